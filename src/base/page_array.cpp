@@ -1,0 +1,98 @@
+#include "base/page_array.hpp"
+
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <new>
+
+namespace lzend::detail {
+namespace {
+
+/// Smaller blocks come from the heap, which is quicker and lets sanitizers see their bounds.
+constexpr u64 smallest_mapping = 128 * kibibyte;
+
+u64 rounded_size(u64 bytes) {
+  if (bytes < smallest_mapping) return round_up(bytes, cache_line);
+  return round_up(bytes, bytes < page_block::huge_page ? 64 * kibibyte : page_block::huge_page);
+}
+
+void* map(u64 bytes, int protection) {
+  void* pages = mmap(nullptr, bytes, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return pages == MAP_FAILED ? nullptr : pages;
+}
+
+/// Finds a free range that starts on a huge page, as moving huge pages elsewhere would split them.
+void* reserve_aligned(u64 bytes) {
+  auto* range = static_cast<u8*>(map(bytes + page_block::huge_page, PROT_NONE));
+  if (range == nullptr) return nullptr;
+  const auto address = reinterpret_cast<std::uintptr_t>(range);
+  const u64 before = round_up(address, page_block::huge_page) - address;
+  if (before != 0) munmap(range, before);
+  munmap(range + before + bytes, page_block::huge_page - before);
+  return range + before;
+}
+
+void* remap(void* pages, u64 old_size, u64 new_size) {
+#ifdef __SANITIZE_THREAD__
+  // ThreadSanitizer does not follow mremap, and would report races with a range's last owner.
+  if (void* copy = map(new_size, PROT_READ | PROT_WRITE)) {
+    std::memcpy(copy, pages, old_size);
+    munmap(pages, old_size);
+    return copy;
+  }
+#endif
+  void* moved = MAP_FAILED;
+  if (void* target = new_size >= page_block::huge_page ? reserve_aligned(new_size) : nullptr) {
+    moved = mremap(pages, old_size, new_size, MREMAP_MAYMOVE | MREMAP_FIXED, target);
+  }
+  // Under an address-space limit there may be no room for the old and the new range at once.
+  if (moved == MAP_FAILED) moved = mremap(pages, old_size, new_size, MREMAP_MAYMOVE);
+  if (moved == MAP_FAILED) return nullptr;
+  if (new_size >= page_block::huge_page) madvise(moved, new_size, MADV_HUGEPAGE);
+  return moved;
+}
+
+void* allocate(u64 bytes) {
+  if (bytes < smallest_mapping) {
+    void* block = std::aligned_alloc(cache_line, bytes);
+    return block == nullptr ? nullptr : std::memset(block, 0, bytes);
+  }
+  void* pages = map(smallest_mapping, PROT_READ | PROT_WRITE);
+  if (pages == nullptr || bytes == smallest_mapping) return pages;
+  void* grown = remap(pages, smallest_mapping, bytes);
+  if (grown == nullptr) munmap(pages, smallest_mapping);
+  return grown;
+}
+
+}  // namespace
+
+void page_block::grow(u64 bytes) {
+  if (bytes <= size_) return;
+  bytes = rounded_size(bytes);
+  account_.take(bytes - size_);
+  const bool mapped = size_ >= smallest_mapping;
+  void* grown = mapped ? remap(data_, size_, bytes) : allocate(bytes);
+  if (grown == nullptr) {
+    account_.give_back(bytes - size_);
+    throw std::bad_alloc();
+  }
+  if (!mapped && data_ != nullptr) {
+    std::memcpy(grown, data_, size_);
+    std::free(data_);
+  }
+  data_ = grown;
+  size_ = bytes;
+}
+
+void page_block::release() {
+  if (size_ >= smallest_mapping) {
+    munmap(data_, size_);
+  } else {
+    std::free(data_);
+  }
+  account_.give_back(size_);
+  data_ = nullptr;
+  size_ = 0;
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,94 @@
+// Arrays that grow without copying, on huge pages, against a memory budget.
+#pragma once
+
+#include <algorithm>
+#include <exception>
+#include <type_traits>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+/// Thrown before an allocation that would pass the budget, or a table that would pass its largest
+/// size. It never leaves the library: a parser ends the frame, and a reader refuses.
+struct over_budget : std::exception {};
+
+/// Counts address space rather than touched pages, so that it also bounds what `ulimit -v` sees,
+/// and so that the same work reaches the budget at the same point on every machine.
+class memory_account {
+ public:
+  explicit memory_account(u64 budget) : budget_(budget) {}
+
+  void take(u64 bytes) {
+    if (used_ + bytes > budget_) throw over_budget();
+    used_ += bytes;
+  }
+  void give_back(u64 bytes) { used_ -= bytes; }
+  void set_budget(u64 bytes) { budget_ = bytes; }
+
+  [[nodiscard]] u64 budget() const { return budget_; }
+  [[nodiscard]] u64 used() const { return used_; }
+
+ private:
+  u64 budget_;
+  u64 used_ = 0;
+};
+
+/// Zero-filled memory, aligned to a cache line.
+class page_block {
+ public:
+  static constexpr u64 huge_page = 2 * mebibyte;
+
+  explicit page_block(memory_account& account) : account_(account) {}
+  page_block(const page_block&) = delete;
+  page_block& operator=(const page_block&) = delete;
+  ~page_block() { release(); }
+
+  /// Grows to at least `bytes`, keeping the content. The address may change.
+  void grow(u64 bytes);
+  void release();
+
+  [[nodiscard]] void* data() const { return data_; }
+  [[nodiscard]] u64 size() const { return size_; }
+
+ private:
+  memory_account& account_;
+  void* data_ = nullptr;
+  u64 size_ = 0;
+};
+
+template <class T>
+class page_array {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  explicit page_array(memory_account& account) : block_(account) {}
+
+  /// Makes room for `count` elements, keeping the content.
+  void grow(u64 count) { block_.grow(count * sizeof(T)); }
+
+  /// Like `grow`, with enough to spare that appending takes constant time on average. Large arrays
+  /// move by remapping, which is cheap enough for small steps that waste little of the budget.
+  void make_room(u64 count) {
+    if (count * sizeof(T) <= block_.size()) return;
+    const u64 spare = std::max(std::min(block_.size(), page_block::huge_page), block_.size() / 16);
+    block_.grow(std::max<u64>(count * sizeof(T), block_.size() + spare));
+  }
+
+  /// Replaces the content by `count` zeros.
+  void reset(u64 count) {
+    block_.release();
+    grow(count);
+  }
+
+  [[nodiscard]] u64 capacity() const { return block_.size() / sizeof(T); }
+  [[nodiscard]] T* data() { return static_cast<T*>(block_.data()); }
+  [[nodiscard]] const T* data() const { return static_cast<const T*>(block_.data()); }
+  T& operator[](u64 index) { return data()[index]; }
+  const T& operator[](u64 index) const { return data()[index]; }
+
+ private:
+  page_block block_;
+};
+
+}  // namespace lzend::detail

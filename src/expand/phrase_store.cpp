@@ -1,0 +1,187 @@
+#include "expand/phrase_store.hpp"
+
+#include <array>
+#include <utility>
+
+namespace lzend::detail {
+namespace {
+
+constexpr u64 most_run_phrases = 255;
+constexpr u64 most_run_bytes = 4095;
+
+/// A store up to this size stays in cache, where overlapping its reads only adds work.
+constexpr u64 cached_store_bytes = 16 * mebibyte;
+
+/// How many steps ahead a record is fetched. Its tail is fetched half as far ahead.
+constexpr u64 fetch_distance = 32;
+
+/// A stack that is kept between calls, as most walks are too short to pay for an allocation.
+std::vector<stretch>& empty_task_stack() {
+  thread_local std::vector<stretch> tasks;
+  tasks.clear();
+  return tasks;
+}
+
+}  // namespace
+
+phrase_store::phrase_store(memory_account& account) : records_(account), tails_(account) {
+  records_.grow(1);
+  tails_.grow(2 * padding);
+}
+
+phrase_id phrase_store::covering(u64 position, phrase_id upper) const {
+  phrase_id reach = 1;
+  for (; reach < upper && end(upper - reach) > position; reach *= 4) upper -= reach;
+  phrase_id lower = reach < upper ? upper - reach : 0;
+  while (upper - lower > 1) {
+    const phrase_id middle = lower + (upper - lower) / 2;
+    prefetch_record(lower + (middle - lower) / 2);
+    prefetch_record(middle + (upper - middle) / 2);
+    (end(middle) > position ? upper : lower) = middle;
+  }
+  return upper;
+}
+
+void phrase_store::append(const frame_phrase& next) {
+  if (!has_room(next.length)) throw over_budget();
+  const record last = records_[size_];
+  records_.make_room(size_ + u64{2});
+  tails_.make_room(last.tail + 2 * padding);
+
+  const u64 kept = std::min(next.length, tail_size);
+  u8* target = tails_.data() + padding + last.tail;
+  std::array<u8, tail_size> copy;  // A move of fixed size is quicker than one of the exact size.
+  std::memcpy(copy.data(), tail(next.source) - (kept - 1), tail_size);
+  std::memcpy(target, copy.data(), tail_size);
+  target[kept - 1] = next.byte;
+
+  const bool in_run = next.length <= tail_size && last.run_phrases < most_run_phrases &&
+                      last.run_bytes + next.length <= most_run_bytes;
+  records_[++size_] = {last.end + next.length, in_run ? last.run_phrases + u64{1} : 0,
+                       in_run ? last.run_bytes + next.length : 0, last.tail + kept, next.source};
+}
+
+u64 phrase_store::append_checked(std::span<const frame_phrase> phrases) {
+  const auto known_source = [&](u64 i) {
+    return i < phrases.size() && phrases[i].source <= size_ ? phrases[i].source : 0;
+  };
+  for (u64 i = 0; i < fetch_distance; ++i) prefetch_record(known_source(i));
+  for (u64 i = 0; i < fetch_distance / 2; ++i) prefetch_tail(known_source(i), 1);
+  for (u64 i = 0; i < phrases.size(); ++i) {
+    prefetch_record(known_source(i + fetch_distance));
+    if (const u64 soon = i + fetch_distance / 2; soon < phrases.size()) {
+      prefetch_tail(known_source(soon), phrases[soon].length);
+    }
+    if (!is_possible(phrases[i]) || !has_room(phrases[i].length)) return i;
+    append(phrases[i]);
+  }
+  return phrases.size();
+}
+
+// Hands the rightmost contiguous piece of `task` to `visit(tail_end, until, size)`, and returns its
+// verdict. What is left of the phrase that it stopped in stays in `task`; what lies before that
+// phrase goes to `tasks`.
+template <class Visit>
+inline bool phrase_store::step(stretch& task, std::vector<stretch>& tasks, Visit visit) const {
+  const record last = records_[task.last];
+  const u8* bytes = tail(task.last);
+  const u64 until = task.until;
+  if (task.length <= last.run_bytes + tail_size) {
+    return visit(bytes, until, std::exchange(task.length, 0));
+  }
+  const auto id = static_cast<phrase_id>(task.last - last.run_phrases);
+  const u64 own = length(id);
+  const u64 whole = last.run_bytes + own;
+  if (own <= tail_size) {
+    task = {task.length - whole, until - whole, id - 1};
+    return visit(bytes, until, whole);
+  }
+  if (task.length > whole) tasks.push_back({task.length - whole, until - whole, id - 1});
+  const u64 piece = last.run_bytes + u64{1};
+  task = {std::min(task.length, whole) - piece, until - piece, source(id)};
+  return visit(bytes, until, piece);
+}
+
+// Visits the pieces of each task from right to left, until a visit returns false.
+template <class Visit>
+bool phrase_store::walk_in_order(std::vector<stretch>& tasks, Visit visit) const {
+  while (!tasks.empty()) {
+    stretch task = tasks.back();
+    tasks.pop_back();
+    while (task.length != 0) {
+      if (!step(task, tasks, visit)) return false;
+    }
+  }
+  return true;
+}
+
+// The same in any order. Tasks wait in a ring while their records and tails are fetched, so that
+// the cache misses of many steps overlap.
+template <class Visit>
+bool phrase_store::walk(std::vector<stretch>& tasks, Visit visit) const {
+  if (bytes() <= cached_store_bytes) return walk_in_order(tasks, visit);
+  std::array<stretch, fetch_distance> ring;
+  u64 head = 0;
+  u64 fetched = 0;
+  u64 next = 0;
+  const auto enter = [&](const stretch& task) {
+    prefetch_record(task.last);
+    prefetch_record(task.last - 1);
+    ring[next++ % fetch_distance] = task;
+  };
+  for (;;) {
+    for (; !tasks.empty() && next - head < fetch_distance; tasks.pop_back()) enter(tasks.back());
+    if (head == next) return true;
+    for (; fetched <= head + (next - head - 1) / 2; ++fetched) {
+      const phrase_id id = ring[fetched % fetch_distance].last;
+      prefetch_tail(id);
+      prefetch_record(static_cast<phrase_id>(id - records_[id].run_phrases));
+    }
+    stretch task = ring[head++ % fetch_distance];
+    if (!step(task, tasks, visit)) return false;
+    if (task.length != 0) enter(task);
+  }
+}
+
+void phrase_store::read(u64 offset, std::span<u8> out) const {
+  std::vector<stretch>& tasks = empty_task_stack();
+  split_range(*this, offset, offset + out.size(), size_,
+              [&](const stretch& task) { tasks.push_back(task); });
+  walk(tasks, [target = out.data()](const u8* bytes, u64 until, u64 size) {
+    if (size == 1) {
+      target[until - 1] = bytes[-1];
+    } else {
+      std::memcpy(target + until - size, bytes - size, size);
+    }
+    return true;
+  });
+}
+
+bool phrase_store::ends_with(phrase_id id, const u8* text_end, u64 length) const {
+  if (length > end(id)) return false;
+  const auto equal = [text = text_end - length](const u8* bytes, u64 until, u64 size) {
+    return size == 1 ? text[until - 1] == bytes[-1]
+                     : std::memcmp(text + until - size, bytes - size, size) == 0;
+  };
+  if (length <= tail_size) return equal(tail(id), length, length);
+  std::vector<stretch>& tasks = empty_task_stack();
+  tasks.push_back({length, length, id});
+  return walk(tasks, equal);
+}
+
+u64 phrase_store::common_suffix(phrase_id id, const u8* text_end, u64 most) const {
+  most = std::min(most, end(id));
+  u64 common = matching_bytes_before(tail(id), text_end, std::min(most, tail_size));
+  if (common < tail_size) return common;
+  common = 0;
+  std::vector<stretch>& tasks = empty_task_stack();
+  tasks.push_back({most, most, id});
+  walk_in_order(tasks, [&](const u8* bytes, u64 /*until*/, u64 size) {
+    const u64 equal = matching_bytes_before(bytes, text_end - common, size);
+    common += equal;
+    return equal == size;
+  });
+  return common;
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <limits>
+
+#include "expand/phrase_store.hpp"
+#include "parse/text_window.hpp"
+
+namespace lzend::detail {
+
+/// A copy that runs from the start of the next phrase to position `end` of the input, and is the
+/// text before the end of phrase `source`.
+struct match {
+  u64 end;
+  phrase_id source;
+};
+
+/// The phrases of the frame, with a prefix value at each end, so that any run of whole phrases is
+/// compared with the input in constant time.
+class phrase_table {
+ public:
+  /// The depth of a phrase that no suffix tells apart from an older one.
+  static constexpr u32 no_depth = std::numeric_limits<u32>::max();
+
+  /// The frame starts at position `start` of the window.
+  phrase_table(memory_account& account, const text_window& window, u64 start);
+
+  [[nodiscard]] const phrase_store& store() const { return store_; }
+  [[nodiscard]] phrase_id size() const { return store_.size(); }
+  /// Where a phrase ends in the stream.
+  [[nodiscard]] u64 position(phrase_id id) const { return start_ + store_.end(id); }
+
+  /// The length of the shortest suffix that no older phrase end has.
+  [[nodiscard]] u64 depth(phrase_id id) const { return extras_[id].depth; }
+  void set_depth(phrase_id id, u64 depth) {
+    extras_[id].depth = static_cast<u32>(std::min<u64>(depth, no_depth - 1));
+  }
+  void prefetch_phrase(phrase_id id) const {
+    store_.prefetch_record(id);
+    prefetch(&extras_[id].depth);
+  }
+
+  void append(const frame_phrase& next);
+
+  /// While this is set, whatever fingerprints call equal is also compared byte for byte.
+  void distrust_fingerprints(bool distrust) { distrust_ = distrust; }
+
+  /// Whether the `length` bytes before position `end` are those before the end of phrase `id`.
+  /// "No" is certain; "yes" rests on fingerprints beyond the length of a tail.
+  [[nodiscard]] bool ends_with(phrase_id id, u64 end, u64 length) const {
+    const u64 near = std::min(length, phrase_store::tail_size);
+    return matching_bytes_before(store_.tail(id), window_.at(end), near) == near &&
+           length <= store_.end(id) && (length == near || ends_with_long(id, end, length));
+  }
+
+  /// Extends a match over the whole phrases that follow its source, up to position `last`.
+  [[nodiscard]] match leap(match from, u64 last) const;
+
+ private:
+  struct [[gnu::packed, gnu::aligned(4)]] extra {
+    u64 prefix;
+    u32 depth;
+  };
+
+  [[nodiscard]] bool ends_with_long(phrase_id id, u64 end, u64 length) const;
+  /// Whether the phrases after `before`, up to `last`, are the input that ends at `end`.
+  [[nodiscard]] bool run_equals(phrase_id before, phrase_id last, u64 end) const;
+
+  const text_window& window_;
+  u64 start_;
+  phrase_store store_;
+  page_array<extra> extras_;
+  bool distrust_ = false;
+};
+
+}  // namespace lzend::detail
