@@ -9,6 +9,9 @@ namespace {
 constexpr u64 most_run_phrases = 255;
 constexpr u64 most_run_bytes = 4095;
 
+/// A search walks over this many neighbours, which cost no further cache miss.
+constexpr u64 near_phrases = 4;
+
 /// A store up to this size stays in cache, where overlapping its reads only adds work.
 constexpr u64 cached_store_bytes = 16 * mebibyte;
 
@@ -30,14 +33,28 @@ phrase_store::phrase_store(memory_account& account) : records_(account), tails_(
 }
 
 phrase_id phrase_store::covering(u64 position, phrase_id upper) const {
-  phrase_id reach = 1;
-  for (; reach < upper && end(upper - reach) > position; reach *= 4) upper -= reach;
-  phrase_id lower = reach < upper ? upper - reach : 0;
-  while (upper - lower > 1) {
-    const phrase_id middle = lower + (upper - lower) / 2;
-    prefetch_record(lower + (middle - lower) / 2);
-    prefetch_record(middle + (upper - middle) / 2);
-    (end(middle) > position ? upper : lower) = middle;
+  phrase_id lower = upper - 1;
+  // Gallop. Among short phrases, their mean length says how far to go.
+  for (u64 least = 2; end(lower) > position; least *= 2) {
+    const record last = records_[upper = lower];
+    const u64 guess = (last.end - position) * last.run_phrases / (last.run_bytes + tail_size);
+    lower = static_cast<phrase_id>(upper - std::min<u64>(least + guess + guess / 8, upper));
+  }
+  // Interpolate, and halve in turn, which bounds the steps where lengths are uneven.
+  for (bool halve = false; upper - lower > 1; halve = !halve) {
+    const double share =
+        static_cast<double>(position - end(lower)) / static_cast<double>(end(upper) - end(lower));
+    const auto middle = lower + 1 + static_cast<phrase_id>((halve ? 0.5 : share) * (upper - lower - 1));
+    const phrase_id near = std::min(middle, upper - 1);
+    if (end(near) > position) {
+      upper = near;
+      for (u64 i = 0; i < near_phrases && end(upper - 1) > position; ++i) --upper;
+      if (end(upper - 1) <= position) break;
+    } else {
+      lower = near;
+      for (u64 i = 0; i < near_phrases && end(lower + 1) <= position; ++i) ++lower;
+      if (end(lower + 1) > position) return lower + 1;
+    }
   }
   return upper;
 }

@@ -5,82 +5,90 @@
 namespace lzend::detail {
 namespace {
 
-constexpr u64 first_bytes = 16 * kibibyte;
+constexpr u64 first_bytes = 32 * kibibyte;
 
-/// The filter grows at this many contexts a line. More saves memory, and costs needless searches.
-constexpr u64 most_contexts_a_line = 34;
+/// A word's index is the product of two 32-bit numbers.
+constexpr u64 most_words = bit(31);
+
+/// The filter grows at this many contexts a word. More saves memory, and costs needless searches.
+constexpr u64 most_contexts_a_word = 5;
 
 /// Growth enters every phrase again, so it takes large steps while memory is no concern.
 u64 next_size(u64 bytes) {
-  if (bytes < 16 * mebibyte) return 4 * bytes;
+  if (bytes < 32 * mebibyte) return 4 * bytes;
   return bytes < 128 * mebibyte ? 2 * bytes : bytes + bytes / 2;
 }
+
+/// The lengths below the shortest context pass without a test.
+constexpr u64 untested = bit(length_group - 1) - 1;
 
 }  // namespace
 
 end_filter::end_filter(memory_account& account, const text_window& window,
-                       const phrase_store& store)
-    : window_(window), store_(store), words_(account), runs_(account) {
-  lines_ = first_bytes / cache_line;
-  words_.grow(lines_ * line_words);
+                       const phrase_store& store, const kernels& code)
+    : window_(window), store_(store), code_(code), words_(account), runs_(account) {
+  words_.grow(first_bytes / sizeof(u64));
 }
 
-inline void end_filter::aim_all(phrase_id id, key_set& keys) const {
-  const u8* text = store_.tail(id);
-#pragma GCC unroll 16
-  for (u64 i = 0; i < contexts.size(); ++i) keys[i] = aim(text, contexts[i]);
+u64 end_filter::test(u64 start, u64 length, u64 count) const {
+  const u64 first = std::max(length / length_group, u64{1}) * length_group;
+  const u64 probed = round_up(std::max(length + count, first + 1) - first, length_group);
+  end_probes probes;
+  code_.aim_ends(view(), window_.at(start), first, probed, probes);
+  const u64 passed = code_.test_ends(view(), probes, probed);
+  return (bit(count) - 1) &
+         (length >= first ? passed >> (length - first) : ~(~passed << (first - length)));
 }
 
-inline void end_filter::set_all(phrase_id id, const key_set& keys) {
-  const u8* text = store_.tail(id);
-  u64* const all_words = words_.data();
-  const u64 lines = lines_;
+void end_filter::aim_first(u64 start) {
+  if (std::exchange(aimed_start_, start) == start) return;
+  code_.aim_ends(view(), window_.at(start), length_group, first_lengths, first_probes_);
+}
+
+u64 end_filter::test_first(u64 start) {
+  aim_first(start);
+  if (std::exchange(waiting_, false)) set(waiting_probes_);
+  runs_.commit();
+  return code_.test_ends(view(), first_probes_, first_lengths) << (length_group - 1) | untested;
+}
+
+void end_filter::set(const context_probes& probes) {
+  u64* words = words_.data();
   u64 added = 0;
-#pragma GCC unroll 16
-  for (u64 i = 0; i < contexts.size(); ++i) {
-    u64 key = keys[i];
-    u64* words = all_words + multiply_high(key, lines) * line_words;
-    const u64 before = words[key & 7];
-    const u64 after = before | bloom_bits(key);
-    words[key & 7] = after;
-    added += after != before ? 1 : 0;
-    if (contexts[i] >= exact_below) continue;
-    for (u64 next = contexts[i] + 1; next < contexts[i] + 4; ++next) {
-      key = refine(key, *(text - next));
-      words[key >> 61] |= bit(key >> 55 & 63);
-    }
+  for (u64 i = 0; i < end_contexts.size(); ++i) {
+    u64& word = words[probes.word[i]];
+    const u64 after = word | probes.bits[i];
+    added += after != word ? 1 : 0;
+    word = after;
   }
-  new_contexts_ += added;
+  contexts_ += added;
 }
 
 void end_filter::grow() {
-  lines_ = next_size(lines_ * cache_line) / cache_line;
-  words_.reset(lines_ * line_words);
-  new_contexts_ = 0;
+  const u64 words = next_size(words_.capacity() * sizeof(u64)) / sizeof(u64);
+  if (words > most_words) throw over_budget();
+  words_.reset(words);
+  contexts_ = 0;
+  aimed_start_ = not_aimed;
   constexpr phrase_id ahead = 8;
-  std::array<key_set, ahead> ring{};
+  std::array<context_probes, ahead> ring{};
   const phrase_id count = store_.size();
   for (phrase_id id = 1; id <= count + ahead; ++id) {
-    if (id > ahead) set_all(id - ahead, ring[id % ahead]);
-    if (id <= count) aim_all(id, ring[id % ahead]);
+    if (id > ahead) set(ring[id % ahead]);
+    if (id <= count) code_.aim_contexts(view(), store_.tail(id), ring[id % ahead]);
   }
 }
 
 void end_filter::add_newest(u64 end) {
-  if (new_contexts_ > lines_ * most_contexts_a_line) grow();
-  waiting_ = store_.size();
-  aim_all(waiting_, waiting_keys_);
+  if (contexts_ > words_.capacity() * most_contexts_a_word) grow();
+  code_.aim_contexts(view(), window_.at(end), waiting_probes_);
+  waiting_ = true;
   if (!ends_in_run(end)) return;
   const u64 longest = std::min(store_.text_size(), longest_run_context);
   for (u64 length = shortest_run_context; length <= longest; length *= 2) {
+    runs_.make_room(1);
     runs_.add(run_key(end, length));
   }
-}
-
-void end_filter::commit() {
-  if (waiting_ == 0) return;
-  set_all(std::exchange(waiting_, 0), waiting_keys_);
-  runs_.commit();
 }
 
 }  // namespace lzend::detail

@@ -1,72 +1,81 @@
 #include "parse/leap/gram_filter.hpp"
 
-#include "parse/leap/key_filter.hpp"
+#include "parse/leap/kernels.hpp"
 
 namespace lzend::detail {
 namespace {
 
-constexpr u64 first_words = 2 * kibibyte;
+constexpr u64 first_words = 4 * kibibyte;
 
-/// A false hit loses one of several chances to spare a scan, so the filters can be dense.
-constexpr u64 grams_a_word = 7;
+/// A false hit loses one of several chances to find a bound, so the filters can be dense.
+constexpr u64 grams_a_word = 6;
 
-u64 word_of(const page_array<u64>& filter, u64 key) {
-  return multiply_high(key, filter.capacity());
-}
+/// Each filter of the series costs a probe, so they grow fast while memory is no concern.
+u64 next_size(u64 words) { return words * sizeof(u64) < 8 * mebibyte ? 8 * words : 2 * words; }
+
+u64& word_of(page_array<u64>& filter, u64 key) { return filter[bloom_word(key, filter.capacity())]; }
 
 }  // namespace
 
 gram_filter::gram_filter(memory_account& account, const text_window& window, u64 gram_length)
-    : account_(account),
-      window_(window),
-      length_(gram_length),
-      sample_shift_(64 - 8 * std::min<u64>(gram_length, 8)) {}
+    : account_(account), window_(window), length_(gram_length) {}
+
+// One gram in eight. Fewer would often leave none across a single changed byte.
+inline u64 gram_filter::sample(u64 from, u64 to, end_list& ends) const {
+  const u64 own_bytes = ~u64{0} << (64 - 8 * std::min<u64>(length_, 8));
+  const u8* word = window_.at(from) - 8;
+  u64 count = 0;
+  for (u64 end = from + 1; end <= to; ++end) {
+    ends[count] = end;
+    count += (load_word(++word) & own_bytes) * golden >> 61 == 1 ? 1 : 0;
+  }
+  return count;
+}
 
 void gram_filter::commit() {
-  for (; waiting_count_ != 0; --waiting_count_) {
-    const u64 gram = waiting_[waiting_count_ - 1];
-    filters_.back()[word_of(filters_.back(), gram)] |= bloom_bits(gram);
+  for (u64 i = 0; i < waiting_count_; ++i) {
+    word_of(*filters_.back(), waiting_[i]) |= bloom_bits(waiting_[i]);
   }
+  waiting_count_ = 0;
 }
 
 void gram_filter::add(u64 start, u64 end) {
   commit();
   if (room_ < waiting_.size()) {
-    const u64 words = filters_.empty() ? first_words : 2 * filters_.back().capacity();
-    filters_.emplace_back(account_).grow(words);
+    const u64 words = filters_.empty() ? first_words : next_size(filters_.back()->capacity());
+    filters_.emplace_back(std::make_unique<page_array<u64>>(account_))->grow(words);
     room_ = words * grams_a_word;
   }
-  const u8* text = window_.at(start);
-  const u64 across = std::min(end - start, length_) - 1;
-  u64 count = 0;
-  for (u64 i = 1; i <= across; ++i) {
-    waiting_[count] = start + i;
-    count += is_sampled(text + i, sample_shift_) ? 1 : 0;
+  u64 count = sample(start, std::min(end, start + length_ - 1), waiting_);
+  if (end_list last; end - start >= length_ && sample(end - 1, end, last) != 0) {
+    waiting_[count++] = end;
   }
-  waiting_[count] = end;
-  count += is_sampled(window_.at(end), sample_shift_) ? 1 : 0;
   for (u64 i = 0; i < count; ++i) {
     waiting_[i] = key(waiting_[i]);
-    prefetch(&filters_.back()[word_of(filters_.back(), waiting_[i])]);
+    prefetch(&word_of(*filters_.back(), waiting_[i]));
   }
   waiting_count_ = count;
   room_ -= count;
 }
 
-bool gram_filter::may_contain(u64 key) const {
-  bool found = false;
-  for (const auto& filter : filters_) {
-    found |= (~filter[word_of(filter, key)] & bloom_bits(key)) == 0;
-  }
-  return found;
-}
-
-bool gram_filter::has_new_gram(u64 start, u64 from, u64 to) {
+std::optional<u64> gram_filter::first_new_gram(u64 start, u64 from, u64 to) {
   commit();
-  for (u64 end = to; end > from && end >= start + length_; --end) {
-    if (is_sampled(window_.at(end), sample_shift_) && !may_contain(key(end))) return true;
+  for (from = std::max(from, start + length_ - 1); from < to; from += longest_context) {
+    end_list ends;
+    end_list keys;
+    const u64 count = sample(from, std::min(to, from + longest_context), ends);
+    for (u64 i = 0; i < count; ++i) {
+      keys[i] = key(ends[i]);
+      for (const auto& filter : filters_) prefetch(&word_of(*filter, keys[i]));
+    }
+    for (u64 i = 0; i < count; ++i) {
+      const u64 bits = bloom_bits(keys[i]);
+      bool found = false;
+      for (const auto& filter : filters_) found |= (~word_of(*filter, keys[i]) & bits) == 0;
+      if (!found) return ends[i];
+    }
   }
-  return false;
+  return std::nullopt;
 }
 
 }  // namespace lzend::detail

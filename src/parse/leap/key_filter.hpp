@@ -1,48 +1,41 @@
 #pragma once
 
 #include "base/page_array.hpp"
+#include "parse/leap/kernels.hpp"
 
 namespace lzend::detail {
-
-/// The four bits of one 64-bit word that stand for a key in a Bloom filter. The word is chosen by
-/// the key's top bits.
-constexpr u64 bloom_bits(u64 key) {
-  return bit(key >> 12 & 63) | bit(key >> 18 & 63) | bit(key >> 24 & 63) | bit(key >> 30 & 63);
-}
 
 /// A Bloom filter of hashed keys. It also lists them, so that it can grow.
 class key_filter {
  public:
   explicit key_filter(memory_account& account) : words_(account), keys_(account) {
-    words_.grow(bit(64 - shift_));
+    words_.grow(size_);
   }
 
-  [[nodiscard]] bool empty() const { return count_ == 0; }
-  [[nodiscard]] const u64* words() const { return words_.data(); }
-  /// A key's word is `words()[key >> shift()]`.
-  [[nodiscard]] u64 shift() const { return shift_; }
-
-  void prefetch_key(u64 key) const { prefetch(&words_[key >> shift_]); }
+  [[nodiscard]] filter_view view() const { return {words_.data(), size_}; }
   [[nodiscard]] bool may_contain(u64 key) const {
-    return (~words_[key >> shift_] & bloom_bits(key)) == 0;
+    return (~words_[bloom_word(key, size_)] & bloom_bits(key)) == 0;
+  }
+
+  /// After this, `extra` keys can be added without an allocation.
+  void make_room(u64 extra) {
+    keys_.make_room(count_ + extra);
+    if (count_ <= (size_ < sparse_words ? 2 * size_ : 4 * size_)) return;
+    size_ *= 2;
+    words_.reset(size_);
+    committed_ = 0;
+    commit();
   }
 
   /// Lists a key and fetches its word. It counts only after `commit`.
   void add(u64 key) {
-    keys_.make_room(count_ + 1);
     keys_[count_++] = key;
-    const u64 words = bit(64 - shift_);
-    if (count_ > (words < sparse_words ? words : 4 * words)) {
-      words_.reset(2 * words);
-      --shift_;
-      committed_ = 0;
-    }
-    prefetch_key(key);
+    prefetch(&words_[bloom_word(key, size_)]);
   }
 
   void commit() {
     for (; committed_ < count_; ++committed_) {
-      words_[keys_[committed_] >> shift_] |= bloom_bits(keys_[committed_]);
+      words_[bloom_word(keys_[committed_], size_)] |= bloom_bits(keys_[committed_]);
     }
   }
 
@@ -52,7 +45,7 @@ class key_filter {
 
   page_array<u64> words_;
   page_array<u64> keys_;
-  u64 shift_ = 58;
+  u64 size_ = 64;
   u64 count_ = 0;
   u64 committed_ = 0;
 };

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <optional>
-
 #include "parse/engine.hpp"
 #include "parse/leap/end_filter.hpp"
 #include "parse/leap/gram_filter.hpp"
-#include "parse/leap/start_index.hpp"
+#include "parse/leap/start_filter.hpp"
+#include "parse/leap/start_tree.hpp"
 #include "parse/leap/suffix_table.hpp"
 
 namespace lzend::detail {
@@ -25,8 +24,8 @@ class leap_index {
   /// with the input byte for byte.
   match longest_copy(u64 last);
 
-  /// No valid position lies farther than this beyond the one before it, and no search looks farther.
-  [[nodiscard]] u64 widest_gap() const { return longest_phrase_ + look_span; }
+  /// No valid position lies farther than this beyond the one before it, and no look goes farther.
+  [[nodiscard]] u64 widest_gap() const { return longest_phrase_ + end_filter::widest_test; }
 
   /// Throws `over_budget` if the frame must end with this phrase.
   void append(const frame_phrase& next);
@@ -35,31 +34,13 @@ class leap_index {
   void flush();
 
  private:
-  /// The most positions that one look covers: one bit of a word for each.
-  static constexpr u64 look_span = 64;
-  /// How many filter probes are started before a phrase is looked at.
-  static constexpr u64 aimed_span = 40;
-
-  /// The filter keys for the first ends of a copy from `start`.
-  struct aimed_keys {
-    u64 start = no_limit;
-    std::array<u64, aimed_span> keys{};
-  };
-
-  /// The positions after `base` that passed the end filter: bit i for `base + 1 + i`.
-  struct passed_ends {
-    u64 base = 0;
-    u64 bits = 0;
-  };
-
-  match search();
-  bool look();
+  match search(u64 last);
+  bool first_look();
+  bool look(u64 until);
+  bool try_ends(u64 first, u64 passed);
+  bool bound_by_new_text();
   bool reach_back();
-
-  void aim_from(u64 start);
-  passed_ends filter_first_ends();
-  passed_ends filter_later_ends();
-  void try_phrases_from(u64 position);
+  bool try_starts();
 
   const text_window& window_;
   engine_events& events_;
@@ -68,20 +49,21 @@ class leap_index {
   phrase_table phrases_;
   suffix_table suffixes_;
   end_filter ends_;
-  start_index starts_;
+  start_filter start_filter_;
+  start_tree start_tree_;
   gram_filter grams_;
   u64 longest_phrase_ = 0;
-  aimed_keys aimed_;
-  std::vector<phrase_id> candidates_;
+  u64 start_;  // Of the next phrase.
 
   // The state of one search.
-  u64 start_;
-  u64 last_ = 0;
+  u64 last_ = 0;  // No position beyond it is valid, or allowed.
   match best_{};
   u64 seen_ = 0;     // No position in (best_.end, seen_] is valid.
-  u64 scanned_ = 0;  // Every long phrase that starts up to here has been tried.
-  u64 first_ends_ = 0;  // The bits of the first look,
-  u64 first_seen_ = 0;  // and how far they reach.
+  u64 reached_ = 0;  // The positions up to here have been put into `unscanned_`.
+  u64 first_failed_ = 0;  // Bit i: position `start_ + 1 + i` is known not to be valid.
+  std::vector<start_filter::span> unscanned_;
+  std::vector<u64> positions_;
+  std::vector<match> candidates_;
 };
 
 }  // namespace lzend::detail

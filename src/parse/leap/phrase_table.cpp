@@ -3,7 +3,8 @@
 namespace lzend::detail {
 
 phrase_table::phrase_table(memory_account& account, const text_window& window, u64 start)
-    : window_(window), start_(start), store_(account), extras_(account) {
+    : window_(window), start_(start), store_(account), extras_(account), tail_marks_(account) {
+  tail_marks_.grow(2);
   extras_.grow(1);
   extras_[0] = {window.prefix(start), 0};
 }
@@ -12,6 +13,10 @@ void phrase_table::append(const frame_phrase& next) {
   store_.append(next);
   extras_.make_room(size() + u64{1});
   extras_[size()] = {window_.prefix(position(size())), no_depth};
+  const u64 mark = size() / mark_interval;
+  tail_marks_.make_room(mark + 2);
+  tail_marks_[mark + 1] = static_cast<u32>(u64(store_.tail(size()) - store_.tail(0)) / mark_unit);
+  if (size() % mark_interval == 0) tail_marks_[mark] = tail_marks_[mark + 1];
 }
 
 bool phrase_table::run_equals(phrase_id before, phrase_id last, u64 end) const {
@@ -21,9 +26,19 @@ bool phrase_table::run_equals(phrase_id before, phrase_id last, u64 end) const {
          (!distrust_ || store_.ends_with(last, window_.at(end), length));
 }
 
+bool phrase_table::ends_with_long(phrase_id id, u64 end, u64 length) {
+  if (end - length != search_start_) return fingerprints_agree(id, end, length);
+  const u64 shift = end - position(id);
+  if ((shift != misfit_.shift || end < misfit_.before) && fingerprints_agree(id, end, length)) {
+    return true;
+  }
+  misfit_ = {shift, end - phrase_store::tail_size};
+  return false;
+}
+
 // Compares the whole phrases that the stretch covers, and then steps into the source of the one
 // that it covers in part.
-bool phrase_table::ends_with_long(phrase_id id, u64 end, u64 length) const {
+bool phrase_table::fingerprints_agree(phrase_id id, u64 end, u64 length) const {
   while (length > phrase_store::tail_size) {
     const phrase_id partial = store_.covering(store_.end(id) - length, id);
     if (partial != id) {
@@ -46,16 +61,30 @@ match phrase_table::leap(match from, u64 last) const {
     if (count > size() - from.source) return false;
     const phrase_id id = from.source + count;
     const u64 end = from.end + (store_.end(id) - store_.end(from.source));
-    if (end > last || store_.byte(id) != *window_.at(end - 1) ||
-        !run_equals(from.source, id, end)) {
-      return false;
-    }
+    if (end > last || !run_equals(from.source, id, end)) return false;
     from = {end, id};
     return true;
   };
+  const auto fetch = [&](phrase_id count) {
+    if (count > size() - from.source) return;
+    store_.prefetch_record(from.source + count);
+    prefetch(&extras_[from.source + count]);
+  };
+  if (from.source == size() ||
+      from.end + store_.length(from.source + 1) > last ||
+      store_.byte(from.source + 1) != *window_.at(from.end + store_.length(from.source + 1) - 1)) {
+    return from;
+  }
   phrase_id count = 1;
-  while (advance(count)) count *= 2;
-  while ((count /= 2) != 0) advance(count);
+  for (; advance(count); count *= 2) {
+    fetch(6 * count);
+    fetch(14 * count);
+  }
+  while ((count /= 2) != 0) {
+    fetch(count / 2);
+    fetch(count + count / 2);
+    advance(count);
+  }
   return from;
 }
 

@@ -37,16 +37,28 @@ class phrase_table {
   void prefetch_phrase(phrase_id id) const {
     store_.prefetch_record(id);
     prefetch(&extras_[id].depth);
+    // The record says where the tail is. A guess fetches it one cache miss sooner.
+    const u64 low = tail_marks_[id / mark_interval];
+    const u64 high = tail_marks_[id / mark_interval + 1];
+    const u8* guess = store_.tail(0) + mark_unit * low +
+                      mark_unit * (high - low) * (id % mark_interval) / mark_interval;
+    prefetch(guess - cache_line + 8);
+    prefetch(guess + 8);
   }
 
   void append(const frame_phrase& next);
 
-  /// While this is set, whatever fingerprints call equal is also compared byte for byte.
-  void distrust_fingerprints(bool distrust) { distrust_ = distrust; }
+  /// Says where the next phrase starts.
+  /// With `distrust`, whatever fingerprints call equal is also compared byte for byte.
+  void begin_search(u64 start, bool distrust) {
+    search_start_ = start;
+    distrust_ = distrust;
+    misfit_ = {};
+  }
 
   /// Whether the `length` bytes before position `end` are those before the end of phrase `id`.
   /// "No" is certain; "yes" rests on fingerprints beyond the length of a tail.
-  [[nodiscard]] bool ends_with(phrase_id id, u64 end, u64 length) const {
+  [[nodiscard]] bool ends_with(phrase_id id, u64 end, u64 length) {
     const u64 near = std::min(length, phrase_store::tail_size);
     return matching_bytes_before(store_.tail(id), window_.at(end), near) == near &&
            length <= store_.end(id) && (length == near || ends_with_long(id, end, length));
@@ -61,7 +73,18 @@ class phrase_table {
     u32 depth;
   };
 
-  [[nodiscard]] bool ends_with_long(phrase_id id, u64 end, u64 length) const;
+  static constexpr u64 mark_interval = 32;
+  static constexpr u64 mark_unit = 4;
+
+  /// The input differs from the text `shift` bytes earlier, between the search's start and `before`.
+  /// Neighbouring ends of one old version all fail for the same reason, which this remembers.
+  struct misfit {
+    u64 shift = 0;
+    u64 before = 0;
+  };
+
+  [[nodiscard]] bool ends_with_long(phrase_id id, u64 end, u64 length);
+  [[nodiscard]] bool fingerprints_agree(phrase_id id, u64 end, u64 length) const;
   /// Whether the phrases after `before`, up to `last`, are the input that ends at `end`.
   [[nodiscard]] bool run_equals(phrase_id before, phrase_id last, u64 end) const;
 
@@ -69,6 +92,9 @@ class phrase_table {
   u64 start_;
   phrase_store store_;
   page_array<extra> extras_;
+  page_array<u32> tail_marks_;  // Where the tail of every `mark_interval`th phrase is.
+  u64 search_start_ = 0;
+  misfit misfit_;
   bool distrust_ = false;
 };
 

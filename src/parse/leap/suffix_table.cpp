@@ -1,5 +1,11 @@
 #include "parse/leap/suffix_table.hpp"
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+#include <utility>
+
 #include "parse/leap/context_hash.hpp"
 
 namespace lzend::detail {
@@ -12,33 +18,68 @@ constexpr u64 growth_interval = 128;
 /// A phrase adds a slot for each set bit of its depth, at most.
 constexpr u64 most_slots_a_phrase = 44;
 
-constexpr phrase_id waiting_phrases = 3;
-
-/// Most depths are below this, so each length up to it is fetched ahead of a search. Keys of up to
-/// `cached_length` bytes are few and stay in cache.
+/// Most depths are below this, so each length that a search may try there is fetched ahead of it.
 constexpr u64 dense_length = 16;
-constexpr u64 cached_length = 3;
+
+/// At offset n, a mask that keeps the last n of `dense_length` bytes.
+constexpr auto last_bytes = [] {
+  std::array<u8, 2 * dense_length> mask{};
+  for (u64 i = dense_length; i < mask.size(); ++i) mask[i] = 0xFF;
+  return mask;
+}();
+
+/// A bit for each of the eight words of a cache line whose high half is `half`.
+inline unsigned high_halves_equal(const void* line, u32 half) {
+#ifdef __SSE2__
+  const auto* words = static_cast<const float*>(line);
+  const __m128i wanted = _mm_set1_epi32(static_cast<int>(half));
+  unsigned equal = 0;
+  for (u64 i = 0; i < 2; ++i) {
+    const __m128 highs =
+        _mm_shuffle_ps(_mm_load_ps(words + 8 * i), _mm_load_ps(words + 8 * i + 4), 0xDD);
+    const __m128i same = _mm_cmpeq_epi32(_mm_castps_si128(highs), wanted);
+    equal |= static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(same))) << (4 * i);
+  }
+#else
+  unsigned equal = 0;
+  for (u64 i = 0; i < 8; ++i) equal |= (static_cast<const u64*>(line)[i] >> 32 == half) << i;
+#endif
+  return equal;
+}
 
 }  // namespace
 
 class suffix_table::suffix_keys {
  public:
-  suffix_keys(const suffix_table& table, u64 end, u64 longest)
+  [[gnu::always_inline]] suffix_keys(const suffix_table& table, u64 end, u64 longest)
       : table_(table),
         text_(table.window_.at(end)),
         end_(end),
-        prefix_(longest > longest_context ? table.window_.prefix(end) : 0) {}
+        near_(load_word(text_ - 8)),
+        far_(load_word(text_ - 16)) {
+    if (longest <= longest_context) return;
+    prefix_ = table.window_.prefix(end);
+    context_ = context_hash(text_, longest_context, golden);
+  }
 
   [[gnu::always_inline]] u64 operator()(u64 length) const {
+    if (length > dense_length) return table_.key_mask_ & long_key(length);
     return table_.key_mask_ &
-           (length <= longest_context ? context_hash(text_, length, table_.seed_) : far(length));
+           mix((near_ & load_word(&last_bytes[length + 8])) ^ table_.seed_,
+               (far_ & load_word(&last_bytes[length])) ^ (length * golden));
   }
   [[gnu::always_inline]] void fetch(u64 length) const {
     table_.slots_.prefetch_home(slot{(*this)(length)}.hash());
   }
 
+  [[nodiscard]] u64 filter_key(u64 length) const { return mix(context_ + length, golden); }
+  [[nodiscard]] bool may_exist(u64 length) const {
+    return length <= longest_context || table_.long_keys_.may_contain(filter_key(length));
+  }
+
  private:
-  [[nodiscard]] u64 far(u64 length) const {
+  [[nodiscard]] u64 long_key(u64 length) const {
+    if (length <= longest_context) return context_hash(text_, length, table_.seed_);
     const text_window& window = table_.window_;
     const u64 print = window.prints().between(window.prefix(end_ - length), prefix_, length);
     return mix(print + length * golden, golden);
@@ -47,7 +88,10 @@ class suffix_table::suffix_keys {
   const suffix_table& table_;
   const u8* text_;
   u64 end_;
-  u64 prefix_;
+  u64 near_;
+  u64 far_;
+  u64 prefix_ = 0;
+  u64 context_ = 0;
 };
 
 suffix_table::suffix_table(memory_account& account, const text_window& window,
@@ -55,30 +99,37 @@ suffix_table::suffix_table(memory_account& account, const text_window& window,
     : window_(window),
       phrases_(phrases),
       slots_(account, 2 * growth_interval * most_slots_a_phrase),
+      long_keys_(account),
       longest_copy_(longest_copy),
       seed_(random_word()),
-      key_mask_(~u64{0} << (64 - key_bits)) {}
+      key_mask_(~u64{0} << (64 - key_bits)) {
+  make_room();
+}
 
 inline phrase_id suffix_table::look_up(u64 key) const {
   constexpr u64 line = probe_table<slot>::line_slots;
-  key &= ~id_mask_;
   for (u64 index = slots_.home(slot{key}.hash());; index = slots_.after(index, line)) {
-    // With an equal key the difference is the phrase, and no other difference is as small.
-    u64 least = ~u64{0};
-    for (u64 i = 0; i < line; ++i) least = std::min(least, (slots_[index + i].word ^ key) - 1);
-    if (least < id_mask_) return static_cast<phrase_id>(least + 1);
+    unsigned equal = high_halves_equal(&slots_[index], slot{key}.hash());
+    for (; equal != 0; equal &= equal - 1) {
+      const u64 word = slots_[index + static_cast<u64>(std::countr_zero(equal))].word;
+      if ((word ^ key) <= id_mask_) return static_cast<phrase_id>(word & id_mask_);
+    }
     if (slots_[index + line - 1].empty()) return 0;
   }
 }
 
 void suffix_table::prefetch_search(u64 end, u64 length) const {
   const suffix_keys keys(*this, end, length);
-  u64 next = cached_length + 1;
-  for (; next <= std::min(length, dense_length); ++next) keys.fetch(next);
-  for (next = dense_length + 4; next <= std::min(length, 2 * dense_length); next += 4) {
-    keys.fetch(next);
+  // For long keys, the filter foretells the course of the search.
+  u64 found = 0;
+  for (u64 step = std::bit_floor(length); found + step > longest_context && step != 0; step /= 2) {
+    if (found + step <= length && keys.may_exist(found + step)) keys.fetch(found += step);
   }
-  for (next = 4 * dense_length; next <= length; next *= 2) keys.fetch(next);
+  if (found != 0) return;
+  const u64 most = std::min(length, longest_context);
+  const u64 first = length < dense_length / 2 ? dense_length / 4 : dense_length / 2;
+  for (u64 next = first; next <= std::min(most, dense_length); ++next) keys.fetch(next);
+  for (u64 next = 2 * dense_length; next <= most; next += dense_length) keys.fetch(next);
 }
 
 suffix_table::hit suffix_table::search(u64 end, u64 length) const {
@@ -86,17 +137,17 @@ suffix_table::hit suffix_table::search(u64 end, u64 length) const {
   hit last;
   for (u64 step = std::bit_floor(length); step != 0; step /= 2) {
     const u64 tried = last.length + step;
-    if (tried > length) continue;
+    if (tried > length || !keys.may_exist(tried)) continue;
     const phrase_id id = look_up(keys(tried));
     if (id == 0) continue;
     last = {tried, id};
-    phrases_.prefetch_phrase(id);
+    if (tried < dense_length || tried >= longest_context) continue;
     // Below a hit, most look-ups miss. Those that follow a series of misses are known now.
-    if (tried < dense_length) continue;
     for (u64 ahead = step / 2; ahead != 0; ahead /= 2) {
       if (tried + ahead <= length) keys.fetch(tried + ahead);
     }
   }
+  phrases_.prefetch_phrase(last.id);
   return last;
 }
 
@@ -117,20 +168,28 @@ suffix_table::hit suffix_table::search_checked(u64 end, u64 length, Check ends_w
   return last;
 }
 
-phrase_id suffix_table::find(u64 end, u64 length) const {
+phrase_id suffix_table::confirm(u64 end, u64 length, hit last) {
   const auto ends_with = [&](phrase_id id, u64 size) { return phrases_.ends_with(id, end, size); };
-  hit last = search(end, length);
-  if (last.id != 0) {
-    if (phrases_.depth(last.id) <= length && ends_with(last.id, length)) return last.id;
-    if (phrases_.depth(last.id) > last.length || !ends_with(last.id, last.length)) {
-      last = search_checked(end, length, ends_with);
-      if (last.id != 0 && ends_with(last.id, length)) return last.id;
+  if (last.id == 0) return 0;
+  if (phrases_.depth(last.id) <= length && ends_with(last.id, length)) return last.id;
+  if (phrases_.depth(last.id) <= last.length && ends_with(last.id, last.length)) return 0;
+  last = search_checked(end, length, ends_with);
+  return last.id != 0 && ends_with(last.id, length) ? last.id : 0;
+}
+
+match suffix_table::find(u64 start, std::span<const u64> ends) {
+  const phrase_id first_waiting = entered_ + 1;
+  std::array<hit, widest_batch> hits;
+  for (u64 i = 0; i < ends.size(); ++i) hits[i] = search(ends[i], ends[i] - start);
+  advance();  // Useful work while the phrases are on their way.
+  for (u64 i = 0; i < ends.size(); ++i) {
+    const u64 end = ends[i];
+    if (const phrase_id id = confirm(end, end - start, hits[i])) return {end, id};
+    for (phrase_id id = first_waiting; id <= phrases_.size(); ++id) {
+      if (phrases_.ends_with(id, end, end - start)) return {end, id};
     }
   }
-  for (phrase_id id = entered_ + 1; id <= phrases_.size(); ++id) {
-    if (ends_with(id, length)) return id;
-  }
-  return 0;
+  return {start, 0};
 }
 
 // No older end has the whole of a greedy phrase before it, so nothing longer need be compared.
@@ -138,13 +197,12 @@ u64 suffix_table::reach(phrase_id id) const {
   return std::min(phrases_.store().length(id), longest_copy_);
 }
 
-void suffix_table::enter(phrase_id id) {
+void suffix_table::enter(phrase_id id, hit closest) {
   const u64 end = phrases_.position(id);
   const u64 most = reach(id);
   const auto common_with = [&](phrase_id other, u64 size) {
     return phrases_.store().common_suffix(other, window_.at(end), size);
   };
-  hit closest = search(end, most);
   u64 common = common_with(closest.id, most);
   if (common < closest.length || phrases_.depth(closest.id) > closest.length) {
     closest = search_checked(
@@ -156,16 +214,22 @@ void suffix_table::enter(phrase_id id) {
   const u64 depth = common + 1;
   const suffix_keys keys(*this, end, depth);
   phrases_.set_depth(id, depth);
-  put(keys(depth), id);
+  put(keys, depth, id);
   for (u64 length = depth & (depth - 1); length > closest.length; length &= length - 1) {
-    put(keys(length), closest.id);
+    put(keys, length, closest.id);
   }
 }
 
-void suffix_table::put(u64 key, phrase_id id) { slots_.insert({(key & ~id_mask_) | id}); }
+void suffix_table::put(const suffix_keys& keys, u64 length, phrase_id id) {
+  slots_.insert({(keys(length) & ~id_mask_) | id});
+  if (length <= longest_context) return;
+  long_keys_.add(keys.filter_key(length));
+  long_keys_.commit();
+}
 
 void suffix_table::make_room() {
   slots_.make_room(growth_interval * most_slots_a_phrase);
+  long_keys_.make_room(growth_interval * most_slots_a_phrase);
   if (phrases_.size() + growth_interval <= id_mask_) return;
   const u64 taken = id_mask_ + 1;
   for (slot& entry : slots_.slots()) entry.word &= ~taken;
@@ -179,14 +243,25 @@ void suffix_table::add_newest() {
     make_room();
     return;
   }
+  advance();
   prefetch_search(phrases_.position(newest), reach(newest));
-  phrases_.store().prefetch_tail(guess_, dense_length);
-  if (entered_ + 1 < newest) guess_ = search(phrases_.position(newest - 1), reach(newest - 1)).id;
-  if (entered_ + waiting_phrases < newest) enter(++entered_);
+  advance_due_ = true;
+}
+
+// Enters the phrase that was searched for last time, and searches for the next.
+void suffix_table::advance() {
+  if (!std::exchange(advance_due_, false)) return;
+  if (searched_ > entered_) enter(++entered_, closest_);
+  if (entered_ == phrases_.size()) return;
+  searched_ = entered_ + 1;
+  closest_ = search(phrases_.position(searched_), reach(searched_));
 }
 
 void suffix_table::flush() {
-  while (entered_ < phrases_.size()) enter(++entered_);
+  while (entered_ < phrases_.size()) {
+    advance_due_ = true;
+    advance();
+  }
 }
 
 }  // namespace lzend::detail

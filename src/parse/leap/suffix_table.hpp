@@ -3,6 +3,7 @@
 #include <array>
 
 #include "base/probe_table.hpp"
+#include "parse/leap/key_filter.hpp"
 #include "parse/leap/phrase_table.hpp"
 
 namespace lzend::detail {
@@ -17,6 +18,8 @@ namespace lzend::detail {
 /// and it is checked; if it was false, the search is repeated with a check of every hit.
 class suffix_table {
  public:
+  static constexpr u64 widest_batch = 4;
+
   /// Only `key_bits` of each key are used. No query is longer than `longest_copy`.
   suffix_table(memory_account& account, const text_window& window, phrase_table& phrases,
                u64 longest_copy, unsigned key_bits);
@@ -24,8 +27,9 @@ class suffix_table {
   /// Starts to fetch what `find` will need.
   void prefetch_search(u64 end, u64 length) const;
 
-  /// The oldest phrase that ends with the `length` bytes before position `end`, or 0.
-  [[nodiscard]] phrase_id find(u64 end, u64 length) const;
+  /// The first of `ends` for which a phrase ends with the input from `start` to there, with the
+  /// oldest such phrase. The source is 0 if there is none. The searches' cache misses overlap.
+  [[nodiscard]] match find(u64 start, std::span<const u64> ends);
 
   /// Takes in the newest phrase. It is entered over the next few calls, one cache miss at a time,
   /// so that nothing waits for memory; until then `find` compares it directly.
@@ -55,20 +59,26 @@ class suffix_table {
   template <class Check>
   [[nodiscard]] hit search_checked(u64 end, u64 length, Check ends_with) const;
 
+  [[nodiscard]] phrase_id confirm(u64 end, u64 length, hit last);
+
   [[nodiscard]] u64 reach(phrase_id id) const;
-  void enter(phrase_id id);
-  void put(u64 key, phrase_id id);
+  void advance();
+  void enter(phrase_id id, hit closest);
+  void put(const suffix_keys& keys, u64 length, phrase_id id);
   void make_room();
 
   const text_window& window_;
   phrase_table& phrases_;
   probe_table<slot> slots_;
+  key_filter long_keys_;  // A long key's length and last bytes: far cheaper than its fingerprint.
   u64 longest_copy_;
   u64 seed_;
   u64 key_mask_;
   u64 id_mask_ = bit(12) - 1;
   phrase_id entered_ = 0;
-  phrase_id guess_ = 0;  // Whom the phrase before the newest is likely to be compared with.
+  phrase_id searched_ = 0;  // The phrase after `entered_`, if `closest_` is its search's result.
+  hit closest_;
+  bool advance_due_ = false;
 };
 
 }  // namespace lzend::detail
