@@ -44,7 +44,8 @@ phrase_id phrase_store::covering(u64 position, phrase_id upper) const {
   for (bool halve = false; upper - lower > 1; halve = !halve) {
     const double share =
         static_cast<double>(position - end(lower)) / static_cast<double>(end(upper) - end(lower));
-    const auto middle = lower + 1 + static_cast<phrase_id>((halve ? 0.5 : share) * (upper - lower - 1));
+    const auto middle =
+        lower + 1 + static_cast<phrase_id>((halve ? 0.5 : share) * (upper - lower - 1));
     const phrase_id near = std::min(middle, upper - 1);
     if (end(near) > position) {
       upper = near;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lzend/phrase.hpp>
+
 #include <span>
 #include <vector>
 
@@ -13,6 +15,11 @@ struct frame_phrase {
   u64 length;
   phrase_id source;
   u8 byte;
+
+  /// As a user sees it, if `before` phrases come before its frame.
+  [[nodiscard]] phrase in_stream(u64 before) const {
+    return {length, source == 0 ? no_source : before + source - 1, byte};
+  }
 };
 
 /// The phrases of one frame, in a form from which any part of the text can be read quickly.

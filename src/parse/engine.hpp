@@ -44,8 +44,7 @@ class phrase_output {
 
   void put(const frame_phrase& next) {
     resume();
-    handler_.on_phrase(
-        {next.length, next.source == 0 ? no_source : frame_start_ + next.source - 1, next.byte});
+    handler_.on_phrase(next.in_stream(frame_start_));
     ++count_;
   }
   void put_text(std::string_view text) {

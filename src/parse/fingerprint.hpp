@@ -73,9 +73,9 @@ class fingerprint {
   }
 
   u64 prime_;
-  u64 inverse_;                                   // of the prime, modulo 2^64
-  std::array<u64, block_size + 1> steps_{};       // base^i * 2^64
-  std::array<u64, digit_values> negated_powers_;  // -base^i
+  u64 inverse_;                                          // of the prime, modulo 2^64
+  std::array<u64, block_size + 1> steps_{};              // base^i * 2^64
+  std::array<u64, digit_values> negated_powers_;         // -base^i
   std::array<std::array<u64, digit_values>, 5> powers_;  // base^(i * 256^(digit + 1)) * 2^64
 };
 

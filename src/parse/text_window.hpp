@@ -21,6 +21,7 @@ class text_window {
   [[nodiscard]] u64 begin() const { return begin_; }
   [[nodiscard]] u64 end() const { return end_; }
   [[nodiscard]] u64 room() const { return capacity_ - (end_ - begin_); }
+  [[nodiscard]] u64 memory() const { return bytes_.capacity() + marks_.capacity() * sizeof(u64); }
   [[nodiscard]] const fingerprint& prints() const { return prints_; }
 
   [[nodiscard]] const u8* at(u64 position) const {

@@ -13,7 +13,9 @@ constexpr u64 grams_a_word = 6;
 /// Each filter of the series costs a probe, so they grow fast while memory is no concern.
 u64 next_size(u64 words) { return words * sizeof(u64) < 8 * mebibyte ? 8 * words : 2 * words; }
 
-u64& word_of(page_array<u64>& filter, u64 key) { return filter[bloom_word(key, filter.capacity())]; }
+u64& word_of(page_array<u64>& filter, u64 key) {
+  return filter[bloom_word(key, filter.capacity())];
+}
 
 }  // namespace
 

@@ -22,7 +22,8 @@ struct probe_list {
 };
 
 /// The context lengths that the end filter holds for each phrase end. Below `exact_context`, each
-/// of the three bytes before a context adds a bit, so short copies are tested at their exact length.
+/// of the three bytes before a context adds a bit, so short copies are tested at their exact
+/// length.
 inline constexpr std::array<u64, 12> end_contexts = {4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64};
 inline constexpr u64 exact_context = 28;
 using context_probes = probe_list<end_contexts.size()>;

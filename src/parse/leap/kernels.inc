@@ -54,7 +54,8 @@ LZEND_KERNEL inline lanes context_sum(const u8* end, u64 context) {
 LZEND_KERNEL inline lanes refinement(lanes before, lanes count) {
   lanes bits{};
   for (u64 i = 1; i <= 3; ++i) {
-    const lanes hash = multiply(((before & low_half) >> (32 - 8 * i)) + i * 77, all(low_multiplier));
+    const lanes hash =
+        multiply(((before & low_half) >> (32 - 8 * i)) + i * 77, all(low_multiplier));
     bits |= ((count + 4 - i) >> 2) << (hash >> 26 & 63);
   }
   return bits;

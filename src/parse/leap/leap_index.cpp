@@ -106,7 +106,8 @@ bool leap_index::try_ends(u64 first, u64 passed) {
       suffixes_.prefetch_search(end, end - start_);
       ends[count++] = end;
     }
-    // Most likely a short copy ends at the first, so the next phrase's probes are fetched meanwhile.
+    // Most likely a short copy ends at the first, so the next phrase's probes are fetched
+    // meanwhile.
     if (batch == first_search_batch && first == start_ + 1 && count != 0 &&
         ends[0] + tau_ / 2 <= seen_) {
       ends_.aim_first(ends[0] + 1);

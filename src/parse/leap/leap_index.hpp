@@ -58,8 +58,8 @@ class leap_index {
   // The state of one search.
   u64 last_ = 0;  // No position beyond it is valid, or allowed.
   match best_{};
-  u64 seen_ = 0;     // No position in (best_.end, seen_] is valid.
-  u64 reached_ = 0;  // The positions up to here have been put into `unscanned_`.
+  u64 seen_ = 0;          // No position in (best_.end, seen_] is valid.
+  u64 reached_ = 0;       // The positions up to here have been put into `unscanned_`.
   u64 first_failed_ = 0;  // Bit i: position `start_ + 1 + i` is known not to be valid.
   std::vector<start_filter::span> unscanned_;
   std::vector<u64> positions_;

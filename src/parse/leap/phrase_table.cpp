@@ -70,8 +70,7 @@ match phrase_table::leap(match from, u64 last) const {
     store_.prefetch_record(from.source + count);
     prefetch(&extras_[from.source + count]);
   };
-  if (from.source == size() ||
-      from.end + store_.length(from.source + 1) > last ||
+  if (from.source == size() || from.end + store_.length(from.source + 1) > last ||
       store_.byte(from.source + 1) != *window_.at(from.end + store_.length(from.source + 1) - 1)) {
     return from;
   }

@@ -76,8 +76,9 @@ class phrase_table {
   static constexpr u64 mark_interval = 32;
   static constexpr u64 mark_unit = 4;
 
-  /// The input differs from the text `shift` bytes earlier, between the search's start and `before`.
-  /// Neighbouring ends of one old version all fail for the same reason, which this remembers.
+  /// The input differs from the text `shift` bytes earlier, between the search's start and
+  /// `before`. Neighbouring ends of one old version all fail for the same reason, which this
+  /// remembers.
   struct misfit {
     u64 shift = 0;
     u64 before = 0;

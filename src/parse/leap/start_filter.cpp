@@ -39,8 +39,9 @@ void start_filter::scan_part(span& positions, u64 copy_start, u64 through,
   u64 level = 0;
   if (positions.last >= copy_start + before(1)) {
     level = 1 + floor_log2((through - positions.last) / tau_) / 2;
-    from = std::max({from, copy_start + before(1), through + 1 - std::min(through, after(level + 1)),
-                     stop - std::min(stop, std::max(longest_part, after(level) / 16))});
+    from =
+        std::max({from, copy_start + before(1), through + 1 - std::min(through, after(level + 1)),
+                  stop - std::min(stop, std::max(longest_part, after(level) / 16))});
   }
   positions.last = from - 1;
   found.clear();

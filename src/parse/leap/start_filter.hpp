@@ -28,8 +28,8 @@ class start_filter {
   void commit();
 
   /// Lists the positions in the last part of `positions` from which a phrase may repeat the input
-  /// up to `through`, with the text from `copy_start` on before it. Takes that part off `positions`.
-  /// `through` is more than tau beyond them.
+  /// up to `through`, with the text from `copy_start` on before it. Takes that part off
+  /// `positions`. `through` is more than tau beyond them.
   void scan_part(span& positions, u64 copy_start, u64 through, std::vector<u64>& found) const;
 
  private:

@@ -72,8 +72,9 @@ void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
       const node& entry = nodes_[index];
       if (entry.key != at.key) continue;
       steps |= entry.steps;
-      const u64 end = at.position +
-                      (entry.length < long_length ? entry.length : phrases_.store().length(entry.id));
+      const u64 end =
+          at.position +
+          (entry.length < long_length ? entry.length : phrases_.store().length(entry.id));
       if (end <= beyond || end > last || entry.ending != ending(end)) continue;
       phrases_.prefetch_phrase(entry.id);
       found.push_back({end, entry.id});

@@ -10,9 +10,9 @@ namespace lzend::detail {
 
 /// Finds the phrases longer than tau that the input repeats whole from given positions on.
 ///
-/// It is a digital search tree whose nodes are prefixes, kept by hash: first that of tau bytes, then
-/// longer ones that close in on the phrase's length like a galloping search. A phrase sits at the
-/// first node on its way that was free. False hits only add candidates.
+/// It is a digital search tree whose nodes are prefixes, kept by hash: first that of tau bytes,
+/// then longer ones that close in on the phrase's length like a galloping search. A phrase sits at
+/// the first node on its way that was free. False hits only add candidates.
 class start_tree {
  public:
   start_tree(memory_account& account, const text_window& window, const phrase_table& phrases,

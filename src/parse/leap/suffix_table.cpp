@@ -64,9 +64,8 @@ class suffix_table::suffix_keys {
 
   [[gnu::always_inline]] u64 operator()(u64 length) const {
     if (length > dense_length) return table_.key_mask_ & long_key(length);
-    return table_.key_mask_ &
-           mix((near_ & load_word(&last_bytes[length + 8])) ^ table_.seed_,
-               (far_ & load_word(&last_bytes[length])) ^ (length * golden));
+    return table_.key_mask_ & mix((near_ & load_word(&last_bytes[length + 8])) ^ table_.seed_,
+                                  (far_ & load_word(&last_bytes[length])) ^ (length * golden));
   }
   [[gnu::always_inline]] void fetch(u64 length) const {
     table_.slots_.prefetch_home(slot{(*this)(length)}.hash());

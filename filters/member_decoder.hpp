@@ -1,0 +1,75 @@
+// What differs between the source formats: their magic, and the library that decodes them.
+#pragma once
+
+#include <lzend/error.hpp>
+#include <lzend/sources.hpp>
+
+#include <algorithm>
+#include <climits>
+
+namespace lzend::detail {
+
+/// A fault that a C library reports. The caller adds the format's name and the offset.
+struct source_fault {
+  errc cause;
+  std::string problem;
+};
+
+/// What a decoder may ask of its caller.
+class source_host {
+ public:
+  virtual ~source_host() = default;
+  /// Throws if the decoder may not have this much in all.
+  virtual void reserve(std::uint64_t bytes) = 0;
+  virtual void warn(const std::string& problem) = 0;
+};
+
+/// Decodes the members of a file, one after another.
+class member_decoder {
+ public:
+  virtual ~member_decoder() = default;
+
+  /// Whether a member may start with these bytes, which may be fewer than its magic.
+  [[nodiscard]] virtual bool may_start(std::string_view start) const = 0;
+  /// Whether the format's own command lets other bytes follow the last member.
+  [[nodiscard]] virtual bool allows_trailing_bytes() const { return true; }
+
+  /// `start` is the member's first `detection_bytes` bytes, unless the input is shorter.
+  virtual void begin(std::string_view start) = 0;
+  /// As `codec::process`, but it may return early, and true means that the member is complete.
+  virtual bool decode(std::string_view& input, char*& output, char* output_end, bool last) = 0;
+};
+
+/// Whether the shorter of the two is a prefix of the other.
+inline bool agrees_with(std::string_view start, std::string_view magic) {
+  return magic.starts_with(start.substr(0, magic.size()));
+}
+
+/// Points a zlib-style stream at the buffers, calls `code`, and moves the buffers on.
+template <class Stream, class Code>
+auto step_stream(Stream& stream, std::string_view& input, char*& output, char* output_end,
+                 Code code) {
+  const auto offered = static_cast<unsigned>(std::min<std::size_t>(input.size(), UINT_MAX));
+  const auto room = static_cast<unsigned>(std::min<std::ptrdiff_t>(output_end - output, UINT_MAX));
+  // Some of the libraries lack `const`, but none writes to its input.
+  stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(input.data()));
+  stream.avail_in = offered;
+  stream.next_out = reinterpret_cast<decltype(stream.next_out)>(output);
+  stream.avail_out = room;
+  const auto result = code();
+  input.remove_prefix(offered - stream.avail_in);
+  output += room - stream.avail_out;
+  return result;
+}
+
+std::unique_ptr<member_decoder> make_gzip_decoder();
+std::unique_ptr<member_decoder> make_bzip2_decoder(source_host& host);
+std::unique_ptr<member_decoder> make_xz_decoder(source_host& host);
+std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host);
+
+bool is_gzip(std::string_view start);
+bool is_bzip2(std::string_view start);
+bool is_xz(std::string_view start);
+bool is_zstd(std::string_view start);
+
+}  // namespace lzend::detail

@@ -1,0 +1,16 @@
+filter_sources = files(
+  'bzip2.cpp',
+  'codec_filter.cpp',
+  'devices.cpp',
+  'gzip.cpp',
+  'source_decoder.cpp',
+  'xz.cpp',
+  'zstd.cpp',
+)
+
+filter_deps = [
+  dependency('zlib'),
+  cpp.find_library('bz2', has_headers: ['bzlib.h']),
+  dependency('liblzma'),
+  dependency('libzstd', version: '>=1.4.0'),
+]

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <lzend/phrase.hpp>
+
+#include <array>
+#include <condition_variable>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "descriptor.hpp"
+
+namespace lzend::cli {
+
+/// Carries bytes from a producer on its own thread to a consumer on the caller's, through a ring of
+/// buffers. Without a thread it makes the same calls in the same order, so the result is the same.
+class relay {
+ public:
+  relay(bool threaded, byte_callback consumer);
+
+  /// Returns when all bytes are consumed. It throws what the consumer threw, or else, after the
+  /// bytes sent before that, what the producer threw.
+  void run(const std::function<void()>& producer);
+
+  // For the producer. They throw once the consumer has failed.
+
+  /// A buffer to fill.
+  std::span<char> buffer();
+  /// Sends the first `size` bytes of the last buffer.
+  void send(std::size_t size);
+  /// Runs `work` on the consumer's thread, after all that has been sent, and waits for it.
+  void run_in_order(const std::function<void()>& work);
+  /// A descriptor that becomes readable when the consumer has failed.
+  [[nodiscard]] int cancel() const { return cancel_.get(); }
+
+ private:
+  /// Enough that neither side waits for the other's every pause, and few enough to stay in cache.
+  static constexpr std::size_t buffer_size = std::size_t{256} << 10;
+  static constexpr std::size_t buffer_count = 8;
+
+  using storage = std::array<std::array<char, buffer_size>, buffer_count>;
+
+  void consume_all();
+  template <class Ready>
+  void wait_for_consumer(std::unique_lock<std::mutex>& lock, Ready ready);
+
+  bool threaded_;
+  byte_callback consumer_;
+  std::unique_ptr<storage> buffers_;
+  std::array<std::size_t, buffer_count> sizes_{};
+  descriptor cancel_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::uint64_t sent_ = 0;
+  std::uint64_t consumed_ = 0;
+  const std::function<void()>* work_ = nullptr;
+  bool producer_done_ = false;
+  bool consumer_failed_ = false;
+};
+
+}  // namespace lzend::cli

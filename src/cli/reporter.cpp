@@ -1,0 +1,135 @@
+#include "reporter.hpp"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <system_error>
+#include <utility>
+
+#include "process.hpp"
+#include "units.hpp"
+
+namespace lzend::cli {
+namespace {
+
+constexpr timespec redraw_interval = {0, 500'000'000};
+
+// A longer line would wrap, and a carriage return could not take it back.
+std::size_t terminal_width() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col - 1U : 79;
+}
+
+std::string rate(std::uint64_t bytes, double seconds) {
+  return readable_size(static_cast<std::uint64_t>(static_cast<double>(bytes) / seconds)) + "/s";
+}
+
+}  // namespace
+
+reporter::reporter(const options& settings) : settings_(settings) {
+  try {
+    watcher_ = start_thread([this] { watch(); });
+  } catch (const std::system_error&) {
+    detail("no thread can be started, so there will be no progress reports");
+  }
+}
+
+reporter::~reporter() {
+  stopping_ = true;
+  if (watcher_.joinable()) {
+    pthread_kill(watcher_.native_handle(), SIGUSR1);
+    watcher_.join();
+  }
+  put("", false);
+}
+
+void reporter::watch() {
+  // Text on the same terminal would run into the line.
+  const bool text_on_terminal =
+      isatty(STDOUT_FILENO) == 1 && (settings_.to_stdout || settings_.mode == mode::list ||
+                                     (settings_.mode == mode::extract && !settings_.output));
+  const bool draws = settings_.verbosity >= 0 && isatty(STDERR_FILENO) == 1 && !text_on_terminal;
+  sigset_t wanted;
+  sigemptyset(&wanted);
+  sigaddset(&wanted, SIGUSR1);
+  for (;;) {
+    const bool asked = sigtimedwait(&wanted, nullptr, &redraw_interval) == SIGUSR1;
+    if (stopping_) return;
+    if (asked) {
+      put("lzend: " + progress() + '\n', false);
+    } else if (draws) {
+      put(progress().substr(0, terminal_width()), true);
+    }
+  }
+}
+
+void reporter::put(const std::string& text, bool is_progress_line) {
+  const std::scoped_lock lock(mutex_);
+  const std::string all = (std::exchange(line_drawn_, is_progress_line) ? "\r\33[K" : "") + text;
+  static_cast<void>(std::fwrite(all.data(), 1, all.size(), stderr));
+}
+
+void reporter::say(int least_verbosity, const std::string& message) {
+  if (settings_.verbosity >= least_verbosity) put("lzend: " + message + '\n', false);
+}
+
+void reporter::error(const std::string& message) {
+  failed_ = true;
+  say(-1, message);
+}
+
+void reporter::warning(const std::string& message) {
+  ++warnings_;
+  say(0, message);
+}
+
+void reporter::notice(const std::string& message) { say(0, message); }
+void reporter::detail(const std::string& message) { say(1, message); }
+
+double reporter::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+std::string reporter::progress() const {
+  const double elapsed = seconds();
+  const std::uint64_t read = done_.read.get();
+  const std::uint64_t expected = done_.expected.get();
+  std::string line = readable_size(done_.text.get()) + ", " + rate(done_.text.get(), elapsed) +
+                     ", " + std::to_string(done_.phrases.get()) + " phrases, " +
+                     readable_size(resident_memory().now) + " memory";
+  if (read != 0 && read <= expected) {
+    const double rest = static_cast<double>(expected - read) / static_cast<double>(read);
+    line += ", " + readable_time(elapsed * rest) + " left";
+  }
+  return line;
+}
+
+void reporter::print_stats() {
+  if (settings_.stats == stats_style::none) return;
+  const bool json = settings_.stats == stats_style::json;
+  std::string out;
+  const auto add = [&](const char* key, std::string label, const std::string& value,
+                       const std::string& remark) {
+    label.resize(16, ' ');
+    out += json ? (out.empty() ? "{\"" : ", \"") + std::string(key) + "\": " + value
+                : label + value + remark + '\n';
+  };
+  const auto add_size = [&](const char* key, const char* label, std::uint64_t bytes) {
+    add(key, label, std::to_string(bytes), " bytes (" + readable_size(bytes) + ")");
+  };
+  const bool compressing = settings_.mode == mode::compress;
+  const std::uint64_t phrases = done_.phrases.get();
+  const double elapsed = seconds();
+  add_size("input_bytes", "input", (compressing ? done_.text : done_.read).get());
+  if (compressing) add_size("source_bytes", "source files", done_.read.get());
+  add_size("output_bytes", "output", done_.written.get());
+  add("phrases", "phrases", std::to_string(phrases), "");
+  add_size("longest_phrase", "longest phrase", done_.longest_phrase.get());
+  add("frame_breaks", "frame breaks", std::to_string(done_.frame_breaks.get()), "");
+  add("seconds", "time", with_decimals(elapsed, 6), " s (" + rate(done_.text.get(), elapsed) + ")");
+  add_size("peak_memory_bytes", "peak memory", resident_memory().peak);
+  put(json ? out + "}\n" : out, false);
+}
+
+}  // namespace lzend::cli

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "options.hpp"
+
+namespace lzend::cli {
+
+/// A number that one thread raises and any thread reads.
+class counter {
+ public:
+  void set(std::uint64_t value) { value_.store(value, std::memory_order_relaxed); }
+  void add(std::uint64_t amount) { set(get() + amount); }
+  [[nodiscard]] std::uint64_t get() const { return value_.load(std::memory_order_relaxed); }
+
+ private:
+  alignas(64) std::atomic<std::uint64_t> value_{0};
+};
+
+/// What the run has done so far, over all its files.
+struct totals {
+  counter read;      ///< From the input files, as they are on disk.
+  counter expected;  ///< What `read` will come to; 0 if that is not known.
+  counter text;      ///< Uncompressed bytes.
+  counter written;
+  counter phrases;
+  counter longest_phrase;
+  counter frame_breaks;
+
+  void count(const phrase& next) {
+    phrases.add(1);
+    if (next.length > longest_phrase.get()) longest_phrase.set(next.length);
+  }
+};
+
+/// All that goes to standard error, and the exit status. Safe from many threads.
+///
+/// Its own thread redraws the progress line on a terminal, and answers SIGUSR1, so both work while
+/// the others wait for a pipe.
+class reporter {
+ public:
+  explicit reporter(const options& settings);
+  reporter(const reporter&) = delete;
+  reporter& operator=(const reporter&) = delete;
+  ~reporter();
+
+  [[nodiscard]] totals& done() { return done_; }
+
+  void error(const std::string& message);
+  void warning(const std::string& message);
+  /// Worth knowing, but nothing went wrong.
+  void notice(const std::string& message);
+  /// Only with -v.
+  void detail(const std::string& message);
+  void print_stats();
+
+  [[nodiscard]] std::uint64_t warnings() const { return warnings_; }
+  [[nodiscard]] int exit_status() const { return failed_ ? 1 : warnings_ != 0 ? 2 : 0; }
+
+ private:
+  [[nodiscard]] double seconds() const;
+  [[nodiscard]] std::string progress() const;
+  void say(int least_verbosity, const std::string& message);
+  void put(const std::string& text, bool is_progress_line);
+  void watch();
+
+  totals done_;
+  const options& settings_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::atomic<std::uint64_t> warnings_ = 0;
+  std::atomic<bool> failed_ = false;
+  std::atomic<bool> stopping_ = false;
+  std::mutex mutex_;
+  bool line_drawn_ = false;
+  std::thread watcher_;
+};
+
+}  // namespace lzend::cli

@@ -1,0 +1,17 @@
+// File names: what is added and dropped.
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace lzend::cli {
+
+inline constexpr const char* archive_suffix = ".lzend";
+
+/// "a.tar.xz" and "a.tgz" both give "a.tar". Other names stay as they are.
+std::string without_compression_suffix(const std::string& path);
+
+/// Nothing if the path does not end in ".lzend".
+std::optional<std::string> without_archive_suffix(const std::string& path);
+
+}  // namespace lzend::cli

@@ -1,0 +1,12 @@
+// The whole library but for its Boost.Iostreams filters, which are in <lzend/iostreams.hpp>.
+// lzend(3) is its manual.
+#pragma once
+
+#include <lzend/archive.hpp>
+#include <lzend/codec.hpp>
+#include <lzend/error.hpp>
+#include <lzend/memory.hpp>
+#include <lzend/parser.hpp>
+#include <lzend/phrase.hpp>
+#include <lzend/text.hpp>
+#include <lzend/writer.hpp>

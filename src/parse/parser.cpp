@@ -1,0 +1,74 @@
+#include <lzend/error.hpp>
+#include <lzend/parser.hpp>
+
+#include "base/memory_budget.hpp"
+#include "base/sticky_failure.hpp"
+#include "parse/leap/leap_engine.hpp"
+#include "parse/phased/phased_engine.hpp"
+
+namespace lzend {
+
+std::unique_ptr<detail::parse_engine> detail::make_engine(phrase_handler& handler,
+                                                          parser_options options,
+                                                          const engine_tuning& tuning) {
+  if (options.limit == 0) throw error(errc::bad_argument, "the limit must be at least 1");
+  if (options.fast && options.engine != engine::leap) {
+    throw error(errc::bad_argument, "only the leap engine has a fast mode");
+  }
+  // No frame is longer, so a larger limit never binds.
+  if (options.limit > phrase_store::most_text) options.limit = no_limit;
+  options.memory = budget_or_default(options.memory);
+  return options.engine == engine::leap ? make_leap_engine(handler, options, tuning)
+                                        : make_phased_engine(handler, options, tuning);
+}
+
+class parser::state final : public phrase_handler {
+ public:
+  state(phrase_handler* handler, phrase_callback callback, const parser_options& options)
+      : handler_(handler != nullptr ? *handler : *this),
+        callback_(std::move(callback)),
+        options_(options),
+        engine_(detail::make_engine(handler_, options)) {}
+
+  void on_phrase(const phrase& next) override { callback_(next); }
+
+  void feed(std::string_view bytes) {
+    failure_.guard([&] { current().feed(bytes); });
+  }
+
+  void finish() {
+    failure_.guard([&] { current().finish(); });
+    engine_.reset();
+  }
+
+  void set_memory(std::uint64_t bytes) {
+    options_.memory = detail::budget_or_default(bytes);
+    failure_.guard([&] { current().set_memory(options_.memory); });
+  }
+
+ private:
+  detail::parse_engine& current() {
+    if (!engine_) engine_ = detail::make_engine(handler_, options_);
+    return *engine_;
+  }
+
+  phrase_handler& handler_;
+  phrase_callback callback_;
+  parser_options options_;
+  std::unique_ptr<detail::parse_engine> engine_;
+  detail::sticky_failure failure_;
+};
+
+parser::parser(phrase_handler& handler, const parser_options& options)
+    : state_(std::make_unique<state>(&handler, nullptr, options)) {}
+parser::parser(phrase_callback callback, const parser_options& options)
+    : state_(std::make_unique<state>(nullptr, std::move(callback), options)) {}
+parser::parser(parser&& other) noexcept = default;
+parser& parser::operator=(parser&& other) noexcept = default;
+parser::~parser() = default;
+
+void parser::feed(std::string_view bytes) { state_->feed(bytes); }
+void parser::finish() { state_->finish(); }
+void parser::set_memory(std::uint64_t bytes) { state_->set_memory(bytes); }
+
+}  // namespace lzend
