@@ -1,0 +1,87 @@
+subdir('bench')
+
+gtest_dep = dependency('gtest', main: true, required: get_option('tests'))
+rapidcheck_dep = cpp.find_library(
+  'rapidcheck',
+  has_headers: ['rapidcheck.h'],
+  required: get_option('tests'),
+)
+python = find_program('python3', required: get_option('tests'))
+if not (gtest_dep.found() and rapidcheck_dep.found() and python.found())
+  subdir_done()
+endif
+
+test_dep = declare_dependency(
+  link_with: lzend_static,
+  include_directories: [public_include, core_include, include_directories('.')],
+  dependencies: [boost_dep, threads_dep],
+)
+boost_include = boost_dep.get_variable(default_value: '/usr/include')
+
+# The tests of the suite "threads" are the ones that CI also runs under ThreadSanitizer.
+unit_tests = {
+  'base': [['base/base_test.cpp', 'expand/phrase_store_test.cpp'], []],
+  'exactness': [['parse/exactness_test.cpp'], []],
+  'parser': [['parse/parser_test.cpp'], []],
+  'format': [['format/archive_test.cpp', 'format/damage_test.cpp', 'format/toolkit_test.cpp'], []],
+  'stream': [['stream/random_access_test.cpp'], ['threads']],
+  'filters': [['filters/chain_test.cpp', 'filters/source_test.cpp'], []],
+}
+foreach name, parts : unit_tests
+  test(
+    name,
+    executable(
+      name + '_test',
+      parts[0],
+      dependencies: [test_dep, gtest_dep, rapidcheck_dep],
+      cpp_args: '-DLZEND_BOOST_INCLUDE="@0@"'.format(boost_include),
+      # The tests' own code needs little speed, and compiles much quicker this way.
+      override_options: ['optimization=1'],
+      build_by_default: false,
+    ),
+    env: {'RC_PARAMS': 'seed=14 max_success=150'},
+    protocol: 'gtest',
+    suite: ['unit'] + parts[1],
+    timeout: 900,
+  )
+endforeach
+
+foreach name : ['archive', 'toolkit', 'sources', 'parser']
+  target = executable(
+    name + '_fuzz',
+    ['fuzz' / name + '_fuzz.cpp'] + (get_option('fuzz') ? [] : ['fuzz/replay.cpp']),
+    dependencies: test_dep,
+    link_args: get_option('fuzz') ? ['-fsanitize=fuzzer'] : [],
+    build_by_default: false,
+  )
+  if not get_option('fuzz')
+    test('fuzz_' + name, target, args: meson.current_source_dir() / 'archives/v1', suite: 'unit')
+  endif
+endforeach
+
+command_tests = {
+  'basics': ['threads'],
+  'sources': ['threads'],
+  'collections': ['threads'],
+  'formats': [],
+  'safety': [],
+  'memory': [],
+  'stored_archives': [],
+  'install': [],
+}
+foreach name, suites : command_tests
+  test(
+    'cli_' + name,
+    python,
+    args: ['-B', files('cli/tap.py'), 'test_' + name],
+    env: {
+      'LZEND': lzend_command.full_path(),
+      'LZEND_BUILD': meson.project_build_root(),
+      'LZEND_SANITIZER': get_option('b_sanitize'),
+    },
+    depends: [lzend_command, lzend_library],
+    protocol: 'tap',
+    suite: ['cli'] + suites,
+    timeout: 1800,
+  )
+endforeach

@@ -281,7 +281,7 @@ class option_reader {
     options& o = result_;
     const bool writes_phrases = o.mode == mode::compress || o.mode == mode::convert;
     const bool writes = writes_phrases || o.mode == mode::decompress || o.mode == mode::extract;
-    if (o.output == "-") {
+    if (o.output.value_or("") == "-") {
       o.output.reset();
       o.to_stdout = true;
     }
@@ -300,7 +300,7 @@ class option_reader {
             "--rm needs an output from which lzend can restore the input");
 
     auto stdin_users = std::count(o.inputs.begin(), o.inputs.end(), "-");
-    if (o.files_from == "-") ++stdin_users;
+    if (o.files_from.value_or("") == "-") ++stdin_users;
     require(stdin_users <= 1, "standard input can be read only once");
     if (o.files_from) read_list(*o.files_from);
     if (o.inputs.empty() && !o.files_from) o.inputs.emplace_back("-");

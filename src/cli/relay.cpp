@@ -8,6 +8,13 @@
 #include "process.hpp"
 
 namespace lzend::cli {
+namespace {
+
+/// Waking a thread is costly, so either side is woken only when half the ring is ready for it. The
+/// consumer also looks this often, in case input only trickles.
+constexpr std::chrono::milliseconds longest_nap{50};
+
+}  // namespace
 
 relay::relay(bool threaded, byte_callback consumer)
     : threaded_(threaded),
@@ -54,13 +61,13 @@ void relay::run(const std::function<void()>& producer) {
 void relay::consume_all() {
   std::unique_lock lock(mutex_);
   for (;;) {
-    changed_.wait(lock, [&] { return consumed_ < sent_ || work_ != nullptr || producer_done_; });
+    const auto has_news = [&] { return consumed_ < sent_ || work_ != nullptr || producer_done_; };
+    while (!has_news()) changed_.wait_for(lock, longest_nap);
     if (consumed_ < sent_) {
       const std::size_t index = consumed_ % buffer_count;
       lock.unlock();
       consumer_({(*buffers_)[index].data(), sizes_[index]});
       lock.lock();
-      // Waking a thread is costly, so a producer that waits sleeps on until half the ring is free.
       if (sent_ - ++consumed_ == buffer_count / 2) changed_.notify_all();
     } else if (work_ != nullptr) {
       (*work_)();
@@ -88,11 +95,11 @@ std::span<char> relay::buffer() {
 void relay::send(std::size_t size) {
   if (size == 0) return;
   if (!threaded_) return consumer_({(*buffers_)[0].data(), size});
-  {
-    const std::scoped_lock lock(mutex_);
-    sizes_[sent_++ % buffer_count] = size;
-  }
-  changed_.notify_all();
+  std::unique_lock lock(mutex_);
+  sizes_[sent_++ % buffer_count] = size;
+  const bool half_full = sent_ - consumed_ == buffer_count / 2;
+  lock.unlock();
+  if (half_full) changed_.notify_all();
 }
 
 void relay::run_in_order(const std::function<void()>& work) {

@@ -18,7 +18,7 @@ class fingerprint {
   static constexpr u64 block_size = 32;
   static constexpr unsigned full_strength = 61;
 
-  /// Draws a prime of `bits` bits, from 3 to 61.
+  /// Draws a prime of `bits` bits, from 2 to 61.
   explicit fingerprint(unsigned bits = full_strength);
 
   /// Extends a prefix by the `count` bytes before `end`, fewer than `block_size`. Reads a block.

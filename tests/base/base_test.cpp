@@ -1,0 +1,85 @@
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <lzend/text.hpp>
+
+#include <fstream>
+#include <random>
+#include <set>
+
+#include "base/memory_budget.hpp"
+#include "base/probe_table.hpp"
+
+namespace lzend::detail {
+namespace {
+
+struct number_slot {
+  u64 value;
+  [[nodiscard]] bool empty() const { return value == 0; }
+  [[nodiscard]] u32 hash() const { return static_cast<u32>(value >> 32); }
+};
+
+TEST(ProbeTable, KeepsItsSlotsThroughGrowthAndErasure) {
+  memory_account account(64 * mebibyte);
+  probe_table<number_slot> table(account, 8);
+  const auto find = [&](u64 value) {
+    return table.find(number_slot{value}.hash(), [&](auto slot) { return slot.value == value; });
+  };
+  std::mt19937_64 random(1);
+  std::set<u64> kept;
+  std::set<u64> erased;
+  for (u64 i = 0; i < 60000; ++i) {
+    // Some crowd at both ends of the table, where runs wrap around and growth must wait.
+    const u64 value = i % 200 == 0 ? i + 1 : i % 200 == 1 ? ~i : random() | 1;
+    table.make_room(1);
+    table.insert({value});
+    (i % 3 == 0 ? erased : kept).insert(value);
+  }
+  for (const u64 value : erased) table.erase(find(value));
+  for (const u64 value : kept) ASSERT_EQ(table[find(value)].value, value);
+  for (const u64 value : erased) ASSERT_TRUE(table[find(value)].empty());
+}
+
+TEST(PageArray, GrowsWithItsContentAndWithinItsBudget) {
+  memory_account account(16 * mebibyte);
+  {
+    page_array<u64> array(account);
+    for (u64 i = 0; i < 1'000'000; ++i) {
+      array.make_room(i + 1);
+      ASSERT_EQ(array[i], 0U);
+      array[i] = i;
+    }
+    EXPECT_THROW(array.grow(3'000'000), over_budget);
+    for (u64 i = 0; i < 1'000'000; ++i) ASSERT_EQ(array[i], i);
+    EXPECT_EQ(account.used(), array.capacity() * sizeof(u64));
+  }
+  EXPECT_EQ(account.used(), 0U);
+}
+
+TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
+  const auto root = std::filesystem::path(testing::TempDir()) / ("groups" + std::to_string(getpid()));
+  const auto put = [&](const char* path, const char* text) {
+    std::filesystem::create_directories((root / path).parent_path());
+    std::ofstream(root / path) << text;
+  };
+  put("unified", "0::/outer/inner\n");
+  put("outer/inner/memory.max", "max\n");
+  put("outer/memory.max", "5000\n");
+  put("legacy", "3:cpu:/other\n4:blkio,memory:/job\n");
+  put("memory/job/memory.limit_in_bytes", "7000\n");
+  put("memory/other/memory.limit_in_bytes", "10\n");
+  EXPECT_EQ(control_group_limit(root / "unified", root), 5000U);
+  EXPECT_EQ(control_group_limit(root / "legacy", root), 7000U);
+  EXPECT_EQ(control_group_limit(root / "absent", root), ~u64{0});
+  std::filesystem::remove_all(root);
+}
+
+TEST(Names, AreEscapedWithoutLoss) {
+  const std::string name = "a\\b\n\t\x1B\"\xC3\xA9\xFF\xC2\x9B\xC0\x80\xED\xA0\x80";
+  EXPECT_EQ(printable(name), "a\\\\b\\n\\t\\x1b\"\xC3\xA9\\xff\\xc2\\x9b\\xc0\\x80\\xed\\xa0\\x80");
+  EXPECT_EQ(json_string(name),
+            "\"a\\\\b\\n\\t\\u001b\\\"\xC3\xA9\\udcff\\u009b\\udcc0\\udc80\\udced\\udca0\\udc80\"");
+}
+
+}  // namespace
+}  // namespace lzend::detail

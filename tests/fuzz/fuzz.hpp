@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <string>
+
+#include "support/archives.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size);
+
+namespace lzend::testing {
+
+inline void require(bool condition, const char* claim) {
+  if (condition) return;
+  static_cast<void>(std::fprintf(stderr, "does not hold: %s\n", claim));
+  std::abort();
+}
+
+/// A few bytes can stand for terabytes, so the targets stop after this many.
+inline constexpr std::size_t most_output = std::size_t{1} << 18;
+
+struct outcome {
+  std::string text;
+  bool complete = false;
+};
+
+/// Runs a codec until it ends, fails with one of the library's errors, or has given enough.
+inline outcome run_bounded(codec& coder, std::string_view input, std::size_t piece) {
+  outcome result{std::string(most_output, '\0')};
+  char* end = result.text.data();
+  char* const limit = end + most_output;
+  cause_of([&] {
+    while (!result.complete && end != limit) {
+      std::string_view part = input.substr(0, piece);
+      const std::size_t offered = part.size();
+      result.complete = coder.process(part, end, limit, offered == input.size());
+      input.remove_prefix(offered - part.size());
+    }
+  });
+  result.text.resize(static_cast<std::size_t>(end - result.text.data()));
+  return result;
+}
+
+/// Whatever decodes from front to back gives the same text through the index, loaded or not.
+inline void compare_readers(const std::string& bytes) {
+  constexpr std::uint64_t memory = 64 << 20;
+  const outcome streamed = run_bounded(*make_decoder({memory, nullptr}), bytes, 1 + bytes.size() / 3);
+  for (const std::uint64_t budget : {std::uint64_t{1}, memory}) {
+    const auto cause = cause_of([&] {
+      const archive source = archive::from_bytes(bytes, {budget});
+      require(!streamed.complete || source.size() == streamed.text.size(), "equal sizes");
+      const std::size_t length = std::min<std::uint64_t>(source.size(), budget == 1 ? 3 : 5000);
+      for (const std::uint64_t offset : {source.size() - length, (source.size() - length) / 2}) {
+        const std::string part = source.read(offset, length);
+        require(!streamed.complete || part == streamed.text.substr(offset, length), "equal text");
+      }
+      std::uint64_t size = 0;
+      for (const phrase& next : source) size += next.length;
+      require(size == source.size(), "phrases add up to the text");
+    });
+    require(!streamed.complete || !cause || cause == errc::out_of_memory, "the index is readable");
+  }
+}
+
+}  // namespace lzend::testing

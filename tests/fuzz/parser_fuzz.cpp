@@ -1,0 +1,29 @@
+#include "fuzz/fuzz.hpp"
+
+// Three bytes choose the settings. In the rest, a high byte repeats earlier text, so that short
+// inputs have long phrases.
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace lzend;
+  using namespace lzend::testing;
+  if (size < 3) return 0;
+  std::string text;
+  for (std::size_t i = 3; i < size && text.size() < 1200; ++i) {
+    if (data[i] < 0xC0 || text.empty() || i + 1 == size) {
+      text += static_cast<char>(data[i]);
+      continue;
+    }
+    const std::size_t length = std::size_t{4} * (data[i] - 0xBFU);
+    const std::size_t from = text.size() * data[++i] / 256;
+    for (std::size_t n = 0; n < length; ++n) text += text[from + n];
+  }
+  const std::uint64_t limit = data[0] < 128 ? data[0] + 1U : no_limit;
+  detail::engine_tuning tuning = tiny_tuning(1U + data[1] % 32U);
+  tuning.vectors = (data[1] & 32U) != 0;
+  tuning.key_bits = (data[1] & 64U) != 0 ? 4 : 64;
+  tuning.first_phase = 1 + text.size() / 16;
+  const engine which = data[1] < 192 ? engine::leap : engine::phased;
+  const recording found = parse(text, options_for(which, limit), tuning, data[2]);
+  require(found.phrase_lengths() == brute_force(text, limit), "the greedy lengths");
+  require(expand(found.phrases) == text && found.text == text, "the same text");
+  return 0;
+}
