@@ -23,6 +23,7 @@ core_sources = files(
   'parse/leap/kernels_vector.cpp',
   'parse/leap/leap_engine.cpp',
   'parse/leap/leap_index.cpp',
+  'parse/leap/long_phrases.cpp',
   'parse/leap/phrase_table.cpp',
   'parse/leap/start_filter.cpp',
   'parse/leap/start_tree.cpp',

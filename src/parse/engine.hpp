@@ -14,7 +14,7 @@ namespace lzend::detail {
 /// Settings that change an engine's speed but not its phrases. Tests shrink them, so that short
 /// inputs reach every step.
 struct engine_tuning {
-  /// Leap: how many ends are tried beyond the best known one, from 1 to 32. More costs filter
+  /// Leap: how many ends are tried beyond the best known one, from 2 to 32. More costs filter
   /// probes for every phrase; fewer puts more phrases into the index of long ones.
   u64 tau = 32;
   /// Leap: how far it looks ahead at first. Less saves memory, more saves repeated attempts.

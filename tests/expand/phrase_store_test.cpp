@@ -51,8 +51,8 @@ TEST_F(PhraseStore, ReadsAndComparesWhenItIsTooLargeForTheCache) {
   EXPECT_LE(account_.used(), phrase_store::budget_for(store_.bytes()));
 }
 
-// Each phrase copies all of the one before it, so the last rests on a chain of a million copies, and
-// the text is 500 GB long.
+// Each phrase copies all of the one before it, so the last rests on a chain of a million copies,
+// and the text is 500 GB long.
 TEST_F(PhraseStore, FollowsVeryDeepChainsFarBeyondFourGibibytes) {
   constexpr u64 depth = 1'000'000;
   const std::string last = random_text(1, depth);

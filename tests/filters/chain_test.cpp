@@ -133,7 +133,9 @@ TEST_F(Chain, ErrorsAreTyped) {
 
 class Abandoned : public Chain {
  protected:
-  void TearDown() override { EXPECT_EQ(cause_of([&] { decode(out_); }), errc::truncated); }
+  void TearDown() override {
+    EXPECT_EQ(cause_of([&] { decode(out_); }), errc::truncated);
+  }
 
   std::string out_;
   std::string cut_gzip_ = compressed(compression::gzip, text_).substr(0, 30000);

@@ -74,7 +74,8 @@ INSTANTIATE_TEST_SUITE_P(Formats, Source,
                          [](auto own) { return name_of(own.param); });
 
 TEST(AutomaticSource, PassesPlainInputThrough) {
-  for (const std::string text : {"", "\x1F", "BZh9 is how this text starts", "]", "LZIP is a name"}) {
+  for (const std::string text :
+       {"", "\x1F", "BZh9 is how this text starts", "]", "LZIP is a name"}) {
     EXPECT_EQ(run_codec(*make_source_decoder(compression::automatic), text, 1), text);
   }
 }

@@ -13,7 +13,8 @@ TEST(Archive, RoundTripsInPiecesOfAnySize) {
                                   mutated_copies(1, 3000, 30), std::string(3'000'000, '\0')}) {
     const std::string bytes = encode(text);
     EXPECT_EQ(run_codec(*make_encoder(), text, 1000), bytes);
-    for (const std::size_t piece : {1U, 2U, 13U, 100000U}) EXPECT_TRUE(decode(bytes, piece) == text);
+    for (const std::size_t piece : {1U, 2U, 13U, 100000U})
+      EXPECT_TRUE(decode(bytes, piece) == text);
   }
 }
 
@@ -92,7 +93,8 @@ TEST(Writer, RefusesWhatCouldNotBeReadBack) {
   EXPECT_EQ(cause([](writer& out) { out.on_phrase({2, 1, 'a'}); }), errc::bad_argument);
   EXPECT_EQ(cause([](writer& out) { out.on_phrase({0, 0, 'a'}); }), errc::bad_argument);
   EXPECT_EQ(cause([](writer& out) { out.on_text("ab"); }), errc::bad_argument);
-  EXPECT_EQ(cause([](writer& out) { out.on_text("a"), out.add_member("x", 2); }), errc::bad_argument);
+  EXPECT_EQ(cause([](writer& out) { out.on_text("a"), out.add_member("x", 2); }),
+            errc::bad_argument);
 }
 
 TEST(Tsv, HasALineForEachPhrase) {

@@ -52,9 +52,9 @@ TEST(Toolkit, ChecksItsClaims) {
   const std::string start = "\7\37\0\0\0\0\0\0a\xFF\xFF\xFF\xFF\1\0\0\0b\0\0\0\0\1\0\0\0"s;
   EXPECT_EQ(decode(start), "ab");
   const std::vector<std::pair<std::string, errc>> cases = {
-      {"c\0\0\0\0\0\0\0\0"s, errc::damaged},           // No length.
-      {"c\2\0\0\0\2\0\0\0"s, errc::damaged},           // It is its own source.
-      {"c\0\0\0\0\3\0\0\0"s, errc::damaged},           // Its source is too short.
+      {"c\0\0\0\0\0\0\0\0"s, errc::damaged},          // No length.
+      {"c\2\0\0\0\2\0\0\0"s, errc::damaged},          // It is its own source.
+      {"c\0\0\0\0\3\0\0\0"s, errc::damaged},          // Its source is too short.
       {"c\1\0\0\0\xFF\xFF\xFF\xFF"s, errc::damaged},  // Far too long.
       {"c\1\0\0"s, errc::truncated}};
   for (const auto& [record, cause] : cases) {

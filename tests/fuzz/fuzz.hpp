@@ -44,7 +44,8 @@ inline outcome run_bounded(codec& coder, std::string_view input, std::size_t pie
 /// Whatever decodes from front to back gives the same text through the index, loaded or not.
 inline void compare_readers(const std::string& bytes) {
   constexpr std::uint64_t memory = 64 << 20;
-  const outcome streamed = run_bounded(*make_decoder({memory, nullptr}), bytes, 1 + bytes.size() / 3);
+  const outcome streamed =
+      run_bounded(*make_decoder({memory, nullptr}), bytes, 1 + bytes.size() / 3);
   for (const std::uint64_t budget : {std::uint64_t{1}, memory}) {
     const auto cause = cause_of([&] {
       const archive source = archive::from_bytes(bytes, {budget});

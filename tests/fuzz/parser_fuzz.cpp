@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     for (std::size_t n = 0; n < length; ++n) text += text[from + n];
   }
   const std::uint64_t limit = data[0] < 128 ? data[0] + 1U : no_limit;
-  detail::engine_tuning tuning = tiny_tuning(1U + data[1] % 32U);
+  detail::engine_tuning tuning = tiny_tuning(std::max(2U, 1U + data[1] % 32U));
   tuning.vectors = (data[1] & 32U) != 0;
   tuning.key_bits = (data[1] & 64U) != 0 ? 4 : 64;
   tuning.first_phase = 1 + text.size() / 16;

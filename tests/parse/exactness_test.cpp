@@ -18,7 +18,7 @@ class Exactness : public ::testing::TestWithParam<engine> {
  protected:
   void check(const std::string& text) {
     const std::vector<std::uint64_t> taus =
-        GetParam() == engine::leap ? lengths{1, 2, 5, 8, 32} : lengths{2};
+        GetParam() == engine::leap ? lengths{2, 3, 5, 8, 16, 32} : lengths{2};
     for (const std::uint64_t limit : limits) {
       const lengths expected = brute_force(text, limit);
       for (const std::uint64_t tau : taus) {
@@ -69,7 +69,9 @@ TEST_P(Exactness, EmptyAndOneByte) {
   check(std::string(1, '\0'));
 }
 
-TEST_P(Exactness, AllByteValues) { check(all_byte_values() + all_byte_values() + all_byte_values()); }
+TEST_P(Exactness, AllByteValues) {
+  check(all_byte_values() + all_byte_values() + all_byte_values());
+}
 
 TEST_P(Exactness, RandomStrings) {
   for (unsigned seed = 0; seed < 24; ++seed) check(random_text(seed, 20 + seed * 23, 2 + seed % 4));
@@ -87,6 +89,17 @@ TEST_P(Exactness, Runs) {
   check(std::string(3000, '\0'));
   check(growing_runs(2500));
   for (unsigned seed = 0; seed < 8; ++seed) check(runs(seed, 3000, 10 + seed * 45));
+}
+
+TEST_P(Exactness, RunsOfWordsInMutatedCopies) {
+  for (unsigned seed = 0; seed < 16; ++seed) {
+    std::string text;
+    for (const char letter : mutated_copies(seed, 10, 8, 8, 1)) {
+      const auto kind = static_cast<std::size_t>(letter);
+      text += mutated_copies(kind, 1 + kind % 4, 1 + kind * (1 + seed % 5), 2, 0);
+    }
+    check(text);
+  }
 }
 
 TEST_P(Exactness, Periods) {

@@ -64,7 +64,8 @@ TEST(RandomAccess, CrossesFramesAndArchivesWithRoomForOneFrame) {
   const std::vector<std::string> parts = {random_text(1, 40000), "", random_text(2, 40000), "x"};
   const std::string bytes = archive_of_frames(parts) + encode("") + encode(parts[0]);
   const std::string text = parts[0] + parts[2] + parts[3] + parts[0];
-  const archive source = archive::from_bytes(bytes, {archive::from_bytes(bytes).info().decode_memory});
+  const archive source =
+      archive::from_bytes(bytes, {archive::from_bytes(bytes).info().decode_memory});
   EXPECT_EQ(source.info().frames, 4U);
   EXPECT_EQ(source.find("part3").offset, 80000U);
   EXPECT_EQ(source.read(39990, 40020), text.substr(39990, 40020));

@@ -13,8 +13,8 @@ namespace lzend::testing {
 
 using lengths = std::vector<std::uint64_t>;
 
-/// The definition, word for word: the copy is the longest prefix of the rest, short of the last byte
-/// and of the limit, that is a suffix of the text up to the end of an earlier phrase.
+/// The definition, word for word: the copy is the longest prefix of the rest, short of the last
+/// byte and of the limit, that is a suffix of the text up to the end of an earlier phrase.
 inline lengths brute_force(std::string_view text, std::uint64_t limit) {
   lengths result;
   std::vector<std::size_t> ends;

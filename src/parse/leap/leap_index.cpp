@@ -19,9 +19,6 @@ constexpr u64 widest_bounded_look = 1024;
 /// valid; fewer waits for memory again when it is not.
 constexpr u64 first_search_batch = 2;
 
-/// How many positions go to the start tree at once.
-constexpr u64 start_batch = 64;
-
 const kernels& kernels_for(const engine_tuning& tuning) {
   return tuning.vectors ? best_kernels() : portable_kernels();
 }
@@ -38,8 +35,9 @@ leap_index::leap_index(memory_account& account, const text_window& window, u64 s
       phrases_(account, window, start),
       suffixes_(account, window, phrases_, options.limit - 1, tuning.key_bits),
       ends_(account, window, phrases_.store(), kernels_for(tuning)),
-      start_filter_(account, window, tuning.tau, kernels_for(tuning)),
-      start_tree_(account, window, phrases_, tuning.tau),
+      long_phrases_(account, window, phrases_.store(), options.limit, tuning.tau,
+                    kernels_for(tuning)),
+      runs_(tuning.tau),
       grams_(account, window, gram_length(tuning.tau)),
       start_(start) {}
 
@@ -58,9 +56,12 @@ match leap_index::longest_copy(u64 last) {
 match leap_index::search(u64 last) {
   last_ = last;
   best_ = {start_, 0};
-  reached_ = start_;
-  unscanned_.clear();
-  for (bool grew = first_look(); grew;) {
+  long_phrases_.begin_search(start_);
+  bool grew = first_look();
+  if (grew && seen_ < last_ && seen_ >= start_ + tau_ && runs_.starts_run(window_.at(start_))) {
+    cross_first_run();
+  }
+  while (grew) {
     best_ = phrases_.leap(best_, last_);
     seen_ = std::max(seen_, best_.end);
     grew = look(std::min(best_.end + tau_, last_));
@@ -79,8 +80,30 @@ bool leap_index::first_look() {
   const u64 span = std::min({end_filter::first_test, 2 * tau_, last_ - start_});
   seen_ = start_ + span;
   const u64 passed = ends_.test_first(start_);
-  first_failed_ = ~passed & (bit(end_filter::first_test) - 1);
+  invalid_ = ~passed & (bit(end_filter::first_test) - 1);
   return try_ends(start_ + 1, passed & (bit(span) - 1));
+}
+
+// In a run that the phrase starts with, a period before a valid position is valid too. So the last
+// valid one is found by bisection, on stretches of one period.
+void leap_index::cross_first_run() {
+  const u8* text = window_.at(start_);
+  const u64 run_end = start_ + runs_.length_from(text, last_ - start_);
+  if (run_end <= seen_) return;
+  const u64 period = runs_.shortest_period(text);
+  u64 open_end = run_end;  // Nothing in (open_end, run_end] is valid.
+  for (u64 top = run_end; seen_ < open_end && seen_ < best_.end + period;
+       top = std::min(seen_ + (open_end - seen_) / 2 + period, open_end)) {
+    const u64 count = std::min(period, top - seen_);
+    const u64 first = top - count + 1;
+    if (try_ends(first, ends_.test(start_, first - start_, count))) {
+      seen_ = top;
+    } else {
+      open_end = first - 1;
+    }
+  }
+  seen_ = run_end;
+  long_phrases_.begin_search(std::min(best_.end, run_end - tau_));
 }
 
 // Finds the farthest valid position in (seen_, until].
@@ -122,8 +145,7 @@ bool leap_index::try_ends(u64 first, u64 passed) {
 
 // Lowers `last_` if new text follows so soon that looking up to it is quicker than reaching back.
 bool leap_index::bound_by_new_text() {
-  u64 scan = best_.end - reached_;
-  for (const start_filter::span& rest : unscanned_) scan += rest.last + 1 - rest.first;
+  const u64 scan = long_phrases_.unscanned(best_.end);
   if (scan <= short_scan * tau_) return false;
   const u64 until = std::min(seen_ + 1 + std::min(scan / look_cost, widest_bounded_look), last_);
   const std::optional<u64> gram_end = grams_.first_new_gram(start_, best_.end, until);
@@ -132,44 +154,35 @@ bool leap_index::bound_by_new_text() {
 }
 
 // Tries the long phrases that start within the copy and end beyond what the looks have covered.
-// The nearest starts come first, as a longer copy may make the rest of the scan needless.
 bool leap_index::reach_back() {
-  start_filter_.commit();
-  if (reached_ < best_.end) unscanned_.push_back({reached_ + 1, best_.end});
-  reached_ = best_.end;
-  while (!unscanned_.empty()) {
-    start_filter::span& rest = unscanned_.back();
-    start_filter_.scan_part(rest, start_, seen_ + 1, positions_);
-    if (rest.last < rest.first) unscanned_.pop_back();
-    if (!positions_.empty() && try_starts()) {
-      ++events_.reach_backs;
-      return true;
+  for (;;) {
+    const auto candidates =
+        long_phrases_.next_candidates({start_, best_.end, seen_, last_, invalid_});
+    if (candidates.empty()) return false;
+    for (const match& next : candidates) {
+      if (next.source != start_tree::any_phrase) phrases_.prefetch_phrase(next.source);
+    }
+    u64 asked = 0;  // Where the suffix table has just said no.
+    for (const match& next : candidates) {
+      if (next.end == asked) continue;
+      if (try_candidate(next)) {
+        ++events_.reach_backs;
+        return true;
+      }
+      if (next.source == start_tree::any_phrase) asked = next.end;
     }
   }
-  return false;
 }
 
-bool leap_index::try_starts() {
-  std::erase_if(positions_, [&](u64 position) {
-    const u64 length = position - start_;
-    return length <= end_filter::first_test ? (first_failed_ & bit(length - 1)) != 0
-                                            : !ends_.may_end_in_run(position, length);
-  });
-  start_tree_.commit();
-  const u64 known = best_.end;
-  for (std::span<const u64> rest = positions_; !rest.empty();) {
-    const u64 count = std::min<u64>(rest.size(), start_batch);
-    start_tree_.find(rest.first(count), std::max(seen_, best_.end), last_, candidates_);
-    rest = rest.subspan(count);
-    std::sort(candidates_.begin(), candidates_.end(), [](const match& a, const match& b) {
-      return a.end != b.end ? a.end > b.end : a.source < b.source;
-    });
-    const auto valid = std::find_if(candidates_.begin(), candidates_.end(), [&](const match& next) {
-      return phrases_.ends_with(next.source, next.end, next.end - start_);
-    });
-    if (valid != candidates_.end()) best_ = *valid;
-  }
-  return best_.end != known;
+bool leap_index::try_candidate(const match& candidate) {
+  const u64 length = candidate.end - start_;
+  if (!ends_.may_end_in_run(candidate.end, length)) return false;
+  if (candidate.source == start_tree::any_phrase) return try_ends(candidate.end, 1);
+  if (!phrases_.ends_with(candidate.source, candidate.end, length)) return false;
+  // A phrase that was entered from its anchor may start before the copy, and not be the oldest.
+  if (phrases_.store().length(candidate.source) > length) return try_ends(candidate.end, 1);
+  best_ = candidate;
+  return true;
 }
 
 void leap_index::append(const frame_phrase& next) {
@@ -178,17 +191,16 @@ void leap_index::append(const frame_phrase& next) {
   phrases_.append(next);
   ends_.add_newest(start_);
   ends_.aim_first(start_);
-  if (exact_) grams_.add(start, start_);
-  if (exact_ && next.length > tau_) {
-    start_filter_.add(start, next.length);
-    start_tree_.add_newest();
+  if (exact_) {
+    grams_.add(start, start_);
+    long_phrases_.add_newest(start, start_);
   }
   suffixes_.add_newest();
 }
 
 void leap_index::flush() {
   suffixes_.flush();
-  start_tree_.commit();
+  long_phrases_.flush();
 }
 
 }  // namespace lzend::detail

@@ -3,8 +3,7 @@
 #include "parse/engine.hpp"
 #include "parse/leap/end_filter.hpp"
 #include "parse/leap/gram_filter.hpp"
-#include "parse/leap/start_filter.hpp"
-#include "parse/leap/start_tree.hpp"
+#include "parse/leap/long_phrases.hpp"
 #include "parse/leap/suffix_table.hpp"
 
 namespace lzend::detail {
@@ -36,11 +35,12 @@ class leap_index {
  private:
   match search(u64 last);
   bool first_look();
+  void cross_first_run();
   bool look(u64 until);
   bool try_ends(u64 first, u64 passed);
   bool bound_by_new_text();
   bool reach_back();
-  bool try_starts();
+  bool try_candidate(const match& candidate);
 
   const text_window& window_;
   engine_events& events_;
@@ -49,8 +49,8 @@ class leap_index {
   phrase_table phrases_;
   suffix_table suffixes_;
   end_filter ends_;
-  start_filter start_filter_;
-  start_tree start_tree_;
+  long_phrases long_phrases_;
+  periodicity runs_;
   gram_filter grams_;
   u64 longest_phrase_ = 0;
   u64 start_;  // Of the next phrase.
@@ -58,12 +58,8 @@ class leap_index {
   // The state of one search.
   u64 last_ = 0;  // No position beyond it is valid, or allowed.
   match best_{};
-  u64 seen_ = 0;          // No position in (best_.end, seen_] is valid.
-  u64 reached_ = 0;       // The positions up to here have been put into `unscanned_`.
-  u64 first_failed_ = 0;  // Bit i: position `start_ + 1 + i` is known not to be valid.
-  std::vector<start_filter::span> unscanned_;
-  std::vector<u64> positions_;
-  std::vector<match> candidates_;
+  u64 seen_ = 0;     // No position in (best_.end, seen_] is valid.
+  u64 invalid_ = 0;  // Bit i: position `start_ + 1 + i` is not valid.
 };
 
 }  // namespace lzend::detail

@@ -30,6 +30,7 @@ bool phrase_table::ends_with_long(phrase_id id, u64 end, u64 length) {
   if (end - length != search_start_) return fingerprints_agree(id, end, length);
   const u64 shift = end - position(id);
   if ((shift != misfit_.shift || end < misfit_.before) && fingerprints_agree(id, end, length)) {
+    fit_ = {end, id};
     return true;
   }
   misfit_ = {shift, end - phrase_store::tail_size};
@@ -40,6 +41,7 @@ bool phrase_table::ends_with_long(phrase_id id, u64 end, u64 length) {
 // that it covers in part.
 bool phrase_table::fingerprints_agree(phrase_id id, u64 end, u64 length) const {
   while (length > phrase_store::tail_size) {
+    if (id == fit_.source && end == fit_.end && end - length >= search_start_) return true;
     const phrase_id partial = store_.covering(store_.end(id) - length, id);
     if (partial != id) {
       if (!run_equals(partial, id, end)) return false;

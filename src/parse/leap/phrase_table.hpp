@@ -54,6 +54,7 @@ class phrase_table {
     search_start_ = start;
     distrust_ = distrust;
     misfit_ = {};
+    fit_ = {};
   }
 
   /// Whether the `length` bytes before position `end` are those before the end of phrase `id`.
@@ -96,6 +97,8 @@ class phrase_table {
   page_array<u32> tail_marks_;  // Where the tail of every `mark_interval`th phrase is.
   u64 search_start_ = 0;
   misfit misfit_;
+  match fit_{};  // The last that agreed from the search's start. A chain of sources often leads to
+                 // it.
   bool distrust_ = false;
 };
 

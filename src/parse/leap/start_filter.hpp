@@ -23,7 +23,7 @@ class start_filter {
 
   start_filter(memory_account& account, const text_window& window, u64 tau, const kernels& code);
 
-  /// Takes in a phrase longer than tau. It counts only after `commit`.
+  /// Takes in a string of at least tau bytes. It counts only after `commit`.
   void add(u64 start, u64 length);
   void commit();
 

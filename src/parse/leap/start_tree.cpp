@@ -1,15 +1,13 @@
 #include "parse/leap/start_tree.hpp"
 
-#include <tuple>
 #include <utility>
 
 #include "parse/leap/context_hash.hpp"
 
 namespace lzend::detail {
 
-start_tree::start_tree(memory_account& account, const text_window& window,
-                       const phrase_table& phrases, u64 tau)
-    : window_(window), phrases_(phrases), tau_(tau), nodes_(account, 64) {}
+start_tree::start_tree(memory_account& account, const text_window& window, u64 tau)
+    : window_(window), tau_(tau), nodes_(account, 64), long_lengths_(account) {}
 
 inline start_tree::visit start_tree::aim(u64 position, u64 prefix, u64 length) const {
   const u64 print = window_.prints().between(prefix, window_.prefix(position + length), length);
@@ -27,60 +25,81 @@ u64 start_tree::next_step(u64 length, u64 whole) const {
   return std::min(std::bit_floor(whole - length), length == tau_ ? first_step() : length - tau_);
 }
 
-void start_tree::add_newest() {
+// Memory is taken here, not in `commit`, whose time depends on how the input was cut.
+void start_tree::make_room(u64 length) {
   commit();
   nodes_.make_room(1);
-  waiting_ = phrases_.size();
-  const u64 start = phrases_.position(waiting_ - 1);
+  if (length >= long_length) long_lengths_.make_room(long_count_ + 2);
+}
+
+start_tree::node start_tree::make_node(u32 key, phrase_id id, u64 length, u64 end) {
+  if (length >= long_length) {
+    long_lengths_[++long_count_] = length;
+    id = static_cast<phrase_id>(long_count_);
+  }
+  return {key, id, 0, static_cast<u32>(std::min(length, long_length)), ending(end)};
+}
+
+void start_tree::add(u64 start, u64 end, phrase_id id) {
+  make_room(end - start);
+  waiting_start_ = start;
+  waiting_ = {end, id};
   const u64 prefix = window_.prefix(start);
-  std::ignore = aim(start, prefix, tau_);
-  std::ignore = aim(start, prefix, tau_ + next_step(tau_, phrases_.store().length(waiting_)));
+  aim(start, prefix, tau_);
+  aim(start, prefix, tau_ + next_step(tau_, end - start));
 }
 
 void start_tree::commit() {
-  if (waiting_ == 0) return;
-  const phrase_id id = std::exchange(waiting_, 0);
-  const u64 start = phrases_.position(id - 1);
-  const u64 prefix = window_.prefix(start);
-  const u64 whole = phrases_.store().length(id);
+  if (waiting_.source == 0) return;
+  const auto [end, id] = std::exchange(waiting_, {0, 0});
+  const u64 prefix = window_.prefix(waiting_start_);
+  const u64 whole = end - waiting_start_;
   for (u64 length = tau_;;) {
-    const u32 key = aim(start, prefix, length).key;
-    const u64 index =
-        nodes_.find(key, [&](const node& other) { return length < whole && other.key == key; });
-    if (nodes_[index].empty()) {
-      return nodes_.fill(index, {key, id, 0, static_cast<u32>(std::min(whole, long_length)),
-                                 ending(start + whole)});
+    const u32 key = aim(waiting_start_, prefix, length).key;
+    const auto is_twin = [&, last = end](const node& other) {
+      return length_of(other) == whole && other.ending == ending(last);
+    };
+    const u64 index = nodes_.find(key, [&](const node& other) {
+      return other.key == key && (length < whole || is_twin(other));
+    });
+    node& found = nodes_[index];
+    if (found.empty()) return nodes_.fill(index, make_node(key, id, whole, end));
+    if (length == whole) {
+      if (whole < long_length) found.id = any_phrase;
+      return;
     }
     const u64 step = next_step(length, whole);
-    nodes_[index].steps |= static_cast<u32>(std::min(step, long_step));
+    found.steps |= static_cast<u32>(std::min(step, long_step));
     length += step;
   }
+}
+
+inline u64 start_tree::collect(u32 key, u64 position, u64 beyond, u64 last,
+                               std::vector<match>& found) const {
+  u64 steps = 0;
+  for (u64 index = nodes_.home(key); !nodes_[index].empty(); index = nodes_.after(index)) {
+    const node& entry = nodes_[index];
+    if (entry.key != key) continue;
+    steps |= entry.steps;
+    const u64 end = position + length_of(entry);
+    if (end <= beyond || end > last || entry.ending != ending(end)) continue;
+    found.push_back({end, entry.length < long_length ? entry.id : any_phrase});
+  }
+  return steps >= long_step ? steps | ~(long_step - 1) : steps;
 }
 
 // Breadth first, so that the cache misses of all positions overlap.
 void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
                       std::vector<match>& found) {
-  found.clear();
+  commit();
   visits_.clear();
   for (const u64 position : positions) {
     visits_.push_back(aim(position, window_.prefix(position), tau_));
   }
   for (u64 next = 0; next < visits_.size(); ++next) {
     const visit at = visits_[next];
-    u64 steps = 0;
-    for (u64 index = nodes_.home(at.key); !nodes_[index].empty(); index = nodes_.after(index)) {
-      const node& entry = nodes_[index];
-      if (entry.key != at.key) continue;
-      steps |= entry.steps;
-      const u64 end =
-          at.position +
-          (entry.length < long_length ? entry.length : phrases_.store().length(entry.id));
-      if (end <= beyond || end > last || entry.ending != ending(end)) continue;
-      phrases_.prefetch_phrase(entry.id);
-      found.push_back({end, entry.id});
-    }
-    if (steps >= long_step) steps |= ~(long_step - 1);
-    // Below a doubling step lie phrases of any length; below another, those within twice the step.
+    u64 steps = collect(at.key, at.position, beyond, last, found);
+    // Below a doubling step lie strings of any length; below another, those within twice the step.
     const u64 part = at.length - tau_;
     const u64 doubling = part == 0 ? first_step() : part;
     const bool doubles = part == 0 || (part >= first_step() && std::has_single_bit(part));
@@ -93,6 +112,16 @@ void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
       }
     }
   }
+}
+
+void start_tree::add_run_end(u64 run, u64 length, u64 end) {
+  make_room(length);
+  nodes_.insert(make_node(static_cast<u32>(run), any_phrase, length, end));
+}
+
+void start_tree::find_run_ends(u64 run, u64 start, u64 beyond, u64 last,
+                               std::vector<match>& found) const {
+  collect(static_cast<u32>(run), start, beyond, last, found);
 }
 
 }  // namespace lzend::detail
