@@ -17,7 +17,7 @@ inline void require(bool condition, const char* claim) {
 }
 
 /// A few bytes can stand for terabytes, so the targets stop after this many.
-inline constexpr std::size_t most_output = std::size_t{1} << 18;
+inline constexpr std::size_t most_output = std::size_t{1} << 16;
 
 struct outcome {
   std::string text;

@@ -23,6 +23,7 @@ prefix_trie::prefix_trie(memory_account& account, const text_window& window, u64
       hints_(account) {
   hints_.grow(hint_count);
   inner_.grow(1);
+  leaves_.grow(1);
   made_by_.grow(1);
 }
 
