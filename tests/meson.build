@@ -59,6 +59,7 @@ foreach name : ['archive', 'toolkit', 'sources', 'parser']
   endif
 endforeach
 
+faults = shared_module('faults', 'cli/faults.cpp', build_by_default: false)
 command_tests = {
   'basics': ['threads'],
   'sources': ['threads'],
@@ -77,9 +78,10 @@ foreach name, suites : command_tests
     env: {
       'LZEND': lzend_command.full_path(),
       'LZEND_BUILD': meson.project_build_root(),
+      'LZEND_FAULTS': faults.full_path(),
       'LZEND_SANITIZER': get_option('b_sanitize'),
     },
-    depends: [lzend_command, lzend_library],
+    depends: [lzend_command, faults] + examples,
     protocol: 'tap',
     suite: ['cli'] + suites,
     timeout: 1800,

@@ -1,0 +1,29 @@
+# Bash completion for lzend(1).
+# shellcheck shell=bash
+
+_lzend() {
+  local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices
+  # Bash splits "--flag=value" at the equals sign.
+  if [[ $word == = ]]; then
+    word=
+  elif [[ $before == = ]]; then
+    before=${COMP_WORDS[COMP_CWORD - 2]}
+  fi
+  case $before in
+    --engine) choices="leap phased" ;;
+    --format) choices="lzend toolkit tsv" ;;
+    --int-size) choices="4 5 6 7 8" ;;
+    --limit) choices="64Ki 1Mi 8Mi none" ;;
+    *)
+      [[ $word == -* ]] || return 0
+      choices="--compress --decompress --test --list --json --member --range --verify --convert
+        --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto --files-from --null
+        --stdout --output --force --keep --rm --format --int-size
+        --limit --engine --fast --memory --threads
+        --quiet --verbose --stats --stats=json --help --version"
+      ;;
+  esac
+  mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+
+complete -o default -F _lzend lzend

@@ -1,0 +1,99 @@
+"""Runs the command in a scratch folder."""
+import json
+import os
+import pathlib
+import random
+import subprocess
+import tempfile
+import time
+import unittest
+
+LZEND = os.path.abspath(os.environ["LZEND"])
+PROJECT = pathlib.Path(__file__).resolve().parents[2]
+MIB = 1 << 20
+
+without_sanitizer = unittest.skipIf(
+    os.environ.get("LZEND_SANITIZER", "none") != "none",
+    "a sanitizer changes memory use and linking")
+
+
+def noise(size, seed=1):
+    return random.Random(seed).randbytes(size)
+
+
+def versions(size=5000, count=20, seed=1):
+    """Versions of one text, each a small edit of the one before."""
+    rng = random.Random(seed)
+    text = bytearray(rng.choices(b"etaoin \n", k=size))
+    for _ in range(count):
+        at = rng.randrange(len(text))
+        text[at:at + 2] = rng.randbytes(3)
+        yield bytes(text)
+
+
+TEXT = b"".join(versions())
+
+
+def tool(command, data):
+    return subprocess.run(command, shell=True, input=data, check=True,
+                          stdout=subprocess.PIPE).stdout
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError("the condition never came to hold")
+        time.sleep(0.01)
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.dir = pathlib.Path(scratch.name)
+        self.env = dict(os.environ, LC_ALL="C", PATH=os.path.dirname(LZEND)
+                        + os.pathsep + os.environ["PATH"])
+
+    def put(self, name, data=TEXT):
+        (self.dir / name).write_bytes(data)
+        return self.dir / name
+
+    def get(self, name):
+        return (self.dir / name).read_bytes()
+
+    def files(self):
+        return sorted(os.listdir(self.dir))
+
+    def execute(self, command, data=b"", status=0, says=(), **options):
+        done = subprocess.run(command, input=data, cwd=self.dir, env=self.env,
+                              capture_output=True, timeout=900, **options)
+        self.stderr = done.stderr.decode(errors="replace")
+        self.assertEqual(done.returncode, status, self.stderr)
+        for words in [says] if isinstance(says, str) else says:
+            self.assertIn(words, self.stderr)
+        return done.stdout
+
+    def lzend(self, *arguments, **options):
+        return self.execute([LZEND, *arguments], **options)
+
+    def shell(self, line, **options):
+        return self.execute(["bash", "-o", "pipefail", "-ec", line], **options)
+
+    def start(self, *arguments, **options):
+        process = subprocess.Popen(
+            [LZEND, *arguments], cwd=self.dir, stdin=subprocess.PIPE,
+            stderr=subprocess.PIPE, bufsize=0, **options)
+        self.addCleanup(process.communicate)
+        self.addCleanup(process.kill)
+        return process
+
+    def listing(self, name):
+        return json.loads(self.lzend("-l", "--json", name))
+
+    def stats(self):
+        return json.loads(self.stderr.splitlines()[-1])
+
+    def assertSame(self, got, expected):
+        """Like assertEqual, without a diff of megabytes."""
+        self.assertTrue(got == expected, f"{len(got)} vs {len(expected)}")
