@@ -1,6 +1,7 @@
 #include "base/page_array.hpp"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include <cstdlib>
 #include <new>
@@ -22,7 +23,11 @@ void* map(u64 bytes, int protection) {
 }
 
 /// Finds a free range that starts on a huge page, as moving huge pages elsewhere would split them.
+/// Not under an address-space limit: the budget has no room for the old and the new range at once.
 void* reserve_aligned(u64 bytes) {
+  if (rlimit space{}; getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur != RLIM_INFINITY) {
+    return nullptr;
+  }
   auto* range = static_cast<u8*>(map(bytes + page_block::huge_page, PROT_NONE));
   if (range == nullptr) return nullptr;
   const auto address = reinterpret_cast<std::uintptr_t>(range);
@@ -45,7 +50,6 @@ void* remap(void* pages, u64 old_size, u64 new_size) {
   if (void* target = new_size >= page_block::huge_page ? reserve_aligned(new_size) : nullptr) {
     moved = mremap(pages, old_size, new_size, MREMAP_MAYMOVE | MREMAP_FIXED, target);
   }
-  // Under an address-space limit there may be no room for the old and the new range at once.
   if (moved == MAP_FAILED) moved = mremap(pages, old_size, new_size, MREMAP_MAYMOVE);
   if (moved == MAP_FAILED) return nullptr;
   if (new_size >= page_block::huge_page) madvise(moved, new_size, MADV_HUGEPAGE);
