@@ -3,7 +3,7 @@
 
 _lzend() {
   local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} choices
-  # Bash splits "--flag=value" at the equals sign.
+  # Bash splits "--engine=leap" at the equals sign.
   if [[ $word == = ]]; then
     word=
   elif [[ $before == = ]]; then

@@ -11,7 +11,7 @@ namespace lzend::testing {
 struct recording : phrase_handler {
   void on_phrase(const phrase& next) override { phrases.push_back(next); }
   void on_text(std::string_view piece) override { text += piece; }
-  void on_frame_break() override { breaks.push_back({phrases.size(), text.size()}); }
+  void on_frame_break() override { breaks.emplace_back(phrases.size(), text.size()); }
 
   [[nodiscard]] lengths phrase_lengths() const {
     lengths result;
