@@ -35,10 +35,9 @@ std::string with_decimals(double value, int decimals) {
 
 std::string readable_size(std::uint64_t bytes) {
   if (bytes < 1024) return std::to_string(bytes) + " B";
-  auto value = static_cast<double>(bytes) / 1024;
   std::string_view prefixes = "KMGTPE";
-  for (; value >= 1024; value /= 1024) prefixes.remove_prefix(1);
-  return with_decimals(value, 1) + ' ' + prefixes[0] + "iB";
+  for (; bytes >= mebibyte; bytes /= 1024) prefixes.remove_prefix(1);
+  return with_decimals(static_cast<double>(bytes) / 1024, 1) + ' ' + prefixes[0] + "iB";
 }
 
 std::string readable_time(double seconds) {

@@ -79,7 +79,7 @@ class decoder final : public codec {
     for (const frame_phrase& next : group.all()) handler_->on_phrase(next.in_stream(frame_start_));
   }
 
-  void send(char*& output, char* output_end) {
+  void send(char*& output, const char* output_end) {
     const auto room = static_cast<u64>(output_end - output);
     const bool direct = room >= std::min(unsent(), smallest_direct_piece);
     const u64 size = std::min({unsent(), text_piece, direct ? room : text_piece});

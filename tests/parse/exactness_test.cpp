@@ -95,7 +95,7 @@ TEST_P(Exactness, RunsOfWordsInMutatedCopies) {
   for (unsigned seed = 0; seed < 16; ++seed) {
     std::string text;
     for (const char letter : mutated_copies(seed, 10, 8, 8, 1)) {
-      const auto kind = static_cast<std::size_t>(letter);
+      const std::size_t kind = static_cast<unsigned char>(letter);
       text += mutated_copies(kind, 1 + kind % 4, 1 + kind * (1 + seed % 5), 2, 0);
     }
     check(text);

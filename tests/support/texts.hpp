@@ -19,7 +19,7 @@ inline lengths brute_force(std::string_view text, std::uint64_t limit) {
   lengths result;
   std::vector<std::size_t> ends;
   for (std::size_t start = 0; start < text.size(); start = ends.back()) {
-    std::size_t copy = std::min<std::uint64_t>({text.size() - start - 1, limit - 1, start});
+    auto copy = std::min<std::uint64_t>({text.size() - start - 1, limit - 1, start});
     const auto copies_from = [&](std::size_t end) {
       return end >= copy && text[end - 1] == text[start + copy - 1] &&
              text.substr(end - copy, copy) == text.substr(start, copy);
@@ -73,7 +73,10 @@ inline std::string runs(std::uint64_t seed, std::size_t size, std::size_t longes
 inline std::string fibonacci_word(std::size_t size) {
   std::string older = "a";
   std::string word = "ab";
-  while (word.size() < size) older = std::exchange(word, word + older);
+  while (word.size() < size) {
+    older.insert(0, word);
+    older.swap(word);
+  }
   return word.substr(0, size);
 }
 

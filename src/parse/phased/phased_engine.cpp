@@ -141,16 +141,16 @@ class phased_engine final : public parse_engine {
     const u64 parsed = phase_->position() - frame_start_;
     phrase_id kept = store.size();
     while (kept != 0 && store.end(kept - 1) + wider > parsed) --kept;
-    const u64 boundary = frame_start_ + store.end(kept);
+    const u64 kept_end = frame_start_ + store.end(kept);
 
-    const std::span<u8> older = window_.extend_back(floor_for(boundary, wider));
+    const std::span<u8> older = window_.extend_back(floor_for(kept_end, wider));
     const u64 outside =
         std::min<u64>(frame_start_ - std::min(frame_start_, window_.begin()), older.size());
     store.read(window_.begin() + outside - frame_start_, older.subspan(outside));
     window_.rehash();
     while (store.size() > kept) trie_->pop();
     bound_ = wider;
-    phase_->restart(frame_start_, boundary);
+    phase_->restart(frame_start_, kept_end);
   }
 
   // Until the bound has reached the limit, the window may have moved on before a phrase is final.
