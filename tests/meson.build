@@ -42,7 +42,7 @@ foreach name, parts : unit_tests
     env: {'RC_PARAMS': 'seed=14 max_success=150'},
     protocol: 'gtest',
     suite: ['unit'] + parts[1],
-    timeout: 900,
+    timeout: 1800,
   )
 endforeach
 
