@@ -116,6 +116,18 @@ TEST(Leap, FalseHitsInTheSuffixTableChangeNothing) {
   }
 }
 
+// In a periodic text, a false hit often names the right phrase, under another of its lengths.
+TEST(Leap, FalseHitsOnTheRightPhraseChangeNothing) {
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    const std::string text = broken_periods(seed, 3000);
+    const lengths greedy = parse(text, {}).phrase_lengths();
+    detail::engine_tuning weak;
+    for (weak.key_bits = 4; weak.key_bits <= 9; ++weak.key_bits) {
+      ASSERT_EQ(parse(text, {}, weak).phrase_lengths(), greedy) << seed;
+    }
+  }
+}
+
 TEST(Leap, PortableAndVectorCodeGiveTheSameFramesAndFastPhrases) {
   const std::string text = mutated_copies(1, 400'000, 4, 30, 2000) + runs(1, 200'000, 300);
   detail::engine_tuning portable;

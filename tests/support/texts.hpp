@@ -70,6 +70,19 @@ inline std::string runs(std::uint64_t seed, std::size_t size, std::size_t longes
   return text;
 }
 
+/// Runs of one short word, of many lengths, between single letters.
+inline std::string broken_periods(std::uint64_t seed, std::size_t size) {
+  std::mt19937_64 random(seed);
+  const std::string word = random_text(seed, 2 + seed % 4, 5);
+  std::string text;
+  while (text.size() < size) {
+    for (auto count = random() % 100; count > 0; --count) text += word;
+    text += word.substr(0, random() % word.size());
+    text += static_cast<char>('a' + random() % 26);
+  }
+  return text;
+}
+
 inline std::string fibonacci_word(std::size_t size) {
   std::string older = "a";
   std::string word = "ab";

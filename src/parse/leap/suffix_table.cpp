@@ -214,13 +214,18 @@ void suffix_table::enter(phrase_id id, hit closest) {
   const suffix_keys keys(*this, end, depth);
   phrases_.set_depth(id, depth);
   put(keys, depth, id);
-  for (u64 length = depth & (depth - 1); length > closest.length; length &= length - 1) {
+  // Lengths up to the closest phrase's depth were entered with it. A hit beyond that proves no
+  // entry, as it may have come from another key of the same phrase.
+  const u64 entered = phrases_.depth(closest.id);
+  for (u64 length = depth & (depth - 1); length > entered; length &= length - 1) {
     put(keys, length, closest.id);
   }
 }
 
 void suffix_table::put(const suffix_keys& keys, u64 length, phrase_id id) {
-  slots_.insert({(keys(length) & ~id_mask_) | id});
+  const slot entry{(keys(length) & ~id_mask_) | id};
+  const u64 index = slots_.find(entry.hash(), [&](slot other) { return other.word == entry.word; });
+  if (slots_[index].empty()) slots_.fill(index, entry);
   if (length <= longest_context) return;
   long_keys_.add(keys.filter_key(length));
   long_keys_.commit();
