@@ -1,7 +1,7 @@
 """Times lzend beside other LZ-End programs, on files that fit in memory.
 
-Each table needs the option of its name. A FILE.xz beside a FILE is used for
-the comparison with xz; otherwise one is made with xz -9.
+Each table needs the option of its name. Decoding is compared with xz where a
+FILE.xz lies beside the FILE.
 """
 import math
 import os
@@ -51,17 +51,15 @@ def beside_decoders(paths, sketch, decoder):
     for path in paths:
         run("lzend < {0} > a.lzend; lzend --verify {0} a.lzend", path)
         run("{} {} 8388608 exact phrases", sketch, path)
-        packed = f"{path}.xz"
-        if not os.path.exists(packed):
-            run("xz -9 -T0 < {} > a.xz", path)
-            packed = "a.xz"
         ours = steady("lzend -d < a.lzend > /dev/null")
-        xz = steady("xz -T1 -dc {} > /dev/null", packed)
+        beside_xz = ["", ""]
+        if os.path.exists(f"{path}.xz"):
+            xz = steady("xz -T1 -dc {}.xz > /dev/null", path).seconds
+            beside_xz = [duration(xz), times(xz, ours.seconds)]
         # The sketch reports its own time, without reading and comparing.
         report = run("{} {} phrases", decoder, path).stdout
         row(path.name, duration(ours.seconds), mebibytes(ours.memory),
-            re.search(r" ([\d.]+)s ", report)[1] + " s", duration(xz.seconds),
-            times(xz.seconds, ours.seconds))
+            re.search(r" ([\d.]+)s ", report)[1] + " s", *beside_xz)
 
 
 def fast_mode(paths):
