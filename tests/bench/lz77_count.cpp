@@ -1,6 +1,7 @@
-// Prints the number of phrases in the greedy LZ77 parsing of a file below 2 GiB. As in the paper's
-// comparison, a phrase is the longest earlier match, or one new byte. It takes 13 bytes of memory
-// for each byte, by Karkkainen, Kempa and Puglisi's method of previous and next smaller values.
+// Prints the number of phrases in two greedy LZ77 parsings of a file below 2 GiB. In the first, a
+// phrase is the longest earlier match, or one new byte. In the second, it is that match and the
+// next byte, as in LZ-End. It takes 13 bytes of memory for each byte, by Karkkainen, Kempa and
+// Puglisi's method of previous and next smaller values.
 #include <divsufsort.h>
 
 #include <algorithm>
@@ -36,13 +37,16 @@ int main(int argc, char** argv) {
     top = position;
   }
 
-  std::size_t count = 0;
-  for (auto next = text.begin(); next != text.end(); ++count) {
-    const auto match = [&](saidx_t other) {
-      return other < 0 ? 0 : std::mismatch(next, text.end(), text.begin() + other).first - next;
-    };
-    const neighbours own = of(static_cast<saidx_t>(next - text.begin()));
-    next += std::max({match(own.above), match(own.below), std::ptrdiff_t{1}});
+  for (const std::ptrdiff_t explicit_bytes : {0, 1}) {
+    std::size_t count = 0;
+    for (auto next = text.begin(); next != text.end(); ++count) {
+      const auto match = [&](saidx_t other) {
+        return other < 0 ? 0 : std::mismatch(next, text.end(), text.begin() + other).first - next;
+      };
+      const neighbours own = of(static_cast<saidx_t>(next - text.begin()));
+      const std::ptrdiff_t longest = std::max(match(own.above), match(own.below));
+      next += std::clamp<std::ptrdiff_t>(longest + explicit_bytes, 1, text.end() - next);
+    }
+    std::cout << count << '\n';
   }
-  std::cout << count << '\n';
 }

@@ -72,12 +72,15 @@ def fast_mode(paths):
 
 
 def beside_lz77(paths):
-    heading("input", "LZ77 phrases", "LZ-End phrases", "ratio")
+    heading("input", "LZ-End phrases", "LZ77, match only", "ratio",
+            "LZ77, match and byte", "ratio")
     for path in paths:
-        theirs = int(run("lz77_count {}", path).stdout)
+        bare, with_byte = map(int, run("lz77_count {}", path).stdout.split())
         ours = run("lzend --stats=json < {} > /dev/null", path)
         count = ours.stats["phrases"]
-        row(path.name, f"{theirs:,}", f"{count:,}", figure(count / theirs))
+        require(with_byte <= count, "LZ77 is the least such parsing")
+        row(path.name, f"{count:,}", f"{bare:,}", figure(count / bare),
+            f"{with_byte:,}", figure(count / with_byte))
 
 
 def main(given):
