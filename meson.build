@@ -1,7 +1,7 @@
 project(
   'lzend',
   'cpp',
-  version: '1.0.0',
+  version: '2.0.0',
   meson_version: '>=1.0.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=3'],
 )
@@ -17,7 +17,15 @@ if meson.is_subproject()
   build_options += 'optimization=3'
 endif
 
-boost_dep = dependency('boost', modules: ['iostreams'], version: '>=1.74', include_type: 'system')
+# What a program needs on its command line to agree with this build.
+client_args = []
+if cpp.get_define('_GLIBCXX_DEBUG') != ''
+  client_args += ['-D_GLIBCXX_DEBUG', '-DLZEND_BUILT_WITH_GLIBCXX_DEBUG']
+  add_project_arguments(client_args, language: 'cpp')
+endif
+
+boost_found = dependency('boost', modules: ['iostreams'], version: '>=1.74')
+boost_dep = boost_found.as_system()
 threads_dep = dependency('threads')
 public_include = include_directories('src/include', 'filters/include')
 
@@ -41,12 +49,14 @@ lzend_library = shared_library(
   link_whole: lzend_static,
   dependencies: core_deps + filter_deps + [threads_dep],
   version: meson.project_version(),
-  soversion: '1',
+  # It rises whenever the layout of a public type changes.
+  soversion: '2',
   install: true,
 )
 
 lzend_dep = declare_dependency(
   link_with: lzend_library,
+  compile_args: client_args,
   include_directories: public_include,
   dependencies: [boost_dep, threads_dep],
 )
@@ -75,8 +85,10 @@ install_data(
 import('pkgconfig').generate(
   name: 'lzend',
   description: 'LZ-End parsing, archives with random access, and Boost.Iostreams filters',
-  # Boost's own filters, which chains mix with ours, need its library.
-  libraries: ['-L${libdir}', '-llzend', '-lboost_iostreams', '-pthread'],
+  # Our headers include Boost's, and chains mix its filters with ours. It has no file of its own
+  # for pkg-config, so its include path and its library go into this one.
+  libraries: ['-L${libdir}', '-llzend', boost_found, '-pthread'],
+  extra_cflags: client_args,
   version: meson.project_version(),
 )
 

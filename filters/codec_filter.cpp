@@ -36,7 +36,7 @@ struct codec_filter::stream {
     if (used == direction::unused) {
       used = wanted;
       buffer.resize(buffer_size);
-      coder = make();
+      if (!coder) coder = make();
     }
     if (used != wanted) throw error(errc::bad_argument, "a filter cannot read and write at once");
   }
@@ -45,16 +45,12 @@ struct codec_filter::stream {
     for (bool more = true; more;) {
       char* end = buffer.data();
       attempt([&] { finished = coder->process(bytes, end, buffer.data() + buffer.size(), last); });
-      for (const char* from = buffer.data(); from != end;) {
-        const std::streamsize written = sink(from, end - from);
-        if (written < 0) throw error(errc::io, "write error");
-        from += written;
-      }
+      detail::write_to_sink(sink, {buffer.data(), static_cast<std::size_t>(end - buffer.data())});
       more = !failure && !finished && end == buffer.data() + buffer.size();
     }
   }
 
-  std::unique_ptr<codec> coder;
+  std::unique_ptr<codec> coder;  // A stream may have one before it has a direction.
   direction used = direction::unused;
   std::vector<char> buffer;
   std::string_view unread;  // Input that is in the buffer.
@@ -73,6 +69,12 @@ codec_filter::stream& codec_filter::current() {
   return *stream_;
 }
 
+codec& codec_filter::coder() {
+  stream& own = current();
+  if (!own.coder) own.coder = make_();
+  return *own.coder;
+}
+
 void codec_filter::abandon() {
   if (!current().failure) current().failure = abandonment();
 }
@@ -80,6 +82,8 @@ void codec_filter::abandon() {
 std::streamsize codec_filter::pull(const read_function& source, char* buffer,
                                    std::streamsize size) {
   stream& own = current();
+  // Even a stream that is abandoned before its first byte must know which `close` ends it.
+  if (own.failure && own.used == stream::direction::unused) own.used = stream::direction::input;
   char* end = buffer;
   own.attempt([&] {
     own.start(make_, stream::direction::input);

@@ -64,7 +64,8 @@ auto step_stream(Stream& stream, std::string_view& input, char*& output, char* o
 
 std::unique_ptr<member_decoder> make_gzip_decoder();
 std::unique_ptr<member_decoder> make_bzip2_decoder(source_host& host);
-std::unique_ptr<member_decoder> make_xz_decoder(source_host& host);
+/// `start` is that of the file, which tells .xz, .lzma and .lz apart.
+std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start);
 std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host);
 
 bool is_gzip(std::string_view start);

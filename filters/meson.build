@@ -3,6 +3,7 @@ filter_sources = files(
   'codec_filter.cpp',
   'devices.cpp',
   'gzip.cpp',
+  'sink_writes.cpp',
   'source_decoder.cpp',
   'xz.cpp',
   'zstd.cpp',
@@ -11,6 +12,4 @@ filter_sources = files(
 filter_deps = [
   dependency('zlib'),
   cpp.find_library('bz2', has_headers: ['bzlib.h']),
-  dependency('liblzma'),
-  dependency('libzstd', version: '>=1.4.0'),
 ]

@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "codec/codec_guard.hpp"
 #include "member_decoder.hpp"
 
 namespace lzend {
@@ -21,12 +22,13 @@ class plain_decoder final : public member_decoder {
   }
 };
 
-class source_decoder final : public codec, source_host {
+class source_decoder final : public guarded_codec, source_host {
  public:
   source_decoder(compression format, source_options options)
       : format_(format), options_(std::move(options)) {}
 
-  bool process(std::string_view& input, char*& output, char* output_end, bool last) override try {
+ private:
+  bool advance(std::string_view& input, char*& output, char* output_end, bool last) override try {
     while (place_ != place::after_members) {
       if (place_ == place::between_members) {
         const std::string_view more = input.substr(0, detection_bytes - start_.size());
@@ -65,7 +67,6 @@ class source_decoder final : public codec, source_host {
     if (options_.on_warning) options_.on_warning(problem);
   }
 
- private:
   enum class place { between_members, in_member, after_members };
 
   [[nodiscard]] std::string name() const { return name_of(format_); }
@@ -77,7 +78,7 @@ class source_decoder final : public codec, source_host {
       case compression::bzip2:
         return make_bzip2_decoder(*this);
       case compression::xz:
-        return make_xz_decoder(*this);
+        return make_xz_decoder(*this, start_);
       case compression::zstd:
         return make_zstd_decoder(*this);
       default:
@@ -114,6 +115,8 @@ class source_decoder final : public codec, source_host {
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) {
     const bool from_start = !start_.empty();
     std::string_view bytes = from_start ? std::string_view(start_) : input;
+    // libzstd takes a series of calls that have nothing to do for a fault.
+    if (bytes.empty() && starved_ && !last) return false;
     const std::size_t offered = bytes.size();
     const char* const first_output = output;
     try {
@@ -131,7 +134,8 @@ class source_decoder final : public codec, source_host {
     } else {
       input = bytes;
     }
-    if (taken != 0 || output != first_output || place_ != place::in_member) return true;
+    starved_ = taken == 0 && output == first_output && place_ == place::in_member;
+    if (!starved_) return true;
     if (offered != 0) throw source_fault{errc::damaged, "the decoder makes no progress"};
     if (!last) return false;
     throw data_error(errc::truncated, "truncated " + name() + " data: unexpected end of input",
@@ -152,6 +156,7 @@ class source_decoder final : public codec, source_host {
   std::uint64_t offset_ = 0;
   std::uint64_t reserved_ = 0;
   bool trailing_ = false;
+  bool starved_ = false;  // The decoder has given all that it can without more input.
 };
 
 }  // namespace

@@ -21,13 +21,19 @@ bool agrees_with_magic(std::string_view start) {
 
 /// From the frame header, as RFC 8878 lays it out. libzstd's own parser is not in its stable API.
 std::uint64_t window_size(std::string_view start) {
-  if (start.size() < 6 || start[0] != '\x28') return 0;
-  const std::uint64_t content = ZSTD_getFrameContentSize(start.data(), start.size());
+  if (start.size() < 6 || start[1] != '\xB5') return 0;
+  // Versions 0.5 and 0.6 give its logarithm. Version 0.7 has today's header.
+  if (start[0] == '\x25') return std::uint64_t{1} << (11 + (start[4] & 15));
+  if (start[0] == '\x26') return std::uint64_t{1} << (12 + (start[4] & 15));
+  std::string header(start);
+  header[0] = '\x28';
+  const std::uint64_t content = ZSTD_getFrameContentSize(header.data(), header.size());
   if (content == ZSTD_CONTENTSIZE_ERROR) return 0;
   const bool single_segment = (start[4] & 0x20) != 0;
   if (single_segment) return content;
   const auto descriptor = static_cast<unsigned char>(start[5]);
-  return std::min(content, std::uint64_t{8U + (descriptor & 7U)} << (7 + (descriptor >> 3)));
+  const std::uint64_t window = std::uint64_t{8U + (descriptor & 7U)} << (7 + (descriptor >> 3));
+  return start[0] == '\x28' ? std::min(content, window) : window;
 }
 
 class zstd_decoder final : public member_decoder {
@@ -59,6 +65,9 @@ class zstd_decoder final : public member_decoder {
     output += out.pos;
     if (ZSTD_isError(result) == 0) return result == 0;
     if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+    if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) {
+      throw source_fault{errc::unsupported, "it needs a dictionary; pipe it through zstd -dc -D"};
+    }
     throw source_fault{errc::damaged, ZSTD_getErrorName(result)};
   }
 

@@ -8,6 +8,10 @@ rapidcheck_dep = cpp.find_library(
 )
 python = find_program('python3', required: get_option('tests'))
 if not (gtest_dep.found() and rapidcheck_dep.found() and python.found())
+  # Otherwise `meson test` would pass, with no test run.
+  if not get_option('tests').disabled()
+    test('needs_googletest_rapidcheck_and_python3', find_program('false'))
+  endif
   subdir_done()
 endif
 
@@ -23,9 +27,18 @@ unit_tests = {
   'base': [['base/base_test.cpp', 'expand/phrase_store_test.cpp'], []],
   'exactness': [['parse/exactness_test.cpp'], []],
   'parser': [['parse/parser_test.cpp'], []],
-  'format': [['format/archive_test.cpp', 'format/damage_test.cpp', 'format/toolkit_test.cpp'], []],
-  'stream': [['stream/random_access_test.cpp'], ['threads']],
-  'filters': [['filters/chain_test.cpp', 'filters/source_test.cpp'], []],
+  'format': [
+    [
+      'format/archive_test.cpp',
+      'format/damage_test.cpp',
+      'format/survey_test.cpp',
+      'format/toolkit_test.cpp',
+    ],
+    [],
+  ],
+  'codec': [['codec/writer_test.cpp'], []],
+  'access': [['access/random_access_test.cpp'], ['threads']],
+  'filters': [['filters/chain_test.cpp', 'filters/sink_test.cpp', 'filters/source_test.cpp'], []],
 }
 foreach name, parts : unit_tests
   test(

@@ -13,8 +13,7 @@ namespace io = boost::iostreams;
 
 int main(int argc, char** argv) try {
   if (argc != 3) throw std::invalid_argument("usage: 03_recompress INPUT ARCHIVE");
-  // As an input chain, every error reaches `copy`. Boost hides those in an output chain's last
-  // flush.
+  // With the filters in an input chain, and a bare device as the sink, every error reaches `copy`.
   io::filtering_istream chain(lzend::compressor() | lzend::auto_decompressor() |
                               io::file_descriptor_source(argv[1]));
   io::copy(chain, io::file_descriptor_sink(argv[2]));

@@ -1,4 +1,4 @@
 examples = []
-foreach name : ['01_parse', '02_count_phrases', '03_recompress', '04_seek']
+foreach name : ['01_parse', '02_count_phrases', '03_recompress', '04_seek', '05_collection']
   examples += executable(name, name + '.cpp', dependencies: lzend_dep)
 endforeach

@@ -24,8 +24,11 @@ u64 control_group_limit(const std::filesystem::path& membership,
     if (!unified && ("," + controllers + ",").find(",memory,") == std::string::npos) continue;
     const auto root = unified ? mount : mount / "memory";
     for (auto group = std::filesystem::path(path).relative_path();; group = group.parent_path()) {
-      std::ifstream file(root / group / (unified ? "memory.max" : "memory.limit_in_bytes"));
-      if (u64 limit = 0; file >> limit) least = std::min(least, limit);
+      // Above memory.high, a group is throttled until it all but stands still.
+      for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
+        std::ifstream file(root / group / name);
+        if (u64 limit = 0; file >> limit) least = std::min(least, limit);
+      }
       if (group.empty()) break;
     }
   }
@@ -42,9 +45,12 @@ std::uint64_t default_memory_budget() {
   std::uint64_t least = machine;
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit limit{};
-    if (getrlimit(resource, &limit) == 0) least = std::min<std::uint64_t>(least, limit.rlim_cur);
+    if (getrlimit(resource, &limit) != 0) continue;
+    // Linux takes a soft data limit of 0 to mean the hard one.
+    const bool waived = resource == RLIMIT_DATA && limit.rlim_cur == 0;
+    least = std::min<std::uint64_t>(least, waived ? limit.rlim_max : limit.rlim_cur);
   }
-  return least / 4 * 3;
+  return std::max<std::uint64_t>(least / 4 * 3, 1);
 }
 
 }  // namespace lzend

@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 #include <new>
+#include <utility>
 
 namespace lzend::detail {
 namespace {
@@ -37,23 +38,34 @@ void* reserve_aligned(u64 bytes) {
   return range + before;
 }
 
-void* remap(void* pages, u64 old_size, u64 new_size) {
+/// Moves a mapping to an aligned place with `new_size` free bytes, if there is one. It does not
+/// grow in the same call: the system may refuse that after it has unmapped the reserved range, or
+/// before, and then nobody knows whose the range is.
+void move_to_aligned(void*& pages, u64 size, u64 new_size) {
+  auto* target = static_cast<u8*>(reserve_aligned(new_size));
+  if (target == nullptr) return;
+  const bool moved = mremap(pages, size, size, MREMAP_MAYMOVE | MREMAP_FIXED, target) != MAP_FAILED;
+  if (moved) pages = target;
+  const u64 taken = moved ? size : 0;
+  munmap(target + taken, new_size - taken);
+}
+
+/// `pages` may move even if it cannot grow.
+bool remap(void*& pages, u64 old_size, u64 new_size) {
 #ifdef __SANITIZE_THREAD__
   // ThreadSanitizer does not follow mremap, and would report races with a range's last owner.
   if (void* copy = map(new_size, PROT_READ | PROT_WRITE)) {
     std::memcpy(copy, pages, old_size);
-    munmap(pages, old_size);
-    return copy;
+    munmap(std::exchange(pages, copy), old_size);
+    return true;
   }
 #endif
-  void* moved = MAP_FAILED;
-  if (void* target = new_size >= page_block::huge_page ? reserve_aligned(new_size) : nullptr) {
-    moved = mremap(pages, old_size, new_size, MREMAP_MAYMOVE | MREMAP_FIXED, target);
-  }
-  if (moved == MAP_FAILED) moved = mremap(pages, old_size, new_size, MREMAP_MAYMOVE);
-  if (moved == MAP_FAILED) return nullptr;
-  if (new_size >= page_block::huge_page) madvise(moved, new_size, MADV_HUGEPAGE);
-  return moved;
+  if (new_size >= page_block::huge_page) move_to_aligned(pages, old_size, new_size);
+  void* grown = mremap(pages, old_size, new_size, MREMAP_MAYMOVE);
+  if (grown == MAP_FAILED) return false;
+  pages = grown;
+  if (new_size >= page_block::huge_page) madvise(pages, new_size, MADV_HUGEPAGE);
+  return true;
 }
 
 void* allocate(u64 bytes) {
@@ -63,9 +75,9 @@ void* allocate(u64 bytes) {
   }
   void* pages = map(smallest_mapping, PROT_READ | PROT_WRITE);
   if (pages == nullptr || bytes == smallest_mapping) return pages;
-  void* grown = remap(pages, smallest_mapping, bytes);
-  if (grown == nullptr) munmap(pages, smallest_mapping);
-  return grown;
+  if (remap(pages, smallest_mapping, bytes)) return pages;
+  munmap(pages, smallest_mapping);
+  return nullptr;
 }
 
 }  // namespace
@@ -75,7 +87,7 @@ void page_block::grow(u64 bytes) {
   bytes = rounded_size(bytes);
   account_.take(bytes - size_);
   const bool mapped = size_ >= smallest_mapping;
-  void* grown = mapped ? remap(data_, size_, bytes) : allocate(bytes);
+  void* grown = !mapped ? allocate(bytes) : remap(data_, size_, bytes) ? data_ : nullptr;
   if (grown == nullptr) {
     account_.give_back(bytes - size_);
     throw std::bad_alloc();

@@ -13,6 +13,9 @@ namespace lzend::detail {
 /// size. It never leaves the library: a parser ends the frame, and a reader refuses.
 struct over_budget : std::exception {};
 
+/// For an account that only counts.
+inline constexpr u64 no_budget = bit(62);
+
 /// Counts address space rather than touched pages, so that it also bounds what `ulimit -v` sees,
 /// and so that the same work reaches the budget at the same point on every machine.
 class memory_account {

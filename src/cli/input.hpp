@@ -6,7 +6,6 @@
 #include <string>
 #include <string_view>
 
-#include "descriptor.hpp"
 #include "reporter.hpp"
 
 namespace lzend::cli {
@@ -45,7 +44,7 @@ class input {
   std::size_t read_file(std::span<char> buffer);
 
   std::string name_;
-  descriptor file_;
+  owned_descriptor file_;
   struct stat status_ {};
   counter& read_bytes_;
   int cancel_;

@@ -1,4 +1,4 @@
-#include "command.hpp"
+#include "tasks.hpp"
 #include "units.hpp"
 
 namespace lzend::cli {
@@ -78,10 +78,11 @@ std::string as_json(const std::string& path, const archive_info& info, std::uint
 }  // namespace
 
 void list(command& run) {
-  for (const std::string& path : run.settings().inputs) {
-    run.run_to_stdout(path, [&](task& /*job*/, output& out) {
+  for (const std::string& path : run.inputs()) {
+    run_to_stdout(run, path, [&](task& /*job*/, output& out) {
       input file(path, run.done().read);
       const archive source = run.open_archive(file);
+      run.done().add(source.info());
       const std::uint64_t memory = run.process_memory(source.info().decode_memory);
       out.write(run.settings().json ? as_json(path, source.info(), memory)
                                     : as_table(file.name(), source.info(), memory));

@@ -7,43 +7,79 @@
 #include <string>
 #include <vector>
 
+#include "suffix.hpp"
+
 namespace lzend::cli {
 
-enum class mode { compress, decompress, test, list, extract, verify, convert, help, version };
+enum class mode {
+  compress,
+  decompress,
+  test,
+  list,
+  extract,
+  verify,
+  convert,
+  append,
+  help,
+  version,
+  info_memory,
+};
 enum class stats_style { none, text, json };
 
 struct byte_range {
   std::uint64_t offset;
-  std::uint64_t length;
+  /// Without one, the range goes to the end.
+  std::optional<std::uint64_t> length;
 };
 
 struct options {
   cli::mode mode = cli::mode::compress;
+
   /// "-" is standard input.
   std::vector<std::string> inputs;
   std::optional<std::string> files_from;
+  char list_separator = '\n';
+  bool recursive = false;
+  bool exclude_compressed = false;
+  compression from = compression::none;
+  /// The member name of standard input.
+  std::optional<std::string> stdin_name;
+  bool single_archive = false;
+  /// Whether -dc copies input that is no archive. Unset, it follows -f.
+  std::optional<bool> pass_through;
+
   std::optional<std::string> output;
+  std::optional<std::string> output_directory;
+  /// Whether the inputs' directories are made again below `output_directory`.
+  bool mirror = false;
+  std::string suffix = archive_suffix;
   bool to_stdout = false;
   bool force = false;
+  bool sparse = true;
   bool remove_input = false;
   /// Whether -k was given, which as in xz also allows symbolic links.
   bool keep_given = false;
-  bool json = false;
-  /// 0 by default; -v raises it and -q lowers it.
-  int verbosity = 0;
-  bool threaded = true;
-  stats_style stats = stats_style::none;
-
-  compression from = compression::none;
-  /// Its `memory` is the budget of the whole process.
-  parser_options parsing;
   lzend::format format = lzend::format::lzend;
   unsigned int_size = writer_options{}.int_size;
+
+  /// Its `memory` is the budget of the whole process.
+  parser_options parsing;
+  bool greedy = false;
   std::vector<std::string> members;
   std::vector<byte_range> ranges;
 
+  bool json = false;
+  /// 0 by default; -v raises it and -q lowers it.
+  int verbosity = 0;
+  /// Unset, a progress line is drawn on a terminal.
+  std::optional<bool> progress;
+  bool warnings_count = true;
+  stats_style stats = stats_style::none;
+
   /// Whether all inputs go to one output.
   [[nodiscard]] bool has_one_output() const { return to_stdout || output.has_value(); }
+  [[nodiscard]] bool takes_text() const { return mode == mode::compress || mode == mode::append; }
+  [[nodiscard]] bool threaded() const { return parsing.threads != 1; }
 };
 
 /// Throws `usage_error`.

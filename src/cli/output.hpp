@@ -1,6 +1,7 @@
 #pragma once
 
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <optional>
 #include <set>
@@ -8,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "descriptor.hpp"
 #include "reporter.hpp"
+#include "sparse_writer.hpp"
 
 namespace lzend::cli {
 
@@ -27,40 +28,39 @@ class protected_files {
   std::set<std::pair<dev_t, ino_t>> files_;
 };
 
-/// Where bytes go. A regular file is written under a temporary name, and takes its own only in
-/// `commit`; if that is never reached, nothing is left, and an older file stays as it was.
+/// The widest mode for a file that holds these inputs: as private as the most private of them.
+mode_t mode_for(const std::vector<std::string>& inputs);
+
+/// Where bytes go. A regular file is a `pending_file`, and takes its name only in `commit`.
 class output {
  public:
-  /// No path means standard output.
+  /// No path means standard output. A new file gets `mode`, less what the shell's would lack.
   output(const std::optional<std::string>& path, const options& settings, protected_files& guarded,
-         counter& written);
-  output(const output&) = delete;
-  output& operator=(const output&) = delete;
-  ~output();
+         counter& written, mode_t mode);
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  [[nodiscard]] bool is_terminal() const { return isatty(file_.get()) == 1; }
+  [[nodiscard]] bool is_terminal() const { return isatty(number()) == 1; }
   /// Whether `commit` leaves a synced file, rather than bytes that have gone who knows where.
-  [[nodiscard]] bool is_file() const { return !path_.empty(); }
+  [[nodiscard]] bool is_file() const { return file_.has_value(); }
 
   void write(std::string_view bytes);
 
-  /// A file takes its mode and times from its one source. With several, it is as private as the
-  /// most private of them.
-  void commit(const std::vector<struct stat>& sources);
+  /// `sources` are the inputs as they were opened. If `model` is the descriptor of the only one, a
+  /// file takes its owner, permissions and times.
+  void commit(const std::vector<struct stat>& sources, int model);
 
  private:
-  void open_in_place(const std::string& path, const struct stat& status);
-  void open_temporary(const std::string& path);
-  void write_all(std::string_view bytes);
-  void copy_attributes(const std::vector<struct stat>& sources);
-  void rename_into_place();
+  [[nodiscard]] int number() const { return file_ ? file_->descriptor() : stream_.get(); }
+  void open_path(const std::string& path, const options& settings, mode_t mode);
+  void commit_file(const std::vector<struct stat>& sources, int model);
+  template <class Work>
+  void name_failure(Work work) const;
   [[noreturn]] void refuse_existing() const;
 
   std::string name_;
-  std::string path_;
-  std::string temporary_;
-  descriptor file_;
+  std::optional<pending_file> file_;
+  owned_descriptor stream_;
+  std::optional<sparse_writer> sparse_;
   bool force_;
   protected_files& guarded_;
   counter& written_;

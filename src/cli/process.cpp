@@ -5,6 +5,9 @@
 #include <pthread.h>
 #include <unistd.h>
 
+#include <lzend/error.hpp>
+#include <lzend/file.hpp>
+
 #include <array>
 #include <atomic>
 #include <fstream>
@@ -12,7 +15,8 @@
 namespace lzend::cli {
 namespace {
 
-constexpr std::array fatal_signals = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXCPU, SIGXFSZ};
+constexpr std::array fatal_signals = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGPIPE,
+                                      SIGALRM, SIGUSR2, SIGXCPU, SIGXFSZ};
 
 /// A signal handler can reach nothing but a global.
 std::atomic<const char*> unfinished_output{nullptr};
@@ -24,17 +28,39 @@ sigset_t fatal_set() {
   return set;
 }
 
-// The action has been reset to the default, so the shell sees death by the same signal.
+// The handler stays in place until the file is gone, or a second signal would end the process
+// before that. Then the shell sees death by the same signal. Process 1 of a container cannot die
+// so, and exits with the status that a shell would show.
 void clean_up_and_die(int number) {
   if (const char* path = unfinished_output.load()) unlink(path);
+  sigset_t own;
+  sigemptyset(&own);
+  sigaddset(&own, number);
+  static_cast<void>(signal(number, SIG_DFL));
+  pthread_sigmask(SIG_UNBLOCK, &own, nullptr);
   static_cast<void>(raise(number));
+  _exit(128 + number);
 }
+
+/// Holds the fatal signals back while it lives.
+class signal_shield {
+ public:
+  signal_shield() {
+    const sigset_t set = fatal_set();
+    pthread_sigmask(SIG_BLOCK, &set, &before_);
+  }
+  signal_shield(const signal_shield&) = delete;
+  signal_shield& operator=(const signal_shield&) = delete;
+  ~signal_shield() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
 
 void install_signals() {
   struct sigaction action {};
   action.sa_handler = clean_up_and_die;
   action.sa_mask = fatal_set();
-  action.sa_flags = static_cast<int>(SA_RESETHAND);
   for (const int number : fatal_signals) {
     struct sigaction old {};
     // What nohup or the shell has made us ignore stays ignored.
@@ -80,12 +106,13 @@ void prepare_process() {
   make_threads_small();
 }
 
-signal_shield::signal_shield() {
-  const sigset_t set = fatal_set();
-  pthread_sigmask(SIG_BLOCK, &set, &before_);
+void print_to_stderr(std::string_view text) {
+  try {
+    write_fully(STDERR_FILENO, text);
+  } catch (const error&) {
+    return;  // There is nowhere left to say so.
+  }
 }
-
-signal_shield::~signal_shield() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
 
 void remove_on_signal(const char* path) { unfinished_output = path; }
 

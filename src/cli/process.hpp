@@ -13,17 +13,7 @@ namespace lzend::cli {
 /// process, and SIGUSR1 is blocked, for the progress thread to wait on.
 void prepare_process();
 
-/// Holds the fatal signals back while it lives.
-class signal_shield {
- public:
-  signal_shield();
-  signal_shield(const signal_shield&) = delete;
-  signal_shield& operator=(const signal_shield&) = delete;
-  ~signal_shield();
-
- private:
-  sigset_t before_{};
-};
+void print_to_stderr(std::string_view text);
 
 /// The path must stay in place until this is called again, with it or with null.
 void remove_on_signal(const char* path);

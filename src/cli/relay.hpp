@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lzend/file.hpp>
 #include <lzend/phrase.hpp>
 
 #include <array>
@@ -8,8 +9,6 @@
 #include <memory>
 #include <mutex>
 #include <span>
-
-#include "descriptor.hpp"
 
 namespace lzend::cli {
 
@@ -49,7 +48,7 @@ class relay {
   byte_callback consumer_;
   std::unique_ptr<storage> buffers_;
   std::array<std::size_t, buffer_count> sizes_{};
-  descriptor cancel_;
+  owned_descriptor cancel_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::uint64_t sent_ = 0;

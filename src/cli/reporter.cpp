@@ -3,7 +3,6 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include <cstdio>
 #include <system_error>
 #include <utility>
 
@@ -49,7 +48,8 @@ void reporter::watch() {
   const bool text_on_terminal =
       isatty(STDOUT_FILENO) == 1 && (settings_.to_stdout || settings_.mode == mode::list ||
                                      (settings_.mode == mode::extract && !settings_.output));
-  const bool draws = settings_.verbosity >= 0 && isatty(STDERR_FILENO) == 1 && !text_on_terminal;
+  const bool draws = settings_.progress.value_or(settings_.verbosity >= 0 &&
+                                                 isatty(STDERR_FILENO) == 1 && !text_on_terminal);
   sigset_t wanted;
   sigemptyset(&wanted);
   sigaddset(&wanted, SIGUSR1);
@@ -66,8 +66,7 @@ void reporter::watch() {
 
 void reporter::put(const std::string& text, bool is_progress_line) {
   const std::scoped_lock lock(mutex_);
-  const std::string all = (std::exchange(line_drawn_, is_progress_line) ? "\r\33[K" : "") + text;
-  static_cast<void>(std::fwrite(all.data(), 1, all.size(), stderr));
+  print_to_stderr((std::exchange(line_drawn_, is_progress_line) ? "\r\33[K" : "") + text);
 }
 
 void reporter::say(int least_verbosity, const std::string& message) {
@@ -118,14 +117,18 @@ void reporter::print_stats() {
   const auto add_size = [&](const char* key, const char* label, std::uint64_t bytes) {
     add(key, label, std::to_string(bytes), " bytes (" + readable_size(bytes) + ")");
   };
-  const bool compressing = settings_.mode == mode::compress;
+  const bool compressing = settings_.takes_text();
   const std::uint64_t phrases = done_.phrases.get();
   const double elapsed = seconds();
   add_size("input_bytes", "input", (compressing ? done_.text : done_.read).get());
   if (compressing) add_size("source_bytes", "source files", done_.read.get());
   add_size("output_bytes", "output", done_.written.get());
   add("phrases", "phrases", std::to_string(phrases), "");
-  add_size("longest_phrase", "longest phrase", done_.longest_phrase.get());
+  if (done_.longest_phrase.get() != 0 || phrases == 0) {
+    add_size("longest_phrase", "longest phrase", done_.longest_phrase.get());
+  } else if (json) {
+    add("longest_phrase", "", "null", "");
+  }
   add("frame_breaks", "frame breaks", std::to_string(done_.frame_breaks.get()), "");
   add("seconds", "time", with_decimals(elapsed, 6), " s (" + rate(done_.text.get(), elapsed) + ")");
   add_size("peak_memory_bytes", "peak memory", resident_memory().peak);

@@ -29,12 +29,22 @@ struct totals {
   counter text;      ///< Uncompressed bytes.
   counter written;
   counter phrases;
-  counter longest_phrase;
+  counter longest_phrase;  ///< 0 if the phrases have not been seen.
   counter frame_breaks;
 
-  void count(const phrase& next) {
-    phrases.add(1);
-    if (next.length > longest_phrase.get()) longest_phrase.set(next.length);
+  /// Takes in the newest tally of a stream, whose last one was `before`, and keeps it there.
+  void update(phrase_tally& before, const phrase_tally& now) {
+    phrases.add(now.phrases - before.phrases);
+    frame_breaks.add(now.frame_breaks - before.frame_breaks);
+    if (now.longest_phrase > longest_phrase.get()) longest_phrase.set(now.longest_phrase);
+    before = now;
+  }
+
+  /// Takes in what an archive's index says.
+  void add(const archive_info& info) {
+    read.add(info.file_size);
+    phrases.add(info.phrases);
+    frame_breaks.add(info.frames - (info.frames != 0 ? 1 : 0));
   }
 };
 
@@ -60,7 +70,11 @@ class reporter {
   void print_stats();
 
   [[nodiscard]] std::uint64_t warnings() const { return warnings_; }
-  [[nodiscard]] int exit_status() const { return failed_ ? 1 : warnings_ != 0 ? 2 : 0; }
+  [[nodiscard]] bool has_failed() const { return failed_; }
+  [[nodiscard]] int exit_status() const {
+    if (failed_) return 1;
+    return warnings_ != 0 && settings_.warnings_count ? 2 : 0;
+  }
 
  private:
   [[nodiscard]] double seconds() const;

@@ -11,16 +11,15 @@ namespace lzend::cli {
 /// The front of the command's chain: a file, behind the decompression filter that --from-* names.
 class source_chain {
  public:
-  source_chain(input& file, compression format, const source_options& settings) {
-    if (format != compression::none) {
-      chain_.push(codec_filter([=] { return make_source_decoder(format, settings); }));
-    }
+  source_chain(input& file, compression format, const source_options& settings) : file_(file) {
+    if (format == compression::none) return;
+    chain_.push(codec_filter([=] { return make_source_decoder(format, settings); }));
     chain_.push(device{&file}, codec_filter::optimal_buffer_size());
   }
 
-  /// Fills the buffer, unless the end comes first. A stream buffer, unlike a stream, lets the
-  /// filter's exceptions through.
+  /// Returns 0 at the end. A stream buffer, unlike a stream, lets the filter's exceptions through.
   std::size_t read(std::span<char> buffer) {
+    if (chain_.empty()) return file_.read(buffer);  // A chain would only add a copy.
     return static_cast<std::size_t>(
         chain_.sgetn(buffer.data(), static_cast<std::streamsize>(buffer.size())));
   }
@@ -38,6 +37,7 @@ class source_chain {
     input* file;
   };
 
+  input& file_;
   boost::iostreams::filtering_istreambuf chain_;
 };
 

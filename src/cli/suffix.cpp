@@ -26,8 +26,10 @@ std::string without_compression_suffix(const std::string& path) {
   return path;
 }
 
-std::optional<std::string> without_archive_suffix(const std::string& path) {
-  return without(path, archive_suffix);
+std::optional<std::string> without_archive_suffix(const std::string& path,
+                                                  const std::string& suffix) {
+  const auto stem = without(path, suffix);
+  return stem ? stem : without(path, archive_suffix);
 }
 
 }  // namespace lzend::cli

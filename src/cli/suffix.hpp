@@ -11,7 +11,11 @@ inline constexpr const char* archive_suffix = ".lzend";
 /// "a.tar.xz" and "a.tgz" both give "a.tar". Other names stay as they are.
 std::string without_compression_suffix(const std::string& path);
 
-/// Nothing if the path does not end in ".lzend".
-std::optional<std::string> without_archive_suffix(const std::string& path);
+/// Nothing if the path ends neither in `suffix` nor in ".lzend".
+std::optional<std::string> without_archive_suffix(const std::string& path,
+                                                  const std::string& suffix);
+
+/// The part after the last slash.
+inline std::string base_name(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 
 }  // namespace lzend::cli

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <lzend/phrase.hpp>
-
 #include <span>
 #include <vector>
 
@@ -9,18 +7,6 @@
 #include "expand/range_walk.hpp"
 
 namespace lzend::detail {
-
-/// A phrase of one frame. `source` is 0 when `length` is 1.
-struct frame_phrase {
-  u64 length;
-  phrase_id source;
-  u8 byte;
-
-  /// As a user sees it, if `before` phrases come before its frame.
-  [[nodiscard]] phrase in_stream(u64 before) const {
-    return {length, source == 0 ? no_source : before + source - 1, byte};
-  }
-};
 
 /// The phrases of one frame, in a form from which any part of the text can be read quickly.
 ///
@@ -35,10 +21,7 @@ class phrase_store {
   static constexpr u64 most_tail_bytes = bit(34) - 1;
   static constexpr u64 most_text = bit(44) - 1;
 
-  /// What one phrase adds to the store.
-  static constexpr u64 cost(u64 length) { return record_size + std::min(length, tail_size); }
-
-  /// The budget that a store needs when its phrases cost `bytes`, spare capacity included.
+  /// The budget that a store needs for records and tails of `bytes`, spare capacity included.
   static constexpr u64 budget_for(u64 bytes) {
     return bytes + bytes / 16 + 2 * std::min(bytes + kibibyte, 2 * page_block::huge_page);
   }

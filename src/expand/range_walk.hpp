@@ -3,12 +3,9 @@
 
 #include <algorithm>
 
-#include "base/bits.hpp"
+#include "expand/frame_phrase.hpp"
 
 namespace lzend::detail {
-
-/// Inside the library a frame's phrases count from 1, and 0 is the empty text before them.
-using phrase_id = u32;
 
 /// The `length` bytes before the end of phrase `last`. They belong before offset `until` of the
 /// caller's buffer.

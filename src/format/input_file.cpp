@@ -1,13 +1,14 @@
 #include "format/input_file.hpp"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 
-#include "format/wire.hpp"
+#include "base/system.hpp"
+#include "format/fields.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -16,12 +17,12 @@ constexpr u64 widest_read_ahead = 256 * kibibyte;
 
 /// Calls `read_at(done)` until `size` bytes or the end have come, and returns how many did.
 template <class Read>
-u64 read_fully(u64 size, Read read_at) {
+u64 read_fully(int descriptor, u64 size, Read read_at) {
   u64 done = 0;
   while (done < size) {
     const ssize_t count = read_at(done);
     if (count == 0) break;
-    if (count < 0 && errno != EINTR) throw_system_error("read error");
+    if (count < 0 && !wait_to_retry(descriptor, POLLIN)) throw_system_error("read error");
     if (count > 0) done += static_cast<u64>(count);
   }
   return done;
@@ -29,19 +30,14 @@ u64 read_fully(u64 size, Read read_at) {
 
 }  // namespace
 
-void throw_system_error(const std::string& action) {
-  const std::error_code code(errno, std::generic_category());
-  throw error(errc::io, action + ": " + code.message(), code);
-}
-
 input_file::input_file(int descriptor, u64 memory) {
   struct stat status {};
   if (fstat(descriptor, &status) != 0) throw_system_error("read error");
   if (S_ISREG(status.st_mode)) {
     origin_ = static_cast<u64>(std::max<off_t>(lseek(descriptor, 0, SEEK_CUR), 0));
     size_ = static_cast<u64>(status.st_size) - std::min(static_cast<u64>(status.st_size), origin_);
-    descriptor_ = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
-    if (descriptor_ < 0) throw_system_error("cannot keep the file open");
+    descriptor_.reset(fcntl(descriptor, F_DUPFD_CLOEXEC, 0));
+    if (descriptor_.get() < 0) throw_system_error("cannot keep the file open");
     return;
   }
   while (size_ == buffer_.size()) {
@@ -50,15 +46,25 @@ input_file::input_file(int descriptor, u64 memory) {
     if (size_ + wider > memory)
       throw memory_error("holding a piped archive", size_ + wider, memory);
     buffer_.resize(wider);
-    size_ += read_fully(wider - size_, [&](u64 done) {
+    size_ += read_fully(descriptor, wider - size_, [&](u64 done) {
       return read(descriptor, &buffer_[size_ + done], wider - size_ - done);
     });
   }
   held_ = buffer_.size();
 }
 
-input_file::~input_file() {
-  if (descriptor_ >= 0) close(descriptor_);
+u64 input_file::read_at(u64 offset, std::span<char> out) const {
+  return read_fully(descriptor_.get(), out.size(), [&](u64 done) {
+    return pread(descriptor_.get(), &out[done], out.size() - done,
+                 static_cast<off_t>(origin_ + offset + done));
+  });
+}
+
+void input_file::copy(u64 offset, std::span<char> out) const {
+  if (offset > size_ || out.size() > size_ - offset) throw_truncated(size_);
+  const u64 count =
+      descriptor_.get() < 0 ? buffer_.copy(out.data(), out.size(), offset) : read_at(offset, out);
+  if (count < out.size()) throw_truncated(offset + count);
 }
 
 std::string_view input_file::view(u64 offset, u64 size) {
@@ -69,10 +75,7 @@ std::string_view input_file::view(u64 offset, u64 size) {
     const u64 wanted = std::min(std::max(size, std::min(run_, widest_read_ahead)), size_ - offset);
     buffer_offset_ = size_ + 1;  // The buffer holds nothing until the read has succeeded.
     buffer_.resize(wanted);
-    buffer_.resize(read_fully(wanted, [&](u64 done) {
-      return pread(descriptor_, &buffer_[done], wanted - done,
-                   static_cast<off_t>(origin_ + offset + done));
-    }));
+    buffer_.resize(read_at(offset, buffer_));
     buffer_offset_ = offset;
     if (buffer_.size() < size) throw_truncated(offset + buffer_.size());
   }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <lzend/file.hpp>
+
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -14,9 +17,6 @@ class input_file {
   explicit input_file(std::string bytes) : buffer_(std::move(bytes)), size_(buffer_.size()) {}
   /// Keeps a copy of the descriptor. One that cannot seek is read whole, within `memory` bytes.
   input_file(int descriptor, u64 memory);
-  input_file(const input_file&) = delete;
-  input_file& operator=(const input_file&) = delete;
-  ~input_file();
 
   [[nodiscard]] u64 size() const { return size_; }
   /// What it holds of a stream that cannot seek.
@@ -25,8 +25,13 @@ class input_file {
   /// The view lasts until the next call. Throws if the range passes the end.
   std::string_view view(u64 offset, u64 size);
 
+  /// Fills `out` from `offset` on, or throws. Unlike `view`, it is safe from many threads.
+  void copy(u64 offset, std::span<char> out) const;
+
  private:
-  int descriptor_ = -1;
+  [[nodiscard]] u64 read_at(u64 offset, std::span<char> out) const;
+
+  owned_descriptor descriptor_;
   std::string buffer_;
   u64 buffer_offset_ = 0;
   u64 origin_ = 0;
@@ -35,8 +40,5 @@ class input_file {
   u64 last_end_ = 0;
   u64 run_ = 0;  // How many bytes in a row have been read in order.
 };
-
-/// Throws the `errc::io` for `errno`.
-[[noreturn]] void throw_system_error(const std::string& action);
 
 }  // namespace lzend::detail

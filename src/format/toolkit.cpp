@@ -3,34 +3,13 @@
 #include <algorithm>
 #include <utility>
 
-#include "format/format_writer.hpp"
-
 namespace lzend::detail {
 namespace {
-
-constexpr u64 header_size = 8;
-constexpr u64 narrowest = 4;
-constexpr u64 widest = 8;
-
-std::string header_for(u64 int_size) {
-  std::string header(header_size, '\0');
-  header[0] = toolkit_first_byte;
-  header[1] = static_cast<char>(8 * int_size - 1);
-  return header;
-}
 
 /// How the phrases of one file are laid out.
 class record_layout {
  public:
-  /// `header` may be cut short.
-  explicit record_layout(std::string_view header) {
-    while (!header_for(int_size_).starts_with(header)) {
-      if (++int_size_ > widest) {
-        throw data_error(errc::wrong_format, "not an lzend archive, or damaged: unknown magic", 0);
-      }
-    }
-    if (header.size() < header_size) throw_truncated(header.size());
-  }
+  explicit record_layout(std::string_view signature) : int_size_(toolkit_int_size(signature)) {}
 
   [[nodiscard]] u64 record_size() const { return 1 + 2 * int_size_; }
   [[nodiscard]] u64 group_size() const { return group_phrases * record_size(); }
@@ -49,33 +28,32 @@ class record_layout {
       }
       out.phrases[i] = {length, static_cast<phrase_id>(length > 1 ? source + 1 : 0),
                         static_cast<u8>(record[0])};
-      totals.count(length);
-      if (totals.phrases > phrase_store::most_phrases ||
-          totals.text_size > phrase_store::most_text) {
+      if (!totals.has_room(length)) {
         throw data_error(errc::unsupported, "damaged, or more phrases or text than lzend can hold",
                          offset);
       }
+      totals.count(length);
     }
     if (bytes.size() % record_size() != 0) throw_truncated(out.offset + bytes.size());
   }
 
  private:
-  u64 int_size_ = narrowest;
+  u64 int_size_;
 };
 
-class toolkit_writer final : public format_writer {
+class toolkit_writer final : public phrase_writer {
  public:
   toolkit_writer(std::string& out, u64 int_size) : out_(out), int_size_(int_size) {
-    if (int_size < narrowest || int_size > widest) {
+    if (int_size < narrowest_toolkit_integer || int_size > widest_toolkit_integer) {
       throw error(errc::bad_argument, "the integer size must be from 4 to 8");
     }
-    out_ += header_for(int_size);
+    out_ += toolkit_signature(int_size);
   }
 
   void put(const frame_phrase& next) override {
     // The Toolkit's programs hold positions in integers of this size too.
     text_size_ += next.length;
-    if (int_size_ < widest && text_size_ >= bit(8 * int_size_)) {
+    if (int_size_ < widest_toolkit_integer && text_size_ >= bit(8 * int_size_)) {
       throw error(errc::does_not_fit, "the text is too long for the Toolkit's " +
                                           std::to_string(int_size_) +
                                           "-byte integers; choose a larger integer size");
@@ -91,48 +69,46 @@ class toolkit_writer final : public format_writer {
   u64 text_size_ = 0;
 };
 
-class toolkit_stream_reader final : public stream_reader {
+class toolkit_stream final : public phrase_stream {
  public:
+  toolkit_stream(byte_gatherer& bytes, std::string_view signature)
+      : bytes_(bytes), layout_(signature) {}
+
   event next(std::string_view& input, bool last) override {
-    while (!ended_) {
-      const u64 wanted = layout_ ? layout_->group_size() : header_size;
-      const auto whole = bytes_.peek(input, wanted);
+    if (!ended_) {
+      const auto whole = bytes_.peek(input, layout_.group_size());
       if (!whole && !last) return event::needs_input;
       const std::string_view bytes = whole.value_or(bytes_.held());
-      if (layout_) {
-        layout_->read(bytes, bytes_.offset(), totals_, group_);
-        ended_ = !whole;
-        bytes_.drop(input, bytes.size());
-        return event::group;
-      }
-      layout_.emplace(bytes);
-      bytes_.drop(input, header_size);
+      layout_.read(bytes, bytes_.offset(), totals_, group_);
+      ended_ = !whole;
+      bytes_.drop(input, bytes.size());
+      return event::group;
     }
     summary_ = {totals_.memory, std::nullopt, bytes_.offset()};
     return std::exchange(totals_, {}).phrases != 0 ? event::frame_end : event::finished;
   }
 
  private:
-  std::optional<record_layout> layout_;
+  byte_gatherer& bytes_;
+  record_layout layout_;
   frame_totals totals_;
   bool ended_ = false;
 };
 
-class toolkit_index final : public file_index {
+class toolkit_index final : public phrase_index {
  public:
-  explicit toolkit_index(input_file& file)
-      : file_(file), layout_(file.view(0, std::min(file.size(), header_size))) {
+  explicit toolkit_index(input_file& file) : file_(file), layout_(file.view(0, signature_size)) {}
+
+  archive_facts add(const archive_place& place) override {
     frame_totals totals;
     phrase_group group;
-    for (u64 number = 0; offset_of(number) < file.size(); ++number) {
+    for (u64 number = 0; offset_of(number) < place.end; ++number) {
       starts_.push_back(totals.text_size);
       read(number, totals, group);
     }
     starts_.push_back(totals.text_size);
-    info_.format = format::toolkit;
-    info_.parsing = parsing::unknown;
-    info_.file_size = file.size();
-    if (totals.phrases != 0) add_frame(totals);
+    if (totals.phrases != 0) frames_.push_back(totals);
+    return {};
   }
 
   u64 group_at(u64 /*frame*/, u64 position) override {
@@ -141,7 +117,8 @@ class toolkit_index final : public file_index {
   }
 
   u64 read_group(u64 /*frame*/, u64 group, phrase_group& out) override {
-    frame_totals totals{group * group_phrases, starts_[group], 0};
+    frame_totals totals{group * group_phrases, starts_[group],
+                        group * group_phrases * frame_totals::memory_a_phrase};
     read(group, totals, out);
     if (totals.text_size != starts_[group + 1]) throw_damaged("the file has changed", out.offset);
     return starts_[group];
@@ -149,7 +126,7 @@ class toolkit_index final : public file_index {
 
  private:
   [[nodiscard]] u64 offset_of(u64 group) const {
-    return header_size + group * layout_.group_size();
+    return signature_size + group * layout_.group_size();
   }
 
   void read(u64 group, frame_totals& totals, phrase_group& out) {
@@ -165,13 +142,14 @@ class toolkit_index final : public file_index {
 
 }  // namespace
 
-std::unique_ptr<format_writer> make_toolkit_writer(std::string& out, unsigned int_size) {
+std::unique_ptr<phrase_writer> make_toolkit_writer(std::string& out, unsigned int_size) {
   return std::make_unique<toolkit_writer>(out, int_size);
 }
-std::unique_ptr<stream_reader> make_toolkit_stream_reader() {
-  return std::make_unique<toolkit_stream_reader>();
+std::unique_ptr<phrase_stream> make_toolkit_stream(byte_gatherer& bytes,
+                                                   std::string_view signature) {
+  return std::make_unique<toolkit_stream>(bytes, signature);
 }
-std::unique_ptr<file_index> make_toolkit_index(input_file& file) {
+std::unique_ptr<phrase_index> make_toolkit_index(input_file& file) {
   return std::make_unique<toolkit_index>(file);
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <random>
 
+#include "base/system.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -47,11 +49,6 @@ u64 inverse_modulo_word(u64 odd) {
 }
 
 }  // namespace
-
-u64 random_word() {
-  std::random_device source("/dev/urandom");
-  return u64{source()} << 32 | source();
-}
 
 fingerprint::fingerprint(unsigned bits)
     : prime_(random_prime(bits)), inverse_(inverse_modulo_word(prime_)) {

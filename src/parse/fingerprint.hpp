@@ -79,7 +79,4 @@ class fingerprint {
   std::array<std::array<u64, digit_values>, 5> powers_;  // base^(i * 256^(digit + 1)) * 2^64
 };
 
-/// 64 bits from the system's random source.
-u64 random_word();
-
 }  // namespace lzend::detail

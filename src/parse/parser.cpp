@@ -1,5 +1,6 @@
 #include <lzend/error.hpp>
 #include <lzend/parser.hpp>
+#include <lzend/writer.hpp>
 
 #include "base/memory_budget.hpp"
 #include "base/sticky_failure.hpp"
@@ -33,12 +34,16 @@ class parser::state final : public phrase_handler {
   void on_phrase(const phrase& next) override { callback_(next); }
 
   void feed(std::string_view bytes) {
-    failure_.guard([&] { current().feed(bytes); });
+    failure_.guard([&] { begun().feed(bytes); });
   }
 
   void finish() {
-    failure_.guard([&] { current().finish(); });
+    failure_.guard([&] {
+      begun().finish();
+      handler_.on_parsing_end();
+    });
     engine_.reset();
+    begun_ = false;
   }
 
   void set_memory(std::uint64_t bytes) {
@@ -52,11 +57,19 @@ class parser::state final : public phrase_handler {
     return *engine_;
   }
 
+  detail::parse_engine& begun() {
+    if (!std::exchange(begun_, true)) {
+      handler_.on_parsing_begin(writer_options_for(options_).parsing, options_.limit);
+    }
+    return current();
+  }
+
   phrase_handler& handler_;
   phrase_callback callback_;
   parser_options options_;
   std::unique_ptr<detail::parse_engine> engine_;
   detail::sticky_failure failure_;
+  bool begun_ = false;
 };
 
 parser::parser(phrase_handler& handler, const parser_options& options)

@@ -70,9 +70,17 @@ TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
   put("memory/job/memory.limit_in_bytes", "7000\n");
   put("memory/other/memory.limit_in_bytes", "10\n");
   EXPECT_EQ(control_group_limit(root / "unified", root), 5000U);
+  put("outer/inner/memory.high", "4000\n");
+  EXPECT_EQ(control_group_limit(root / "unified", root), 4000U);
   EXPECT_EQ(control_group_limit(root / "legacy", root), 7000U);
   EXPECT_EQ(control_group_limit(root / "absent", root), ~u64{0});
   std::filesystem::remove_all(root);
+}
+
+TEST(Version, IsTheSameInTheHeaderAndTheLibrary) {
+  EXPECT_EQ(version(), std::to_string(LZEND_VERSION_NUMBER / 10000) + '.' +
+                           std::to_string(LZEND_VERSION_NUMBER / 100 % 100) + '.' +
+                           std::to_string(LZEND_VERSION_NUMBER % 100));
 }
 
 TEST(Names, AreEscapedWithoutLoss) {

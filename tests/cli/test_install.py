@@ -30,7 +30,7 @@ class Packaging(Case):
         root = self.dir / "to"
         installed = {path.name for path in root.rglob("*")}
         self.assertLessEqual({"lzend.1", "lzend.3", "lzend.5", "lzend.hpp",
-                              "liblzend.so.1", "completions"}, installed)
+                              "liblzend.so.2", "completions"}, installed)
         description, = root.rglob("lzend.pc")
         self.env.update(PKG_CONFIG_PATH=str(description.parent),
                         PKG_CONFIG_SYSROOT_DIR=str(root),

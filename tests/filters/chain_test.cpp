@@ -123,6 +123,36 @@ TEST_F(Chain, CopiesShareAStreamOnlyOnceItHasStarted) {
   EXPECT_EQ(decode(second), "xy");
 }
 
+TEST_F(Chain, AFilterAbandonedBeforeItsFirstReadIsReusable) {
+  compressor filter;
+  filter.abandon();
+  const auto read_all = [&] {
+    std::string out;
+    io::filtering_istream chain;
+    chain.push(boost::ref(filter));
+    chain.push(source_of(text_));
+    io::copy(chain, io::back_inserter(out));
+    return out;
+  };
+  EXPECT_EQ(cause_of(read_all), errc::abandoned);
+  EXPECT_TRUE(read_all() == archive_);
+}
+
+TEST_F(Chain, NamesMembersInBothDirections) {
+  std::string expected;
+  archive_builder builder(append_to(expected));
+  builder.write(text_);
+  const auto name = [&](auto&& target) {
+    target.add_member("head", 10);
+    target.add_member("rest", text_.size() - 10);
+    return &target;
+  };
+  name(builder)->finish();
+  EXPECT_EQ(archive::from_bytes(expected).find("rest").offset, 10U);
+  EXPECT_TRUE(read_through(*name(compressor()), text_) == expected);
+  EXPECT_TRUE(write_through(*name(compressor()), text_) == expected);
+}
+
 TEST_F(Chain, ErrorsAreTyped) {
   const std::string cut = archive_.substr(0, archive_.size() - 1);
   EXPECT_EQ(cause_of([&] { read_through(decompressor(), cut); }), errc::truncated);

@@ -61,6 +61,17 @@ TEST_P(Source, TreatsTrailingBytesAsItsCommandDoes) {
   EXPECT_TRUE(warnings_[0].ends_with("at byte " + std::to_string(bytes_.size())));
 }
 
+TEST_P(Source, WaitsForASourceThatPausesAnywhere) {
+  const auto decoder = make_source_decoder(GetParam());
+  std::string out;
+  for (const char& byte : bytes_) {
+    decoder->pump({&byte, 1}, false, append_to(out));
+    for (int pause = 0; pause < 20; ++pause) decoder->pump("", false, append_to(out));
+  }
+  EXPECT_EQ(out + run_codec(*decoder, ""), text_);
+  EXPECT_EQ(cause_of([&] { run_codec(*decoder, bytes_); }), errc::bad_argument);
+}
+
 TEST_P(Source, RefusesOtherFormats) {
   const auto other = GetParam() == compression::gzip ? compression::xz : compression::gzip;
   EXPECT_EQ(detect_compression(bytes_), GetParam());
@@ -77,6 +88,28 @@ TEST(AutomaticSource, PassesPlainInputThrough) {
   for (const std::string text :
        {"", "\x1F", "BZh9 is how this text starts", "]", "LZIP is a name"}) {
     EXPECT_EQ(run_codec(*make_source_decoder(compression::automatic), text, 1), text);
+  }
+}
+
+TEST(AutomaticSource, DoesNotTakeSmallNumbersAndZerosForLegacyLzma) {
+  std::string text(40, '\0');
+  text[0] = 1;
+  text[3] = 1;
+  EXPECT_EQ(detect_compression(text), compression::none);
+  text[6] = 9;
+  EXPECT_EQ(detect_compression(text), compression::none);
+}
+
+TEST(SourceMemory, LegacyZstdFramesCountToo) {
+  using namespace std::string_literals;
+  source_options options;
+  options.memory = 32 << 20;
+  // Versions 0.5, 0.6 and 0.7, with windows of 64 or 128 MiB.
+  for (const std::string& header :
+       {"\x25\xB5\x2F\xFD\x0F"s, "\x26\xB5\x2F\xFD\x0F"s, "\x27\xB5\x2F\xFD\0\x88"s}) {
+    EXPECT_THROW(
+        run_codec(*make_source_decoder(compression::zstd, options), header + "\x40\0\2hi\xC0\0\0"s),
+        memory_error);
   }
 }
 

@@ -1,7 +1,7 @@
 // Writing archives, and decoding them from front to back.
 #include <gtest/gtest.h>
 
-#include "format/segment.hpp"
+#include "format/v1/segment.hpp"
 #include "support/archives.hpp"
 #include "support/reseal.hpp"
 
@@ -20,7 +20,7 @@ TEST(Archive, RoundTripsInPiecesOfAnySize) {
 
 TEST(Archive, RoundTripsAtTheEdgesOfGroupsAndSegments) {
   using detail::group_phrases;
-  using detail::segment_phrases;
+  using detail::v1::segment_phrases;
   for (const std::size_t count : {group_phrases, group_phrases + 1, segment_phrases - 1,
                                   segment_phrases, segment_phrases + 1}) {
     const std::string text = random_text(count, count);
@@ -52,9 +52,11 @@ TEST(Archive, RefusesAnUnknownVersionOrBlockKindByName) {
     }
   };
   std::string bytes = encode("text");
-  bytes[7] = 2;
-  EXPECT_NE(message(bytes).find("unknown format version 2 at byte 7"), std::string::npos);
+  bytes[7] = 3;
+  EXPECT_NE(message(bytes).find("unknown format version 3 at byte 7"), std::string::npos);
   bytes[7] = 1;
+  bytes[11] = 3;
+  EXPECT_EQ(message(reseal(bytes)), "written by a newer lzend: unknown parsing 3 at byte 8");
   bytes[8] = 'Q';
   EXPECT_NE(message(reseal(bytes)).find("unknown block kind 81 at byte 8"), std::string::npos);
 }
@@ -62,8 +64,10 @@ TEST(Archive, RefusesAnUnknownVersionOrBlockKindByName) {
 TEST(Archive, ChecksTheTextAndNotOnlyThePhrases) {
   std::string bytes;
   writer out(append_to(bytes));
+  out.on_parsing_begin(parsing::greedy, no_limit);  // A false word, which the writer takes.
   out.on_phrase({1, no_source, 'a'});
   out.on_text("b");
+  out.on_parsing_end();
   out.finish();
   EXPECT_EQ(cause_of([&] { decode(bytes); }), errc::damaged);
 }
@@ -78,23 +82,6 @@ TEST(Archive, TellsWhatDecodingNeeds) {
   } catch (const memory_error& problem) {
     EXPECT_EQ(problem.needed(), needed);
   }
-}
-
-TEST(Writer, RefusesWhatCouldNotBeReadBack) {
-  const auto cause = [](auto work) {
-    std::string bytes;
-    writer out(append_to(bytes));
-    out.on_phrase({1, no_source, 'a'});
-    const auto first = cause_of([&] { work(out), out.finish(); });
-    EXPECT_EQ(cause_of([&] { out.finish(); }), first);
-    EXPECT_EQ(bytes, "");
-    return first;
-  };
-  EXPECT_EQ(cause([](writer& out) { out.on_phrase({2, 1, 'a'}); }), errc::bad_argument);
-  EXPECT_EQ(cause([](writer& out) { out.on_phrase({0, 0, 'a'}); }), errc::bad_argument);
-  EXPECT_EQ(cause([](writer& out) { out.on_text("ab"); }), errc::bad_argument);
-  EXPECT_EQ(cause([](writer& out) { out.on_text("a"), out.add_member("x", 2); }),
-            errc::bad_argument);
 }
 
 TEST(Tsv, HasALineForEachPhrase) {

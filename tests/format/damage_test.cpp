@@ -88,7 +88,7 @@ TEST_F(Damage, FalseClaimsBehindGoodChecksumsAreCaught) {
 
 TEST_F(Damage, OtherBytesAfterAnArchiveAreAnError) {
   for (const std::string& rest :
-       {std::string(1, '\0'), std::string("\x89LZ"), std::string(99, 'x')}) {
+       {std::string("\0x", 2), std::string("\x89LZ"), std::string(99, 'x')}) {
     expect_refused(bytes_ + rest, bytes_.size() + rest.size());
     EXPECT_THROW(archive::from_bytes(bytes_ + rest), data_error);
   }

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "format/wire.hpp"
+#include "format/block.hpp"
 
 namespace lzend::testing {
 
@@ -11,12 +11,13 @@ namespace lzend::testing {
 inline std::string reseal(std::string_view bytes) {
   using namespace detail;
   std::string out(bytes.substr(0, signature_size));
-  for (bytes.remove_prefix(out.size()); bytes.size() >= block_overhead;) {
-    const u64 size = get_fixed(bytes.substr(1, block_head_size - 1));
-    if (size > bytes.size() - block_overhead) break;
-    put_block(out, static_cast<block_kind>(bytes[0]), bytes.substr(block_head_size, size),
-              out.size());
-    bytes.remove_prefix(size + block_overhead);
+  for (bytes.remove_prefix(out.size()); !bytes.empty();) {
+    const auto kind = static_cast<block_kind>(bytes[0]);
+    if (bytes.size() < block_overhead(kind)) break;
+    const u64 size = get_fixed(bytes.substr(1, block_head_size(kind) - 1));
+    if (size > bytes.size() - block_overhead(kind)) break;
+    put_block(out, kind, bytes.substr(block_head_size(kind), size), out.size());
+    bytes.remove_prefix(size + block_overhead(kind));
   }
   return out += bytes;
 }

@@ -1,6 +1,7 @@
 // Filters and devices for Boost.Iostreams chains. lzend(3) is their manual.
 #pragma once
 
+#include <cerrno>
 #include <cstdint>
 #include <exception>
 #include <functional>
@@ -9,8 +10,10 @@
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 
 #include <boost/iostreams/categories.hpp>
+#include <boost/iostreams/detail/adapter/non_blocking_adapter.hpp>
 #include <boost/iostreams/operations.hpp>
 #include <boost/iostreams/pipeline.hpp>
 #include <boost/iostreams/positioning.hpp>
@@ -19,6 +22,41 @@
 #include <lzend/sources.hpp>
 
 namespace lzend {
+namespace detail {
+
+using write_function = std::function<std::streamsize(const char*, std::streamsize)>;
+
+/// Writes all the bytes, and tries again after short writes. Throws `errc::io` if the sink fails,
+/// or takes nothing for five seconds without leaving `EAGAIN` in `errno`.
+LZEND_API void write_to_sink(const write_function& sink, std::string_view bytes);
+
+/// Throws `errc::io`, with what `errno` says if it is set.
+[[noreturn]] LZEND_API void throw_write_error();
+
+template <class Sink>
+write_function writer_for(Sink& sink) {
+  return [&sink](const char* from, std::streamsize n) {
+    return boost::iostreams::write(sink, from, n);
+  };
+}
+
+template <class Sink>
+void flush_sink(Sink& sink) {
+  errno = 0;
+  if (!boost::iostreams::flush(sink)) throw_write_error();
+}
+
+// Boost closes a filter with its sink behind an adapter that never gives up on a write.
+template <class Sink>
+Sink& bare_sink(Sink& sink) {
+  return sink;
+}
+template <class Sink>
+Sink& bare_sink(boost::iostreams::non_blocking_adapter<Sink>& adapter) {
+  return adapter.device_;
+}
+
+}  // namespace detail
 
 /// Runs a `codec` as a filter, in an input or an output chain.
 ///
@@ -48,10 +86,11 @@ class LZEND_API codec_filter {
                 buffer, size);
   }
 
-  /// Takes all the bytes, and tries again after the sink's short writes.
+  /// Takes all the bytes, and tries again after the sink's short writes. A sink that stops taking
+  /// bytes is `errc::io`.
   template <class Sink>
   std::streamsize write(Sink& sink, const char* bytes, std::streamsize size) {
-    push(writer_for(sink), {bytes, static_cast<std::size_t>(size)});
+    push(detail::writer_for(sink), {bytes, static_cast<std::size_t>(size)});
     return size;
   }
 
@@ -61,7 +100,9 @@ class LZEND_API codec_filter {
     if (which == std::ios_base::in) {
       close_input();
     } else if constexpr (std::is_convertible_v<device_category, boost::iostreams::output>) {
-      close_output(writer_for(device));
+      auto& sink = detail::bare_sink(device);
+      close_output(detail::writer_for(sink));
+      detail::flush_sink(sink);  // Boost would do so next, and hide a failure.
     }
   }
 
@@ -71,10 +112,14 @@ class LZEND_API codec_filter {
 
   [[nodiscard]] static std::streamsize optimal_buffer_size() { return std::streamsize{64} << 10; }
 
+ protected:
+  /// The codec of the current stream, which starts if there is none.
+  codec& coder();
+
  private:
   friend class parser_sink;
   using read_function = std::function<std::streamsize(char*, std::streamsize)>;
-  using write_function = std::function<std::streamsize(const char*, std::streamsize)>;
+  using write_function = detail::write_function;
 
   /// The exceptions that are in flight, or being handled, where an object is made or copied.
   struct LZEND_API error_context {
@@ -86,13 +131,6 @@ class LZEND_API codec_filter {
     int in_flight;
     std::exception_ptr handled;
   };
-
-  template <class Sink>
-  static write_function writer_for(Sink& sink) {
-    return [&sink](const char* from, std::streamsize n) {
-      return boost::iostreams::write(sink, from, n);
-    };
-  }
 
   struct stream;
   stream& current();
@@ -112,6 +150,13 @@ class compressor : public codec_filter {
   explicit compressor(const parser_options& options)
       : codec_filter([options] { return make_encoder(options); }) {}
   compressor() : compressor(parser_options{}) {}
+
+  /// Names the next `size` bytes of the stream that have no name yet. It may come before those
+  /// bytes or after them, up to the end of the input. It counts as a use of the filter, so a copy
+  /// that a chain makes afterwards shares the names.
+  void add_member(std::string_view name, std::uint64_t size) {
+    static_cast<archive_encoder&>(coder()).add_member(name, size);
+  }
 };
 BOOST_IOSTREAMS_PIPABLE(compressor, 0)
 
@@ -169,6 +214,53 @@ class LZEND_API parser_sink {
  private:
   codec_filter filter_;
 };
+
+/// Ends an output chain, in front of a Sink or a standard stream. Boost hides the errors of the
+/// last writes; this keeps the first, and throws it when the chain is closed.
+template <class Sink>
+class checked_sink {
+ public:
+  using char_type = char;
+  struct category : boost::iostreams::sink_tag, boost::iostreams::closable_tag {};
+
+  /// `sink` must outlive this object and its copies.
+  explicit checked_sink(Sink& sink) : sink_(&sink) {}
+
+  std::streamsize write(const char* bytes, std::streamsize size) {
+    if (failure_) std::rethrow_exception(failure_);
+    try {
+      detail::write_to_sink(detail::writer_for(*sink_), {bytes, static_cast<std::size_t>(size)});
+    } catch (...) {
+      failure_ = std::current_exception();
+      throw;
+    }
+    return size;
+  }
+
+  void close() {
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+    detail::flush_sink(*sink_);
+    boost::iostreams::close(*sink_);
+  }
+
+ private:
+  Sink* sink_;
+  std::exception_ptr failure_;
+};
+
+/// Closes a `filtering_ostream` and takes its device off, as `pop` does. If the stream has failed
+/// before, even silently, its archive is left unfinished. With a `checked_sink` as the device, it
+/// returns only if every byte has been written.
+template <class Stream>
+void close_chain(Stream& chain) {
+  try {
+    if (!chain.flush()) throw error(errc::abandoned, "a write to the stream has failed");
+  } catch (...) {
+    chain.pop();  // The filters see this exception, and may know a better one.
+    throw;
+  }
+  chain.pop();
+}
 
 /// A seekable Source over an archive's text, or one member of it. Each copy has its own position.
 class LZEND_API archive_source {

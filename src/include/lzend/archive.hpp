@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,11 +35,35 @@ struct archive_info {
   /// The memory budget that decoding the largest frame needs.
   std::uint64_t decode_memory = 0;
   std::vector<member> members;
+  /// The highest level among packed archives; 0 if there is none.
+  int level = 0;
+  /// Whether line ends were taken out of some of the text before it was parsed.
+  bool unwrapped = false;
+  /// Where the text of a torn archive is missing, if `archive_options::on_warning` let one pass.
+  /// Offsets beyond it do not count the missing bytes.
+  std::optional<std::uint64_t> torn_at = std::nullopt;
 };
 
 struct archive_options {
   /// Bytes that loaded phrases may take; 0 is `default_memory_budget()`.
   std::uint64_t memory = 0;
+  /// If set, an archive that is torn off behind whole ones is left out, and this hears of it.
+  /// Otherwise such a file is refused as `errc::truncated`.
+  warning_callback on_warning = nullptr;
+  /// How many blocks of a packed archive are decoded at once; 0 is one for each core.
+  unsigned threads = 0;
+};
+
+struct rewrite_options {
+  lzend::format format = lzend::format::lzend;
+  /// As in `writer_options`.
+  unsigned int_size = 5;
+  /// If set, the text is parsed again with these options, and concatenated archives share again.
+  /// Otherwise the phrases are kept. A packed archive is parsed again even so, at its own level,
+  /// if it goes to `format::lzend` or is unwrapped.
+  std::optional<parser_options> parse_again = std::nullopt;
+  /// Hears how many bytes of the text have been read, and what has been written.
+  std::function<void(std::uint64_t, const phrase_tally&)> on_progress = nullptr;
 };
 
 /// Reads any part of an archive, of concatenated archives or of a file of the Toolkit.
@@ -112,9 +137,15 @@ class LZEND_API archive {
   [[nodiscard]] phrase_iterator end() const { return {state_, info().phrases}; }
 
   /// Writes the same phrases and members in another format, and checks every checksum on the way.
+  /// It is `rewrite` with no other options.
   void convert(lzend::format to, const byte_callback& output, unsigned int_size = 5) const;
 
+  /// Writes the same text and members as one archive, and checks every checksum on the way.
+  void rewrite(const byte_callback& output, const rewrite_options& options) const;
+
  private:
+  friend class archive_appender;
+
   explicit archive(std::shared_ptr<state> opened) : state_(std::move(opened)) {}
 
   std::shared_ptr<state> state_;

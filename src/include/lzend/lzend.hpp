@@ -3,10 +3,13 @@
 #pragma once
 
 #include <lzend/archive.hpp>
+#include <lzend/builder.hpp>
 #include <lzend/codec.hpp>
 #include <lzend/error.hpp>
+#include <lzend/file.hpp>
 #include <lzend/memory.hpp>
 #include <lzend/parser.hpp>
 #include <lzend/phrase.hpp>
 #include <lzend/text.hpp>
+#include <lzend/version.hpp>
 #include <lzend/writer.hpp>

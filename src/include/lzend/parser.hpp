@@ -26,6 +26,9 @@ struct parser_options {
   /// Bytes that the parser may hold; 0 is `default_memory_budget()`. When the index would pass
   /// it, the frame ends and a new one starts with an empty index.
   std::uint64_t memory = 0;
+  /// How many blocks of a packed archive are coded at once; 0 is one for each core. With 1, no
+  /// thread is started. The bytes do not depend on it.
+  unsigned threads = 0;
 };
 
 /// Computes the greedy LZ-End parsing of a stream, in one pass. Every phrase is compared with the

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <string>
 #include <string_view>
 
 #include <lzend/export.hpp>
@@ -34,6 +35,24 @@ using phrase_callback = std::function<void(const phrase&)>;
 /// Takes bytes in order. It reports failure by throwing.
 using byte_callback = std::function<void(std::string_view)>;
 
+/// Hears of something that went wrong, after which the work goes on.
+using warning_callback = std::function<void(const std::string&)>;
+
+/// How the phrases were chosen. Decoding does not depend on it.
+enum class parsing {
+  greedy,   ///< The LZ-End parsing of each frame, under the limit.
+  fast,     ///< Valid phrases that may be shorter than the greedy ones.
+  unknown,  ///< Taken from a source that does not say.
+  packed,   ///< That of the levels: long copies only, and every other byte a phrase of its own.
+};
+
+/// What has been written or read of a parsing so far.
+struct phrase_tally {
+  std::uint64_t phrases = 0;
+  std::uint64_t longest_phrase = 0;
+  std::uint64_t frame_breaks = 0;
+};
+
 /// Receives a parsing. A parsing is a series of frames; no phrase copies from another frame.
 class LZEND_API phrase_handler {
  public:
@@ -47,6 +66,12 @@ class LZEND_API phrase_handler {
 
   /// Comes between the last phrase of one frame and the first of the next.
   virtual void on_frame_break() {}
+
+  /// A parser calls these before and after each stream. With the first, it vouches that the phrases
+  /// between them are of this kind under this limit, count their sources from 0, and spell the
+  /// text.
+  virtual void on_parsing_begin(lzend::parsing /*kind*/, std::uint64_t /*limit*/) {}
+  virtual void on_parsing_end() {}
 };
 
 }  // namespace lzend

@@ -16,21 +16,14 @@ enum class format {
   tsv,      ///< A line of text for each phrase: one frame, and only written.
 };
 
-/// How the phrases were chosen. Decoding does not depend on it.
-enum class parsing {
-  greedy,   ///< The LZ-End parsing of each frame, under the limit.
-  fast,     ///< Valid phrases that may be shorter than the greedy ones.
-  unknown,  ///< Taken from a file that does not say.
-};
-
 struct writer_options {
   lzend::format format = lzend::format::lzend;
   /// Bytes in an integer of the Toolkit's format, from 4 to 8.
   unsigned int_size = 5;
-  /// Recorded in the archive. No phrase may be longer.
+  /// Recorded in the archive, unless the parser's is lower. No phrase may be longer.
   std::uint64_t limit = default_limit;
-  /// Recorded in the archive.
-  lzend::parsing parsing = lzend::parsing::greedy;
+  /// What the caller claims for phrases that it passes in itself. A parser's word overrides it.
+  lzend::parsing parsing = lzend::parsing::unknown;
 };
 
 /// The options that describe what a parser with `options` hands out.
@@ -43,6 +36,9 @@ inline writer_options writer_options_for(const parser_options& options) {
 
 /// Writes a parsing in one of the formats, in one pass. Give it to a parser as its handler.
 ///
+/// Phrases that come from elsewhere are kept in memory and checked. Their text is optional; if it
+/// is given, they must spell it. What could not be read back throws `errc::bad_argument`.
+///
 /// An archive is complete only after `finish`; the destructor writes nothing. After an exception,
 /// every later call throws that exception again.
 class LZEND_API writer final : public phrase_handler {
@@ -54,6 +50,9 @@ class LZEND_API writer final : public phrase_handler {
   void on_text(std::string_view text) override;
   /// Throws `errc::does_not_fit` if the format holds one frame only.
   void on_frame_break() override;
+  /// A parser's second stream starts a new frame.
+  void on_parsing_begin(lzend::parsing kind, std::uint64_t limit) override;
+  void on_parsing_end() override;
 
   /// Names the next `size` bytes of the text. It may come at any time before `finish`. If there are
   /// members, their sizes must add up to the whole text. Only `format::lzend` keeps them.

@@ -6,6 +6,7 @@
 
 #include <utility>
 
+#include "base/system.hpp"
 #include "parse/leap/context_hash.hpp"
 
 namespace lzend::detail {

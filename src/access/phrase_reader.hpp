@@ -1,0 +1,49 @@
+#pragma once
+
+#include <mutex>
+#include <shared_mutex>
+
+#include "access/frame_reader.hpp"
+#include "access/group_cache.hpp"
+#include "expand/phrase_store.hpp"
+
+namespace lzend::detail {
+
+/// Reads text from a file, from many threads, by whichever way is cheaper: block by block, or from
+/// loaded phrases. It loads a frame's phrases, as far as a read needs them, once reading without
+/// them has cost as much. So it never takes more than about twice as long as the better way.
+class phrase_reader final : public frame_reader {
+ public:
+  /// Whoever uses the index's file holds `file_mutex`.
+  phrase_reader(std::unique_ptr<phrase_index> index, std::mutex& file_mutex, u64 memory)
+      : index_(std::move(index)), index_mutex_(file_mutex), account_(memory), cache_(*index_) {}
+
+  archive_facts add(const archive_place& place) override;
+  void read(u64 frame, u64 offset, std::span<u8> out, u64 planned) override;
+  std::vector<phrase> phrases(u64 frame, u64 first, u64 before) override;
+  void load_all() override;
+  void unload() override;
+
+ private:
+  struct frame_state {
+    std::unique_ptr<phrase_store> store;
+    u64 slow_bytes = 0;    // Read block by block since the last load.
+    bool damaged = false;  // Loading met damage, which a read that avoids it can survive.
+  };
+
+  void drop_stores();
+  bool read_loaded(u64 frame, u64 offset, std::span<u8> out);
+  void consider_loading(u64 frame, u64 until, u64 planned);
+  void load(u64 frame, u64 groups);
+
+  std::unique_ptr<phrase_index> index_;
+  std::mutex& index_mutex_;
+  std::shared_mutex stores_mutex_;  // Changing a store takes both mutexes.
+  memory_account account_;
+  group_cache cache_;
+  std::vector<frame_state> frames_;
+  std::vector<u64> loaded_;  // The frames that have a store.
+  u64 end_ = 0;              // Of the last archive, for messages.
+};
+
+}  // namespace lzend::detail

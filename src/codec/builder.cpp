@@ -1,0 +1,35 @@
+#include <lzend/builder.hpp>
+
+#include "codec/text_encoder.hpp"
+
+namespace lzend {
+
+archive_builder::archive_builder() = default;
+archive_builder::~archive_builder() = default;
+
+archive_builder::archive_builder(byte_callback output, const parser_options& options,
+                                 lzend::format to, unsigned int_size) {
+  start(detail::make_phrase_encoder(std::move(output), options, to, int_size));
+}
+
+void archive_builder::start(std::unique_ptr<detail::text_encoder> encoder) {
+  state_ = std::make_unique<state>(std::move(encoder));
+}
+
+void archive_builder::write(std::string_view text) {
+  state_->run([&](auto& encoder) { encoder.write(text); });
+}
+
+void archive_builder::add_member(std::string_view name, std::uint64_t size) {
+  state_->run([&](auto& encoder) { encoder.add_member(name, size); });
+}
+
+void archive_builder::set_memory(std::uint64_t bytes) {
+  state_->run([&](auto& encoder) { encoder.set_memory(bytes); });
+}
+
+void archive_builder::finish() { state_->finish(); }
+
+phrase_tally archive_builder::tally() const { return state_->tally(); }
+
+}  // namespace lzend

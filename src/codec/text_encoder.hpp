@@ -1,0 +1,60 @@
+#pragma once
+
+#include <lzend/builder.hpp>
+#include <lzend/error.hpp>
+
+#include <memory>
+#include <utility>
+
+#include "base/bits.hpp"
+#include "base/sticky_failure.hpp"
+
+namespace lzend {
+namespace detail {
+
+/// A parser and a format, joined. Its functions are those of `archive_builder`.
+class text_encoder {
+ public:
+  virtual ~text_encoder() = default;
+
+  virtual void write(std::string_view text) = 0;
+  virtual void add_member(std::string_view name, u64 size) = 0;
+  virtual void set_memory(u64 bytes) = 0;
+  virtual void finish() = 0;
+  [[nodiscard]] virtual phrase_tally tally() const = 0;
+};
+
+/// Writes the phrases one by one: in format version 1, the Toolkit's, or as text.
+std::unique_ptr<text_encoder> make_phrase_encoder(byte_callback output,
+                                                  const parser_options& options, format to,
+                                                  unsigned int_size);
+
+}  // namespace detail
+
+/// Keeps the calls in order.
+class archive_builder::state {
+ public:
+  explicit state(std::unique_ptr<detail::text_encoder> encoder) : encoder_(std::move(encoder)) {}
+
+  template <class Work>
+  void run(Work work) {
+    failure_.guard([&] {
+      if (finished_) throw error(errc::bad_argument, "the archive is finished");
+      work(*encoder_);
+    });
+  }
+
+  void finish() {
+    run([](detail::text_encoder& encoder) { encoder.finish(); });
+    finished_ = true;
+  }
+
+  [[nodiscard]] phrase_tally tally() const { return encoder_->tally(); }
+
+ private:
+  std::unique_ptr<detail::text_encoder> encoder_;
+  detail::sticky_failure failure_;
+  bool finished_ = false;
+};
+
+}  // namespace lzend

@@ -1,0 +1,74 @@
+#include "format/ending.hpp"
+
+namespace lzend::detail {
+
+void member_list::add(std::string_view name, u64 size) {
+  if (size >= text_bound - named_) {
+    throw error(errc::bad_argument, "the members' sizes add up to more than any text");
+  }
+  put_number(entries_, size);
+  put_number(entries_, name.size());
+  entries_ += name;
+  named_ += size;
+  ++count_;
+}
+
+void member_list::put(std::string& directory, u64 text_size) const {
+  if (count_ != 0 && named_ != text_size) {
+    throw error(errc::bad_argument, "the members' sizes do not add up to the text");
+  }
+  put_number(directory, count_);
+  directory += entries_;
+}
+
+// The count only steers a loop that takes bytes off the directory, so no claim is allocated on
+// trust.
+std::vector<member> read_members(field_reader& directory, u64 text_size) {
+  std::vector<member> members;
+  u64 named = 0;
+  for (u64 count = directory.number(); count != 0; --count) {
+    const u64 size = directory.number(0, text_size - named);
+    members.push_back({std::string(directory.bytes(directory.number())), named, size});
+    named += size;
+  }
+  directory.require(members.empty() || named == text_size, "members that do not cover the text");
+  directory.expect_end();
+  return members;
+}
+
+archive_end archive_end::read(field_reader fields) {
+  const archive_end result{fields.fixed(sizeof(u64)), fields.fixed(sizeof(u64))};
+  fields.expect_end();
+  return result;
+}
+
+void put_ending(block_writer& out, std::string_view directory) {
+  std::string end;
+  put_fixed(end, out.position(), sizeof(u64));
+  for (u64 done = 0; done < directory.size(); done += largest_short_payload) {
+    out.put(block_kind::directory, directory.substr(done, largest_short_payload));
+  }
+  put_fixed(end, out.position() + archive_end::size, sizeof(u64));
+  out.put(block_kind::end, end);
+}
+
+bool ending_reader::take(const block& next, u64 archive_start) {
+  if (!begun() || next.kind != block_kind::end) {
+    field_reader fields = next.fields(block_kind::directory);
+    if (!begun()) offset_ = next.offset;
+    directory_ += fields.bytes(fields.remaining());
+    return false;
+  }
+  const archive_end end = archive_end::read(next.fields(block_kind::end));
+  if (end.directory_position != offset_ - archive_start ||
+      end.archive_size != next.offset + next.size() - archive_start) {
+    throw_directory_differs(offset_);
+  }
+  return true;
+}
+
+void throw_directory_differs(u64 offset) {
+  throw_damaged("the directory differs from the archive", offset);
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,45 @@
+// The fields that payloads are made of, as lzend(5) specifies them.
+#pragma once
+
+#include <lzend/error.hpp>
+
+#include <string>
+#include <string_view>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+[[noreturn]] void throw_damaged(const std::string& problem, u64 offset);
+[[noreturn]] void throw_truncated(u64 offset);
+/// For a value that a later release may have given a meaning, such as a "block kind".
+[[noreturn]] void throw_unknown(const char* what, u64 value, u64 offset);
+
+void put_number(std::string& out, u64 value);
+void put_fixed(std::string& out, u64 value, u64 size);
+u64 get_fixed(std::string_view bytes);
+
+/// Takes fields off a payload. Whatever does not fit is damage at `offset`.
+class field_reader {
+ public:
+  field_reader(std::string_view payload, u64 offset) : rest_(payload), offset_(offset) {}
+
+  u64 number(u64 least = 0, u64 most = ~u64{0});
+  /// A number that chooses among `count` things. A higher one is from a newer release.
+  u64 choice(const char* what, u64 count);
+  std::string_view bytes(u64 size);
+  u64 fixed(u64 size) { return get_fixed(bytes(size)); }
+  void require(bool condition, const char* problem) const {
+    if (!condition) throw_damaged(problem, offset_);
+  }
+  void expect_end() const { require(rest_.empty(), "a block is longer than its fields"); }
+
+  [[nodiscard]] u64 remaining() const { return rest_.size(); }
+  [[nodiscard]] u64 offset() const { return offset_; }
+
+ private:
+  std::string_view rest_;
+  u64 offset_;
+};
+
+}  // namespace lzend::detail

@@ -1,0 +1,133 @@
+#include "format/survey.hpp"
+
+#include <algorithm>
+
+namespace lzend::detail {
+namespace {
+
+/// Padding is mostly absent, so the search for its end starts with small reads.
+constexpr u64 first_zero_search = 32;
+constexpr u64 widest_zero_search = 256 * kibibyte;
+
+/// Where the zeros that end at `end` start.
+u64 zeros_before(input_file& file, u64 end) {
+  for (u64 step = first_zero_search; end != 0; step = std::min(2 * step, widest_zero_search)) {
+    const u64 from = end - std::min(end, step);
+    const u64 last = file.view(from, end - from).find_last_not_of('\0');
+    if (last != std::string_view::npos) return from + last + 1;
+    end = from;
+  }
+  return 0;
+}
+
+/// Where the zeros that start at `from` end, up to `end`.
+u64 zeros_after(input_file& file, u64 from, u64 end) {
+  for (u64 step = first_zero_search; from < end; step = std::min(2 * step, widest_zero_search)) {
+    const std::string_view bytes = file.view(from, std::min(step, end - from));
+    const u64 first = bytes.find_first_not_of('\0');
+    if (first != std::string_view::npos) return from + first;
+    from += bytes.size();
+  }
+  return end;
+}
+
+std::optional<file_format> format_at(input_file& file, u64 offset, u64 end) {
+  return identify(file.view(offset, std::min(end - offset, signature_size)), offset);
+}
+
+/// The archive whose end block ends at `end`, if that block is whole and right.
+std::optional<archive_place> archive_ending_at(input_file& file, u64 end) {
+  if (end < signature_size + archive_end::size) return std::nullopt;
+  const u64 last = end - archive_end::size;
+  const std::string bytes(file.view(last, archive_end::size));
+  const std::string_view payload =
+      std::string_view(bytes).substr(block_head_size(block_kind::end), 2 * sizeof(u64));
+  const archive_end fields = archive_end::read({payload, last});
+  if (fields.archive_size < signature_size + archive_end::size || fields.archive_size > end) {
+    return std::nullopt;
+  }
+  const u64 start = end - fields.archive_size;
+  std::string sealed;
+  put_block(sealed, block_kind::end, payload, last - start);
+  if (sealed != bytes) return std::nullopt;
+  const auto version = format_at(file, start, end);
+  if (version == file_format::toolkit || fields.directory_position <= signature_size ||
+      fields.directory_position >= last - start) {
+    throw_damaged("an impossible number", last);
+  }
+  return archive_place{{start, *version}, end, fields.directory_position};
+}
+
+// An end block may itself end with zeros, so each place that it could end at is tried.
+std::optional<archive_place> archive_before_padding(input_file& file, u64 end) {
+  const u64 first = zeros_before(file, end);
+  for (u64 at = first; at <= std::min(end, first + archive_end::size); ++at) {
+    if (const auto found = archive_ending_at(file, at)) return found;
+  }
+  return std::nullopt;
+}
+
+/// Follows the sizes of the blocks from `start` on. Nothing if they lead to no end before `end`.
+std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u64 end) {
+  const auto version = format_at(file, start, end);
+  try {
+    for (u64 offset = start + signature_size; version && offset + block_start_size <= end;) {
+      const std::string_view head = file.view(offset, block_start_size);
+      const bool last = static_cast<block_kind>(head[0]) == block_kind::end;
+      offset += block_size(head, offset, *version);
+      if (!last || offset > end) continue;
+      const auto found = archive_ending_at(file, offset);
+      return found && found->start == start ? found : std::nullopt;
+    }
+  } catch (const data_error&) {
+    return std::nullopt;  // What follows a tear is no block.
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+// End blocks lead from the back to the front. If that way breaks off, the rest is sought from the
+// front, block by block: a search for an end block could find one inside a torn archive's text.
+file_survey survey(input_file& file) {
+  if (format_at(file, 0, file.size()) == file_format::toolkit) {
+    return {{{{0, file_format::toolkit}, file.size(), 0}}, std::nullopt};
+  }
+  std::vector<archive_place> from_back;
+  u64 end = file.size();
+  while (const auto found = archive_before_padding(file, end)) {
+    from_back.push_back(*found);
+    end = found->start;
+  }
+  file_survey result;
+  for (u64 start = 0; start < end && !result.torn;) {
+    if (const auto found = archive_starting_at(file, start, end)) {
+      result.archives.push_back(*found);
+      start = zeros_after(file, found->end, end);
+    } else {
+      result.torn = tear{start, result.archives.size()};
+    }
+  }
+  if (result.archives.empty() && (end != 0 || from_back.empty())) {
+    throw data_error(errc::truncated, "truncated or damaged archive: no end mark", end);
+  }
+  result.archives.insert(result.archives.end(), from_back.rbegin(), from_back.rend());
+  return result;
+}
+
+block read_block(input_file& file, u64 offset, const archive_origin& origin) {
+  const u64 size = block_size(file.view(offset, block_start_size), offset, origin.version);
+  return open_block(file.view(offset, size), offset, origin);
+}
+
+ending_reader read_ending(input_file& file, const archive_place& place) {
+  ending_reader ending;
+  for (u64 offset = place.start + place.directory_position;;) {
+    const block next = read_block(file, offset, place);
+    if (next.size() > place.end - offset) throw_damaged("a block too long", offset);
+    if (ending.take(next, place.start)) return ending;
+    offset += next.size();
+  }
+}
+
+}  // namespace lzend::detail

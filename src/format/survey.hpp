@@ -1,0 +1,53 @@
+// Finds the archives in a file that can seek, and reads the parts that all versions share.
+#pragma once
+
+#include <vector>
+
+#include "format/ending.hpp"
+#include "format/input_file.hpp"
+
+namespace lzend::detail {
+
+/// A whole archive, or a file of the Toolkit, at [start, end) of its file.
+struct archive_place : archive_origin {
+  u64 end = 0;
+  u64 directory_position = 0;
+};
+
+/// An archive that breaks off, behind `whole_before` whole ones.
+struct tear {
+  u64 offset;
+  u64 whole_before;
+};
+
+struct file_survey {
+  std::vector<archive_place> archives;
+  std::optional<tear> torn;
+};
+
+/// Throws unless the file starts with a whole archive. Zeros after an archive are skipped.
+file_survey survey(input_file& file);
+
+/// The payload lasts until the file's next `view`.
+block read_block(input_file& file, u64 offset, const archive_origin& origin);
+
+ending_reader read_ending(input_file& file, const archive_place& place);
+
+/// A frame as a directory tells of it.
+struct frame_facts {
+  u64 text_size;
+  u64 phrases;
+  u64 memory;  // The budget that decoding it needs.
+};
+
+/// What an archive's header and directory say, whatever its format.
+struct archive_facts {
+  lzend::parsing parsing = lzend::parsing::unknown;
+  u64 limit = no_limit;
+  int level = 0;
+  bool unwrapped = false;
+  std::vector<frame_facts> frames;
+  std::vector<member> members;
+};
+
+}  // namespace lzend::detail
