@@ -87,7 +87,13 @@ import('pkgconfig').generate(
   description: 'LZ-End parsing, archives with random access, and Boost.Iostreams filters',
   # Our headers include Boost's, and chains mix its filters with ours. It has no file of its own
   # for pkg-config, so its include path and its library go into this one.
-  libraries: ['-L${libdir}', '-llzend', boost_found, '-pthread'],
+  libraries: [
+    '-L${libdir}',
+    '-llzend',
+    '-lboost_iostreams',
+    '-pthread',
+    boost_found.partial_dependency(compile_args: true, includes: true),
+  ],
   extra_cflags: client_args,
   version: meson.project_version(),
 )

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "access/packed_reader.hpp"
 #include "access/phrase_reader.hpp"
 #include "format/toolkit.hpp"
 #include "format/v1/v1.hpp"
@@ -27,6 +28,9 @@ void archive::state::open(const warning_callback& on_warning) {
 }
 
 std::unique_ptr<detail::frame_reader> archive::state::make_reader(file_format format) {
+  if (format == file_format::version_2) {
+    return std::make_unique<detail::packed_reader>(file_, memory_, threads_);
+  }
   auto index = format == file_format::toolkit ? detail::make_toolkit_index(file_)
                                               : detail::v1::make_index(file_);
   return std::make_unique<detail::phrase_reader>(std::move(index), file_mutex_, memory_);
@@ -54,6 +58,7 @@ void archive::state::add(const detail::archive_place& place) {
     info_.phrases += next.phrases;
     info_.frames += 1;
     info_.decode_memory = std::max(info_.decode_memory, next.memory);
+    parts_.back().decode_memory = std::max(parts_.back().decode_memory, next.memory);
     load_memory_ += next.memory;
   }
 }
@@ -79,6 +84,7 @@ void archive::state::read(u64 offset, std::span<detail::u8> out, u64 planned_end
 }
 
 std::vector<phrase> archive::state::phrases(u64 first) {
+  if (info_.unwrapped) detail::v2::throw_unwrapped();
   const auto after = std::partition_point(frames_.begin(), frames_.end(), [&](const frame& other) {
     return other.first_phrase <= first;
   });

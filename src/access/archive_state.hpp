@@ -22,6 +22,7 @@ class archive::state {
     u64 limit;
     u64 text_start;
     u64 first_member;
+    u64 decode_memory = 0;
   };
 
   /// `source` is what `input_file` takes.
@@ -35,7 +36,7 @@ class archive::state {
 
   [[nodiscard]] const archive_info& info() const { return info_; }
   [[nodiscard]] const std::vector<part>& parts() const { return parts_; }
-  [[nodiscard]] const detail::input_file& file() const { return file_; }
+  [[nodiscard]] detail::input_file& file() { return file_; }
   [[nodiscard]] u64 memory() const { return memory_; }
   [[nodiscard]] unsigned threads() const { return threads_; }
 

@@ -94,6 +94,7 @@ void pending_file::copy_access(int other) const {
   constexpr const char* acl_name = "system.posix_acl_access";
   std::string acl(64 * detail::kibibyte, '\0');
   const ssize_t size = fgetxattr(other, acl_name, acl.data(), acl.size());
+  if (size <= 0) fremovexattr(file_.get(), acl_name);
   const bool lost = size > 0 && fsetxattr(file_.get(), acl_name, acl.data(),
                                           static_cast<std::size_t>(size), 0) != 0;
   // With an ACL, the group's bits are its mask, and may be more than the group itself had.

@@ -13,11 +13,6 @@ namespace {
 /// Smaller blocks come from the heap, which is quicker and lets sanitizers see their bounds.
 constexpr u64 smallest_mapping = 128 * kibibyte;
 
-u64 rounded_size(u64 bytes) {
-  if (bytes < smallest_mapping) return round_up(bytes, cache_line);
-  return round_up(bytes, bytes < page_block::huge_page ? 64 * kibibyte : page_block::huge_page);
-}
-
 void* map(u64 bytes, int protection) {
   void* pages = mmap(nullptr, bytes, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   return pages == MAP_FAILED ? nullptr : pages;
@@ -82,9 +77,14 @@ void* allocate(u64 bytes) {
 
 }  // namespace
 
+u64 page_block::size_for(u64 bytes) {
+  if (bytes < smallest_mapping) return round_up(bytes, cache_line);
+  return round_up(bytes, bytes < huge_page ? 64 * kibibyte : huge_page);
+}
+
 void page_block::grow(u64 bytes) {
   if (bytes <= size_) return;
-  bytes = rounded_size(bytes);
+  bytes = size_for(bytes);
   account_.take(bytes - size_);
   const bool mapped = size_ >= smallest_mapping;
   void* grown = !mapped ? allocate(bytes) : remap(data_, size_, bytes) ? data_ : nullptr;

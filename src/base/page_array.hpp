@@ -47,6 +47,9 @@ class page_block {
   page_block& operator=(const page_block&) = delete;
   ~page_block() { release(); }
 
+  /// What a block for `bytes` takes.
+  static u64 size_for(u64 bytes);
+
   /// Grows to at least `bytes`, keeping the content. The address may change.
   void grow(u64 bytes);
   void release();

@@ -96,6 +96,12 @@ class argument_reader {
 
   void read_letters(std::string_view letters) {
     while (!letters.empty() && !answered()) {
+      if (const std::size_t digits =
+              std::min(letters.find_first_not_of("0123456789"), letters.size())) {
+        set_level(result_, letters.substr(0, digits));
+        letters.remove_prefix(digits);
+        continue;
+      }
       const std::string word{'-', letters[0]};
       const auto found = flags_where([&](const flag& own) { return own.letter == letters[0]; });
       if (found.empty()) refuse_unknown(word);

@@ -57,5 +57,6 @@ void verify(command& run);
 void list(command& run);
 void extract(command& run);
 void convert(command& run);
+void append(command& run);
 
 }  // namespace lzend::cli

@@ -13,6 +13,19 @@ std::string converted_name(const options& settings, const std::string& path) {
                 ": both binary formats end in .lzend, so --convert needs -o or -c");
 }
 
+/// Nothing if the phrases can be kept. The library shares the archive's budget with the parser.
+std::optional<parser_options> new_parsing(const command& run, const archive_info& info) {
+  const options& settings = run.settings();
+  parser_options result = settings.parsing;
+  result.memory = 0;
+  if (result.level != 0 || settings.greedy) return result;
+  if (info.level == 0 || settings.format != format::lzend) return std::nullopt;
+  return parser_options{.limit = info.limit,
+                        .threads = result.threads,
+                        .level = std::min(info.level, highest_level),
+                        .unwrap = result.unwrap};
+}
+
 void convert_one(command& run, task& job, output& out) {
   const options& settings = run.settings();
   input file(job.inputs[0], run.done().read);
@@ -27,6 +40,7 @@ void convert_one(command& run, task& job, output& out) {
   }
 
   rewrite_options wanted{settings.format, settings.int_size};
+  wanted.parse_again = new_parsing(run, info);
   const std::uint64_t read_before = run.done().read.get();
   const std::uint64_t text_before = run.done().text.get();
   parsing_watch watch(run);

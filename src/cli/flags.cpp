@@ -191,6 +191,11 @@ constexpr auto first = std::to_array<flag>({
 });
 
 constexpr auto later = std::to_array<flag>({
+    {"best", 0, takes::nothing, [](given& o, text) { o.parsing.level = highest_level; }},
+    {"extreme", 'e', takes::nothing, [](given& o, text) { o.parsing.extreme = true; }},
+    {"greedy", 0, takes::nothing, set<&given::greedy, true>},
+    {"no-unwrap", 0, takes::nothing, [](given& o, text) { o.parsing.unwrap = false; }},
+    {"append", 0, takes::nothing, set_mode<mode::append>},
     {"recursive", 'r', takes::nothing, set<&given::recursive, true>},
     {"exclude-compressed", 0, takes::nothing, set<&given::exclude_compressed, true>},
     {"files", 0, takes::value_if_any, set_list_or_stdin<'\n'>},
@@ -237,6 +242,16 @@ constexpr auto later = std::to_array<flag>({
 });
 
 }  // namespace
+
+// As in xz, -0 is the fastest. The numbers that only zstd has all ask for the smallest.
+void set_level(given_options& options, std::string_view digits) {
+  constexpr std::uint64_t highest_of_zstd = 22;
+  const std::uint64_t number = parse_size(digits).value_or(no_limit);
+  if (number > highest_of_zstd) {
+    throw usage_error("there is no level " + std::string(digits) + "; they go from -1 to -9");
+  }
+  options.parsing.level = std::clamp(static_cast<int>(number), 1, highest_level);
+}
 
 std::span<const flag> first_flags() { return first; }
 std::span<const flag> later_flags() { return later; }

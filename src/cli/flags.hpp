@@ -39,6 +39,9 @@ struct flag {
 std::span<const flag> first_flags();
 std::span<const flag> later_flags();
 
+/// For a flag such as -3 or -19.
+void set_level(given_options& options, std::string_view digits);
+
 /// Why a flag of gzip, xz or zstd has no meaning here, if it is one. `word` has its dashes.
 std::string_view remark_on_foreign_flag(std::string_view word);
 

@@ -6,6 +6,7 @@ namespace {
 
 const char* name_of(parsing kind) {
   if (kind == parsing::greedy) return "greedy";
+  if (kind == parsing::packed) return "packed";
   return kind == parsing::fast ? "fast" : "unknown";
 }
 
@@ -40,6 +41,10 @@ std::string as_table(const std::string& name, const archive_info& info, std::uin
   row("phrases", std::to_string(info.phrases));
   row("limit", info.limit == no_limit ? unlimited : size(info.limit));
   row("parsing", name_of(info.parsing));
+  if (info.level != 0) {
+    row("level", std::to_string(info.level));
+    row("unwrapped", info.unwrapped ? "yes" : "no");
+  }
   row("frames", std::to_string(info.frames));
   row("decode memory", std::to_string((memory + mebibyte - 1) / mebibyte) + " MiB");
   row("members", std::to_string(info.members.size()));
@@ -63,6 +68,10 @@ std::string as_json(const std::string& path, const archive_info& info, std::uint
   field("phrases", std::to_string(info.phrases));
   field("limit", info.limit == no_limit ? "null" : std::to_string(info.limit));
   field("parsing", json_string(name_of(info.parsing)));
+  if (info.level != 0) {
+    field("level", std::to_string(info.level));
+    field("unwrapped", info.unwrapped ? "true" : "false");
+  }
   field("frames", std::to_string(info.frames));
   field("decode_memory_bytes", std::to_string(memory));
   field("members", "[");

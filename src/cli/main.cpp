@@ -40,6 +40,9 @@ int run_command(const options& settings) {
     case mode::convert:
       convert(run);
       break;
+    case mode::append:
+      append(run);
+      break;
     default:
       compress(run);
   }

@@ -20,6 +20,8 @@ void settle_output(given_options& o) {
   require(!o.output || !o.to_stdout, "-c and -o cannot both be given");
   require(!o.output || writes, "-o does not go with -t, -l or --verify");
   require(!o.output_directory || !o.has_one_output(), "--output-dir-* does not go with -c or -o");
+  require(o.mode != mode::append || o.output, "--append needs the archive as -o FILE");
+  require(o.mode != mode::append || o.format == format::lzend, "--append goes with --format lzend");
   require(!o.json || o.mode == mode::list, "--json goes with -l; for a summary use --stats=json");
   require(!o.int_size_given || o.format == format::toolkit,
           "--int-size goes with --format toolkit");
@@ -31,6 +33,11 @@ void settle_output(given_options& o) {
 // Options for compression are ignored elsewhere, because tar adds -d to the same command line.
 void settle_parsing(given_options& o) {
   require(!o.parsing.fast || o.parsing.engine == engine::leap, "--fast goes with the leap engine");
+  constexpr int usual_level = 6;
+  if (o.parsing.extreme && o.parsing.level == 0) o.parsing.level = usual_level;
+  require(o.parsing.level == 0 || !(o.engine_given || o.parsing.fast || o.greedy),
+          "a level chooses the packed parsing, and does not go with --engine, --fast or --greedy");
+  require(!o.greedy || !o.parsing.fast, "--greedy and --fast cannot both be given");
   const bool parses = o.takes_text() || o.mode == mode::convert || o.mode == mode::info_memory;
   o.parsing.memory = (parses ? o.compress_memory : o.decompress_memory).value_or(0);
   if (o.parsing.memory == 0) o.parsing.memory = default_memory_budget();

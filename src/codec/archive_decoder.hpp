@@ -30,4 +30,6 @@ inline constexpr u64 text_piece = 256 * kibibyte;
 std::unique_ptr<codec> make_phrase_decoder(decoding& shared,
                                            std::unique_ptr<phrase_stream> phrases);
 
+std::unique_ptr<codec> make_packed_decoder(decoding& shared);
+
 }  // namespace lzend::detail

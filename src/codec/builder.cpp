@@ -1,15 +1,24 @@
 #include <lzend/builder.hpp>
 
-#include "codec/text_encoder.hpp"
+#include "codec/packed_encoder.hpp"
 
 namespace lzend {
+
+std::unique_ptr<detail::text_encoder> detail::make_text_encoder(byte_callback output,
+                                                                const parser_options& options,
+                                                                format to, unsigned int_size) {
+  if (options.level != 0 && to == format::lzend) {
+    return std::make_unique<packed_encoder>(std::move(output), options);
+  }
+  return make_phrase_encoder(std::move(output), options, to, int_size);
+}
 
 archive_builder::archive_builder() = default;
 archive_builder::~archive_builder() = default;
 
 archive_builder::archive_builder(byte_callback output, const parser_options& options,
                                  lzend::format to, unsigned int_size) {
-  start(detail::make_phrase_encoder(std::move(output), options, to, int_size));
+  start(detail::make_text_encoder(std::move(output), options, to, int_size));
 }
 
 void archive_builder::start(std::unique_ptr<detail::text_encoder> encoder) {

@@ -49,6 +49,7 @@ class file_decoder final : public guarded_codec {
     if (format == file_format::toolkit) {
       return make_phrase_decoder(shared_, make_toolkit_stream(shared_.bytes, signature));
     }
+    if (format == file_format::version_2) return make_packed_decoder(shared_);
     return make_phrase_decoder(shared_, v1::make_stream(shared_.bytes));
   }
 

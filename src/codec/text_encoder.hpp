@@ -29,6 +29,10 @@ std::unique_ptr<text_encoder> make_phrase_encoder(byte_callback output,
                                                   const parser_options& options, format to,
                                                   unsigned int_size);
 
+/// The one that the options and the format call for.
+std::unique_ptr<text_encoder> make_text_encoder(byte_callback output, const parser_options& options,
+                                                format to, unsigned int_size);
+
 }  // namespace detail
 
 /// Keeps the calls in order.

@@ -9,7 +9,7 @@ namespace detail {
 namespace {
 
 constexpr std::string_view archive_magic = "\x89LZEND\n";
-constexpr file_format newest_version = file_format::version_1;
+constexpr file_format newest_version = file_format::version_2;
 static_assert(signature_size == archive_detection_bytes);
 
 bool starts_like_toolkit(std::string_view bytes) {

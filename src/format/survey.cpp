@@ -120,6 +120,14 @@ block read_block(input_file& file, u64 offset, const archive_origin& origin) {
   return open_block(file.view(offset, size), offset, origin);
 }
 
+void check_blocks(input_file& file, const archive_place& place) {
+  for (u64 offset = place.start + signature_size; offset < place.end;) {
+    const u64 size = block_size(file.view(offset, block_start_size), offset, place.version);
+    if (size > place.end - offset) throw_damaged("a block too long", offset);
+    offset += read_block(file, offset, place).size();
+  }
+}
+
 ending_reader read_ending(input_file& file, const archive_place& place) {
   ending_reader ending;
   for (u64 offset = place.start + place.directory_position;;) {

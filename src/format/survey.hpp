@@ -33,6 +33,9 @@ block read_block(input_file& file, u64 offset, const archive_origin& origin);
 
 ending_reader read_ending(input_file& file, const archive_place& place);
 
+/// Compares every block of an archive with its checksum.
+void check_blocks(input_file& file, const archive_place& place);
+
 /// A frame as a directory tells of it.
 struct frame_facts {
   u64 text_size;

@@ -5,6 +5,7 @@
 #include "base/memory_budget.hpp"
 #include "base/sticky_failure.hpp"
 #include "parse/leap/leap_engine.hpp"
+#include "parse/packed/packed_engine.hpp"
 #include "parse/phased/phased_engine.hpp"
 
 namespace lzend {
@@ -19,6 +20,7 @@ std::unique_ptr<detail::parse_engine> detail::make_engine(phrase_handler& handle
   // No frame is longer, so a larger limit never binds.
   if (options.limit > phrase_store::most_text) options.limit = no_limit;
   options.memory = budget_or_default(options.memory);
+  if (options.level != 0) return make_packed_engine(handler, options);
   return options.engine == engine::leap ? make_leap_engine(handler, options, tuning)
                                         : make_phased_engine(handler, options, tuning);
 }

@@ -42,6 +42,11 @@ void archive::rewrite(const byte_callback& output, const rewrite_options& option
   };
 
   std::optional<parser_options> again = options.parse_again;
+  if (!again && info().level != 0 && (options.format == format::lzend || info().unwrapped)) {
+    again = {.limit = info().limit,
+             .threads = state_->threads(),
+             .level = std::min(info().level, highest_level)};
+  }
   if (again) {
     // The decoder and the parser work side by side, within one budget.
     const u64 decoding = info().decode_memory + 1;

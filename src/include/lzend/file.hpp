@@ -49,7 +49,7 @@ class LZEND_API pending_file {
   [[nodiscard]] int descriptor() const { return file_.get(); }
 
   /// Takes another open file's permissions and, as far as the process may, its owner and group.
-  /// That file's ACL, if it has one, replaces what this one has inherited.
+  /// That file's ACL, or its lack of one, replaces what this one has inherited.
   void copy_access(int other) const;
 
   /// Waits until the bytes so far are on disk.

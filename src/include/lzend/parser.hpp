@@ -17,6 +17,8 @@ enum class engine {
 
 inline constexpr std::uint64_t default_limit = std::uint64_t{8} << 20;
 
+inline constexpr int highest_level = 9;
+
 struct parser_options {
   /// The longest phrase, explicit byte included: at least 1, or `no_limit`.
   std::uint64_t limit = default_limit;
@@ -29,10 +31,19 @@ struct parser_options {
   /// How many blocks of a packed archive are coded at once; 0 is one for each core. With 1, no
   /// thread is started. The bytes do not depend on it.
   unsigned threads = 0;
+  /// 0 is the greedy parsing. From 1, the fastest, to `highest_level`, the smallest, it is the
+  /// packed one. A level does not go with `fast`, or with another engine.
+  int level = 0;
+  /// Spends more time at a level, for an archive that is a little smaller and as quick to read.
+  bool extreme = false;
+  /// Whether an archive at a level holds wrapped lines, as of FASTA, without their line ends. It
+  /// still gives back every byte. A `parser` never unwraps.
+  bool unwrap = true;
 };
 
-/// Computes the greedy LZ-End parsing of a stream, in one pass. Every phrase is compared with the
-/// input before it is handed out. The result does not depend on how the input is cut into pieces.
+/// Computes the greedy LZ-End parsing of a stream, or with a level the packed one, in one pass.
+/// Every phrase is compared with the input before it is handed out. The result does not depend on
+/// how the input is cut into pieces.
 ///
 /// After an exception, its own or the handler's, every later call throws that exception again.
 class LZEND_API parser {

@@ -31,10 +31,12 @@ inline writer_options writer_options_for(const parser_options& options) {
   writer_options result;
   result.limit = options.limit;
   result.parsing = options.fast ? parsing::fast : parsing::greedy;
+  if (options.level != 0) result.parsing = parsing::packed;
   return result;
 }
 
-/// Writes a parsing in one of the formats, in one pass. Give it to a parser as its handler.
+/// Writes a parsing in one of the formats, in one pass. Give it to a parser as its handler. It
+/// stores each phrase on its own, so for a small archive at a level use an `archive_builder`.
 ///
 /// Phrases that come from elsewhere are kept in memory and checked. Their text is optional; if it
 /// is given, they must spell it. What could not be read back throws `errc::bad_argument`.

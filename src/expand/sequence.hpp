@@ -1,0 +1,51 @@
+#pragma once
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+/// A copy of the `copy` bytes that start `distance` bytes back, and then at least one literal. The
+/// copy's source ends at an earlier literal, which is the LZ-End condition. Without a copy, the
+/// distance is 0.
+struct sequence {
+  static constexpr u64 longest_copy = bit(24) - 1;
+  /// No frame of sequences spells more text than this.
+  static constexpr u64 most_text = bit(40) - 1;
+
+  u64 copy = 0;
+  u64 distance = 0;
+  u64 literals = 0;
+
+  /// Whether it may start at `start`, but for where its source ends.
+  [[nodiscard]] bool fits_at(u64 start) const {
+    return copy <= longest_copy && copy <= distance && distance <= start && literals != 0 &&
+           literals <= most_text && start + copy + literals <= most_text;
+  }
+  bool operator==(const sequence&) const = default;
+};
+
+/// A sequence in its frame. It lies in an array, and ends where the next element starts.
+struct [[gnu::packed]] placed_sequence {
+  u64 start : 40;
+  u64 copy : 24;
+  u64 distance : 40;
+  /// How many literals come before it.
+  u64 literal : 40;
+  /// The sequence in which its source starts, where that is known.
+  u64 source : 48;
+
+  [[nodiscard]] u64 literals_start() const { return u64{start} + copy; }
+};
+static_assert(sizeof(placed_sequence) == 24);
+
+/// The last of `all[low..high]` that starts at or before `position`.
+inline u64 last_starting_by(const placed_sequence* all, u64 low, u64 high, u64 position) {
+  for (u64 count = high - low + 1; count > 1;) {
+    const u64 half = count / 2;
+    low += all[low + half].start <= position ? half : 0;
+    count -= half;
+  }
+  return low;
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,160 @@
+#include "format/v2/coded_stream.hpp"
+
+#include <lzma.h>
+#include <sys/mman.h>
+#include <zstd.h>
+#include <zstd_errors.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <new>
+
+#include "base/page_array.hpp"
+
+namespace lzend::detail::v2 {
+namespace {
+
+/// No coder's frame is much shorter.
+constexpr u64 smallest_coded = 12;
+
+/// LZMA2's search jumps all over its tables, which goes quicker on huge pages.
+void* allocate_for_lzma(void* /*opaque*/, std::size_t count, std::size_t size) {
+  constexpr u64 huge = page_block::huge_page;
+  const u64 bytes = count * size;
+  void* block = std::malloc(bytes);
+  if (block != nullptr && bytes >= 2 * huge) {
+    const u64 skipped = (0 - reinterpret_cast<std::uintptr_t>(block)) % huge;
+    madvise(static_cast<char*>(block) + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
+  }
+  return block;
+}
+constexpr lzma_allocator lzma_memory{allocate_for_lzma, nullptr, nullptr};
+
+/// The filter chain for one stream. Its dictionary is the whole stream.
+class lzma_chain {
+ public:
+  explicit lzma_chain(u64 size, const coding& how = {}) {
+    lzma_lzma_preset(&options_,
+                     static_cast<u32>(how.effort) | (how.extreme ? LZMA_PRESET_EXTREME : 0));
+    options_.dict_size = static_cast<u32>(std::max<u64>(size, LZMA_DICT_SIZE_MIN));
+    options_.pb = 0;  // Copies have been cut out, so a position says nothing about a byte.
+  }
+  lzma_chain(const lzma_chain&) = delete;
+  lzma_chain& operator=(const lzma_chain&) = delete;
+
+  [[nodiscard]] const lzma_filter* filters() const { return filters_.data(); }
+
+ private:
+  lzma_options_lzma options_{};
+  std::array<lzma_filter, 2> filters_{
+      {{LZMA_FILTER_LZMA2, &options_}, {LZMA_VLI_UNKNOWN, nullptr}}};
+};
+
+// These give 0 if the result does not fit.
+u64 code_lzma(std::string_view bytes, std::span<char> out, const coding& how) {
+  std::size_t size = 0;
+  const lzma_ret result = lzma_raw_buffer_encode(lzma_chain(bytes.size(), how).filters(),
+                                                 &lzma_memory, as_bytes(bytes.data()), bytes.size(),
+                                                 as_bytes(out.data()), &size, out.size());
+  if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
+  return result == LZMA_OK ? size : 0;
+}
+
+bool decode_lzma(std::string_view coded, std::span<char> out) {
+  std::size_t read = 0;
+  std::size_t written = 0;
+  const lzma_ret result =
+      lzma_raw_buffer_decode(lzma_chain(out.size()).filters(), &lzma_memory, as_bytes(coded.data()),
+                             &read, coded.size(), as_bytes(out.data()), &written, out.size());
+  if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
+  return result == LZMA_OK && read == coded.size() && written == out.size();
+}
+
+}  // namespace
+
+u64 coding::memory(u64 size) const {
+  if (coder == method::lzma2) return lzma_raw_encoder_memusage(lzma_chain(size, *this).filters());
+  // Zstandard cuts its tables down to the input, and has no stable call that tells their size.
+  const u64 tables = effort <= 4 ? 2 : effort <= 8 ? 8 : effort <= 11 ? 32 : 96;
+  return std::min(tables * mebibyte, 20 * std::bit_ceil(size)) + 2 * mebibyte;
+}
+
+void stream_coder::release::operator()(ZSTD_CCtx_s* context) const { ZSTD_freeCCtx(context); }
+
+u64 stream_coder::code_zstd(std::string_view bytes, std::span<char> out, int effort) {
+  constexpr u64 narrowest_window = kibibyte;
+  if (!zstd_) zstd_.reset(ZSTD_createCCtx());
+  if (!zstd_) throw std::bad_alloc();
+  const u64 window = std::bit_ceil(std::max<u64>(bytes.size(), narrowest_window));
+  ZSTD_CCtx_reset(zstd_.get(), ZSTD_reset_session_only);
+  ZSTD_CCtx_setParameter(zstd_.get(), ZSTD_c_compressionLevel, effort);
+  ZSTD_CCtx_setParameter(zstd_.get(), ZSTD_c_windowLog, static_cast<int>(floor_log2(window)));
+  const u64 size = ZSTD_compress2(zstd_.get(), out.data(), out.size(), bytes.data(), bytes.size());
+  if (ZSTD_getErrorCode(size) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+  return ZSTD_isError(size) != 0 ? 0 : size;
+}
+
+void stream_coder::put(std::string& out, std::string_view bytes, const coding& how) {
+  put_number(out, bytes.size());
+  if (bytes.empty()) return;
+  const u64 start = out.size();
+  u64 size = 0;
+  if (bytes.size() > smallest_coded) {
+    out.resize(start + bytes.size());
+    const std::span<char> room(&out[start], bytes.size());
+    size = how.coder == method::lzma2 ? code_lzma(bytes, room, how)
+                                      : code_zstd(bytes, room, how.effort);
+  }
+  std::string head(1, static_cast<char>(how.coder));
+  put_number(head, size);
+  if (size != 0 && head.size() + size <= bytes.size()) {
+    out.resize(start + size);
+    out.insert(start, head);
+  } else {
+    out.resize(start);
+    out += static_cast<char>(method::stored);
+    out += bytes;
+  }
+}
+
+coded_stream coded_stream::read(field_reader& fields, u64 least, u64 most) {
+  coded_stream stream;
+  stream.offset = fields.offset();
+  stream.size = fields.number(least, most);
+  if (stream.size == 0) return stream;
+  stream.coder = static_cast<method>(fields.choice("coder", static_cast<u64>(method::lzma2) + 1));
+  stream.coded = fields.bytes(stream.coder == method::stored ? stream.size : fields.number());
+  return stream;
+}
+
+void stream_decoder::release::operator()(ZSTD_DCtx_s* context) const { ZSTD_freeDCtx(context); }
+
+// The library would also take several frames, and older formats that need more memory.
+bool stream_decoder::decode_zstd(std::string_view coded, std::span<char> out) {
+  if (coded.size() < sizeof(u32) || get_fixed(coded.substr(0, sizeof(u32))) != ZSTD_MAGICNUMBER ||
+      ZSTD_findFrameCompressedSize(coded.data(), coded.size()) != coded.size()) {
+    return false;
+  }
+  if (!zstd_) zstd_.reset(ZSTD_createDCtx());
+  if (!zstd_) throw std::bad_alloc();
+  return ZSTD_decompressDCtx(zstd_.get(), out.data(), out.size(), coded.data(), coded.size()) ==
+         out.size();
+}
+
+void stream_decoder::decode(const coded_stream& stream, std::span<char> out) {
+  if (stream.coder == method::stored) {
+    std::copy(stream.coded.begin(), stream.coded.end(), out.begin());
+  } else if (!(stream.coder == method::zstd ? decode_zstd(stream.coded, out)
+                                            : decode_lzma(stream.coded, out))) {
+    throw_damaged("a stream does not decode, in the block", stream.offset);
+  }
+}
+
+std::string stream_decoder::decode(const coded_stream& stream) {
+  std::string bytes(stream.size, '\0');
+  decode(stream, bytes);
+  return bytes;
+}
+
+}  // namespace lzend::detail::v2

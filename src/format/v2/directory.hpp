@@ -1,0 +1,77 @@
+// The blocks that describe an archive of version 2: its header and its directory.
+#pragma once
+
+#include "format/survey.hpp"
+#include "format/v2/group.hpp"
+
+namespace lzend::detail::v2 {
+
+/// The options that the archive was started with. Only `limit` binds a reader.
+struct header {
+  u64 limit = no_limit;
+  int level = 1;
+  bool extreme = false;
+  bool unwrap = true;
+
+  [[nodiscard]] std::string payload() const;
+  static header read(const block& from);
+};
+
+/// A block of literals or of sequences.
+struct block_entry {
+  u64 position;  // In the archive.
+  u64 size;
+  block_totals totals;
+
+  [[nodiscard]] block_kind kind() const {
+    return totals.is_group() ? block_kind::sequences : block_kind::literals;
+  }
+  /// What the first fields of such a block claim.
+  static block_entry of(const block& from, const archive_origin& origin);
+  bool operator==(const block_entry&) const = default;
+};
+
+/// The blocks of a frame, in their order.
+class frame_entry {
+ public:
+  /// Throws, for the block at `offset` of the file, if it cannot come next.
+  void add(const block_entry& next, u64 offset);
+  /// Throws unless the frame may end here.
+  void expect_whole(u64 offset) const;
+
+  [[nodiscard]] const std::vector<block_entry>& blocks() const { return blocks_; }
+  /// Of its groups.
+  [[nodiscard]] const block_totals& totals() const { return totals_; }
+  [[nodiscard]] u64 literals() const { return literals_; }
+
+  /// The budget that decoding needs, and its share for each block of literals that is in work.
+  [[nodiscard]] u64 decode_memory() const;
+  [[nodiscard]] u64 block_memory() const { return block_memory_; }
+  /// A decoder's ring is no smaller.
+  static constexpr u64 smallest_ring = mebibyte;
+
+  bool operator==(const frame_entry&) const = default;
+
+ private:
+  std::vector<block_entry> blocks_;
+  block_totals totals_;
+  u64 literals_ = 0;
+  u64 block_memory_ = 1;
+  u64 group_memory_ = 0;
+  u64 largest_block_ = 0;
+};
+
+struct directory {
+  std::vector<frame_entry> frames;
+  std::vector<member> members;
+
+  static std::string bytes(const std::vector<frame_entry>& frames, const member_list& members);
+  static directory read(field_reader fields, u64 archive_start);
+};
+
+/// Reads a block that a directory lists, into `buffer`, and checks that it is what that says. It is
+/// safe from many threads.
+field_reader read_listed_block(const input_file& file, const archive_origin& origin,
+                               const block_entry& entry, std::string& buffer);
+
+}  // namespace lzend::detail::v2

@@ -1,0 +1,69 @@
+#include "format/v2/literal_block.hpp"
+
+namespace lzend::detail::v2 {
+namespace {
+
+enum form : u8 { plain, bases, forms };
+
+/// Between these percentages of bases, both forms are tried.
+constexpr u64 few_bases = 10;
+constexpr u64 mostly_bases = 90;
+
+void start_payload(std::string& payload, u64 literals, form kind) {
+  payload.clear();
+  put_number(payload, literals);
+  put_number(payload, kind);
+}
+
+}  // namespace
+
+void throw_miscoded() {
+  throw error(errc::damaged, "a block does not decode to what was coded: faulty memory or a bug");
+}
+
+u64 read_literal_count(field_reader& payload) { return payload.number(1, largest_literal_block); }
+
+void literal_decoder::decode(field_reader payload, byte_buffer& out) {
+  const u64 count = read_literal_count(payload);
+  if (payload.choice("form of literals", forms) == plain) {
+    const coded_stream stream = coded_stream::read(payload, count, count);
+    payload.expect_end();
+    return streams_.decode(stream, out.resize(count));
+  }
+  base_streams parts;
+  for (std::string* part : {&parts.runs, &parts.bases, &parts.others}) {
+    *part = streams_.decode(coded_stream::read(payload, 0, count - parts.size()));
+  }
+  payload.expect_end();
+  join_bases(parts, out.resize(count), payload.offset());
+}
+
+bool literal_coder::code_as_bases(std::string_view literals, const coding& how,
+                                  std::string& payload) {
+  base_streams parts;
+  split_bases(literals, parts);
+  if (parts.size() > literals.size()) return false;
+  start_payload(payload, literals.size(), bases);
+  for (const std::string* part : {&parts.runs, &parts.bases, &parts.others}) {
+    streams_.put(payload, *part, how);
+  }
+  return true;
+}
+
+void literal_coder::code(std::string_view literals, const coding& how, std::string& payload) {
+  const u64 share = percent_bases(literals);
+  std::string packed;
+  const bool has_bases = share >= few_bases && code_as_bases(literals, how, packed);
+  const bool tries_plain = !has_bases || share < mostly_bases;
+  if (tries_plain) {
+    payload.reserve(literals.size() + cache_line);
+    start_payload(payload, literals.size(), plain);
+    streams_.put(payload, literals, how);
+  }
+  if (has_bases && (!tries_plain || packed.size() < payload.size())) payload = packed;
+  std::string().swap(packed);
+  decoder_.decode({payload, 0}, decoded_);
+  if (decoded_.view() != literals) throw_miscoded();
+}
+
+}  // namespace lzend::detail::v2

@@ -1,0 +1,269 @@
+#include "parse/packed/packed_parser.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// How far after a copy a recent distance may take up again.
+constexpr u64 resume_span = 192;
+/// A match replaces a rival only if it goes this much further, and starts no more than this later.
+constexpr u64 rival_margin = 16;
+
+/// Anchors are found in batches, so that their cache misses overlap. A match wastes the rest of its
+/// batch, so batches grow while none comes.
+constexpr u64 first_batch = 256;
+constexpr u64 widest_batch = 2048;
+static_assert(widest_batch + anchor_overread <= text_ring::margin);
+
+/// The kind of text is judged from a sample, this often.
+constexpr u64 sample_size = 512;
+constexpr u64 look_interval = 16 * kibibyte;
+
+/// Shorter runs are left to the coder of the literals.
+constexpr u64 shortest_run = 2048;
+/// A run's first copy is this long, so that it expands in pieces no shorter.
+constexpr u64 first_run_copy = 256;
+
+/// Indexing the first literal of an old sequence means spelling the text behind it, so only the
+/// newest sequences get that.
+constexpr u64 most_indexed_sequences = bit(16);
+
+/// A match that `extend` gives overlaps its source only if it is a run.
+bool is_run(const match& found) { return found.length() > found.distance; }
+
+}  // namespace
+
+packed_sizes packed_sizes::plan(const level_settings& level, u64 limit, u64 budget) {
+  packed_sizes sizes;
+  const u64 longest = std::clamp(std::bit_floor(budget / 100), 128 * kibibyte, 2 * mebibyte);
+  sizes.longest = std::min(longest, limit - 1);
+  sizes.window = 8 * longest;
+  sizes.block = level.block;
+  sizes.near = level.near;
+  return sizes;
+}
+
+// A sequence covers at least 9 bytes, so it takes less than three times their size.
+u64 packed_sizes::memory(u64 table, u64 literals, u64 sequences, u64 text) const {
+  const u64 unparsed = longest + text_ring::margin + chunk;
+  return sequence_store::memory_for(literals + unparsed, sequences + unparsed / 9,
+                                    text + unparsed) +
+         table + window + std::min(window, page_block::huge_page) + chunk;
+}
+
+packed_parser::packed_parser(sequence_store& store, const packed_sizes& sizes, u64 block_origin)
+    : store_(store),
+      sizes_(sizes),
+      loops_(choose_packed_kernels(sizes.vectors)),
+      text_(store, sizes.window, loops_),
+      placer_(store, text_, sizes.most_literals),
+      block_origin_(block_origin) {}
+
+void packed_parser::grow_table(u64 budget) {
+  if (table_.crowded() && memory() + table_.bytes() <= budget && table_.bytes() <= budget / 5) {
+    table_.double_size();
+  }
+}
+
+void packed_parser::index_old_text(u64 budget) {
+  constexpr u64 batch = 64;
+  const auto enter = [&] {
+    grow_table(budget);
+    for (const anchor& next : anchors_) table_.prefetch_slot(next);
+    for (const anchor& next : anchors_) table_.exchange(next);
+    anchors_.clear();
+  };
+  for (u64 index = 0; index < store_.size(); ++index) {
+    const placed_sequence& own = store_[index];
+    const u64 first = own.literals_start();
+    if (own.literal <= block_origin_)
+      block_start_ = first + std::min(block_origin_ - own.literal, store_.plain(index).literals);
+    if (index + most_indexed_sequences >= store_.size() &&
+        first + anchor::gram <= store_.text_size()) {
+      anchors_.push_back(anchor::at(first, text_.bytes(first, anchor::gram)));
+    }
+    const u64 literals = store_[index + 1].start - first;
+    for (u64 done = 0; done + anchor::gram <= literals; done += widest_batch) {
+      const u64 count = std::min(literals - done - anchor::gram + 1, widest_batch);
+      const u64 literal = own.literal + done;
+      if (literal + count + anchor_overread > store_.held_literals()) break;
+      const u8* bytes = store_.literals() + literal;
+      if (literal >= next_look_) {
+        least_ = thresholds_for(as_text(bytes, std::min(count, sample_size)), sizes_.near);
+        next_look_ = literal + look_interval;
+      }
+      find_anchors(loops_, bytes, first + done, count, least_.density, anchors_);
+      if (anchors_.size() >= batch) enter();
+    }
+    if (anchors_.size() >= batch) enter();
+  }
+  enter();
+  next_look_ = 0;
+}
+
+void packed_parser::feed(std::string_view chunk, u64 budget) {
+  text_.add_input(chunk);
+  parse(sizes_.longest + text_ring::margin, budget);
+  const u64 here = store_.text_size();
+  if (here > sizes_.longest + 1) placer_.settle(store_.locate(here - sizes_.longest - 1));
+}
+
+void packed_parser::finish(u64 budget) {
+  parse(anchor::gram, budget);
+  placer_.put_literals(text_.ring().end());
+  placer_.settle(store_.size());
+}
+
+/// Parses until no more than `spare` bytes of the input are left.
+void packed_parser::parse(u64 spare, u64 budget) {
+  while (store_.text_size() + spare < text_.ring().end()) {
+    grow_table(budget);
+    run_ ? step_in_run() : step();
+  }
+}
+
+void packed_parser::look_around(u64 here) {
+  if (store_.used_literals() >= block_origin_ + sizes_.block) {
+    block_origin_ += (store_.used_literals() - block_origin_) / sizes_.block * sizes_.block;
+    block_start_ = here;
+  }
+  if (here < next_look_) return;
+  next_look_ = here + look_interval;
+  const u64 size = std::min(sample_size, horizon() - here);
+  least_ = thresholds_for(as_text(text_.ring().at(here), size), sizes_.near);
+  for (u64* length : {&least_.far, &least_.near, &least_.repeat, &least_.piece}) {
+    *length = std::min(*length, std::max<u64>(sizes_.longest / 2, 8));
+  }
+}
+
+void packed_parser::step() {
+  const u64 here = store_.text_size();
+  look_around(here);
+  anchors_.clear();
+  match best;
+  if (batch_ == 0 && here > text_.ring().start()) {
+    // The byte that ended the last copy may have ended one in another version too.
+    anchors_.push_back(anchor::at(here - 1, text_.ring().at(here - 1)));
+    table_.prefetch_slot(anchors_[0]);
+    best = resume(here);
+  }
+  batch_ = std::clamp(2 * batch_, first_batch, widest_batch);
+  const u64 until =
+      std::min(best ? std::max(best.from, here) : here + batch_, horizon() + 1 - anchor::gram);
+  find_anchors(loops_, text_.ring().at(here), here, until - here, least_.density, anchors_);
+  try_anchors(best) ? take(best) : placer_.put_literals(until);
+}
+
+/// The best match at a recent distance that starts soon after `here`.
+match packed_parser::resume(u64 here) {
+  constexpr u64 compared = resume_span + 32;
+  match best;
+  if (here + compared > horizon()) return best;
+  const u8* own = text_.ring().at(here);
+  for (const u64 distance : placer_.recent_distances()) {
+    if (distance == 0 || distance > here) continue;
+    const u64 span = best ? std::min(best.from - here + rival_margin, resume_span) : resume_span;
+    const u64 size = span + compared - resume_span;
+    const u8* earlier = text_.bytes(here - distance, size);
+    for (u64 k = 0; k < span; ++k) {
+      if (load_word(own + k) != load_word(earlier + k)) continue;
+      const u64 equal = loops_.equal_after(own + k, earlier + k, size - k);
+      if (equal < least_.repeat) {
+        k += equal;
+        continue;
+      }
+      const u64 from = here + k;
+      if (!may_beat(best, from, distance)) break;
+      const u64 most = std::min({sizes_.longest, horizon() - from, distance});
+      u64 length = std::min(equal, most);
+      if (length == size - k) length += text_.equal_after(from + length, distance, most - length);
+      if (length >= least_.repeat) best = {from, from + length, distance};
+      if (const match whole = length == distance ? extend(from, distance) : match{};
+          is_run(whole)) {
+        return whole;
+      }
+      break;
+    }
+  }
+  return best;
+}
+
+/// Whether a match that holds `position` may fill the gap before `best`, or go further than it.
+bool packed_parser::may_beat(const match& best, u64 position, u64 distance) {
+  if (!best || position + 2 * rival_margin <= best.from) return true;
+  return distance != best.distance && best.until + rival_margin <= horizon() &&
+         text_.equal_after(best.until, distance, rival_margin) == rival_margin;
+}
+
+/// Enters the anchors, and tries the positions that they displace. True if there is a match.
+bool packed_parser::try_anchors(match& best) {
+  for (const anchor& next : anchors_) table_.prefetch_slot(next);
+  const u64 fresh_from = store_.size() == 0 ? 0 : store_[store_.size() - 1].literals_start() + 1;
+  for (const anchor& next : anchors_) {
+    if (best && next.position >= std::max(best.from, store_.text_size())) break;
+    const u64 old = table_.exchange(next);
+    if (old >= next.position) continue;
+    const u64 distance = next.position - old;
+    if (distance == refused_.distance && next.position < refused_.until) continue;
+    if (!may_beat(best, next.position, distance)) continue;
+    const match found = extend(next.position, distance);
+    const u64 from = std::max(found.from, fresh_from);
+    const u64 least = old >= block_start_ ? least_.near : least_.far;
+    const bool further = best && found.until >= best.until + rival_margin;
+    const u64 until = best ? std::min(found.until, best.from) : found.until;
+    if (found.until >= store_.text_size() && (further || until >= from + least)) {
+      best = found;
+    } else if (found.distance != refused_.distance || found.until > refused_.until) {
+      refused_ = found;
+    }
+  }
+  return static_cast<bool>(best);
+}
+
+match packed_parser::extend(u64 position, u64 distance) {
+  const u64 longest = sizes_.longest;
+  const u64 floor = std::min(position, std::max(placer_.floor(), distance));
+  const u64 from =
+      position - text_.equal_before(position, distance,
+                                    std::min({position - floor, longest / 2, distance - 1}));
+  const bool may_run = 2 * distance <= longest;
+  const u64 most = std::min(from + std::min(longest, may_run ? longest : distance), horizon());
+  match found{from, position + text_.equal_after(position, distance, most - position), distance};
+  if (found.length() < std::max(2 * distance, std::min(shortest_run, longest))) {
+    found.until = std::min(found.until, from + distance);
+  }
+  return found;
+}
+
+void packed_parser::take(const match& found) {
+  batch_ = 0;
+  if (!is_run(found)) return placer_.put_match(found, least_.piece);
+  const u64 start = found.from - found.distance;
+  const u64 first_copy = start + std::min(first_run_copy, sizes_.longest);
+  placer_.put_literals(std::clamp(first_copy, found.from, found.until));
+  run_ = {{start, found.until, found.distance}};
+}
+
+// Each copy is all of the run so far, in whole periods, and ends at the literal just before it.
+// Once that is as long as a copy may be, its end stays, so that the chain of copies stays short.
+void packed_parser::step_in_run() {
+  match& known = run_->known;
+  const u64 period = known.distance;
+  const u64 here = store_.text_size();
+  const u64 source_end = run_->source_end != 0 ? run_->source_end : here;
+  const u64 wanted = std::min({source_end - known.from, sizes_.longest, horizon() - here});
+  if (known.until <= here + wanted) {
+    known.until += text_.equal_after(known.until, period, here + wanted + 1 - known.until);
+  }
+  const u64 most = std::min(wanted, known.until - std::min(known.until, here));
+  const u64 length = most - std::min(most, (here + most - source_end) % period);
+  const u64 distance = here + length - source_end;
+  const bool copies = length >= least_.piece && text_.equal_after(here, distance, length) == length;
+  if (copies) placer_.put_copy(length, distance);
+  if (wanted == sizes_.longest) run_->source_end = source_end;
+  if (copies && store_.text_size() <= known.until) return;
+  placer_.remember(period);
+  if (!copies) placer_.put_literals(here + 1);
+  run_.reset();
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <optional>
+
+#include "parse/packed/anchor_table.hpp"
+#include "parse/packed/levels.hpp"
+#include "parse/packed/placer.hpp"
+#include "parse/packed/thresholds.hpp"
+
+namespace lzend::detail {
+
+/// The sizes that a packed parser works with. Tests shrink them.
+struct packed_sizes {
+  /// The most that one `feed` takes.
+  static constexpr u64 usual_chunk = 256 * kibibyte;
+
+  u64 chunk = usual_chunk;
+  /// The longest copy, and so how far the parser looks ahead and back.
+  u64 longest = 0;
+  /// Of the ring of real bytes. It is at least four times a chunk, and eight times `longest`.
+  u64 window = 0;
+  u64 block = 0;
+  u64 near = 0;
+  u64 most_literals = mebibyte;
+  bool vectors = true;
+
+  static packed_sizes plan(const level_settings& level, u64 limit, u64 budget);
+
+  /// An upper bound on what a parser with a table of this size holds after one more chunk, and a
+  /// `finish`, if its store has this much now.
+  [[nodiscard]] u64 memory(u64 table, u64 literals, u64 sequences, u64 text) const;
+};
+
+/// Finds the packed parsing of one frame, as docs/algorithm.md describes it.
+class packed_parser {
+ public:
+  /// Goes on after what `store` holds. Its blocks of literals start at number `block_origin`.
+  packed_parser(sequence_store& store, const packed_sizes& sizes, u64 block_origin = 0);
+
+  /// Makes the text that the store came with a source of copies.
+  void index_old_text(u64 budget);
+
+  /// The table grows only within `budget`.
+  void feed(std::string_view chunk, u64 budget);
+  void finish(u64 budget);
+
+  /// How many of the store's sequences will not change any more.
+  [[nodiscard]] u64 settled() const { return placer_.settled(); }
+  [[nodiscard]] u64 memory() const {
+    return sizes_.memory(table_.bytes(), store_.held_literals(), store_.size(), store_.text_size());
+  }
+  /// What the table takes when it doubles.
+  [[nodiscard]] u64 growth() const { return table_.bytes(); }
+  /// Whether the frame can take another chunk.
+  [[nodiscard]] bool has_room(u64 budget) const {
+    return memory() <= budget && text_.ring().end() + sizes_.chunk <= sequence::most_text;
+  }
+
+ private:
+  /// Text with a period, which no single copy can cover, as none may overlap its source.
+  struct periodic_run {
+    match known;
+    /// Where all further sources end, once the copies have doubled up to the longest.
+    u64 source_end = 0;
+  };
+
+  void parse(u64 spare, u64 budget);
+  void grow_table(u64 budget);
+  void step();
+  void look_around(u64 here);
+  match resume(u64 here);
+  bool try_anchors(match& best);
+  bool may_beat(const match& best, u64 position, u64 distance);
+  match extend(u64 position, u64 distance);
+  void take(const match& found);
+  void step_in_run();
+
+  /// A literal must follow every copy.
+  [[nodiscard]] u64 horizon() const { return text_.ring().end() - 1; }
+
+  sequence_store& store_;
+  packed_sizes sizes_;
+  const packed_kernels& loops_;
+  frame_text text_;
+  placer placer_;
+  anchor_table table_;
+  std::vector<anchor> anchors_;
+  thresholds least_{};
+  std::optional<periodic_run> run_;
+  match refused_;  // The last match that was too short, which its later anchors would find again.
+  u64 batch_ = 0;  // How many positions the next step scans. It is 0 just after a copy.
+  u64 next_look_ = 0;
+  u64 block_origin_;
+  u64 block_start_ = 0;  // In the text, of the current block of literals.
+};
+
+}  // namespace lzend::detail

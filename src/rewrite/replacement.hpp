@@ -1,0 +1,49 @@
+#pragma once
+
+#include <lzend/file.hpp>
+
+#include <optional>
+
+#include "format/input_file.hpp"
+
+namespace lzend::detail {
+
+/// A file that is to be replaced by a longer one. It is locked against others who would do the
+/// same.
+class replacement {
+ public:
+  /// Follows symbolic links, and waits for the lock.
+  replacement(const std::string& path, unsigned mode, temporary_callback on_temporary);
+
+  /// Of the old file, or -1 if there is none.
+  [[nodiscard]] int old_descriptor() const { return old_.get(); }
+
+  /// Starts the new file with the first `size` bytes of the old one.
+  void begin(u64 size);
+  void write(std::string_view bytes);
+  [[nodiscard]] u64 size() const { return size_; }
+  /// Throws if someone who took no lock has changed or made the file meanwhile.
+  void commit();
+
+ private:
+  struct identity {
+    u64 device = 0;
+    u64 inode = 0;
+    u64 size = 0;
+    u64 changed = 0;
+    bool operator==(const identity&) const = default;
+  };
+
+  bool lock();
+  [[nodiscard]] identity identity_at_path() const;
+
+  std::string path_;
+  unsigned mode_;
+  temporary_callback on_temporary_;
+  owned_descriptor old_;
+  identity opened_;
+  std::optional<pending_file> new_;
+  u64 size_ = 0;
+};
+
+}  // namespace lzend::detail
