@@ -74,6 +74,22 @@ lzend_command = executable(
 )
 meson.override_find_program('lzend', lzend_command)
 
+fuse_dep = dependency('fuse3', version: '>=3.12', required: get_option('mount'))
+mount_command = []
+if fuse_dep.found()
+  mount_command += executable(
+    'lzend-mount',
+    mount_sources,
+    include_directories: public_include,
+    link_with: lzend_static,
+    dependencies: [fuse_dep.as_system(), threads_dep],
+    cpp_args: '-DFUSE_USE_VERSION=312',
+    override_options: build_options,
+    install: true,
+  )
+  install_man('man/lzend-mount.1')
+endif
+
 install_subdir('src/include/lzend', install_dir: get_option('includedir'))
 install_subdir('filters/include/lzend', install_dir: get_option('includedir'))
 install_man('man/lzend.1', 'man/lzend.3', 'man/lzend.5')

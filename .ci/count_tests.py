@@ -12,9 +12,12 @@ def verdict(case: ElementTree.Element) -> str:
 
 
 def main(failed_steps: int, reports: list[pathlib.Path]) -> int:
-    counts = collections.Counter(
-        verdict(case) for report in reports if report.exists()
-        for case in ElementTree.parse(report).iter("testcase"))
+    cases = [case for report in reports if report.exists()
+             for case in ElementTree.parse(report).iter("testcase")]
+    counts = collections.Counter(map(verdict, cases))
+    for case in cases:
+        if verdict(case) == "skipped":
+            print("skipped:", case.get("classname"), case.get("name"))
     # A build or a linter can fail without any test case failing.
     failed = max(counts["failed"], failed_steps)
     print(f"{counts['skipped']} skipped")

@@ -111,6 +111,15 @@ command_sources = files(
   'cli/verify.cpp',
 )
 
+mount_sources = files(
+  'cli/units.cpp',
+  'mount/arguments.cpp',
+  'mount/file_system.cpp',
+  'mount/main.cpp',
+  'mount/messages.cpp',
+  'mount/tree.cpp',
+)
+
 xxhash_dep = dependency('libxxhash', version: '>=0.8.0')
 core_deps = [
   xxhash_dep,

@@ -31,12 +31,14 @@ unit_tests = {
     [
       'format/archive_test.cpp',
       'format/damage_test.cpp',
+      'format/packed_damage_test.cpp',
       'format/survey_test.cpp',
       'format/toolkit_test.cpp',
     ],
     [],
   ],
-  'codec': [['codec/writer_test.cpp'], []],
+  'codec': [['codec/writer_test.cpp', 'rewrite/append_test.cpp', 'unwrap/unwrap_test.cpp'], []],
+  'packed': [['codec/packed_test.cpp'], ['threads']],
   'access': [['access/random_access_test.cpp'], ['threads']],
   'filters': [['filters/chain_test.cpp', 'filters/sink_test.cpp', 'filters/source_test.cpp'], []],
 }
@@ -59,7 +61,7 @@ foreach name, parts : unit_tests
   )
 endforeach
 
-foreach name : ['archive', 'toolkit', 'sources', 'parser']
+foreach name : ['archive', 'toolkit', 'sources', 'parser', 'packed']
   target = executable(
     name + '_fuzz',
     ['fuzz' / name + '_fuzz.cpp'] + (get_option('fuzz') ? [] : ['fuzz/replay.cpp']),
@@ -68,7 +70,7 @@ foreach name : ['archive', 'toolkit', 'sources', 'parser']
     build_by_default: false,
   )
   if not get_option('fuzz')
-    test('fuzz_' + name, target, args: meson.current_source_dir() / 'archives/v1', suite: 'unit')
+    test('fuzz_' + name, find_program('fuzz/replay'), args: [name, target], suite: 'unit')
   endif
 endforeach
 
@@ -77,6 +79,10 @@ command_tests = {
   'basics': ['threads'],
   'sources': ['threads'],
   'collections': ['threads'],
+  'levels': [],
+  'append': [],
+  'mount': ['threads'],
+  'flags': [],
   'formats': [],
   'safety': [],
   'memory': [],
@@ -94,7 +100,7 @@ foreach name, suites : command_tests
       'LZEND_FAULTS': faults.full_path(),
       'LZEND_SANITIZER': get_option('b_sanitize'),
     },
-    depends: [lzend_command, faults] + examples,
+    depends: [lzend_command, faults] + mount_command + examples,
     protocol: 'tap',
     suite: ['cli'] + suites,
     timeout: 1800,

@@ -1,18 +1,22 @@
 #!/usr/bin/env python3
-"""A decoder for format version 1 that follows lzend(5) and nothing else.
+"""A decoder for both format versions that follows lzend(5) and nothing else.
 
 It holds the whole text in memory, and shares no code with the library.
 
     plain_decoder.py < ARCHIVE > TEXT
 """
 import ctypes
+import lzma
 import sys
 
-MAGIC = b"\x89LZEND\n\x01"
+MAGIC = b"\x89LZEND\n"
 
 xxh3 = ctypes.CDLL("libxxhash.so.0").XXH3_64bits_withSeed
 xxh3.argtypes = [ctypes.c_char_p, ctypes.c_size_t, ctypes.c_uint64]
 xxh3.restype = ctypes.c_uint64
+unzstd = ctypes.CDLL("libzstd.so.1").ZSTD_decompress
+unzstd.argtypes = [ctypes.c_char_p, ctypes.c_size_t] * 2
+unzstd.restype = ctypes.c_size_t
 
 
 def check(condition, problem):
@@ -39,11 +43,38 @@ class Bytes:
     def block(self, archive_start):
         start = self.at
         kind = self.take(1)
-        payload = self.take(self.fixed(2))
+        wide = kind in b"LQ" or kind.islower()
+        payload = self.take(self.fixed(4 if wide else 2))
         covered = self.data[start:self.at]
         digest = xxh3(covered, len(covered), start - archive_start)
         check(self.fixed(4) == digest % 2**32, "wrong block checksum")
         return kind, Bytes(payload)
+
+    def stream(self):
+        size = self.number()
+        coder = self.number() if size else 0
+        if coder == 0:
+            return self.take(size)
+        coded = self.take(self.number())
+        if coder == 1:
+            out = ctypes.create_string_buffer(size)
+            check(unzstd(out, size, coded, len(coded)) == size, "bad frame")
+            return out.raw
+        check(coder == 2, "unknown coder")
+        return lzma.decompress(coded, lzma.FORMAT_RAW, filters=[
+            {"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096)}])
+
+    def column(self, count):
+        planes = [Bytes(self.stream())
+                  for _ in range(self.number() if count else 0)]
+        numbers = []
+        for _ in range(count):
+            value, index, byte = 0, 0, 128
+            while byte >= 128:
+                byte = planes[min(index, len(planes) - 1)].fixed(1)
+                value, index = value + (byte % 128 << 7 * index), index + 1
+            numbers.append(value)
+        return numbers
 
     def code(self):
         """Maps (length, code) to a symbol."""
@@ -103,11 +134,125 @@ def read_segment(source, start, head, text, ends):
         check(len(text) == expected_end, "wrong group length")
 
 
-def read_members(directory, offset):
-    for _ in range(directory.number()):
+class Frame1:
+    def __init__(self, source, start):
+        self.source, self.start = source, start
+        self.text, self.ends = bytearray(), []
+
+    def take(self, kind, fields):
+        check(kind == b"S", "unknown block kind")
+        read_segment(self.source, self.start, fields, self.text, self.ends)
+
+    def end(self, fields):
+        totals = [fields.number() for _ in range(3)]
+        check(totals[:2] == [len(self.ends), len(self.text)], "wrong totals")
+        check(fields.fixed(8) == xxh3(bytes(self.text), len(self.text), 0),
+              "wrong text checksum")
+        return self.text
+
+    @staticmethod
+    def skip_entry(directory):
         phrases, _, _ = (directory.number() for _ in range(3))
         for _ in range(0, phrases, 131072):
             directory.number(), directory.number()
+
+
+def read_literals(fields):
+    count, form = fields.number(), fields.number()
+    if form == 0:
+        return fields.stream()
+    check(form == 1, "unknown form")
+    runs, packed, others = (fields.stream() for _ in range(3))
+    bases = Bytes(bytes(b"ACTG"[byte >> shift & 3]
+                        for byte in packed for shift in (0, 2, 4, 6)))
+    runs, others, out = Bytes(runs), Bytes(others), bytearray()
+    while len(out) < count:
+        length, kind = divmod(runs.number(), 4)
+        part = (others if kind == 2 else bases).take(length)
+        out += part.lower() if kind == 1 else part
+    return out
+
+
+def read_distances(fields):
+    codes = fields.stream()
+    numbers = iter(fields.column(sum(code >= 224 for code in codes)))
+    recent, distances = [0] * 224, []
+    for code in codes:
+        if code == 255:
+            distance = next(numbers)
+        elif code >= 224:
+            half, odd = divmod(next(numbers), 2)
+            distance = recent[code - 224] + (-half - 1 if odd else half)
+        else:
+            distance = recent[code]
+        del recent[min(code, 223)]
+        recent.insert(0, distance)
+        distances.append(distance)
+    return distances
+
+
+def put_line_ends(fields, series, inner):
+    outer, at = bytearray(), 0
+    for gap, more, shape in zip(*(fields.column(series) for _ in range(3))):
+        for step in [gap + 1] + [shape // 2] * more:
+            check(at + step <= len(inner), "a line end beyond its block")
+            outer += inner[at:at + step] + (b"\r\n" if shape % 2 else b"\n")
+            at += step
+    return outer + inner[at:]
+
+
+class Frame2:
+    def __init__(self, *_):
+        self.literals = Bytes(bytearray())
+        self.inner, self.outer = bytearray(), bytearray()
+        self.is_literal = bytearray()
+        self.checked = 0
+
+    def take(self, kind, fields):
+        if kind == b"L":
+            self.literals.data += read_literals(fields)
+        elif kind == b"Q":
+            self.take_sequences(fields)
+        else:
+            check(kind.islower(), "unknown block kind")
+
+    def take_sequences(self, fields):
+        count, _, text, added, series = (fields.number() for _ in range(5))
+        extras, copies = fields.column(count), fields.column(count)
+        distances = iter(read_distances(fields))
+        start, end = len(self.inner), len(self.outer)
+        for extra, copy in zip(extras, copies):
+            if copy:
+                first = len(self.inner) - next(distances)
+                check(first >= 0 and self.is_literal[first + copy - 1],
+                      "a copy that does not end at a literal")
+                self.inner += self.inner[first:first + copy]
+            self.inner += self.literals.take(extra + 1)
+            self.is_literal += bytes(copy) + b"\1" * (extra + 1)
+        self.outer += put_line_ends(fields, series, self.inner[start:])
+        check(len(self.outer) == end + text + added, "wrong totals")
+        for _ in range(fields.number()):
+            end += fields.number()
+            part = bytes(self.outer[self.checked:end])
+            check(fields.fixed(8) == xxh3(part, len(part), 0),
+                  "wrong text checksum")
+            self.checked = end
+
+    def end(self, _):
+        check(self.checked == len(self.outer), "unchecked text")
+        return self.outer
+
+    @staticmethod
+    def skip_entry(directory):
+        for _ in range(directory.number()):
+            _, _, sequences, _ = (directory.number() for _ in range(4))
+            for _ in range(3 if sequences else 0):
+                directory.number()
+
+
+def read_members(directory, frame, offset):
+    for _ in range(directory.number()):
+        frame.skip_entry(directory)
     for _ in range(directory.number()):
         size = directory.number()
         yield directory.take(directory.number()), offset, size
@@ -119,25 +264,23 @@ def decode(data):
     source, whole, members = Bytes(data), b"", []
     while source.at == 0 or source.at < len(data):
         start, offset, directory = source.at, len(whole), b""
-        check(source.take(8) == MAGIC, "wrong magic or version")
+        check(source.take(7) == MAGIC, "wrong magic")
+        new_frame = {1: Frame1, 2: Frame2}[source.fixed(1)]
         check(source.block(start)[0] == b"H", "no header")
-        text, ends = bytearray(), []
+        frame = new_frame(source, start)
         while (block := source.block(start))[0] != b"E":
             kind, fields = block
-            if kind == b"S":
-                read_segment(source, start, fields, text, ends)
-            elif kind == b"F":
-                totals = [fields.number() for _ in range(3)]
-                check(totals[:2] == [len(ends), len(text)], "wrong totals")
-                check(fields.fixed(8) == xxh3(bytes(text), len(text), 0),
-                      "wrong text checksum")
-                whole, text, ends = whole + text, bytearray(), []
-            else:
-                check(kind == b"D", "unknown block kind")
+            if kind == b"F":
+                whole += frame.end(fields)
+                frame = new_frame(source, start)
+            elif kind == b"D":
                 directory += fields.data
+            else:
+                frame.take(kind, fields)
         block[1].fixed(8)
         check(block[1].fixed(8) == source.at - start, "wrong archive size")
-        members += read_members(Bytes(directory), offset)
+        members += read_members(Bytes(directory), frame, offset)
+        source.at = len(data) - len(data[source.at:].lstrip(b"\0"))
     return whole, members
 
 

@@ -16,11 +16,12 @@ _lzend() {
     --limit) choices="64Ki 1Mi 8Mi none" ;;
     *)
       [[ $word == -* ]] || return 0
-      choices="--compress --decompress --test --list --json --member --range --verify --convert
-        --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto --files-from --null
-        --stdout --output --force --keep --rm --format --int-size
-        --limit --engine --fast --memory --threads
-        --quiet --verbose --stats --stats=json --help --version"
+      choices="--best --extreme --no-unwrap --greedy --engine --fast --limit --memory --threads
+        --compress --decompress --test --list --json --member --range --append --convert --verify
+        --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto
+        --recursive --files-from --null --name
+        --stdout --output --suffix --force --keep --rm --no-sparse --format --int-size
+        --quiet --no-warn --verbose --stats --stats=json --help --version"
       ;;
   esac
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

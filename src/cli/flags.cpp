@@ -27,15 +27,10 @@ Value choice(const char* name, text value,
   refuse(name, value, names);
 }
 
-// As in xz, 0 and "max" ask for the default, and a percentage is of all that is allowed.
 std::uint64_t memory_from(text value) {
-  if (value == "max") return 0;
-  const bool percent = value.ends_with('%');
-  const auto size = parse_size(value.substr(0, value.size() - (percent ? 1 : 0)));
-  if (!size || (percent && (*size == 0 || *size > 100))) {
-    refuse("--memory", value, "a size such as 512Mi, or a percentage from 1% to 100%");
-  }
-  return percent ? default_memory_budget() / 75 * *size : *size;
+  const auto size = parse_memory(value);
+  if (!size) refuse("--memory", value, "a size such as 512Mi, or a percentage from 1% to 100%");
+  return *size;
 }
 
 template <auto Field, auto Value>

@@ -1,5 +1,7 @@
 #include "units.hpp"
 
+#include <lzend/memory.hpp>
+
 #include <array>
 #include <cctype>
 #include <charconv>
@@ -46,6 +48,15 @@ std::string readable_time(double seconds) {
   const std::string minutes = whole < 3600 ? std::to_string(whole / 60)
                                            : std::to_string(whole / 3600) + padded(whole / 60 % 60);
   return minutes + padded(whole % 60);
+}
+
+std::optional<std::uint64_t> parse_memory(std::string_view text) {
+  constexpr std::uint64_t default_percent = 75;
+  if (text == "max") return 0;
+  if (!text.ends_with('%')) return parse_size(text);
+  const std::uint64_t percent = parse_size(text.substr(0, text.size() - 1)).value_or(0);
+  if (percent == 0 || percent > 100) return std::nullopt;
+  return default_memory_budget() / default_percent * percent;
 }
 
 }  // namespace lzend::cli

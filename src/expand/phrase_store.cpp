@@ -6,8 +6,8 @@
 namespace lzend::detail {
 namespace {
 
-constexpr u64 most_run_phrases = 255;
-constexpr u64 most_run_bytes = 4095;
+constexpr u64 most_chained_phrases = 255;
+constexpr u64 most_chained_bytes = 4095;
 
 /// A search walks over this many neighbours, which cost no further cache miss.
 constexpr u64 near_phrases = 4;
@@ -17,6 +17,11 @@ constexpr u64 cached_store_bytes = 16 * mebibyte;
 
 /// How many steps ahead a record is fetched. Its tail is fetched half as far ahead.
 constexpr u64 fetch_distance = 32;
+
+/// A walk this long remembers some stretches this long, in case they come again.
+constexpr u64 shortest_repeating_walk = 16 * kibibyte;
+constexpr u64 shortest_repeat = 128;
+constexpr u64 remembered_stretches = 128;
 
 /// A stack that is kept between calls, as most walks are too short to pay for an allocation.
 std::vector<stretch>& empty_task_stack() {
@@ -37,7 +42,7 @@ phrase_id phrase_store::covering(u64 position, phrase_id upper) const {
   // Gallop. Among short phrases, their mean length says how far to go.
   for (u64 least = 2; end(lower) > position; least *= 2) {
     const record last = records_[upper = lower];
-    const u64 guess = (last.end - position) * last.run_phrases / (last.run_bytes + tail_size);
+    const u64 guess = (last.end - position) * last.chained_phrases / (last.chained_bytes + tail_size);
     lower = static_cast<phrase_id>(upper - std::min<u64>(least + guess + guess / 8, upper));
   }
   // Interpolate, and halve in turn, which bounds the steps where lengths are uneven.
@@ -73,10 +78,10 @@ void phrase_store::append(const frame_phrase& next) {
   std::memcpy(target, copy.data(), tail_size);
   target[kept - 1] = next.byte;
 
-  const bool in_run = next.length <= tail_size && last.run_phrases < most_run_phrases &&
-                      last.run_bytes + next.length <= most_run_bytes;
-  records_[++size_] = {last.end + next.length, in_run ? last.run_phrases + u64{1} : 0,
-                       in_run ? last.run_bytes + next.length : 0, last.tail + kept, next.source};
+  const bool chained = next.length <= tail_size && last.chained_phrases < most_chained_phrases &&
+                      last.chained_bytes + next.length <= most_chained_bytes;
+  records_[++size_] = {last.end + next.length, chained ? last.chained_phrases + u64{1} : 0,
+                       chained ? last.chained_bytes + next.length : 0, last.tail + kept, next.source};
 }
 
 u64 phrase_store::append_checked(std::span<const frame_phrase> phrases) {
@@ -104,18 +109,18 @@ inline bool phrase_store::step(stretch& task, std::vector<stretch>& tasks, Visit
   const record last = records_[task.last];
   const u8* bytes = tail(task.last);
   const u64 until = task.until;
-  if (task.length <= last.run_bytes + tail_size) {
+  if (task.length <= last.chained_bytes + tail_size) {
     return visit(bytes, until, std::exchange(task.length, 0));
   }
-  const auto id = static_cast<phrase_id>(task.last - last.run_phrases);
+  const auto id = static_cast<phrase_id>(task.last - last.chained_phrases);
   const u64 own = length(id);
-  const u64 whole = last.run_bytes + own;
+  const u64 whole = last.chained_bytes + own;
   if (own <= tail_size) {
     task = {task.length - whole, until - whole, id - 1};
     return visit(bytes, until, whole);
   }
   if (task.length > whole) tasks.push_back({task.length - whole, until - whole, id - 1});
-  const u64 piece = last.run_bytes + u64{1};
+  const u64 piece = last.chained_bytes + u64{1};
   task = {std::min(task.length, whole) - piece, until - piece, source(id)};
   return visit(bytes, until, piece);
 }
@@ -133,11 +138,38 @@ bool phrase_store::walk_in_order(std::vector<stretch>& tasks, Visit visit) const
   return true;
 }
 
+// The same, but a long stretch whose bytes have been visited already is handed over whole, from
+// its earlier place in `text`. That turns runs and periods into a few large pieces.
+template <class Visit>
+bool phrase_store::walk_with_repeats(std::vector<stretch>& tasks, const u8* text, Visit visit) const {
+  std::array<stretch, remembered_stretches> seen{};
+  while (!tasks.empty()) {
+    stretch task = tasks.back();
+    tasks.pop_back();
+    while (task.length != 0) {
+      if (task.length >= shortest_repeat) {
+        stretch& earlier = seen[task.last % seen.size()];
+        if (earlier.last == task.last &&
+            task.length <= std::min(earlier.length, earlier.until - task.until)) {
+          if (!visit(text + earlier.until, task.until, task.length)) return false;
+          break;
+        }
+        if (earlier.last != task.last || earlier.length < task.length) earlier = task;
+      }
+      if (!step(task, tasks, visit)) return false;
+    }
+  }
+  return true;
+}
+
 // The same in any order. Tasks wait in a ring while their records and tails are fetched, so that
 // the cache misses of many steps overlap.
 template <class Visit>
-bool phrase_store::walk(std::vector<stretch>& tasks, Visit visit) const {
-  if (bytes() <= cached_store_bytes) return walk_in_order(tasks, visit);
+bool phrase_store::walk(std::vector<stretch>& tasks, std::span<const u8> text, Visit visit) const {
+  if (bytes() <= cached_store_bytes) {
+    return text.size() < shortest_repeating_walk ? walk_in_order(tasks, visit)
+                                                 : walk_with_repeats(tasks, text.data(), visit);
+  }
   std::array<stretch, fetch_distance> ring;
   u64 head = 0;
   u64 fetched = 0;
@@ -153,7 +185,7 @@ bool phrase_store::walk(std::vector<stretch>& tasks, Visit visit) const {
     for (; fetched <= head + (next - head - 1) / 2; ++fetched) {
       const phrase_id id = ring[fetched % fetch_distance].last;
       prefetch_tail(id);
-      prefetch_record(static_cast<phrase_id>(id - records_[id].run_phrases));
+      prefetch_record(static_cast<phrase_id>(id - records_[id].chained_phrases));
     }
     stretch task = ring[head++ % fetch_distance];
     if (!step(task, tasks, visit)) return false;
@@ -165,7 +197,7 @@ void phrase_store::read(u64 offset, std::span<u8> out) const {
   std::vector<stretch>& tasks = empty_task_stack();
   split_range(*this, offset, offset + out.size(), size_,
               [&](const stretch& task) { tasks.push_back(task); });
-  walk(tasks, [target = out.data()](const u8* bytes, u64 until, u64 size) {
+  walk(tasks, out, [target = out.data()](const u8* bytes, u64 until, u64 size) {
     if (size == 1) {
       target[until - 1] = bytes[-1];
     } else {
@@ -184,7 +216,7 @@ bool phrase_store::ends_with(phrase_id id, const u8* text_end, u64 length) const
   if (length <= tail_size) return equal(tail(id), length, length);
   std::vector<stretch>& tasks = empty_task_stack();
   tasks.push_back({length, length, id});
-  return walk(tasks, equal);
+  return walk(tasks, {text_end - length, length}, equal);
 }
 
 u64 phrase_store::common_suffix(phrase_id id, const u8* text_end, u64 most) const {

@@ -12,7 +12,7 @@ namespace lzend::detail {
 ///
 /// Beside each phrase's end and source it keeps its last `tail_size` bytes, or all if it is
 /// shorter. The tails lie back to back, so the `tail_size` bytes before any phrase end are
-/// contiguous, and so is any run of short phrases.
+/// contiguous, and so is any series of short phrases.
 class phrase_store {
  public:
   static constexpr u64 tail_size = 64;
@@ -81,9 +81,9 @@ class phrase_store {
 
   struct record {
     u64 end : 44;
-    /// The last `run_phrases` phrases up to this one are short, and have `run_bytes` together.
-    u64 run_phrases : 8;
-    u64 run_bytes : 12;
+    /// The last `chained_phrases` phrases up to this one are short, and have `chained_bytes` together.
+    u64 chained_phrases : 8;
+    u64 chained_bytes : 12;
     u64 tail : 34;
     u64 source : 30;
   };
@@ -94,7 +94,9 @@ class phrase_store {
   template <class Visit>
   bool walk_in_order(std::vector<stretch>& tasks, Visit visit) const;
   template <class Visit>
-  bool walk(std::vector<stretch>& tasks, Visit visit) const;
+  bool walk_with_repeats(std::vector<stretch>& tasks, const u8* text, Visit visit) const;
+  template <class Visit>
+  bool walk(std::vector<stretch>& tasks, std::span<const u8> text, Visit visit) const;
 
   page_array<record> records_;
   page_array<u8> tails_;

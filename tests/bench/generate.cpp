@@ -1,6 +1,7 @@
 // Writes a synthetic input to standard output. The same arguments always give the same bytes.
 //
 //   generate genome BYTES [BASE_BYTES]   copies of a random base, each with 0.01% of it mutated
+//   generate family BYTES BASE_BYTES     the same, but each from a random earlier one, with indels
 //   generate period BYTES PERIOD         a random word over and over; period 0 is zeros
 //   generate runs BYTES                  a b aa b aaa b ...
 //   generate fibonacci BYTES
@@ -63,6 +64,38 @@ void genome(bounded_output& out, u64 base_size, u64 offset) {
   }
 }
 
+/// Turns a version into its child `number`.
+void mutate(std::string& text, u64 number) {
+  std::mt19937_64 random(number);
+  std::vector<u64> places(text.size() / bases_a_mutation);
+  for (u64& place : places) place = random() % text.size();
+  std::sort(places.begin(), places.end());
+  std::string child;
+  u64 done = 0;
+  for (const u64 place : places) {
+    if (place < done) continue;
+    child.append(text, done, place - done);
+    const u64 kind = random() % 8;  // An insertion, a deletion, or else another base.
+    if (kind != 1) child += bases[(bases.find(text[place]) + 1 + random() % 3) % 4];
+    done = place + (kind == 0 ? 0 : 1);
+  }
+  text = child.append(text, done);
+}
+
+// A version is made again from its line of ancestors, which is short.
+void family(bounded_output& out, u64 base_size) {
+  std::mt19937_64 random(14);
+  std::string base = random_bytes(random, base_size);
+  for (char& byte : base) byte = bases[static_cast<unsigned char>(byte) % 4];
+  for (std::vector<u64> parents{0}; out.wants_more(); parents.push_back(random() % parents.size())) {
+    std::vector<u64> line;
+    for (u64 number = parents.size() - 1; number != 0; number = parents[number]) line.push_back(number);
+    std::string text = base;
+    for (; !line.empty(); line.pop_back()) mutate(text, line.back());
+    out.put(text);
+  }
+}
+
 void periodic(bounded_output& out, u64 period) {
   std::mt19937_64 random(period);
   std::string text = period == 0 ? std::string(1, '\0') : random_bytes(random, period);
@@ -90,6 +123,8 @@ bool generate(const std::vector<std::string>& words) {
     const char* offset = std::getenv("OFFSET");
     genome(out, words.size() > 2 ? std::stoull(words[2]) : 100'000'000,
            offset != nullptr ? std::stoull(offset) : 0);
+  } else if (words[0] == "family" && words.size() > 2) {
+    family(out, std::stoull(words[2]));
   } else if (words[0] == "period" && words.size() > 2) {
     periodic(out, std::stoull(words[2]));
   } else if (words[0] == "runs") {
@@ -108,7 +143,7 @@ bool generate(const std::vector<std::string>& words) {
 
 int main(int argc, char** argv) {
   if (!generate({argv + 1, argv + argc})) {
-    std::cerr << "usage: generate genome|period|runs|fibonacci|random BYTES [PARAMETER]\n";
+    std::cerr << "usage: generate genome|family|period|runs|fibonacci|random BYTES [PARAMETER]\n";
     return 1;
   }
   return std::fflush(stdout) != 0 || std::ferror(stdout) != 0 ? 1 : 0;

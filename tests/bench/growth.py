@@ -1,11 +1,12 @@
 """Shows how time and memory grow when an awkward input grows tenfold."""
+import os
 import pathlib
 
-from measure import (command_line, duration, heading, in_scratch, mebibytes,
-                     row, run, times)
+from measure import (add_level, command_line, duration, heading, in_scratch,
+                     mebibytes, row, run, times)
 
 MB = 1_000_000
-COMPRESS = "lzend < text > a.lzend"
+COMPRESS = "lzend $LEVEL < text > a.lzend"
 DECODE = "lzend -dc a.lzend | cmp - text"
 
 
@@ -22,7 +23,7 @@ def members(count):
     for name in names:
         pathlib.Path(name).write_text(f"member {name}\n")
     pathlib.Path("list").write_text("\n".join(names))
-    return [run("lzend --files-from list -c > a.lzend"),
+    return [run("lzend $LEVEL --files-from list -c > a.lzend"),
             run("lzend -l a.lzend; lzend --member {0} a.lzend | cmp - {0}",
                 names[-1])]
 
@@ -56,7 +57,8 @@ def growth(small, large):
         f"{mebibytes(large.memory)} ({times(large.memory, small.memory)})"]
 
 
-def main(_):
+def main(given):
+    os.environ["LEVEL"] = given.level
     heading("input", "bytes or count", "compress", "memory", "read back",
             "memory")
     for title, size, measure in CASES:
@@ -66,4 +68,6 @@ def main(_):
 
 
 if __name__ == "__main__":
-    in_scratch(command_line(__doc__), main)
+    parser = command_line(__doc__)
+    add_level(parser)
+    in_scratch(parser, main)

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import os
 import pathlib
+import random
 import shlex
 import statistics
 import subprocess
@@ -43,6 +44,27 @@ def run(line, *paths):
         return Cost(seconds, int(peak.read()) * 1024, done.stdout, done.stderr)
 
 
+def read_ranges(line, size, expected=None, length=4096, count=51):
+    """The median seconds for a new process to write a random range.
+
+    The line has places for offset and length, and runs with no shell, which
+    would take as long again. Each range is compared with the file expected.
+    """
+    rng = random.Random(14)
+    seconds = []
+    for _ in range(count):
+        offset = rng.randrange(size - length)
+        start = time.perf_counter()
+        part = subprocess.check_output(line.format(offset, length).split())
+        seconds.append(time.perf_counter() - start)
+        require(len(part) == length, "a whole range")
+        if expected:
+            with open(expected, "rb") as text:
+                text.seek(offset)
+                require(part == text.read(length), "the right range")
+    return statistics.median(seconds)
+
+
 def quoted(paths):
     many = paths if isinstance(paths, list) else [paths]
     return shlex.join(map(str, many))
@@ -54,9 +76,9 @@ def median(costs):
 
 
 def steady(line, *paths):
-    """The median of three runs, unless one takes over half a minute."""
+    """The median of three runs, unless the first takes over 3 seconds."""
     first = run(line, *paths)
-    if first.seconds > 30:
+    if first.seconds > 3:
         return first
     return median([first, run(line, *paths), run(line, *paths)])
 
@@ -74,6 +96,11 @@ def command_line(description):
     return argparse.ArgumentParser(
         description=description,
         formatter_class=argparse.RawDescriptionHelpFormatter)
+
+
+def add_level(parser):
+    """Gives the result's level as lzend's flag."""
+    parser.add_argument("--level", type="-{}".format, default="-greedy")
 
 
 def in_scratch(parser, main):
@@ -121,6 +148,5 @@ def times(slower, faster):
     return figure(slower / faster) + "×"
 
 
-def memory_allowance(phrases):
-    """The project's bound on the parser's peak."""
-    return 100 * phrases + 128 * MIB
+def percent(size, other):
+    return f"{size / other - 1:+.1%}"

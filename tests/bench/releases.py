@@ -10,9 +10,9 @@ import os
 import pathlib
 import time
 
-from measure import (command_line, duration, existing, figure, heading,
-                     in_scratch, mebibytes, megabytes, memory_allowance,
-                     require, row, run, times)
+from measure import (add_level, command_line, duration, existing, figure,
+                     heading, in_scratch, mebibytes, megabytes, require, row,
+                     run, times)
 
 DISCARD = " > /dev/null"
 
@@ -26,12 +26,12 @@ def open_files():
     return names
 
 
-def compress(names):
+def compress(names, level):
     """The cost of one run, and the seconds for which each input was read."""
     starts = [time.perf_counter()]
     with concurrent.futures.ThreadPoolExecutor() as pool:
         job = pool.submit(run, "echo $$ > pid; exec lzend --from-xz "
-                          "--stats=json {} -o all.lzend", names)
+                          "--stats=json {} -o all.lzend", [level, *names])
         for name in names[1:]:
             while not job.done() and name not in open_files():
                 time.sleep(0.05)
@@ -46,16 +46,16 @@ def main(given):
     for path in given.files:
         os.symlink(path, path.name)
     xz = [run("xz -T1 -dc {}" + DISCARD, name).seconds for name in names]
-    whole, seconds = compress(names)
+    whole, seconds = compress(names, given.level)
     heading("release", "`xz -T1 -dc`", "`lzend --from-xz`", "ratio")
     for name, theirs, ours in zip(names, xz, seconds):
         row(name, duration(theirs), duration(ours), times(ours, theirs))
 
     stats = whole.stats
-    heading("text", "phrases", "archive", "time", "memory", "allowed")
+    heading("text", "phrases", "archive", "time", "memory", "beside xz")
     row(megabytes(stats["input_bytes"]), f"{stats['phrases']:,}",
         megabytes(stats["output_bytes"]), duration(whole.seconds),
-        mebibytes(whole.memory), mebibytes(memory_allowance(stats["phrases"])))
+        mebibytes(whole.memory), times(whole.seconds, sum(xz)))
 
     heading("command", "time", "memory", "`xz -T1 -dc` of the same")
     last = names[-1].removesuffix(".xz")
@@ -80,4 +80,5 @@ if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("files", nargs="+", type=existing)
     parser.add_argument("--keep", type=os.path.abspath, metavar="ARCHIVE")
+    add_level(parser)
     in_scratch(parser, main)

@@ -10,8 +10,9 @@ import signal
 import subprocess
 import time
 
-from measure import (GIB, MIB, command_line, duration, figure, heading,
-                     in_scratch, mebibytes, megabytes, require, row, run)
+from measure import (GIB, MIB, add_level, command_line, duration, figure,
+                     heading, in_scratch, mebibytes, megabytes, require, row,
+                     run)
 
 
 @dataclasses.dataclass
@@ -27,12 +28,12 @@ def field(process, file, key):
     return int(re.search(rf"{key}:\s*(\d+)", text)[1])
 
 
-def compress(size):
+def compress(size, level):
     """Yields a point at each power of two from 1 GiB on, and at the end."""
     start = time.perf_counter()
     source = subprocess.Popen(["generate", "genome", str(size)],
                               stdout=subprocess.PIPE)
-    lzend = subprocess.Popen(["lzend", "--stats", "-", "-o", "a.lzend"],
+    lzend = subprocess.Popen(["lzend", level, "--stats", "-o", "a.lzend"],
                              stdin=source.stdout, stderr=subprocess.PIPE,
                              text=True)
     source.stdout.close()
@@ -90,7 +91,7 @@ def main(given):
     heading("input", "time", "MB/s so far", "MB/s since the row above",
             "phrases", "memory")
     points = [Point(0, 0, 0, 0)]
-    for point in compress(size):
+    for point in compress(size, given.level):
         last = points[-1]
         row(f"{point.size // GIB} GiB", duration(point.seconds),
             figure(point.size / point.seconds / 1e6),
@@ -108,4 +109,5 @@ if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("gibibytes", type=int)
     parser.add_argument("--plot", type=os.path.abspath, metavar="PNG")
+    add_level(parser)
     in_scratch(parser, main)

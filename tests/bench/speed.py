@@ -1,33 +1,48 @@
-"""Times lzend beside other LZ-End programs, on files that fit in memory.
+"""Times the greedy parsing, on files that fit in memory.
 
-Each table needs the option of its name. Decoding is compared with xz where a
-FILE.xz lies beside the FILE.
+Each option gives a table of its own, in place of the plain one.
 """
-import math
-import os
-import re
-
 from measure import (command_line, duration, existing, figure, heading,
-                     in_scratch, mebibytes, megabytes, memory_allowance,
-                     require, row, run, steady, times)
+                     in_scratch, mebibytes, megabytes, require, row, run,
+                     steady, times)
 
 
 def compress(path, options=""):
     return steady(f"lzend {options} --stats=json < {{}} > a.lzend", path)
 
 
-def beside_sketch(paths, sketch):
-    heading("input", "phrases", "sketch", "lzend", "speed-up", "memory",
-            "allowed", "archive", "bits a phrase − log₂ z")
+def both_ways(paths):
+    heading("input", "phrases", "archive", "parse", "memory", "decode",
+            "memory")
     for path in paths:
-        theirs = steady("{} {} 8388608 exact", sketch, path)
         ours = compress(path)
-        count, size = ours.stats["phrases"], ours.stats["output_bytes"]
-        require(f" z={count} " in theirs.stderr, "equal phrase counts")
-        row(path.name, f"{count:,}", duration(theirs.seconds),
-            duration(ours.seconds), times(theirs.seconds, ours.seconds),
-            mebibytes(ours.memory), mebibytes(memory_allowance(count)),
-            megabytes(size), f"{8 * size / count - math.log2(count):.1f}")
+        run("lzend --verify {} a.lzend", path)
+        decoding = steady("lzend -d < a.lzend > /dev/null")
+        row(path.name, f"{ours.stats['phrases']:,}",
+            megabytes(ours.stats["output_bytes"]), duration(ours.seconds),
+            mebibytes(ours.memory), duration(decoding.seconds),
+            mebibytes(decoding.memory))
+
+
+def beside_older(paths, older):
+    heading("input", "parse", "memory", "the other's parse", "memory",
+            "speed-up", "decode", "the other's", "speed-up")
+    for path in paths:
+        ours = compress(path)
+        theirs = steady("{} < {} > theirs", older, path)
+        require_equal_lengths()
+        decoding = [steady("{} -d < theirs > /dev/null", program).seconds
+                    for program in ("lzend", older)]
+        row(path.name, duration(ours.seconds), mebibytes(ours.memory),
+            duration(theirs.seconds), mebibytes(theirs.memory),
+            times(theirs.seconds, ours.seconds), *map(duration, decoding),
+            times(*reversed(decoding)))
+
+
+def require_equal_lengths():
+    lengths = "lzend --convert --format tsv -c {} | cut -f1 | cksum"
+    require(run(lengths, "a.lzend").stdout == run(lengths, "theirs").stdout,
+            "equal phrase lengths")
 
 
 def beside_toolkit(paths, toolkit, engines):
@@ -35,31 +50,12 @@ def beside_toolkit(paths, toolkit, engines):
             "Toolkit's memory", "lzend's")
     for path in paths:
         theirs = run("rm -f theirs; {} {} -l 8mi -o theirs", toolkit, path)
-        lengths = "lzend --convert --format tsv -c {} | cut -f1 | cksum"
         for engine in engines:
             ours = compress(path, f"--engine {engine}")
-            require(run(lengths, "a.lzend").stdout
-                    == run(lengths, "theirs").stdout, "equal phrase lengths")
+            require_equal_lengths()
             row(path.name, engine, duration(theirs.seconds),
                 duration(ours.seconds), times(theirs.seconds, ours.seconds),
                 mebibytes(theirs.memory), mebibytes(ours.memory))
-
-
-def beside_decoders(paths, sketch, decoder):
-    heading("input", "`lzend -d`", "memory", "decoder sketch", "`xz -T1 -dc`",
-            "speed-up over xz")
-    for path in paths:
-        run("lzend < {0} > a.lzend; lzend --verify {0} a.lzend", path)
-        run("{} {} 8388608 exact phrases", sketch, path)
-        ours = steady("lzend -d < a.lzend > /dev/null")
-        beside_xz = ["", ""]
-        if os.path.exists(f"{path}.xz"):
-            xz = steady("xz -T1 -dc {}.xz > /dev/null", path).seconds
-            beside_xz = [duration(xz), times(xz, ours.seconds)]
-        # The sketch reports its own time, without reading and comparing.
-        report = run("{} {} phrases", decoder, path).stdout
-        row(path.name, duration(ours.seconds), mebibytes(ours.memory),
-            re.search(r" ([\d.]+)s ", report)[1] + " s", *beside_xz)
 
 
 def fast_mode(paths):
@@ -84,10 +80,10 @@ def beside_lz77(paths):
 
 
 def main(given):
-    if given.sketch:
-        beside_sketch(given.files, given.sketch)
-    if given.decoders:
-        beside_decoders(given.files, *given.decoders)
+    if given.older:
+        beside_older(given.files, given.older)
+    elif not (given.toolkit or given.fast or given.lz77):
+        both_ways(given.files)
     if given.toolkit:
         beside_toolkit(given.files, given.toolkit, given.engines.split(","))
     if given.fast:
@@ -99,9 +95,8 @@ def main(given):
 if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("files", nargs="+", type=existing)
-    parser.add_argument("--sketch", type=existing, metavar="PARSE")
-    parser.add_argument("--decoders", type=existing, nargs=2,
-                        metavar=("PARSE", "DECODE"), help="the two sketches")
+    parser.add_argument("--older", type=existing, metavar="LZEND",
+                        help="another build of lzend")
     parser.add_argument("--toolkit", type=existing, metavar="PARSE")
     parser.add_argument("--engines", default="leap,phased",
                         help="to set beside the Toolkit")

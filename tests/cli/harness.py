@@ -34,6 +34,15 @@ def versions(size=5000, count=20, seed=1):
 TEXT = b"".join(versions())
 
 
+def bases(size, seed=1):
+    return noise(size, seed).translate(b"ACGT" * 64)
+
+
+def fasta(name, sequence, width=60, end=b"\n"):
+    lines = [sequence[i:i + width] for i in range(0, len(sequence), width)]
+    return end.join([b">" + name, *lines, b""])
+
+
 def tool(command, data):
     return subprocess.run(command, shell=True, input=data, check=True,
                           stdout=subprocess.PIPE).stdout
@@ -90,6 +99,22 @@ class Case(unittest.TestCase):
 
     def listing(self, name):
         return json.loads(self.lzend("-l", "--json", name))
+
+    def names(self, archive):
+        return [own["name"] for own in self.listing(archive)["members"]]
+
+    def within(self, budget, *arguments, **options):
+        """Runs lzend with a budget in MiB, and sees that it keeps to it."""
+        out = self.lzend("--memory", f"{budget}Mi", "--stats=json", *arguments,
+                         **options)
+        self.assertLessEqual(self.stats()["peak_memory_bytes"], budget * MIB)
+        return out
+
+    def require(self, line, reason):
+        """Skips the test where the machine does not allow a command."""
+        if subprocess.run(line, shell=True, cwd=self.dir,
+                          capture_output=True).returncode != 0:
+            self.skipTest(reason)
 
     def stats(self):
         return json.loads(self.stderr.splitlines()[-1])

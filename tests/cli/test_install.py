@@ -5,11 +5,11 @@ import shutil
 from harness import PROJECT, TEXT, Case, tool, without_sanitizer
 
 BUILD = os.environ["LZEND_BUILD"]
+FLAGS = "$(pkg-config --cflags --libs lzend)"
 
 
-class Examples(Case):
-    def test_each_does_its_job(self):
-        self.env["PATH"] += f":{BUILD}/filters/examples"
+class WithExamples(Case):
+    def run_first_examples(self):
         self.assertEqual(self.shell("01_parse", data=b"ababaaaaaac"),
                          b"a.b.aba.aa.aaac\n")
         self.assertEqual(
@@ -23,24 +23,46 @@ class Examples(Case):
         self.assertEqual(self.shell("04_seek both lines 4"), b"two\n")
 
 
+class Examples(WithExamples):
+    def test_each_does_its_job(self):
+        self.env["PATH"] += f":{BUILD}/filters/examples"
+        self.run_first_examples()
+        self.shell("05_collection all a.xz lines")
+        self.assertEqual(self.names("all"), ["a.xz", "lines"])
+
+
 @without_sanitizer
-class Packaging(Case):
-    def test_installed_copy_needs_only_pkg_config(self):
+class Packaging(WithExamples):
+    def install(self):
         self.shell(f"meson install -C {BUILD} --no-rebuild --destdir $PWD/to")
         root = self.dir / "to"
-        installed = {path.name for path in root.rglob("*")}
-        self.assertLessEqual({"lzend.1", "lzend.3", "lzend.5", "lzend.hpp",
-                              "liblzend.so.2", "completions"}, installed)
         description, = root.rglob("lzend.pc")
+        command, = root.rglob("bin/lzend")
         self.env.update(PKG_CONFIG_PATH=str(description.parent),
                         PKG_CONFIG_SYSROOT_DIR=str(root),
-                        LD_LIBRARY_PATH=str(description.parent.parent))
-        flags = "$(pkg-config --cflags --libs lzend)"
-        self.assertEqual(self.shell(
-            f"c++ {PROJECT}/filters/examples/02_count_phrases.cpp {flags};"
-            "./a.out", data=tool("gzip", b"ababaaaaaac")), b"5 phrases\n")
-        self.assertNotIn(b"boost/", self.shell(
-            f"c++ -M -x c++ - {flags}", data=b"#include <lzend/lzend.hpp>"))
+                        LD_LIBRARY_PATH=str(description.parent.parent),
+                        PATH=f"{command.parent}:{os.environ['PATH']}")
+        return {path.name for path in root.rglob("*")}
+
+    def test_installed_copy_needs_only_pkg_config(self):
+        self.assertLessEqual({"lzend.1", "lzend.3", "lzend.5", "lzend.hpp",
+                              "liblzend.so.2", "completions"}, self.install())
+        header = b"#include <lzend/lzend.hpp>"
+        self.assertNotIn(b"boost/", self.shell(f"c++ -M -x c++ - {FLAGS}",
+                                               data=header))
+        self.shell(f"c++ -D_GLIBCXX_DEBUG -E -x c++ - {FLAGS}", data=header,
+                   status=1, says="_GLIBCXX_DEBUG")
+
+    def test_the_programs_and_command_lines_of_release_1_still_work(self):
+        self.install()
+        self.shell(f"for source in {PROJECT}/tests/release1/*.cpp; do c++ "
+                   f"-std=c++17 $source {FLAGS} -o $(basename $source .cpp);"
+                   "done; mkdir empty")
+        self.env["PATH"] += f":{self.dir}"
+        self.run_first_examples()
+        self.assertEqual(
+            self.shell(f"cd empty; {PROJECT}/tests/release1/commands"),
+            b"all hold\n")
 
     def test_tarball_builds_as_a_subproject_from_git(self):
         if not (PROJECT / ".git").exists():
@@ -61,7 +83,8 @@ class Packaging(Case):
                  b"dependencies: dependency('lzend'))\n")
         shutil.copy(PROJECT / "filters/examples/01_parse.cpp",
                     self.dir / "user")
-        self.shell("cd user; meson setup out --force-fallback-for=lzend;"
-                   "meson compile -C out")
+        self.shell("cd user; meson setup out --force-fallback-for=lzend "
+                   "-Dunity=on -Dunity_size=100 -Dlzend:mount=disabled;"
+                   "meson compile -C out parse")
         self.assertEqual(self.shell("user/out/parse", data=b"ababbbabbc"),
                          b"a.b.abb.babbc\n")

@@ -1,16 +1,11 @@
 """The memory budget."""
-from harness import MIB, Case, noise, tool, without_sanitizer
+from harness import MIB, Case, bases, fasta, noise, tool, without_sanitizer
 
 NOISE = noise(6 * MIB)
 
 
 @without_sanitizer
 class Memory(Case):
-    def within(self, budget, *arguments, **options):
-        out = self.lzend("--memory", f"{budget}Mi", "--stats=json", *arguments,
-                         **options)
-        self.assertLessEqual(self.stats()["peak_memory_bytes"], budget * MIB)
-        return out
 
     def test_frames_keep_within_the_budget_both_ways(self):
         self.put("a", NOISE)
@@ -64,6 +59,69 @@ class Memory(Case):
             self.lzend("-M", budget, "a", status=1, says="lower --limit")
         self.assertEqual(self.files(), ["a"])
 
+    def test_a_data_limit_of_zero_is_no_limit(self):
+        self.assertEqual(self.shell("ulimit -S -d 0; lzend --info-memory"),
+                         self.lzend("--info-memory"))
+
     def test_a_small_file_takes_a_few_mebibytes(self):
         self.lzend("--stats=json", data=noise(2000))
         self.assertLess(self.stats()["peak_memory_bytes"], 8 * MIB)
+
+
+@without_sanitizer
+class Levels(Case):
+    def test_frames_keep_within_the_budget_with_any_threads(self):
+        for level, budget, size in ("-1", 40, 50), ("-6", 128, 110), (
+                "-9", 64, 6):
+            with self.subTest(level):
+                text = noise(size * MIB)
+                self.put("a", text)
+                self.within(budget, level, "-fT8", "a")
+                self.assertEqual(self.stderr.count("a new frame starts"),
+                                 size > 6)
+                self.assertSame(self.within(budget, level, "-cT1", "a"),
+                                self.get("a.lzend"))
+                self.assertLess(len(self.get("a.lzend")), 1.001 * len(text))
+                for words in "-dcT8", "--member=a":
+                    self.assertSame(self.within(budget, words, "a.lzend"),
+                                    text)
+
+    def test_line_ends_count(self):
+        record = fasta(b"a", bases(1200), 20) + b"".join(
+            fasta(b"b", bases(21 + i % 9, i), 20) for i in range(50))
+        text = record * 15_000
+        self.put("x", self.within(48, "-1", data=text))
+        self.assertTrue(self.listing("x")["unwrapped"])
+        self.assertSame(self.within(48, "-dc", "x"), text)
+
+    def test_a_smaller_machine_is_refused_with_the_figure(self):
+        text = noise(40 * MIB)
+        packed = self.lzend("-1", data=text)
+        self.put("x", packed)
+        needed = -(-self.listing("x")["decode_memory_bytes"] // MIB)
+        says = f"decoding needs {needed} MiB"
+        self.lzend("-dcM50Mi", "x", status=1, says=says)
+        self.lzend("-tM50Mi", data=packed, status=1, says=says)
+        self.assertSame(self.within(needed, "-d", data=packed), text)
+        self.assertSame(self.within(50, "--range=0:", "x"), text)
+        self.lzend("-1M20Mi", data=text, status=1, says="raise --memory")
+
+    def test_an_append_that_does_not_fit_starts_a_frame(self):
+        self.put("a", noise(40 * MIB))
+        self.put("b", b"more")
+        self.lzend("-1", "a", "-o", "x")
+        self.within(48, "--append", "b", "-o", "x", says="stored again")
+        self.assertEqual(self.listing("x")["frames"], 2)
+        self.assertSame(self.lzend("-dc", "x"), self.get("a") + b"more")
+
+    def test_a_text_above_four_gibibytes(self):
+        self.put("a", NOISE[:100_000])
+        for level in "-1", "--greedy":
+            self.shell(f"""
+                text() {{ cat a; head -c 4200M /dev/zero; cat a; }}
+                text | lzend {level} -M 200Mi > x
+                lzend --range $((4200 * 2**20 + 100000)): x | cmp - a
+                lzend -dc -M 200Mi x | tail -c 100000 | cmp - a""")
+            self.assertEqual(self.listing("x")["uncompressed_bytes"],
+                             4200 * MIB + 200_000)
+            self.assertLess(len(self.get("x")), 150_000)

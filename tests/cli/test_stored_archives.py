@@ -1,12 +1,11 @@
-"""Archives of format version 1 open for ever, and match their manual."""
+"""Archives of every release open for ever, and match their manual."""
 import hashlib
 import json
 import runpy
 
-from harness import PROJECT, TEXT, Case, noise
+from harness import PROJECT, TEXT, Case, bases, fasta, noise
 
 ARCHIVES = PROJECT / "tests/archives"
-STORED = json.loads((ARCHIVES / "v1.json").read_text())
 decode = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))["decode"]
 
 
@@ -15,12 +14,17 @@ def digest(data):
 
 
 class StoredArchives(Case):
+    def stored(self, *folders):
+        """Each file of the folders, with what is recorded of it."""
+        for folder in folders:
+            known = json.loads((ARCHIVES / f"{folder}.json").read_text())
+            paths = sorted((ARCHIVES / folder).iterdir())
+            self.assertEqual(sorted(known), [path.name for path in paths])
+            yield from ((path, known[path.name]) for path in paths)
+
     def test_the_command_reads_them(self):
-        self.assertEqual(sorted(STORED), sorted(
-            path.name for path in (ARCHIVES / "v1").iterdir()))
-        for name, facts in STORED.items():
-            with self.subTest(name):
-                path = ARCHIVES / "v1" / name
+        for path, facts in self.stored("v1", "v2"):
+            with self.subTest(path):
                 text, listing = self.lzend("-dc", path), self.listing(path)
                 self.assertEqual(facts, {
                     "file_sha256": digest(path.read_bytes()),
@@ -32,16 +36,48 @@ class StoredArchives(Case):
                                 text)
 
     def test_the_plain_decoder_reads_them(self):
-        for name in STORED.keys() - {"toolkit.lzend"}:
-            with self.subTest(name):
-                path = ARCHIVES / "v1" / name
+        for path, facts in self.stored("v1", "v2"):
+            if path.stem == "toolkit":
+                continue
+            with self.subTest(path):
                 text, members = decode(path.read_bytes())
-                self.assertEqual(digest(text), STORED[name]["text_sha256"])
+                self.assertEqual(digest(text), facts["text_sha256"])
                 self.assertEqual(members, [
                     (own["name"].encode(errors="surrogateescape"),
                      own["offset"], own["size"])
                     for own in self.listing(path)["members"]])
 
     def test_the_plain_decoder_reads_what_is_written_today(self):
-        text = TEXT + noise(400_000) + TEXT
-        self.assertSame(decode(self.lzend(data=text))[0], text)
+        text = TEXT + noise(400_000) + fasta(b"a", bases(300_000)) + TEXT
+        for level in "--greedy", "-3", "-9":
+            self.assertSame(decode(self.lzend(level, data=text))[0], text)
+
+    def test_version_1_is_still_written_byte_for_byte(self):
+        for name, words in (("empty", ""), ("example", ""), ("fast", "--fast"),
+                            ("groups", ""), ("segments", ""),
+                            ("unlimited", "")):
+            path = ARCHIVES / f"v1/{name}.lzend"
+            limit = self.listing(path)["limit"] or "none"
+            again = self.lzend(f"--limit={limit}", *words.split(),
+                               data=self.lzend("-dc", path))
+            self.assertSame(again, path.read_bytes())
+        for name in "frames", "members", "long-directory", "converted":
+            path = ARCHIVES / f"v1/{name}.lzend"
+            self.assertSame(self.lzend("--convert", "-c", path),
+                            path.read_bytes())
+
+    def test_old_archives_grow_and_repack(self):
+        for path, _ in self.stored("v1", "v2"):
+            with self.subTest(path):
+                text = self.lzend("-dc", path)
+                packed = self.lzend("--convert", "-3c", path)
+                self.assertSame(self.lzend("-d", data=packed), text)
+                if path.stem != "toolkit":
+                    self.put("x", path.read_bytes())
+                    self.lzend("--append", "-o", "x", data=text[-999:])
+                    self.assertSame(self.lzend("-dc", "x"), text + text[-999:])
+
+    def test_bad_ones_are_refused_with_their_cause(self):
+        for path, message in self.stored("bad"):
+            with self.subTest(path):
+                self.lzend("-t", path, status=1, says=f"{path}: {message}")

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <span>
 #include <string>
 
 #include "support/archives.hpp"
@@ -14,6 +15,22 @@ inline void require(bool condition, const char* claim) {
   if (condition) return;
   static_cast<void>(std::fprintf(stderr, "does not hold: %s\n", claim));
   std::abort();
+}
+
+/// A high byte repeats so many `unit`s of earlier text, so that short inputs have long phrases.
+inline std::string text_with_repeats(std::span<const std::uint8_t> data, std::size_t enough,
+                                     std::size_t unit) {
+  std::string text;
+  for (std::size_t i = 0; i < data.size() && text.size() < enough; ++i) {
+    if (data[i] < 0xC0 || text.empty() || i + 1 == data.size()) {
+      text += static_cast<char>(data[i]);
+      continue;
+    }
+    const std::size_t length = unit * (data[i] - 0xBFU);
+    const std::size_t from = text.size() * data[++i] / 256;
+    for (std::size_t n = 0; n < length; ++n) text += text[from + n];
+  }
+  return text;
 }
 
 /// A few bytes can stand for terabytes, so the targets stop after this many.
@@ -45,16 +62,17 @@ inline outcome run_bounded(codec& coder, std::string_view input, std::size_t pie
 inline void compare_readers(const std::string& bytes) {
   constexpr std::uint64_t memory = 64 << 20;
   const outcome streamed =
-      run_bounded(*make_decoder({memory, nullptr}), bytes, 1 + bytes.size() / 3);
+      run_bounded(*make_decoder({memory, nullptr, 1}), bytes, 1 + bytes.size() / 3);
   for (const std::uint64_t budget : {std::uint64_t{1}, memory}) {
     const auto cause = cause_of([&] {
-      const archive source = archive::from_bytes(bytes, {budget});
+      const archive source = archive::from_bytes(bytes, {budget, nullptr, 1});
       require(!streamed.complete || source.size() == streamed.text.size(), "equal sizes");
       const std::size_t length = std::min<std::uint64_t>(source.size(), budget == 1 ? 3 : 5000);
       for (const std::uint64_t offset : {source.size() - length, (source.size() - length) / 2}) {
         const std::string part = source.read(offset, length);
         require(!streamed.complete || part == streamed.text.substr(offset, length), "equal text");
       }
+      if (source.info().unwrapped || source.info().phrases > most_output) return;
       std::uint64_t size = 0;
       for (const phrase& next : source) size += next.length;
       require(size == source.size(), "phrases add up to the text");

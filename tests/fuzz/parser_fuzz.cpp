@@ -1,21 +1,11 @@
 #include "fuzz/fuzz.hpp"
 
-// Three bytes choose the settings. In the rest, a high byte repeats earlier text, so that short
-// inputs have long phrases.
+// Three bytes choose the settings, and the rest a text.
 int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace lzend;
   using namespace lzend::testing;
   if (size < 3) return 0;
-  std::string text;
-  for (std::size_t i = 3; i < size && text.size() < 1200; ++i) {
-    if (data[i] < 0xC0 || text.empty() || i + 1 == size) {
-      text += static_cast<char>(data[i]);
-      continue;
-    }
-    const std::size_t length = std::size_t{4} * (data[i] - 0xBFU);
-    const std::size_t from = text.size() * data[++i] / 256;
-    for (std::size_t n = 0; n < length; ++n) text += text[from + n];
-  }
+  const std::string text = text_with_repeats({data + 3, size - 3}, 1200, 4);
   const std::uint64_t limit = data[0] < 128 ? data[0] + 1U : no_limit;
   detail::engine_tuning tuning = tiny_tuning(std::max(2U, 1U + data[1] % 32U));
   tuning.vectors = (data[1] & 32U) != 0;

@@ -26,7 +26,7 @@ constexpr u64 untested = bit(length_group - 1) - 1;
 
 end_filter::end_filter(memory_account& account, const text_window& window,
                        const phrase_store& store, const kernels& code)
-    : window_(window), store_(store), code_(code), words_(account), runs_(account) {
+    : window_(window), store_(store), code_(code), words_(account), far_contexts_(account) {
   words_.grow(first_bytes / sizeof(u64));
 }
 
@@ -48,7 +48,7 @@ void end_filter::aim_first(u64 start) {
 u64 end_filter::test_first(u64 start) {
   aim_first(start);
   if (std::exchange(waiting_, false)) set(waiting_probes_);
-  runs_.commit();
+  far_contexts_.commit();
   return code_.test_ends(view(), first_probes_, first_lengths) << (length_group - 1) | untested;
 }
 
@@ -83,11 +83,11 @@ void end_filter::add_newest(u64 end) {
   if (contexts_ > words_.capacity() * most_contexts_a_word) grow();
   code_.aim_contexts(view(), window_.at(end), waiting_probes_);
   waiting_ = true;
-  if (!ends_in_run(end)) return;
-  const u64 longest = std::min(store_.text_size(), longest_run_context);
-  for (u64 length = shortest_run_context; length <= longest; length *= 2) {
-    runs_.make_room(1);
-    runs_.add(run_key(end, length));
+  if (!looks_alike(end)) return;
+  const u64 longest = std::min(store_.text_size(), longest_far_context);
+  for (u64 length = shortest_far_context; length <= longest; length *= 2) {
+    far_contexts_.make_room(1);
+    far_contexts_.add(far_key(end, length));
   }
 }
 

@@ -9,12 +9,12 @@ namespace lzend::detail {
 /// A Bloom filter of the text before each phrase end. It rejects most ends of a copy without a
 /// search, and its probes do not depend on each other, so their cache misses overlap.
 ///
-/// In a run of one byte, all positions have the same short contexts. Ends in runs are therefore
-/// also entered by the fingerprints of much longer ones.
+/// Where the last word repeats the one before, as in padding, many positions have the same short
+/// contexts. Such ends are also entered by the fingerprints of much longer, *far* ones.
 class end_filter {
  public:
   /// How far before a phrase's end the window must reach.
-  static constexpr u64 longest_run_context = 2048;
+  static constexpr u64 longest_far_context = 2048;
   /// The most lengths that `test` takes at once.
   static constexpr u64 widest_test = 60;
   /// `test_first` covers the lengths from 1 to this.
@@ -31,10 +31,10 @@ class end_filter {
   /// Like `test(start, 1, first_test)`.
   [[nodiscard]] u64 test_first(u64 start);
 
-  /// A second test, for long copies that end in a run.
-  [[nodiscard]] bool may_end_in_run(u64 end, u64 length) const {
-    return length < shortest_run_context || !ends_in_run(end) ||
-           runs_.may_contain(run_key(end, std::min(std::bit_floor(length), longest_run_context)));
+  /// A second test, for long copies whose ends look alike.
+  [[nodiscard]] bool passes_far_test(u64 end, u64 length) const {
+    return length < shortest_far_context || !looks_alike(end) ||
+           far_contexts_.may_contain(far_key(end, std::min(std::bit_floor(length), longest_far_context)));
   }
 
   /// Takes in the newest phrase, which ends at position `end`. Its bits are set by the next
@@ -42,14 +42,14 @@ class end_filter {
   void add_newest(u64 end);
 
  private:
-  static constexpr u64 shortest_run_context = 128;
+  static constexpr u64 shortest_far_context = 128;
   static constexpr u64 not_aimed = ~u64{0};
 
   [[nodiscard]] filter_view view() const { return {words_.data(), words_.capacity()}; }
-  [[nodiscard]] bool ends_in_run(u64 end) const {
+  [[nodiscard]] bool looks_alike(u64 end) const {
     return load_word(window_.at(end) - 8) == load_word(window_.at(end) - 16);
   }
-  [[nodiscard]] u64 run_key(u64 end, u64 length) const {
+  [[nodiscard]] u64 far_key(u64 end, u64 length) const {
     return mix(window_.hash(end - length, end) + length, golden);
   }
 
@@ -62,7 +62,7 @@ class end_filter {
   const phrase_store& store_;
   const kernels& code_;
   page_array<u64> words_;
-  key_filter runs_;
+  key_filter far_contexts_;
   u64 contexts_ = 0;  // How many have changed the filter.
   u64 aimed_start_ = not_aimed;
   bool waiting_ = false;

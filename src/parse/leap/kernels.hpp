@@ -58,18 +58,29 @@ struct kernels {
               scan_hits& hits);
 };
 
-inline constexpr u64 low_half = 0xFFFFFFFF;
+inline constexpr u64 word_bytes = sizeof(u64);
+inline constexpr u64 half_bits = 32;
+inline constexpr u64 low_half = bit(half_bits) - 1;
+/// The place of a bit in a word takes this many bits.
+inline constexpr u64 place_bits = 6;
+inline constexpr u64 last_place = bit(place_bits) - 1;
+/// Odd numbers with well-mixed bits.
 inline constexpr u64 low_multiplier = 0x9E3779B1;
 inline constexpr u64 high_multiplier = 0x85EBCA77;
 
-/// Turns a sum into a filter key, with the 32-bit products that vector units have.
-constexpr u64 sum_key(u64 sum) {
-  return (sum & low_half) * low_multiplier + (sum >> 32) * high_multiplier;
+inline namespace one_lane {
+
+using lanes = u64;
+inline lanes multiply(lanes a, lanes b) { return (a & low_half) * (b & low_half); }
+inline lanes add_halves(lanes a, lanes b) {
+  return ((a + b) & low_half) | ((a >> half_bits) + (b >> half_bits)) << half_bits;
 }
-constexpr u64 bloom_word(u64 key, u64 words) { return (key & low_half) * words >> 32; }
-constexpr u64 bloom_bits(u64 key) {
-  return bit(key >> 32 & 63) | bit(key >> 38 & 63) | bit(key >> 44 & 63) | bit(key >> 50 & 63);
-}
+
+#define LZEND_KERNEL
+#include "parse/leap/hashes.inc"
+#undef LZEND_KERNEL
+
+}  // namespace one_lane
 
 const kernels& portable_kernels();
 

@@ -7,6 +7,7 @@
 
 namespace lzend::detail {
 namespace {
+namespace vector_lanes {
 
 #define LZEND_KERNEL [[gnu::target("avx2,bmi")]]
 using lanes [[gnu::vector_size(32)]] = u64;
@@ -40,13 +41,16 @@ LZEND_KERNEL lanes gather(const u64* words, const u64* indices) {
   return lanes{words[indices[0]], words[indices[1]], words[indices[2]], words[indices[3]]};
 }
 
+#include "parse/leap/hashes.inc"
 #include "parse/leap/kernels.inc"
+#undef LZEND_KERNEL
 
+}  // namespace vector_lanes
 }  // namespace
 
 const kernels& best_kernels() {
   const bool supported = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
-  return supported ? these_kernels : portable_kernels();
+  return supported ? vector_lanes::these_kernels : portable_kernels();
 }
 
 }  // namespace lzend::detail

@@ -125,7 +125,7 @@ bool leap_index::try_ends(u64 first, u64 passed) {
     u64 count = 0;
     for (; passed != 0 && count < batch; passed ^= std::bit_floor(passed)) {
       const u64 end = first + floor_log2(passed);
-      if (!ends_.may_end_in_run(end, end - start_)) continue;
+      if (!ends_.passes_far_test(end, end - start_)) continue;
       suffixes_.prefetch_search(end, end - start_);
       ends[count++] = end;
     }
@@ -176,7 +176,7 @@ bool leap_index::reach_back() {
 
 bool leap_index::try_candidate(const match& candidate) {
   const u64 length = candidate.end - start_;
-  if (!ends_.may_end_in_run(candidate.end, length)) return false;
+  if (!ends_.passes_far_test(candidate.end, length)) return false;
   if (candidate.source == start_tree::any_phrase) return try_ends(candidate.end, 1);
   if (!phrases_.ends_with(candidate.source, candidate.end, length)) return false;
   // A phrase that was entered from its anchor may start before the copy, and not be the oldest.

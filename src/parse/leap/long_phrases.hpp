@@ -14,7 +14,7 @@ namespace lzend::detail {
 /// that is all run is entered by how its run starts, and how far into the run it ends.
 class long_phrases {
  public:
-  /// What is known about the next phrase. Its copy runs from `start` to `known` at least, and only
+  /// What is known about the next phrase. Its copy goes from `start` to `known` at least, and only
   /// ends in (seen, last] are still open. `seen` is at least tau beyond `known`.
   struct open_ends {
     u64 start;

@@ -19,7 +19,7 @@ void phrase_table::append(const frame_phrase& next) {
   if (size() % mark_interval == 0) tail_marks_[mark] = tail_marks_[mark + 1];
 }
 
-bool phrase_table::run_equals(phrase_id before, phrase_id last, u64 end) const {
+bool phrase_table::phrases_equal(phrase_id before, phrase_id last, u64 end) const {
   const u64 length = store_.end(last) - store_.end(before);
   return window_.hash(end - length, end) ==
              window_.prints().between(extras_[before].prefix, extras_[last].prefix, length) &&
@@ -44,7 +44,7 @@ bool phrase_table::fingerprints_agree(phrase_id id, u64 end, u64 length) const {
     if (id == fit_.source && end == fit_.end && end - length >= search_start_) return true;
     const phrase_id partial = store_.covering(store_.end(id) - length, id);
     if (partial != id) {
-      if (!run_equals(partial, id, end)) return false;
+      if (!phrases_equal(partial, id, end)) return false;
       const u64 whole = store_.end(id) - store_.end(partial);
       end -= whole;
       length -= whole;
@@ -63,7 +63,7 @@ match phrase_table::leap(match from, u64 last) const {
     if (count > size() - from.source) return false;
     const phrase_id id = from.source + count;
     const u64 end = from.end + (store_.end(id) - store_.end(from.source));
-    if (end > last || !run_equals(from.source, id, end)) return false;
+    if (end > last || !phrases_equal(from.source, id, end)) return false;
     from = {end, id};
     return true;
   };

@@ -7,14 +7,14 @@
 
 namespace lzend::detail {
 
-/// A copy that runs from the start of the next phrase to position `end` of the input, and is the
+/// A copy that goes from the start of the next phrase to position `end` of the input, and is the
 /// text before the end of phrase `source`.
 struct match {
   u64 end;
   phrase_id source;
 };
 
-/// The phrases of the frame, with a prefix value at each end, so that any run of whole phrases is
+/// The phrases of the frame, with a prefix value at each end, so that any series of whole phrases is
 /// compared with the input in constant time.
 class phrase_table {
  public:
@@ -88,7 +88,7 @@ class phrase_table {
   [[nodiscard]] bool ends_with_long(phrase_id id, u64 end, u64 length);
   [[nodiscard]] bool fingerprints_agree(phrase_id id, u64 end, u64 length) const;
   /// Whether the phrases after `before`, up to `last`, are the input that ends at `end`.
-  [[nodiscard]] bool run_equals(phrase_id before, phrase_id last, u64 end) const;
+  [[nodiscard]] bool phrases_equal(phrase_id before, phrase_id last, u64 end) const;
 
   const text_window& window_;
   u64 start_;

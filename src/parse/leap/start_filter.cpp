@@ -32,21 +32,32 @@ void start_filter::commit() {
   for (; waiting_levels_ != 0; --waiting_levels_) levels_[waiting_levels_ - 1]->commit();
 }
 
+// A phrase that reaches `through` from one of the part's positions has all of the level's bytes.
+start_filter::part start_filter::last_part(const span& positions, u64 copy_start,
+                                           u64 through) const {
+  const u64 first_with_context = copy_start + before(1);
+  if (positions.last < first_with_context) return {positions, 0};
+  const u64 level = 1 + floor_log2((through - positions.last) / tau_) / 2;
+  const u64 first_below_next_level = through + 1 - std::min(through, after(level + 1));
+  // A part must be long enough to pay for its first sums.
+  const u64 count = std::min(positions.last + 1, std::max(longest_part, after(level) / 16));
+  const u64 first = std::max(
+      {positions.first, first_with_context, first_below_next_level, positions.last + 1 - count});
+  return {{first, positions.last}, level};
+}
+
 void start_filter::scan_part(span& positions, u64 copy_start, u64 through,
                              std::vector<u64>& found) const {
-  const u64 stop = positions.last + 1;
-  u64 from = positions.first;
-  u64 level = 0;
-  if (positions.last >= copy_start + before(1)) {
-    level = 1 + floor_log2((through - positions.last) / tau_) / 2;
-    from =
-        std::max({from, copy_start + before(1), through + 1 - std::min(through, after(level + 1)),
-                  stop - std::min(stop, std::max(longest_part, after(level) / 16))});
-  }
-  positions.last = from - 1;
+  const part next = last_part(positions, copy_start, through);
+  positions.last = next.positions.first - 1;
   found.clear();
-  if (level >= levels_.size()) return;
+  if (next.level < levels_.size()) scan(next, found);
+}
 
+void start_filter::scan(const part& next, std::vector<u64>& found) const {
+  const u64 level = next.level;
+  const u64 stop = next.positions.last + 1;
+  u64 from = next.positions.first;
   scan_sums sums;
   scan_hits hits;
   const u8* text = window_.at(from) - before(level);

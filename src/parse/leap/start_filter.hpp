@@ -33,6 +33,15 @@ class start_filter {
   void scan_part(span& positions, u64 copy_start, u64 through, std::vector<u64>& found) const;
 
  private:
+  /// Positions that are all tested at one level.
+  struct part {
+    span positions;
+    u64 level;
+  };
+
+  [[nodiscard]] part last_part(const span& positions, u64 copy_start, u64 through) const;
+  void scan(const part& next, std::vector<u64>& found) const;
+
   [[nodiscard]] u64 before(u64 level) const { return level == 0 ? 0 : 2 * tau_; }
   [[nodiscard]] u64 after(u64 level) const { return level == 0 ? tau_ : tau_ << (2 * level - 2); }
   [[nodiscard]] u64 width(u64 level) const { return (before(level) + after(level)) / 8 * 8; }

@@ -88,7 +88,24 @@ inline u64 start_tree::collect(u32 key, u64 position, u64 beyond, u64 last,
   return steps >= long_step ? steps | ~(long_step - 1) : steps;
 }
 
-// Breadth first, so that the cache misses of all positions overlap.
+inline void start_tree::visit_children(const visit& at, u64 steps, u64 beyond, u64 last) {
+  // A string's way doubles the part beyond tau, and once it has stopped, takes ever smaller steps.
+  const u64 part = at.length - tau_;
+  const u64 doubling = part == 0 ? first_step() : part;
+  const bool still_doubles = part == 0 || (part >= first_step() && std::has_single_bit(part));
+  steps &= (lowest_bit(doubling) - 1) | (still_doubles ? doubling : 0);
+
+  const u64 end = at.position + at.length;
+  for (; steps != 0 && end + lowest_bit(steps) <= last; steps &= steps - 1) {
+    // Below a doubling step lie strings of any length; below another, those within twice the step.
+    const u64 step = lowest_bit(steps);
+    const bool may_pass_beyond = step == doubling || end + 2 * step - 1 > beyond;
+    if (may_pass_beyond) visits_.push_back(aim(at.position, at.prefix, at.length + step));
+  }
+}
+
+// Every string that fits lies at a node that has been visited, or below one that waits in
+// `visits_`. It goes breadth first, so that the cache misses of all positions overlap.
 void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
                       std::vector<match>& found) {
   commit();
@@ -98,19 +115,7 @@ void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
   }
   for (u64 next = 0; next < visits_.size(); ++next) {
     const visit at = visits_[next];
-    u64 steps = collect(at.key, at.position, beyond, last, found);
-    // Below a doubling step lie strings of any length; below another, those within twice the step.
-    const u64 part = at.length - tau_;
-    const u64 doubling = part == 0 ? first_step() : part;
-    const bool doubles = part == 0 || (part >= first_step() && std::has_single_bit(part));
-    steps &= (lowest_bit(doubling) - 1) | (doubles ? doubling : 0);
-    const u64 end = at.position + at.length;
-    for (; steps != 0 && end + lowest_bit(steps) <= last; steps &= steps - 1) {
-      const u64 step = lowest_bit(steps);
-      if (step == doubling || end + 2 * step - 1 > beyond) {
-        visits_.push_back(aim(at.position, at.prefix, at.length + step));
-      }
-    }
+    visit_children(at, collect(at.key, at.position, beyond, last, found), beyond, last);
   }
 }
 

@@ -61,6 +61,8 @@ class start_tree {
   visit aim(u64 position, u64 prefix, u64 length) const;  // NOLINT(modernize-use-nodiscard)
   /// Lists what fits among the nodes with a key, and returns their steps.
   u64 collect(u32 key, u64 position, u64 beyond, u64 last, std::vector<match>& found) const;
+  /// Queues those of a node's children below which a string may end in (beyond, last].
+  void visit_children(const visit& at, u64 steps, u64 beyond, u64 last);
   void make_room(u64 length);
   [[nodiscard]] node make_node(u32 key, phrase_id id, u64 length, u64 end);
   [[nodiscard]] u64 length_of(const node& entry) const {

@@ -168,11 +168,15 @@ suffix_table::hit suffix_table::search_checked(u64 end, u64 length, Check ends_w
   return last;
 }
 
+// A hit is true if its phrase has that suffix, and is the oldest that does.
 phrase_id suffix_table::confirm(u64 end, u64 length, hit last) {
   const auto ends_with = [&](phrase_id id, u64 size) { return phrases_.ends_with(id, end, size); };
+  const auto is_oldest_with = [&](u64 size) {
+    return phrases_.depth(last.id) <= size && ends_with(last.id, size);
+  };
   if (last.id == 0) return 0;
-  if (phrases_.depth(last.id) <= length && ends_with(last.id, length)) return last.id;
-  if (phrases_.depth(last.id) <= last.length && ends_with(last.id, last.length)) return 0;
+  if (is_oldest_with(length)) return last.id;
+  if (is_oldest_with(last.length)) return 0;  // The hit was true, so no other phrase can match.
   last = search_checked(end, length, ends_with);
   return last.id != 0 && ends_with(last.id, length) ? last.id : 0;
 }
@@ -197,28 +201,35 @@ u64 suffix_table::reach(phrase_id id) const {
   return std::min(phrases_.store().length(id), longest_copy_);
 }
 
-void suffix_table::enter(phrase_id id, hit closest) {
+// The result's length is that of the whole common suffix, from real bytes.
+inline suffix_table::hit suffix_table::closest_older(phrase_id id, hit found) const {
   const u64 end = phrases_.position(id);
   const u64 most = reach(id);
   const auto common_with = [&](phrase_id other, u64 size) {
     return phrases_.store().common_suffix(other, window_.at(end), size);
   };
-  u64 common = common_with(closest.id, most);
-  if (common < closest.length || phrases_.depth(closest.id) > closest.length) {
-    closest = search_checked(
-        end, most, [&](phrase_id other, u64 size) { return common_with(other, size) == size; });
-    common = common_with(closest.id, most);
-  }
-  if (common == most) return;
+  const u64 common = common_with(found.id, most);
+  const bool is_true = common >= found.length && phrases_.depth(found.id) <= found.length;
+  if (is_true) return {common, found.id};
+  found = search_checked(
+      end, most, [&](phrase_id other, u64 size) { return common_with(other, size) == size; });
+  return {common_with(found.id, most), found.id};
+}
 
-  const u64 depth = common + 1;
-  const suffix_keys keys(*this, end, depth);
+// Afterwards, a search for the phrase's suffix of its depth has a hit at every step of its way.
+void suffix_table::enter(phrase_id id, hit found) {
+  const hit closest = closest_older(id, found);
+  if (closest.length == reach(id)) return;  // No query can tell it from that one.
+
+  const u64 depth = closest.length + 1;
+  const suffix_keys keys(*this, phrases_.position(id), depth);
   phrases_.set_depth(id, depth);
   put(keys, depth, id);
   // Lengths up to the closest phrase's depth were entered with it. A hit beyond that proves no
   // entry, as it may have come from another key of the same phrase.
   const u64 entered = phrases_.depth(closest.id);
-  for (u64 length = depth & (depth - 1); length > entered; length &= length - 1) {
+  const auto step_before = [](u64 length) { return length - lowest_bit(length); };
+  for (u64 length = step_before(depth); length > entered; length = step_before(length)) {
     put(keys, length, closest.id);
   }
 }
@@ -235,12 +246,19 @@ void suffix_table::put(const suffix_keys& keys, u64 length, phrase_id id) {
 void suffix_table::make_room() {
   slots_.make_room(growth_interval * most_slots_a_phrase);
   long_keys_.make_room(growth_interval * most_slots_a_phrase);
-  if (phrases_.size() + growth_interval <= id_mask_) return;
+  if (phrases_.size() + growth_interval > id_mask_) widen_ids();
+}
+
+// The keys give up their lowest bit, which only makes false hits more likely.
+void suffix_table::widen_ids() {
   const u64 taken = id_mask_ + 1;
   for (slot& entry : slots_.slots()) entry.word &= ~taken;
   id_mask_ |= taken;
 }
 
+// A phrase goes through three stages, one for each later phrase, so that the memory that a stage
+// needs has arrived: its slots are fetched, it is searched for, and it is entered. All up to
+// `entered_` are in the table, and at most the next has been searched for.
 void suffix_table::add_newest() {
   const phrase_id newest = phrases_.size();
   if (newest % growth_interval == 0) {
@@ -253,13 +271,16 @@ void suffix_table::add_newest() {
   advance_due_ = true;
 }
 
-// Enters the phrase that was searched for last time, and searches for the next.
 void suffix_table::advance() {
   if (!std::exchange(advance_due_, false)) return;
-  if (searched_ > entered_) enter(++entered_, closest_);
-  if (entered_ == phrases_.size()) return;
-  searched_ = entered_ + 1;
-  closest_ = search(phrases_.position(searched_), reach(searched_));
+  const bool has_result = searched_ > entered_;
+  if (has_result) enter(++entered_, closest_);
+  if (entered_ < phrases_.size()) search_for(entered_ + 1);
+}
+
+inline void suffix_table::search_for(phrase_id id) {
+  searched_ = id;
+  closest_ = search(phrases_.position(id), reach(id));
 }
 
 void suffix_table::flush() {

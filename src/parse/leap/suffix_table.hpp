@@ -63,9 +63,12 @@ class suffix_table {
 
   [[nodiscard]] u64 reach(phrase_id id) const;
   void advance();
-  void enter(phrase_id id, hit closest);
+  void search_for(phrase_id id);
+  [[nodiscard]] hit closest_older(phrase_id id, hit found) const;
+  void enter(phrase_id id, hit found);
   void put(const suffix_keys& keys, u64 length, phrase_id id);
   void make_room();
+  void widen_ids();
 
   const text_window& window_;
   phrase_table& phrases_;

@@ -31,7 +31,7 @@ struct packed_sizes {
   [[nodiscard]] u64 memory(u64 table, u64 literals, u64 sequences, u64 text) const;
 };
 
-/// Finds the packed parsing of one frame, as docs/algorithm.md describes it.
+/// Finds the packed parsing of one frame, as docs/packed.md describes it.
 class packed_parser {
  public:
   /// Goes on after what `store` holds. Its blocks of literals start at number `block_origin`.

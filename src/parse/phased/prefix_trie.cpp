@@ -151,78 +151,95 @@ void prefix_trie::pop() {
   store_.truncate(id - 1);
 }
 
-void prefix_trie::approximate_find(u64 first, u64 floor, u64 most,
-                                   std::span<phrase_id> found) const {
-  struct search {
-    u64 prefix;   // The prefix value at its position.
-    u64 longest;  // The pattern's length.
-    u64 steps;    // Those that are worth a try.
-    u64 matched;
-    u64 depth;
-    u64 key;
-    vertex at;
-  };
-  std::array<search, batch> searches;
-  std::array<u64, batch> asking;
-  u64 any_steps = 0;
-  for (u64 i = 0; i < found.size(); ++i) {
-    const u64 steps = hints_[hint_index(first + i)] | (hint_length - 1);
-    searches[i] = {window_.prefix(first + i), std::min(first + i - floor, most), steps, 0, 0, 0, 0};
-    any_steps |= steps;
-  }
-  for (u64 step = std::bit_floor(any_steps); step != 0; step /= 2) {
-    u64 count = 0;
-    for (u64 i = 0; i < found.size(); ++i) {
-      search& own = searches[i];
-      if ((own.steps & step) == 0) continue;
-      const u64 length = own.matched + step;
-      if (length <= own.depth) {
-        own.matched = length;
-      } else if (length <= own.longest) {
-        const u64 before = window_.prefix(first + i - length);
-        own.key = handle_key(window_.prints().between(before, own.prefix, length), length);
-        nav_.prefetch_home(static_cast<u32>(own.key));
-        asking[count++] = i;
-      }
-    }
-    const auto look_up = [&](const search& own, bool confirm) {
-      const auto key = static_cast<u32>(own.key);
-      const auto accept = [&](const slot& entry) {
-        return entry.key == key && (!confirm || inner_[entry.target].key == own.key);
-      };
-      return nav_[nav_.find(key, accept)].target;
-    };
-    u64 hits = 0;
-    for (u64 n = 0; n < count; ++n) {
-      const vertex v = look_up(searches[asking[n]], false);
-      prefetch(&inner_[v]);
-      asking[hits] = asking[n];
-      hits += v != 0 ? 1 : 0;
-    }
-    for (u64 n = 0; n < hits; ++n) {
-      search& own = searches[asking[n]];
-      if (const vertex v = look_up(own, true)) {
-        own.steps = step - 1;
-        own.matched += step;
-        own.depth = inner_[v].depth;
-        own.at = v;
-      }
-    }
-  }
+/// A binary search for the deepest vertex whose handle the input has before a position. Its first
+/// `matched` bytes are those on the way to `at`, and the steps that are left cannot add more than
+/// the last one did.
+struct prefix_trie::search {
+  u64 position;
+  u64 prefix;   // The prefix value there.
+  u64 longest;  // The pattern's length.
+  u64 steps;    // Those that are worth a try.
+  u64 matched;
+  u64 depth;  // Of `at`.
+  u64 key;    // Of the handle that it is asking for.
+  vertex at;
+};
 
-  std::array<edge, batch> last_steps;
+/// True if the step needs a look-up, whose slot is then on its way.
+inline bool prefix_trie::aim_step(search& own, u64 step) const {
+  if ((own.steps & step) == 0) return false;
+  const u64 length = own.matched + step;
+  if (length <= own.depth) own.matched = length;
+  if (length <= own.depth || length > own.longest) return false;
+  const u64 before = window_.prefix(own.position - length);
+  own.key = handle_key(window_.prints().between(before, own.prefix, length), length);
+  nav_.prefetch_home(static_cast<u32>(own.key));
+  return true;
+}
+
+/// The slots have short keys. Only their vertices, which are fetched in between, have the whole.
+inline void prefix_trie::take_step(std::span<search*> asking, u64 step) const {
+  const auto look_up = [&](const search& own, bool confirm) {
+    const auto key = static_cast<u32>(own.key);
+    const auto accept = [&](const slot& entry) {
+      return entry.key == key && (!confirm || inner_[entry.target].key == own.key);
+    };
+    return nav_[nav_.find(key, accept)].target;
+  };
+  u64 hits = 0;
+  for (search* own : asking) {
+    const vertex v = look_up(*own, false);
+    prefetch(&inner_[v]);
+    asking[hits] = own;
+    hits += v != 0 ? 1 : 0;
+  }
+  for (search* own : asking.first(hits)) {
+    if (const vertex v = look_up(*own, true)) {
+      own->steps = step - 1;
+      own->matched += step;
+      own->depth = inner_[v].depth;
+      own->at = v;
+    }
+  }
+}
+
+/// The pattern may go on into an edge below its vertex, without reaching that edge's handle.
+inline void prefix_trie::take_last_edges(std::span<const search> searches,
+                                         std::span<phrase_id> found) const {
+  std::array<edge, batch> edges;
   for (u64 i = 0; i < found.size(); ++i) {
     const search& own = searches[i];
-    last_steps[i] = {own.at, no_leaf};
-    if (own.depth < own.longest) last_steps[i].symbol = *window_.at(first + i - own.depth - 1);
-    children_.prefetch_home(edge_key(last_steps[i]));
+    edges[i] = {own.at, no_leaf};
+    if (own.depth < own.longest) edges[i].symbol = *window_.at(own.position - own.depth - 1);
+    children_.prefetch_home(edge_key(edges[i]));
   }
   for (u64 i = 0; i < found.size(); ++i) {
-    const vertex v = child(last_steps[i]);
+    const vertex v = child(edges[i]);
     found[i] = phrase_below(v != 0 ? v : searches[i].at);
     store_.prefetch_record(found[i]);
     prefetch(&leaves_[found[i]]);
   }
+}
+
+void prefix_trie::approximate_find(u64 first, u64 floor, u64 most,
+                                   std::span<phrase_id> found) const {
+  std::array<search, batch> searches;
+  u64 any_steps = 0;
+  for (u64 i = 0; i < found.size(); ++i) {
+    const u64 end = first + i;
+    const u64 steps = hints_[hint_index(end)] | (hint_length - 1);
+    searches[i] = {end, window_.prefix(end), std::min(end - floor, most), steps, 0, 0, 0, 0};
+    any_steps |= steps;
+  }
+  for (u64 step = std::bit_floor(any_steps); step != 0; step /= 2) {
+    std::array<search*, batch> asking;
+    u64 count = 0;
+    for (search& own : std::span(searches).first(found.size())) {
+      if (aim_step(own, step)) asking[count++] = &own;
+    }
+    take_step({asking.data(), count}, step);
+  }
+  take_last_edges(searches, found);
 }
 
 // Climbs from both leaves to the highest vertex at that depth, which the paper finds enough in

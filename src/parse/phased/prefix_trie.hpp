@@ -89,6 +89,11 @@ class prefix_trie {
 
   [[nodiscard]] u64 hint_index(u64 end) const;
 
+  struct search;
+  bool aim_step(search& own, u64 step) const;
+  void take_step(std::span<search*> asking, u64 step) const;
+  void take_last_edges(std::span<const search> searches, std::span<phrase_id> found) const;
+
   void link(vertex v, edge from);
   void unlink(vertex v);
   void set_handle(vertex v, u64 key);

@@ -1,0 +1,161 @@
+"""lzend-mount, mounted for real."""
+import concurrent.futures
+import errno
+import mmap
+import os
+import pathlib
+import re
+import shutil
+import subprocess
+
+from harness import (LZEND, MIB, TEXT, Case, bases, fasta, noise, wait_until,
+                     without_sanitizer)
+
+MOUNT = LZEND + "-mount"
+
+
+class Mounting(Case):
+    def setUp(self):
+        super().setUp()
+        if not os.path.exists(MOUNT):
+            self.skipTest("built without libfuse")
+        self.mnt = self.dir / "mnt"
+        self.mnt.mkdir()
+
+    def require_fuse(self):
+        if not (os.access("/dev/fuse", os.R_OK | os.W_OK)
+                and shutil.which("fusermount3")):
+            self.skipTest("this machine has no FUSE")
+        if os.geteuid() == 0:
+            self.require("unshare -m true", "this machine forbids mounts")
+        self.addCleanup(subprocess.run, ["fusermount3", "-uzq", self.mnt])
+
+    def mount(self, *arguments):
+        """In the foreground, so that its status and messages are seen."""
+        self.require_fuse()
+        self.process = subprocess.Popen(
+            [MOUNT, "-f", *arguments, "mnt"], cwd=self.dir,
+            stderr=subprocess.PIPE)
+        self.addCleanup(self.process.communicate)
+        self.addCleanup(self.process.kill)
+        wait_until(lambda: self.mnt.is_mount() or self.process.poll())
+
+    def unmount(self):
+        self.shell("fusermount3 -u mnt")
+        messages = self.process.communicate(timeout=120)[1].decode()
+        self.assertEqual(self.process.returncode, 0, messages)
+        return messages
+
+    def contents(self):
+        return {str(path.relative_to(self.mnt)): path.read_bytes()
+                for path in self.mnt.rglob("*") if path.is_file()}
+
+
+class Mount(Mounting):
+    def test_ordinary_tools_in_the_background(self):
+        self.require_fuse()
+        self.put("g.fa", fasta(b"g", bases(300_000)))
+        self.put("text")
+        self.shell("""
+            mkdir -p in/deep; mv g.fa in/deep; tar cf in/t.tar text; : > in/0
+            lzend -3r in -o x; chmod 640 x; touch -d 2020-01-02 x
+            lzend-mount x mnt
+            diff -r in mnt/in
+            tar xOf mnt/in/t.tar | cmp - text
+            grep -q '>g' mnt/in/deep/g.fa
+            [ "$(stat -c '%a %u %Y' mnt/in/0)" = "$(stat -c '440 %u %Y' x)" ]
+            lzend --append text -o x
+            diff -r in mnt/in""")
+        self.assertEqual(os.listdir(self.mnt), ["in"])
+        with self.assertRaises(OSError) as caught:
+            open(self.mnt / "in/0", "w")
+        self.assertEqual(caught.exception.errno, errno.EROFS)
+        self.shell("fusermount3 -u mnt")
+        self.assertEqual(os.listdir(self.mnt), [])
+
+    def test_every_format_shows_a_file_named_after_the_archive(self):
+        for words in "-3", "--greedy", "-Ftoolkit":
+            self.put("a,b.txt.lzend", self.lzend(words, data=TEXT))
+            self.mount("-o", "memory=1Gi,rw", "a,b.txt.lzend")
+            self.assertEqual(self.contents(), {"a,b.txt": TEXT})
+            self.unmount()
+
+    def test_names_are_only_data(self):
+        shown = [("/etc/passwd", "etc/passwd~2"), ("etc/passwd", "etc/passwd"),
+                 ("../../up", "__/__/up"), ("./a//b/.", "a/b"), ("a", "a~3"),
+                 ("a~2", "a~2"), ("a", "a~4"), ("/", "unnamed"), ("..", "__~2"),
+                 ("x" * 300, "x" * 255), ("x" * 301, "x" * 253 + "~2"),
+                 ("d/" * 3000 + "f", "d/" * 1500 + "f"), (None, "unnamed~2")]
+        self.put("x", b"".join(
+            self.lzend("-1", *(["--name", name] if name else []),
+                       data=path.encode()) for name, path in shown))
+        self.mount("x")
+        found = self.shell("cd mnt; find . -type f -printf '%P\\n'").split()
+        self.assertCountEqual(found, [path.encode() for _, path in shown])
+        for _, path in shown:
+            self.assertEqual((self.mnt / path).read_bytes(), path.encode())
+
+    def test_damage_fails_only_the_reads_that_need_it(self):
+        self.put("a", noise(5 * MIB))
+        self.put("b", noise(5 * MIB, seed=2))
+        packed = bytearray(self.lzend("-1c", "a", "b"))
+        packed[1000] ^= 1
+        self.put("x", packed)
+        self.mount("x")
+        with self.assertRaises(OSError) as caught:
+            (self.mnt / "a").read_bytes()
+        self.assertEqual(caught.exception.errno, errno.EIO)
+        self.shell("cmp b mnt/b; cmp -i 4MiB a mnt/a")
+        self.assertIn("x: damaged archive: wrong checksum", self.unmount())
+
+    def test_many_readers_and_mmap(self):
+        text = noise(9 * MIB) + TEXT * 30
+        self.put("x", self.lzend("-1", data=text))
+        self.mount("x")
+        with open(self.mnt / "x", "rb") as file:
+            def agrees(offset):
+                return (os.pread(file.fileno(), 70_000, offset)
+                        == text[offset:offset + 70_000])
+            with concurrent.futures.ThreadPoolExecutor(8) as pool:
+                self.assertTrue(all(pool.map(
+                    agrees, range(len(text) + 5, 0, -333_333))))
+            with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as mapped:
+                self.assertSame(mapped[:], text)
+        self.unmount()
+
+    @without_sanitizer
+    def test_memory_bounds_the_process(self):
+        self.put("a", noise(100 * MIB))
+        self.lzend("-1", "a")
+        self.mount("--memory", "64Mi", "a.lzend")
+        self.shell("for i in 0 20 40 60 80; do cmp -i ${i}M a mnt/a & done;"
+                   "for i in 1 2 3 4 5; do wait -n; done")
+        status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
+        self.assertLess(int(re.search(r"VmHWM:\s*(\d+)", status)[1]), 64 << 10)
+
+    def test_a_signal_unmounts(self):
+        self.put("x", self.lzend(data=TEXT))
+        self.mount("x")
+        self.process.terminate()
+        self.assertEqual(self.process.wait(120), 0)
+        self.assertFalse(self.mnt.is_mount())
+
+
+class Refusals(Mounting):
+    def test_mistakes_are_named_before_mounting(self):
+        self.put("text")
+        self.lzend("text", "-o", "x")
+        for words, says in (
+                ("text mnt", "text: not an lzend archive"), ("x", "directory"),
+                ("missing mnt", "missing: No such file"),
+                ("x text", "not a directory"), ("-M big x mnt", "'big'"),
+                ("-M 1Mi x mnt", "mounting needs"), ("-o what x mnt", "what")):
+            self.execute([MOUNT, *words.split()], status=1, says=says)
+        self.assertFalse(self.mnt.is_mount())
+
+    @without_sanitizer
+    def test_a_missing_device_is_explained(self):
+        self.require("unshare -m true", "this machine forbids mounts")
+        self.put("x", self.lzend(data=TEXT))
+        self.shell("unshare -m sh -c 'mount -t tmpfs none /dev; : > /dev/null;"
+                   "lzend-mount x mnt'", status=1, says="modprobe fuse")
