@@ -79,7 +79,7 @@ std::shared_ptr<const placed_group> packed_blocks::group(const frame_map& frame,
   const auto load = [&] {
     if (group_memory_ > budget_)
       throw memory_error("decoding", group_memory_ + block_memory_, budget_);
-    std::string buffer;
+    byte_buffer buffer;
     v2::stream_decoder decoder;
     v2::group plain = v2::group::read(v2::read_listed_block(file_, frame.origin, own.entry, buffer),
                                       frame.limit, decoder);
@@ -107,7 +107,7 @@ std::shared_ptr<const byte_buffer> packed_blocks::literals(const frame_map& fram
   const auto load = [&] {
     if (block_memory_ > budget_)
       throw memory_error("decoding", group_memory_ + block_memory_, budget_);
-    std::string buffer;
+    byte_buffer buffer;
     auto block = std::make_shared<byte_buffer>();
     v2::literal_decoder().decode(v2::read_listed_block(file_, frame.origin, own.entry, buffer),
                                  *block);

@@ -16,6 +16,8 @@ void frame_speller::begin_group(v2::group next, u64 offset) {
 /// Adds the inner text up to `until` to the ring.
 void frame_speller::expand(u64 until) {
   text_ring& ring = *ring_;
+  if (ring.is_too_narrow() && ring.size() < widest_ring_) ring.widen();
+  u64 pieces = 0;
   ring.reserve(until - ring.end());
   const u64 recent = ring.start(until - ring.end());
   const auto add = [&](const u8* bytes, u64 count) {
@@ -23,6 +25,7 @@ void frame_speller::expand(u64 until) {
     return true;
   };
   const auto add_literals = [&](u64 first, u64 count) {
+    ++pieces;
     return add(store_.literals() + first, count);
   };
   const auto add_recent = [&](u64 from, u64 count) { return ring.visit(from, count, add); };
@@ -32,8 +35,10 @@ void frame_speller::expand(u64 until) {
     if (ring.end() < first) {
       const u64 from = ring.end() - own.distance;
       const u64 source = from < recent ? store_.locate_source(own, from) : 0;
+      pieces = 0;
       walk_sequences(store_, {from, std::min(until, first) - own.distance, source}, recent, stack_,
                      add_literals, add_recent);
+      ring.note_miss(from, pieces);
     } else {
       const u64 end = store_[at_ + 1].start;
       add_literals(own.literal + (ring.end() - first), std::min(until, end) - ring.end());

@@ -20,9 +20,10 @@ class frame_speller {
 
   /// The ring only spares work, so it may shrink at any time. It is at least two pieces.
   void limit_ring(u64 size) {
-    if (!ring_ || ring_->size() > size) ring_.emplace(size, ring_ ? ring_->end() : 0);
+    widest_ring_ = size;
+    if (ring_ && ring_->size() <= size) return;
+    ring_.emplace(std::min(size, text_ring::usual_size), ring_ ? ring_->end() : 0);
   }
-  [[nodiscard]] u64 ring_size() const { return ring_->size(); }
 
   /// The group is the block at `offset`. The last one has been spelled.
   void begin_group(v2::group next, u64 offset);
@@ -39,6 +40,7 @@ class frame_speller {
 
   sequence_store store_;
   std::optional<text_ring> ring_;
+  u64 widest_ring_ = 0;
   std::vector<text_stretch> stack_;
   u64 at_ = 0;  // The sequence at the ring's end.
   content_hash hash_;

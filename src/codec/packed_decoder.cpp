@@ -9,8 +9,6 @@
 namespace lzend::detail {
 namespace {
 
-/// A larger ring spares more walks through the sequences, and leaves the processor's cache.
-const u64 widest_ring = (getenv("RING") ? atoi(getenv("RING")) : 16) * mebibyte;
 /// How many bytes of groups may be read ahead, in the search for more literals to decode.
 constexpr u64 most_waiting = 2 * mebibyte;
 /// Each piece of text costs a descent to its start, so a smaller buffer is served from a spare one.
@@ -121,8 +119,7 @@ class packed_decoder final : public codec {
   void share_memory() {
     spare_memory_ = budget_ - entry_.decode_memory();
     if (!frame_) frame_.emplace();
-    frame_->limit_ring(
-        std::clamp(std::bit_floor(spare_memory_ / 4), v2::frame_entry::smallest_ring, widest_ring));
+    frame_->limit_ring(std::max(std::bit_floor(spare_memory_ / 4), v2::frame_entry::smallest_ring));
     jobs_.fit(spare_memory_ / 4, entry_.block_memory());
   }
 

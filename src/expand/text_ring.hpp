@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "base/page_array.hpp"
 
 namespace lzend::detail {
@@ -10,14 +12,19 @@ class text_ring {
  public:
   static constexpr u64 margin = 4 * kibibyte;
 
+  /// A ring beyond the first size leaves the processor's cache, and must earn that.
+  static constexpr u64 usual_size = 16 * mebibyte;
+  static constexpr u64 widest = 128 * mebibyte;
+
   /// `size` is a power of two, and at least `margin`. The text has `end` bytes already.
-  explicit text_ring(u64 size, u64 end = 0) : size_(size), origin_(end), end_(end) {}
+  explicit text_ring(u64 size, u64 end = 0)
+      : size_(size), origin_(end), oldest_(end), end_(end), counted_from_(end) {}
 
   [[nodiscard]] u64 size() const { return size_; }
   [[nodiscard]] u64 end() const { return end_; }
   /// The oldest position that it holds, once `more` bytes have been added.
   [[nodiscard]] u64 start(u64 more = 0) const {
-    return std::max(origin_ + size_, end_ + more) - size_;
+    return std::max(oldest_ + size_, end_ + more) - size_;
   }
 
   [[nodiscard]] const u8* at(u64 position) const { return &bytes_[place_of(position)]; }
@@ -48,7 +55,30 @@ class text_ring {
     }
   }
 
+  /// Notes that the text from `position` on had to be spelled from so many pieces.
+  void note_miss(u64 position, u64 pieces) { missed_ += end_ - position <= widest ? pieces : 0; }
+
+  /// Whether a wider ring would have spared enough of those since the last time that it told.
+  bool is_too_narrow() {
+    if (end_ - counted_from_ < size_) return false;
+    const u64 bytes = end_ - std::exchange(counted_from_, end_);
+    return std::exchange(missed_, 0) * bytes_a_piece > bytes && size_ < widest;
+  }
+
+  /// Doubles a ring that is full, and keeps its content.
+  void widen() {
+    const u64 newest = place_of(end_);
+    bytes_.grow(2 * size_ + margin);
+    std::memcpy(&bytes_[size_], &bytes_[0], newest);
+    oldest_ = end_ - size_;
+    origin_ = oldest_ - newest;
+    size_ *= 2;
+  }
+
  private:
+  /// Spelling a piece costs about as much as keeping this many bytes out of cache.
+  static constexpr u64 bytes_a_piece = 128;
+
   [[nodiscard]] u64 place_of(u64 position) const { return (position - origin_) & (size_ - 1); }
 
   void add_at_seam(const u8* bytes, u64 count) {
@@ -68,8 +98,11 @@ class text_ring {
   memory_account account_{no_budget};
   page_array<u8> bytes_{account_};
   u64 size_;
-  u64 origin_;
+  u64 origin_;  // A position that has its place at the start.
+  u64 oldest_;
   u64 end_;
+  u64 counted_from_;
+  u64 missed_ = 0;
 };
 
 }  // namespace lzend::detail

@@ -4,7 +4,7 @@ namespace lzend::detail {
 namespace {
 
 struct literal_job {
-  std::string block;
+  byte_buffer block;
   v2::literal_decoder decoder;
   byte_buffer literals;
 };
@@ -50,7 +50,7 @@ std::unique_ptr<sequence_store> packed_tail::load(u64 recoded, unsigned threads,
   }
   while (!jobs.empty()) store->add_literals(jobs.finish().literals.view());
 
-  std::string buffer;
+  byte_buffer buffer;
   v2::stream_decoder decoder;
   u64 outer = 0;
   for (const v2::block_entry& entry : frame.blocks()) {

@@ -37,6 +37,13 @@ std::optional<unwrapper::shape> unwrapper::stretch_at(u64 start) const {
   if (length == std::string_view::npos || length < narrowest) return std::nullopt;
   const bool crlf = piece_[start + length - 1] == '\r';
   const shape own{length - (crlf ? 1 : 0), crlf};
+  // A probe has most of a stretch on one side, and nearly all other lines fail here.
+  const auto ends_line = [&](u64 at) { return at < piece_.size() && piece_[at] == '\n'; };
+  const u64 step = own.size();
+  if (!(ends_line(start + 2 * step - 1) && ends_line(start + 3 * step - 1)) &&
+      !(ends_line(start - step - 1) && ends_line(start - 2 * step - 1))) {
+    return std::nullopt;
+  }
   u64 until = start;
   while (until - start < shortest_stretch && is_line(until, own.width, crlf)) until += own.size();
   if (until == start) return std::nullopt;

@@ -120,12 +120,12 @@ directory directory::read(field_reader fields, u64 archive_start) {
 }
 
 field_reader read_listed_block(const input_file& file, const archive_origin& origin,
-                               const block_entry& entry, std::string& buffer) {
+                               const block_entry& entry, byte_buffer& buffer) {
   const u64 offset = origin.start + entry.position;
-  if (entry.size > buffer.capacity()) std::string().swap(buffer);  // Or it would double.
-  buffer.resize(entry.size);
-  file.copy(offset, buffer);
-  const block found = open_block(buffer, offset, origin);
+  // One huge page is quicker to get than dozens of small ones.
+  if (entry.size > page_block::huge_page / 8) buffer.resize(page_block::huge_page);
+  file.copy(offset, buffer.resize(entry.size));
+  const block found = open_block(buffer.view(), offset, origin);
   if (found.kind != entry.kind() || block_entry::of(found, origin) != entry) {
     throw_damaged("a block differs from its index", offset);
   }

@@ -1,6 +1,7 @@
 // The blocks that describe an archive of version 2: its header and its directory.
 #pragma once
 
+#include "base/byte_buffer.hpp"
 #include "format/survey.hpp"
 #include "format/v2/group.hpp"
 
@@ -72,6 +73,6 @@ struct directory {
 /// Reads a block that a directory lists, into `buffer`, and checks that it is what that says. It is
 /// safe from many threads.
 field_reader read_listed_block(const input_file& file, const archive_origin& origin,
-                               const block_entry& entry, std::string& buffer);
+                               const block_entry& entry, byte_buffer& buffer);
 
 }  // namespace lzend::detail::v2

@@ -7,7 +7,10 @@ void frame_text::visit(u64 from, u64 count, Take take) {
   const u64 recent = ring_.start();
   walk_sequences(
       store_, {from, from + count, from < recent ? store_.locate(from) : 0}, recent, stack_,
-      [&](u64 literal, u64 size) { return take(store_.literals() + literal, size); },
+      [&](u64 literal, u64 size) {
+        ring_.note_miss(from, 1);
+        return take(store_.literals() + literal, size);
+      },
       [&](u64 position, u64 size) { return ring_.visit(position, size, take); });
 }
 

@@ -23,6 +23,7 @@ class frame_text {
     ring_.add(as_bytes(bytes.data()), bytes.size());
   }
   [[nodiscard]] const text_ring& ring() const { return ring_; }
+  [[nodiscard]] text_ring& ring() { return ring_; }
 
   /// How many bytes from `position` on equal those `distance` before them, up to `most`.
   u64 equal_after(u64 position, u64 distance, u64 most);

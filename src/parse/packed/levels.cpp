@@ -18,7 +18,7 @@ constexpr std::array<level_row, highest_level> levels = {{
     {{false, 3, 4 * mebibyte, 256, false}, 5},
     {{false, 5, 4 * mebibyte, 256, false}, 7},
     {{false, 7, 4 * mebibyte, 384, false}, 9},
-    {{false, 9, 4 * mebibyte, 512, false}, 15},
+    {{false, 10, 4 * mebibyte, 512, false}, 15},
     {{false, 17, 8 * mebibyte, 1024, true}, 19},
     {{true, 6, 8 * mebibyte, 1024, true}, 6},
     {{true, 6, 32 * mebibyte, 1024, true}, 6},

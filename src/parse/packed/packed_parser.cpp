@@ -34,7 +34,8 @@ bool is_run(const match& found) { return found.length() > found.distance; }
 
 packed_sizes packed_sizes::plan(const level_settings& level, u64 limit, u64 budget) {
   packed_sizes sizes;
-  const u64 longest = std::clamp(std::bit_floor(budget / 100), 128 * kibibyte, 2 * mebibyte);
+  const u64 longest =
+      std::clamp(std::bit_floor(budget / 100), 128 * kibibyte, text_ring::usual_size / 8);
   sizes.longest = std::min(longest, limit - 1);
   sizes.window = 8 * longest;
   sizes.block = level.block;
@@ -101,6 +102,11 @@ void packed_parser::index_old_text(u64 budget) {
 }
 
 void packed_parser::feed(std::string_view chunk, u64 budget) {
+  const u64 window = sizes_.window;
+  if (text_.ring().is_too_narrow() && memory() + window <= budget && window <= budget / 16) {
+    text_.ring().widen();
+    sizes_.window *= 2;
+  }
   text_.add_input(chunk);
   parse(sizes_.longest + text_ring::margin, budget);
   const u64 here = store_.text_size();

@@ -40,7 +40,7 @@ class packed_parser {
   /// Makes the text that the store came with a source of copies.
   void index_old_text(u64 budget);
 
-  /// The table grows only within `budget`.
+  /// The table and the ring grow only within `budget`.
   void feed(std::string_view chunk, u64 budget);
   void finish(u64 budget);
 
@@ -49,8 +49,8 @@ class packed_parser {
   [[nodiscard]] u64 memory() const {
     return sizes_.memory(table_.bytes(), store_.held_literals(), store_.size(), store_.text_size());
   }
-  /// What the table takes when it doubles.
-  [[nodiscard]] u64 growth() const { return table_.bytes(); }
+  /// What the table and the ring take when they double.
+  [[nodiscard]] u64 growth() const { return table_.bytes() + sizes_.window; }
   /// Whether the frame can take another chunk.
   [[nodiscard]] bool has_room(u64 budget) const {
     return memory() <= budget && text_.ring().end() + sizes_.chunk <= sequence::most_text;
