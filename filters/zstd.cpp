@@ -9,10 +9,10 @@ namespace {
 constexpr int widest_window_log = 31;
 
 /// What libzstd takes beside the window: its tables and a few blocks.
-constexpr std::uint64_t decoder_memory = std::uint64_t{1} << 20;
+constexpr std::uint64_t zstd_own_memory = std::uint64_t{1} << 20;
 
 /// Frames of today's format or of the versions from 0.5 on, or skippable frames.
-bool agrees_with_magic(std::string_view start) {
+bool agrees_with_zstd_magic(std::string_view start) {
   if (start.empty()) return true;
   const auto first = static_cast<unsigned char>(start[0]);
   return (first >= 0x25 && first <= 0x28 && agrees_with(start.substr(1), "\xB5\x2F\xFD")) ||
@@ -45,7 +45,7 @@ class zstd_decoder final : public member_decoder {
   ~zstd_decoder() override { ZSTD_freeDCtx(context_); }
 
   [[nodiscard]] bool may_start(std::string_view start) const override {
-    return agrees_with_magic(start);
+    return agrees_with_zstd_magic(start);
   }
   [[nodiscard]] bool allows_trailing_bytes() const override { return false; }
 
@@ -54,7 +54,7 @@ class zstd_decoder final : public member_decoder {
     if (window > std::uint64_t{1} << widest_window_log) {
       throw source_fault{errc::unsupported, "a window of more than 2 GiB"};
     }
-    host_.reserve(window + decoder_memory);
+    host_.reserve(window + zstd_own_memory);
   }
 
   bool decode(std::string_view& input, char*& output, char* output_end, bool /*last*/) override {
@@ -82,6 +82,6 @@ std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host) {
   return std::make_unique<zstd_decoder>(host);
 }
 
-bool is_zstd(std::string_view start) { return start.size() >= 4 && agrees_with_magic(start); }
+bool is_zstd(std::string_view start) { return start.size() >= 4 && agrees_with_zstd_magic(start); }
 
 }  // namespace lzend::detail

@@ -24,23 +24,26 @@ boost_include = boost_dep.get_variable(default_value: '/usr/include')
 
 # The tests of the suite "threads" are the ones that CI also runs under ThreadSanitizer.
 unit_tests = {
-  'base': [['base/base_test.cpp', 'expand/phrase_store_test.cpp'], []],
-  'exactness': [['parse/exactness_test.cpp'], []],
-  'parser': [['parse/parser_test.cpp'], []],
-  'format': [
+  'parse': [['parse/exactness_test.cpp', 'parse/parser_test.cpp'], []],
+  'threaded': [['access/random_access_test.cpp', 'codec/packed_test.cpp'], ['threads']],
+  'library': [
     [
+      'base/base_test.cpp',
+      'codec/writer_test.cpp',
+      'expand/phrase_store_test.cpp',
+      'filters/chain_test.cpp',
+      'filters/sink_test.cpp',
+      'filters/source_test.cpp',
       'format/archive_test.cpp',
       'format/damage_test.cpp',
       'format/packed_damage_test.cpp',
       'format/survey_test.cpp',
       'format/toolkit_test.cpp',
+      'rewrite/append_test.cpp',
+      'unwrap/unwrap_test.cpp',
     ],
     [],
   ],
-  'codec': [['codec/writer_test.cpp', 'rewrite/append_test.cpp', 'unwrap/unwrap_test.cpp'], []],
-  'packed': [['codec/packed_test.cpp'], ['threads']],
-  'access': [['access/random_access_test.cpp'], ['threads']],
-  'filters': [['filters/chain_test.cpp', 'filters/sink_test.cpp', 'filters/source_test.cpp'], []],
 }
 foreach name, parts : unit_tests
   test(
@@ -51,12 +54,13 @@ foreach name, parts : unit_tests
       dependencies: [test_dep, gtest_dep, rapidcheck_dep],
       cpp_args: '-DLZEND_BOOST_INCLUDE="@0@"'.format(boost_include),
       # The tests' own code needs little speed, and compiles much quicker this way.
-      override_options: ['optimization=1'],
+      override_options: ['optimization=1', 'unity=on', 'unity_size=100'],
       build_by_default: false,
     ),
     env: {'RC_PARAMS': 'seed=14 max_success=150'},
     protocol: 'gtest',
     suite: ['unit'] + parts[1],
+    priority: 1,
     timeout: 1800,
   )
 endforeach
@@ -102,6 +106,8 @@ foreach name, suites : command_tests
     },
     depends: [lzend_command, faults] + mount_command + examples,
     protocol: 'tap',
+    # The longest start first.
+    priority: name in ['install', 'memory'] ? 2 : 0,
     suite: ['cli'] + suites,
     timeout: 1800,
   )

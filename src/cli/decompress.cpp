@@ -5,7 +5,7 @@
 namespace lzend::cli {
 namespace {
 
-std::string output_name(const options& settings, const std::string& path) {
+std::string text_name(const options& settings, const std::string& path) {
   if (const auto name = without_archive_suffix(path, settings.suffix)) return *name;
   throw skipped(display_name(path) + ": does not end in " + printable(settings.suffix) +
                 ", skipping; use -c or -o");
@@ -38,7 +38,7 @@ void decompress(command& run) {
   };
   if (!settings.to_stdout) {
     return run_tasks(
-        run, [&](const std::string& path) { return output_name(settings, path); }, false, work);
+        run, [&](const std::string& path) { return text_name(settings, path); }, false, work);
   }
   // As with `xz -dc`, a bad file does not keep the later ones back.
   for (const std::string& path : run.inputs()) run_to_stdout(run, path, work);

@@ -9,15 +9,14 @@
 namespace lzend::cli {
 namespace {
 
-using given = given_options;
-using text = std::string_view;
+using flag_value = std::string_view;
 
-[[noreturn]] void refuse(const char* name, text value, const std::string& expected) {
+[[noreturn]] void refuse(const char* name, flag_value value, const std::string& expected) {
   throw usage_error(std::string(name) + ": '" + printable(value) + "' is not " + expected);
 }
 
 template <class Value>
-Value choice(const char* name, text value,
+Value choice(const char* name, flag_value value,
              std::initializer_list<std::pair<const char*, Value>> choices) {
   std::string names;
   for (const auto& [word, meaning] : choices) {
@@ -27,128 +26,128 @@ Value choice(const char* name, text value,
   refuse(name, value, names);
 }
 
-std::uint64_t memory_from(text value) {
+std::uint64_t memory_from(flag_value value) {
   const auto size = parse_memory(value);
   if (!size) refuse("--memory", value, "a size such as 512Mi, or a percentage from 1% to 100%");
   return *size;
 }
 
 template <auto Field, auto Value>
-void set(given& o, text /*value*/) {
+void set(given_options& o, flag_value /*value*/) {
   o.*Field = Value;
 }
 
-void ignore(given& /*o*/, text /*value*/) {}
+void ignore(given_options& /*o*/, flag_value /*value*/) {}
 
 template <mode Wanted>
-void set_mode(given& o, text /*value*/) {
+void set_mode(given_options& o, flag_value /*value*/) {
   const mode old = std::exchange(o.mode, Wanted);
   require(old == Wanted || old == mode::compress || old == mode::decompress,
           "only one of -t, -l, --verify, --convert, --append and --member or --range can be given");
 }
 
 // As in gzip, -t and -l win over -d, so that an alias that adds -d can still take them.
-void set_decompress(given& o, text /*value*/) {
+void set_decompress(given_options& o, flag_value /*value*/) {
   if (o.mode == mode::compress) o.mode = mode::decompress;
 }
 
 template <compression Wanted>
-void set_source(given& o, text /*value*/) {
+void set_source(given_options& o, flag_value /*value*/) {
   const compression old = std::exchange(o.from, Wanted);
   require(old == Wanted || old == compression::none,
           "only one --from-* can be given; --from-auto reads mixed formats");
 }
 
 template <bool Keep>
-void set_keep(given& o, text /*value*/) {
+void set_keep(given_options& o, flag_value /*value*/) {
   o.keep_given = Keep;
   o.remove_input = !Keep;
 }
 
 template <char Separator>
-void set_list(given& o, text value) {
+void set_list(given_options& o, flag_value value) {
   require(!o.files_from, "--files-from can be given only once");
   o.files_from = value;
   if (Separator == '\0') o.list_separator = '\0';
 }
 
 template <char Separator>
-void set_list_or_stdin(given& o, text value) {
+void set_list_or_stdin(given_options& o, flag_value value) {
   set_list<Separator>(o, value.empty() ? "-" : value);
 }
 
 template <bool Mirror>
-void set_directory(given& o, text value) {
+void set_directory(given_options& o, flag_value value) {
   require(!value.empty(), "the output directory needs a name");
   o.output_directory = value;
   o.mirror = Mirror;
 }
 
-void set_memory(given& o, text value) {
+void set_memory(given_options& o, flag_value value) {
   o.compress_memory = o.decompress_memory = memory_from(value);
 }
 
-void set_threads(given& o, text value) {
+void set_threads(given_options& o, flag_value value) {
   constexpr std::uint64_t most_threads = 1024;
   const auto count = parse_size(value.substr(value.starts_with('+') ? 1 : 0));
   if (!count && value != "max") refuse("--threads", value, "a number");
   o.parsing.threads = static_cast<unsigned>(std::min(count.value_or(0), most_threads));
 }
 
-void set_limit(given& o, text value) {
+void set_limit(given_options& o, flag_value value) {
   o.parsing.limit = value == "none" ? no_limit : parse_size(value).value_or(0);
   if (o.parsing.limit == 0) refuse("--limit", value, "a size above 0, such as 4096, 100K or 8Mi");
 }
 
-void set_engine(given& o, text value) {
+void set_engine(given_options& o, flag_value value) {
   o.parsing.engine =
       choice<engine>("--engine", value, {{"leap", engine::leap}, {"phased", engine::phased}});
   o.engine_given = true;
 }
 
-void set_format(given& o, text value) {
+void set_format(given_options& o, flag_value value) {
   o.format = choice<format>(
       "--format", value,
       {{"lzend", format::lzend}, {"toolkit", format::toolkit}, {"tsv", format::tsv}});
 }
 
-void set_int_size(given& o, text value) {
+void set_int_size(given_options& o, flag_value value) {
   o.int_size =
       choice<unsigned>("--int-size", value, {{"4", 4}, {"5", 5}, {"6", 6}, {"7", 7}, {"8", 8}});
   o.int_size_given = true;
 }
 
-void set_stats(given& o, text value) {
+void set_stats(given_options& o, flag_value value) {
   o.stats = choice<stats_style>("--stats", value.empty() ? "text" : value,
                                 {{"text", stats_style::text}, {"json", stats_style::json}});
 }
 
-void set_suffix(given& o, text value) {
-  if (value.empty() || value.find('/') != text::npos) {
+void set_suffix(given_options& o, flag_value value) {
+  if (value.empty() || value.find('/') != flag_value::npos) {
     refuse("--suffix", value, "the end of a file name");
   }
   o.suffix = value;
 }
 
-void add_member(given& o, text value) {
+void add_member(given_options& o, flag_value value) {
   set_mode<mode::extract>(o, value);
   o.members.emplace_back(value);
 }
 
-void add_range(given& o, text value) {
+void add_range(given_options& o, flag_value value) {
   set_mode<mode::extract>(o, value);
   const std::size_t colon = value.find(':');
-  const text rest = colon == text::npos ? value : value.substr(colon + 1);
+  const flag_value rest = colon == flag_value::npos ? value : value.substr(colon + 1);
   const auto offset = parse_size(value.substr(0, colon));
   const auto length = parse_size(rest);
-  if (!offset || colon == text::npos || (!length && !rest.empty())) {
+  if (!offset || colon == flag_value::npos || (!length && !rest.empty())) {
     refuse("--range", value, "OFFSET:LENGTH, such as 3Gi:4Ki, or OFFSET: for the rest");
   }
   o.ranges.push_back({*offset, length});
 }
 
-constexpr auto first = std::to_array<flag>({
-    {"compress", 'z', takes::nothing, set<&given::mode, mode::compress>},
+constexpr auto first_table = std::to_array<flag>({
+    {"compress", 'z', takes::nothing, set<&given_options::mode, mode::compress>},
     {"decompress", 'd', takes::nothing, set_decompress},
     {"uncompress", 0, takes::nothing, set_decompress},
     {"test", 't', takes::nothing, set_mode<mode::test>},
@@ -157,66 +156,70 @@ constexpr auto first = std::to_array<flag>({
     {"convert", 0, takes::nothing, set_mode<mode::convert>},
     {"member", 0, takes::value, add_member},
     {"range", 0, takes::value, add_range},
-    {"help", 'h', takes::nothing, set<&given::mode, mode::help>},
-    {"version", 'V', takes::nothing, set<&given::mode, mode::version>},
+    {"help", 'h', takes::nothing, set<&given_options::mode, mode::help>},
+    {"version", 'V', takes::nothing, set<&given_options::mode, mode::version>},
     {"from-gzip", 0, takes::nothing, set_source<compression::gzip>},
     {"from-bzip2", 0, takes::nothing, set_source<compression::bzip2>},
     {"from-xz", 0, takes::nothing, set_source<compression::xz>},
     {"from-zstd", 0, takes::nothing, set_source<compression::zstd>},
     {"from-auto", 0, takes::nothing, set_source<compression::automatic>},
     {"files-from", 0, takes::value, set_list<'\n'>},
-    {"null", 0, takes::nothing, set<&given::list_separator, '\0'>},
-    {"stdout", 'c', takes::nothing, set<&given::to_stdout, true>},
-    {"to-stdout", 0, takes::nothing, set<&given::to_stdout, true>},
-    {"output", 'o', takes::value, [](given& o, text value) { o.output = value; }},
-    {"force", 'f', takes::nothing, set<&given::force, true>},
+    {"null", 0, takes::nothing, set<&given_options::list_separator, '\0'>},
+    {"stdout", 'c', takes::nothing, set<&given_options::to_stdout, true>},
+    {"to-stdout", 0, takes::nothing, set<&given_options::to_stdout, true>},
+    {"output", 'o', takes::value, [](given_options& o, flag_value value) { o.output = value; }},
+    {"force", 'f', takes::nothing, set<&given_options::force, true>},
     {"keep", 'k', takes::nothing, set_keep<true>},
     {"rm", 0, takes::nothing, set_keep<false>},
     {"format", 'F', takes::value, set_format},
     {"int-size", 0, takes::value, set_int_size},
     {"limit", 0, takes::value, set_limit},
     {"engine", 0, takes::value, set_engine},
-    {"fast", 0, takes::nothing, [](given& o, text) { o.parsing.fast = true; }},
+    {"fast", 0, takes::nothing, [](given_options& o, flag_value) { o.parsing.fast = true; }},
     {"memory", 'M', takes::value, set_memory},
     {"threads", 'T', takes::value, set_threads},
-    {"quiet", 'q', takes::nothing, [](given& o, text) { --o.verbosity; }},
-    {"verbose", 'v', takes::nothing, [](given& o, text) { ++o.verbosity; }},
+    {"quiet", 'q', takes::nothing, [](given_options& o, flag_value) { --o.verbosity; }},
+    {"verbose", 'v', takes::nothing, [](given_options& o, flag_value) { ++o.verbosity; }},
     {"stats", 0, takes::optional_value, set_stats},
-    {"json", 0, takes::nothing, set<&given::json, true>},
+    {"json", 0, takes::nothing, set<&given_options::json, true>},
 });
 
-constexpr auto later = std::to_array<flag>({
-    {"best", 0, takes::nothing, [](given& o, text) { o.parsing.level = highest_level; }},
-    {"extreme", 'e', takes::nothing, [](given& o, text) { o.parsing.extreme = true; }},
-    {"greedy", 0, takes::nothing, set<&given::greedy, true>},
-    {"no-unwrap", 0, takes::nothing, [](given& o, text) { o.parsing.unwrap = false; }},
+constexpr auto later_table = std::to_array<flag>({
+    {"best", 0, takes::nothing,
+     [](given_options& o, flag_value) { o.parsing.level = highest_level; }},
+    {"extreme", 'e', takes::nothing,
+     [](given_options& o, flag_value) { o.parsing.extreme = true; }},
+    {"greedy", 0, takes::nothing, set<&given_options::greedy, true>},
+    {"no-unwrap", 0, takes::nothing,
+     [](given_options& o, flag_value) { o.parsing.unwrap = false; }},
     {"append", 0, takes::nothing, set_mode<mode::append>},
-    {"recursive", 'r', takes::nothing, set<&given::recursive, true>},
-    {"exclude-compressed", 0, takes::nothing, set<&given::exclude_compressed, true>},
+    {"recursive", 'r', takes::nothing, set<&given_options::recursive, true>},
+    {"exclude-compressed", 0, takes::nothing, set<&given_options::exclude_compressed, true>},
     {"files", 0, takes::value_if_any, set_list_or_stdin<'\n'>},
     {"files0", 0, takes::optional_value, set_list_or_stdin<'\0'>},
     {"filelist", 0, takes::value, set_list<'\n'>},
-    {"name", 0, takes::value, [](given& o, text value) { o.stdin_name = value; }},
-    {"single-stream", 0, takes::nothing, set<&given::single_archive, true>},
-    {"pass-through", 0, takes::nothing, set<&given::pass_through, true>},
-    {"no-pass-through", 0, takes::nothing, set<&given::pass_through, false>},
+    {"name", 0, takes::value, [](given_options& o, flag_value value) { o.stdin_name = value; }},
+    {"single-stream", 0, takes::nothing, set<&given_options::single_archive, true>},
+    {"pass-through", 0, takes::nothing, set<&given_options::pass_through, true>},
+    {"no-pass-through", 0, takes::nothing, set<&given_options::pass_through, false>},
     {"suffix", 'S', takes::value, set_suffix},
     {"output-dir-flat", 0, takes::value, set_directory<false>},
     {"output-dir-mirror", 0, takes::value, set_directory<true>},
-    {"sparse", 0, takes::nothing, set<&given::sparse, true>},
-    {"no-sparse", 0, takes::nothing, set<&given::sparse, false>},
+    {"sparse", 0, takes::nothing, set<&given_options::sparse, true>},
+    {"no-sparse", 0, takes::nothing, set<&given_options::sparse, false>},
     {"memlimit", 0, takes::value, set_memory},
     {"memlimit-compress", 0, takes::value,
-     [](given& o, text value) { o.compress_memory = memory_from(value); }},
+     [](given_options& o, flag_value value) { o.compress_memory = memory_from(value); }},
     {"memlimit-decompress", 0, takes::value,
-     [](given& o, text value) { o.decompress_memory = memory_from(value); }},
-    {"info-memory", 0, takes::nothing, set<&given::mode, mode::info_memory>},
-    {"single-thread", 0, takes::nothing, [](given& o, text) { o.parsing.threads = 1; }},
-    {"silent", 0, takes::nothing, [](given& o, text) { --o.verbosity; }},
-    {"no-warn", 'Q', takes::nothing, set<&given::warnings_count, false>},
-    {"progress", 0, takes::nothing, set<&given::progress, true>},
-    {"no-progress", 0, takes::nothing, set<&given::progress, false>},
-    {"long-help", 'H', takes::nothing, set<&given::mode, mode::help>},
+     [](given_options& o, flag_value value) { o.decompress_memory = memory_from(value); }},
+    {"info-memory", 0, takes::nothing, set<&given_options::mode, mode::info_memory>},
+    {"single-thread", 0, takes::nothing,
+     [](given_options& o, flag_value) { o.parsing.threads = 1; }},
+    {"silent", 0, takes::nothing, [](given_options& o, flag_value) { --o.verbosity; }},
+    {"no-warn", 'Q', takes::nothing, set<&given_options::warnings_count, false>},
+    {"progress", 0, takes::nothing, set<&given_options::progress, true>},
+    {"no-progress", 0, takes::nothing, set<&given_options::progress, false>},
+    {"long-help", 'H', takes::nothing, set<&given_options::mode, mode::help>},
     // These ask for what lzend does anyway, or tune what it does not have.
     {"no-name", 'n', takes::nothing, ignore},
     {"", 'N', takes::nothing, ignore},
@@ -248,8 +251,8 @@ void set_level(given_options& options, std::string_view digits) {
   options.parsing.level = std::clamp(static_cast<int>(number), 1, highest_level);
 }
 
-std::span<const flag> first_flags() { return first; }
-std::span<const flag> later_flags() { return later; }
+std::span<const flag> first_flags() { return first_table; }
+std::span<const flag> later_flags() { return later_table; }
 
 std::string_view remark_on_foreign_flag(std::string_view word) {
   if (word == "--robot") return "use -l --json, or --stats=json";

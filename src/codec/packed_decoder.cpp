@@ -12,7 +12,7 @@ namespace {
 /// How many bytes of groups may be read ahead, in the search for more literals to decode.
 constexpr u64 most_waiting = 2 * mebibyte;
 /// Each piece of text costs a descent to its start, so a smaller buffer is served from a spare one.
-constexpr u64 smallest_direct_piece = 16 * kibibyte;
+constexpr u64 smallest_direct_room = 16 * kibibyte;
 
 /// Reads blocks ahead, so that other threads decode literals while this one spells text. It
 /// compares the directory with the blocks that went by, so an archive that reads from front to back
@@ -176,8 +176,8 @@ class packed_decoder final : public codec {
 
   void send(char*& output, char* output_end) {
     std::span<char> room(output, output_end);
-    const bool direct = room.size() >= smallest_direct_piece;
-    spare_.resize(direct ? 0 : smallest_direct_piece);
+    const bool direct = room.size() >= smallest_direct_room;
+    spare_.resize(direct ? 0 : smallest_direct_room);
     spare_sent_ = 0;
     if (!direct) room = spare_;
     const u64 size = frame_->spell({as_bytes(room.data()), room.size()});

@@ -49,9 +49,9 @@ bool sequence_store::add_checked(const sequence& next) {
   u64 source = 0;
   if (next.copy != 0) {
     const u64 from = text_size() - next.distance;
-    const u64 last = from + next.copy - 1;
+    const u64 position = from + next.copy - 1;
     source = locate(from);
-    if (last < placed_[locate(last, source)].literals_start()) return false;
+    if (position < placed_[locate(position, source)].literals_start()) return false;
   }
   place(next, source);
   return true;

@@ -33,7 +33,7 @@ class text_ring {
 
   /// Calls `take(bytes, count)` for the parts of a stretch, until that returns false.
   template <class Take>
-  bool visit(u64 position, u64 count, Take take) const {
+  bool visit(u64 position, u64 count, Take take) const {  // NOLINT(modernize-use-nodiscard)
     const u64 first = std::min(count, reach(position));
     return take(at(position), first) &&
            (first == count || take(at(position + first), count - first));
@@ -69,7 +69,7 @@ class text_ring {
   void widen() {
     const u64 newest = place_of(end_);
     bytes_.grow(2 * size_ + margin);
-    std::memcpy(&bytes_[size_], &bytes_[0], newest);
+    std::memcpy(&bytes_[size_], bytes_.data(), newest);
     oldest_ = end_ - size_;
     origin_ = oldest_ - newest;
     size_ *= 2;

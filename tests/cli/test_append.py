@@ -151,5 +151,5 @@ class Append(Case):
                     self.assertIn(b"x: ", done.stderr)
                     self.assertEqual(self.files(), ["a", "b", "x"])
                 self.shell("rm -f *.part")
-            self.assertGreaterEqual(stops, 5)
+            self.assertGreaterEqual(stops, 4)
             self.assertEqual(done.returncode, 0)

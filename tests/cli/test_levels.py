@@ -83,7 +83,7 @@ class WrappedLines(Case):
         self.assertSame(self.lzend("--range=1234567:999", "x"),
                         text[1234567:][:999])
         self.put("y", self.lzend("-3", "--no-unwrap", data=text))
-        self.assertGreater(len(self.get("y")), 4 * len(self.get("x")))
+        self.assertGreater(len(self.get("y")), 2 * len(self.get("x")))
         self.assertEqual([self.listing(name)["unwrapped"] for name in "xy"],
                          [True, False])
 

@@ -83,7 +83,8 @@ class Mount(Mounting):
     def test_names_are_only_data(self):
         shown = [("/etc/passwd", "etc/passwd~2"), ("etc/passwd", "etc/passwd"),
                  ("../../up", "__/__/up"), ("./a//b/.", "a/b"), ("a", "a~3"),
-                 ("a~2", "a~2"), ("a", "a~4"), ("/", "unnamed"), ("..", "__~2"),
+                 ("a~2", "a~2"), ("a", "a~4"), ("/", "unnamed"),
+                 ("..", "__~2"),
                  ("x" * 300, "x" * 255), ("x" * 301, "x" * 253 + "~2"),
                  ("d/" * 3000 + "f", "d/" * 1500 + "f"), (None, "unnamed~2")]
         self.put("x", b"".join(

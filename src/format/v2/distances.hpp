@@ -32,7 +32,7 @@ class distance_list {
       code = fresh;
       for (u64 base = 0; base < bases; ++base) {
         const u64 difference = signed_difference(distance, list_[base]);
-        if (difference < least - least / 2 * u64{code != fresh}) {
+        if (difference < (code == fresh ? least : least - least / 2)) {
           least = difference;
           code = static_cast<u8>(size + base);
         }

@@ -11,7 +11,9 @@ constexpr u64 first_words = 4 * kibibyte;
 constexpr u64 grams_a_word = 6;
 
 /// Each filter of the series costs a probe, so they grow fast while memory is no concern.
-u64 next_size(u64 words) { return words * sizeof(u64) < 8 * mebibyte ? 8 * words : 2 * words; }
+u64 next_filter_words(u64 words) {
+  return words * sizeof(u64) < 8 * mebibyte ? 8 * words : 2 * words;
+}
 
 u64& word_of(page_array<u64>& filter, u64 key) {
   return filter[bloom_word(key, filter.capacity())];
@@ -44,7 +46,8 @@ void gram_filter::commit() {
 void gram_filter::add(u64 start, u64 end) {
   commit();
   if (room_ < waiting_.size()) {
-    const u64 words = filters_.empty() ? first_words : next_size(filters_.back()->capacity());
+    const u64 words =
+        filters_.empty() ? first_words : next_filter_words(filters_.back()->capacity());
     filters_.emplace_back(std::make_unique<page_array<u64>>(account_))->grow(words);
     room_ = words * grams_a_word;
   }

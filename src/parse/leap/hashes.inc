@@ -1,16 +1,17 @@
-// The filters' hashes, written once for one word and for vectors of them. The including file defines
-// LZEND_KERNEL, `lanes`, `multiply` and `add_halves`, as for kernels.inc.
+// The filters' hashes, written once for one word and for vectors of them. The including file
+// defines LZEND_KERNEL, `lanes`, `multiply_halves` and `add_halves`, as for kernels.inc.
 
 LZEND_KERNEL inline lanes all(u64 value) { return lanes{} + value; }
 
 /// Turns a sum into a filter key, with the 32-bit products that vector units have.
 LZEND_KERNEL inline lanes sum_key(lanes sum) {
-  return multiply(sum, all(low_multiplier)) + multiply(sum >> half_bits, all(high_multiplier));
+  return multiply_halves(sum, all(low_multiplier)) +
+         multiply_halves(sum >> half_bits, all(high_multiplier));
 }
 
 /// A key's low half chooses a word, and its high half four bits in it.
 LZEND_KERNEL inline lanes bloom_word(lanes key, u64 words) {
-  return multiply(key, all(words)) >> half_bits;
+  return multiply_halves(key, all(words)) >> half_bits;
 }
 
 LZEND_KERNEL inline lanes bloom_bit(lanes key, u64 number) {
@@ -25,5 +26,5 @@ LZEND_KERNEL inline lanes bloom_bits(lanes key) {
 /// product of its salted halves, as in the NH hash.
 LZEND_KERNEL inline lanes context_term(lanes word, u64 number) {
   word = add_halves(word, all(mix(golden + number, golden)));
-  return multiply(word, word >> half_bits);
+  return multiply_halves(word, word >> half_bits);
 }

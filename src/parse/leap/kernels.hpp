@@ -71,7 +71,7 @@ inline constexpr u64 high_multiplier = 0x85EBCA77;
 inline namespace one_lane {
 
 using lanes = u64;
-inline lanes multiply(lanes a, lanes b) { return (a & low_half) * (b & low_half); }
+inline lanes multiply_halves(lanes a, lanes b) { return (a & low_half) * (b & low_half); }
 inline lanes add_halves(lanes a, lanes b) {
   return ((a + b) & low_half) | ((a >> half_bits) + (b >> half_bits)) << half_bits;
 }

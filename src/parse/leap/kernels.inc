@@ -5,7 +5,7 @@
 //   lanes            u64, or a vector of lane_count of them
 //   lane_numbers()   0, 1, 2 ...
 //   words_at(text)   the word at each of lane_count consecutive positions
-//   multiply(a, b)   the products of the low halves
+//   multiply_halves(a, b)   the products of the low halves
 //   add_halves(a, b) the sums of both halves, with no carry between them
 //   passing(w, bits) a bit for each lane that has all its `bits` in `w`
 //   gather(words, indices)
@@ -44,7 +44,7 @@ LZEND_KERNEL inline lanes refinement(lanes before, lanes count) {
   lanes bits{};
   for (u64 length = 1; length <= refined_bytes; ++length) {
     const lanes bytes = (before & low_half) >> (half_bits - 8 * length);
-    const lanes hash = multiply(bytes + length * length_salt, all(low_multiplier));
+    const lanes hash = multiply_halves(bytes + length * length_salt, all(low_multiplier));
     const lanes wanted = (count + length_group - length) / length_group;  // 1 if length <= count.
     bits |= wanted << (hash >> (half_bits - place_bits) & last_place);
   }

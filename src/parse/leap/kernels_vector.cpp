@@ -23,7 +23,7 @@ LZEND_KERNEL lanes words_at(const u8* text) {
   return reinterpret_cast<lanes>(_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(bytes), order));
 }
 
-LZEND_KERNEL lanes multiply(lanes a, lanes b) {
+LZEND_KERNEL lanes multiply_halves(lanes a, lanes b) {
   return reinterpret_cast<lanes>(
       _mm256_mul_epu32(reinterpret_cast<__m256i>(a), reinterpret_cast<__m256i>(b)));
 }

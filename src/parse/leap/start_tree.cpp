@@ -113,8 +113,8 @@ void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
   for (const u64 position : positions) {
     visits_.push_back(aim(position, window_.prefix(position), tau_));
   }
-  for (u64 next = 0; next < visits_.size(); ++next) {
-    const visit at = visits_[next];
+  for (u64 next = 0; next < visits_.size();) {
+    const visit at = visits_[next++];
     visit_children(at, collect(at.key, at.position, beyond, last, found), beyond, last);
   }
 }

@@ -28,7 +28,7 @@ constexpr u64 first_run_copy = 256;
 constexpr u64 most_indexed_sequences = bit(16);
 
 /// A match that `extend` gives overlaps its source only if it is a run.
-bool is_run(const match& found) { return found.length() > found.distance; }
+bool is_run(const long_match& found) { return found.length() > found.distance; }
 
 }  // namespace
 
@@ -145,7 +145,7 @@ void packed_parser::step() {
   const u64 here = store_.text_size();
   look_around(here);
   anchors_.clear();
-  match best;
+  long_match best;
   if (batch_ == 0 && here > text_.ring().start()) {
     // The byte that ended the last copy may have ended one in another version too.
     anchors_.push_back(anchor::at(here - 1, text_.ring().at(here - 1)));
@@ -160,9 +160,9 @@ void packed_parser::step() {
 }
 
 /// The best match at a recent distance that starts soon after `here`.
-match packed_parser::resume(u64 here) {
+long_match packed_parser::resume(u64 here) {
   constexpr u64 compared = resume_span + 32;
-  match best;
+  long_match best;
   if (here + compared > horizon()) return best;
   const u8* own = text_.ring().at(here);
   for (const u64 distance : placer_.recent_distances()) {
@@ -183,7 +183,7 @@ match packed_parser::resume(u64 here) {
       u64 length = std::min(equal, most);
       if (length == size - k) length += text_.equal_after(from + length, distance, most - length);
       if (length >= least_.repeat) best = {from, from + length, distance};
-      if (const match whole = length == distance ? extend(from, distance) : match{};
+      if (const long_match whole = length == distance ? extend(from, distance) : long_match{};
           is_run(whole)) {
         return whole;
       }
@@ -194,14 +194,14 @@ match packed_parser::resume(u64 here) {
 }
 
 /// Whether a match that holds `position` may fill the gap before `best`, or go further than it.
-bool packed_parser::may_beat(const match& best, u64 position, u64 distance) {
+bool packed_parser::may_beat(const long_match& best, u64 position, u64 distance) {
   if (!best || position + 2 * rival_margin <= best.from) return true;
   return distance != best.distance && best.until + rival_margin <= horizon() &&
          text_.equal_after(best.until, distance, rival_margin) == rival_margin;
 }
 
 /// Enters the anchors, and tries the positions that they displace. True if there is a match.
-bool packed_parser::try_anchors(match& best) {
+bool packed_parser::try_anchors(long_match& best) {
   for (const anchor& next : anchors_) table_.prefetch_slot(next);
   const u64 fresh_from = store_.size() == 0 ? 0 : store_[store_.size() - 1].literals_start() + 1;
   for (const anchor& next : anchors_) {
@@ -211,7 +211,7 @@ bool packed_parser::try_anchors(match& best) {
     const u64 distance = next.position - old;
     if (distance == refused_.distance && next.position < refused_.until) continue;
     if (!may_beat(best, next.position, distance)) continue;
-    const match found = extend(next.position, distance);
+    const long_match found = extend(next.position, distance);
     const u64 from = std::max(found.from, fresh_from);
     const u64 least = old >= block_start_ ? least_.near : least_.far;
     const bool further = best && found.until >= best.until + rival_margin;
@@ -225,7 +225,7 @@ bool packed_parser::try_anchors(match& best) {
   return static_cast<bool>(best);
 }
 
-match packed_parser::extend(u64 position, u64 distance) {
+long_match packed_parser::extend(u64 position, u64 distance) {
   const u64 longest = sizes_.longest;
   const u64 floor = std::min(position, std::max(placer_.floor(), distance));
   const u64 from =
@@ -233,14 +233,15 @@ match packed_parser::extend(u64 position, u64 distance) {
                                     std::min({position - floor, longest / 2, distance - 1}));
   const bool may_run = 2 * distance <= longest;
   const u64 most = std::min(from + std::min(longest, may_run ? longest : distance), horizon());
-  match found{from, position + text_.equal_after(position, distance, most - position), distance};
+  long_match found{from, position + text_.equal_after(position, distance, most - position),
+                   distance};
   if (found.length() < std::max(2 * distance, std::min(shortest_run, longest))) {
     found.until = std::min(found.until, from + distance);
   }
   return found;
 }
 
-void packed_parser::take(const match& found) {
+void packed_parser::take(const long_match& found) {
   batch_ = 0;
   if (!is_run(found)) return placer_.put_match(found, least_.piece);
   const u64 start = found.from - found.distance;
@@ -252,7 +253,7 @@ void packed_parser::take(const match& found) {
 // Each copy is all of the run so far, in whole periods, and ends at the literal just before it.
 // Once that is as long as a copy may be, its end stays, so that the chain of copies stays short.
 void packed_parser::step_in_run() {
-  match& known = run_->known;
+  long_match& known = run_->known;
   const u64 period = known.distance;
   const u64 here = store_.text_size();
   const u64 source_end = run_->source_end != 0 ? run_->source_end : here;

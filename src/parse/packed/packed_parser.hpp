@@ -59,7 +59,7 @@ class packed_parser {
  private:
   /// Text with a period, which no single copy can cover, as none may overlap its source.
   struct periodic_run {
-    match known;
+    long_match known;
     /// Where all further sources end, once the copies have doubled up to the longest.
     u64 source_end = 0;
   };
@@ -68,11 +68,11 @@ class packed_parser {
   void grow_table(u64 budget);
   void step();
   void look_around(u64 here);
-  match resume(u64 here);
-  bool try_anchors(match& best);
-  bool may_beat(const match& best, u64 position, u64 distance);
-  match extend(u64 position, u64 distance);
-  void take(const match& found);
+  long_match resume(u64 here);
+  bool try_anchors(long_match& best);
+  bool may_beat(const long_match& best, u64 position, u64 distance);
+  long_match extend(u64 position, u64 distance);
+  void take(const long_match& found);
   void step_in_run();
 
   /// A literal must follow every copy.
@@ -87,7 +87,8 @@ class packed_parser {
   std::vector<anchor> anchors_;
   thresholds least_{};
   std::optional<periodic_run> run_;
-  match refused_;  // The last match that was too short, which its later anchors would find again.
+  long_match
+      refused_;    // The last match that was too short, which its later anchors would find again.
   u64 batch_ = 0;  // How many positions the next step scans. It is 0 just after a copy.
   u64 next_look_ = 0;
   u64 block_origin_;

@@ -43,7 +43,7 @@ u64 placer::take_back(u64 from) {
 
 /// If the source ends inside a copy, the match can be cut at the last literal before that copy, and
 /// its rest lies in that copy's own source. This lists every such cut, up to the match's end.
-void placer::find_cuts(const match& found) {
+void placer::find_cuts(const long_match& found) {
   cuts_.clear();
   u64 distance = found.distance;
   for (u64 at = store_.locate(found.until - distance - 1);;) {
@@ -59,10 +59,10 @@ void placer::find_cuts(const match& found) {
 }
 
 /// Goes from the last cut to the first, and leaves out those that a later piece reaches over.
-void placer::choose_pieces(const match& found) {
+void placer::choose_pieces(const long_match& found) {
   pieces_.clear();
   for (u64 index = cuts_.size(); index-- > 0;) {
-    match piece = cuts_[index];
+    long_match piece = cuts_[index];
     piece.from = found.from;
     if (piece.distance != found.distance) {
       const u64 most = piece.until - std::max(found.from, piece.distance);
@@ -74,14 +74,14 @@ void placer::choose_pieces(const match& found) {
   }
 }
 
-void placer::put_match(const match& found, u64 shortest_piece) {
-  const match rest{take_back(found.from), found.until, found.distance};
+void placer::put_match(const long_match& found, u64 shortest_piece) {
+  const long_match rest{take_back(found.from), found.until, found.distance};
   if (rest.from < rest.until) {
     find_cuts(rest);
     choose_pieces(rest);
     const u64 shortest = pieces_.size() == 1 ? shortest_copy : shortest_piece;
     for (; !pieces_.empty(); pieces_.pop_back()) {
-      const match& piece = pieces_.back();
+      const long_match& piece = pieces_.back();
       const u64 from = std::max(piece.from, store_.text_size());
       if (piece.until < from + shortest) continue;
       put_literals(from);

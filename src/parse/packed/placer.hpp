@@ -7,7 +7,7 @@
 namespace lzend::detail {
 
 /// The text [from, until) equals that which lies `distance` before it.
-struct match {
+struct long_match {
   u64 from = 0;
   u64 until = 0;
   u64 distance = 0;
@@ -29,7 +29,7 @@ class placer {
   void put_copy(u64 length, u64 distance);
   /// Covers a match that does not overlap its source, and the byte after it. It takes back the
   /// sequences that the match covers. Pieces shorter than `shortest_piece` become literals.
-  void put_match(const match& found, u64 shortest_piece);
+  void put_match(const long_match& found, u64 shortest_piece);
 
   /// The newest first; 0 where there is none yet.
   [[nodiscard]] const std::array<u64, 4>& recent_distances() const { return recent_; }
@@ -43,16 +43,16 @@ class placer {
 
  private:
   u64 take_back(u64 from);
-  void find_cuts(const match& found);
-  void choose_pieces(const match& found);
+  void find_cuts(const long_match& found);
+  void choose_pieces(const long_match& found);
 
   sequence_store& store_;
   frame_text& text_;
   u64 most_literals_;
   u64 settled_;
   std::array<u64, 4> recent_{};
-  std::vector<match> cuts_;
-  std::vector<match> pieces_;
+  std::vector<long_match> cuts_;
+  std::vector<long_match> pieces_;
 };
 
 }  // namespace lzend::detail

@@ -16,7 +16,7 @@ constexpr u64 largest_bound = 512 * mebibyte;
 
 /// About what a phase's arrays take for each byte of its length and of the bound.
 constexpr u64 phase_bytes_a_byte = 72;
-constexpr u64 least_index_memory = 4 * mebibyte;
+constexpr u64 least_trie_memory = 4 * mebibyte;
 
 constexpr u64 text_piece = 256 * kibibyte;
 
@@ -72,7 +72,7 @@ class phased_engine final : public parse_engine {
   void require_memory(u64 budget) const {
     const u64 text =
         limit_ == no_limit ? 0 : text_window::cost(3 * std::min(limit_, largest_bound));
-    const u64 needed = std::max(text, window_.memory()) + least_index_memory +
+    const u64 needed = std::max(text, window_.memory()) + least_trie_memory +
                        phase_bytes_a_byte * (first_bound() + phase_length(first_bound()));
     if (needed > budget) throw memory_error("parsing with this limit", needed, budget);
   }

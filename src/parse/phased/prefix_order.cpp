@@ -8,14 +8,14 @@
 namespace lzend::detail {
 namespace {
 
-constexpr u64 fetch_distance = 32;
+constexpr u64 look_ahead_steps = 32;
 
 }  // namespace
 
 void prefix_order::reserve(u64 size) {
   reversed_.grow(size + sizeof(u64));
-  prefixes_.grow(size + fetch_distance);
-  ranks_.grow(size + 1 + fetch_distance);
+  prefixes_.grow(size + look_ahead_steps);
+  ranks_.grow(size + 1 + look_ahead_steps);
   common_.grow(size);
   const u64 blocks = size / block + 1;
   minima_.grow(blocks * (floor_log2(blocks) + 1));
@@ -37,7 +37,7 @@ void prefix_order::build(std::span<const u8> text) {
 void prefix_order::compute_common() {
   const u8* text = reversed_.data();
   u32* scratch = ranks_.data();
-  const auto later = [&](u64 rank) { return prefix(std::min(rank + fetch_distance, size_ - 1)); };
+  const auto later = [&](u64 rank) { return prefix(std::min(rank + look_ahead_steps, size_ - 1)); };
   for (u64 rank = 0; rank < size_; ++rank) {
     prefetch(&scratch[later(rank)]);
     scratch[prefix(rank)] = rank == 0 ? static_cast<u32>(size_) : prefixes_[rank - 1];
