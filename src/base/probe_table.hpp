@@ -32,7 +32,8 @@ class probe_table {
   void prefetch_home(u32 hash) const { prefetch(&slots_[home(hash)]); }
   [[nodiscard]] std::span<Slot> slots() { return {slots_.data(), lines_ * line_slots}; }
 
-  /// The index of the first slot from the home of `hash` on that `accept` takes, or of an empty one.
+  /// The index of the first slot from the home of `hash` on that `accept` takes, or of an empty
+  /// one.
   template <class Accept>
   [[nodiscard]] u64 find(u32 hash, Accept accept) const {
     u64 index = home(hash);

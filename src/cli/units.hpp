@@ -20,8 +20,8 @@ std::string readable_size(std::uint64_t bytes);
 /// Such as "4:07" or "2:04:07".
 std::string readable_time(double seconds);
 
-/// A size, or a percentage of all memory that is allowed. As in xz, 0 and "max" ask for the default,
-/// and give 0.
+/// A size, or a percentage of all memory that is allowed. As in xz, 0 and "max" ask for the
+/// default, and give 0.
 std::optional<std::uint64_t> parse_memory(std::string_view text);
 
 }  // namespace lzend::cli

@@ -42,7 +42,8 @@ phrase_id phrase_store::covering(u64 position, phrase_id upper) const {
   // Gallop. Among short phrases, their mean length says how far to go.
   for (u64 least = 2; end(lower) > position; least *= 2) {
     const record last = records_[upper = lower];
-    const u64 guess = (last.end - position) * last.chained_phrases / (last.chained_bytes + tail_size);
+    const u64 guess =
+        (last.end - position) * last.chained_phrases / (last.chained_bytes + tail_size);
     lower = static_cast<phrase_id>(upper - std::min<u64>(least + guess + guess / 8, upper));
   }
   // Interpolate, and halve in turn, which bounds the steps where lengths are uneven.
@@ -79,9 +80,10 @@ void phrase_store::append(const frame_phrase& next) {
   target[kept - 1] = next.byte;
 
   const bool chained = next.length <= tail_size && last.chained_phrases < most_chained_phrases &&
-                      last.chained_bytes + next.length <= most_chained_bytes;
+                       last.chained_bytes + next.length <= most_chained_bytes;
   records_[++size_] = {last.end + next.length, chained ? last.chained_phrases + u64{1} : 0,
-                       chained ? last.chained_bytes + next.length : 0, last.tail + kept, next.source};
+                       chained ? last.chained_bytes + next.length : 0, last.tail + kept,
+                       next.source};
 }
 
 u64 phrase_store::append_checked(std::span<const frame_phrase> phrases) {
@@ -141,7 +143,8 @@ bool phrase_store::walk_in_order(std::vector<stretch>& tasks, Visit visit) const
 // The same, but a long stretch whose bytes have been visited already is handed over whole, from
 // its earlier place in `text`. That turns runs and periods into a few large pieces.
 template <class Visit>
-bool phrase_store::walk_with_repeats(std::vector<stretch>& tasks, const u8* text, Visit visit) const {
+bool phrase_store::walk_with_repeats(std::vector<stretch>& tasks, const u8* text,
+                                     Visit visit) const {
   std::array<stretch, remembered_stretches> seen{};
   while (!tasks.empty()) {
     stretch task = tasks.back();

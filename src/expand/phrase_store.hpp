@@ -81,7 +81,8 @@ class phrase_store {
 
   struct record {
     u64 end : 44;
-    /// The last `chained_phrases` phrases up to this one are short, and have `chained_bytes` together.
+    /// The last `chained_phrases` phrases up to this one are short, and have `chained_bytes`
+    /// together.
     u64 chained_phrases : 8;
     u64 chained_bytes : 12;
     u64 tail : 34;

@@ -64,7 +64,8 @@ arguments::arguments(int argc, char** argv) : rest{argc, argv, 0} {
   if (common.mountpoint == nullptr) throw std::invalid_argument("give an archive and a directory");
   const auto size = cli::parse_memory(memory_word_);
   if (!size) {
-    throw std::invalid_argument("--memory: '" + printable(memory_word_) + "' is not a size such as 512Mi");
+    throw std::invalid_argument("--memory: '" + printable(memory_word_) +
+                                "' is not a size such as 512Mi");
   }
   memory = *size != 0 ? *size : default_memory_budget();
   add_mount_options();

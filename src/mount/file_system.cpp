@@ -136,7 +136,9 @@ const fuse_lowlevel_ops& file_system::operations() {
   static const fuse_lowlevel_ops all = [] {
     fuse_lowlevel_ops ops{};
     // Otherwise every read would first ask whether the file has changed.
-    ops.init = [](void*, fuse_conn_info* link) { link->want &= ~unsigned{FUSE_CAP_AUTO_INVAL_DATA}; };
+    ops.init = [](void*, fuse_conn_info* link) {
+      link->want &= ~unsigned{FUSE_CAP_AUTO_INVAL_DATA};
+    };
     ops.lookup = [](fuse_req_t request, fuse_ino_t inode, const char* name) {
       answer(request, [&](file_system& own) { own.look_up(request, node_of(inode), name); });
     };
@@ -145,14 +147,19 @@ const fuse_lowlevel_ops& file_system::operations() {
       fuse_reply_attr(request, &entry.attr, for_ever);
     };
     ops.open = ops.opendir = open_cached;
-    ops.read = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset, fuse_file_info*) {
+    ops.read = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset,
+                  fuse_file_info*) {
       answer(request, [&](file_system& own) { own.read(request, node_of(inode), size, offset); });
     };
-    ops.readdir = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset, fuse_file_info*) {
-      answer(request, [&](file_system& own) { own.list(request, node_of(inode), size, offset, false); });
+    ops.readdir = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset,
+                     fuse_file_info*) {
+      answer(request,
+             [&](file_system& own) { own.list(request, node_of(inode), size, offset, false); });
     };
-    ops.readdirplus = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset, fuse_file_info*) {
-      answer(request, [&](file_system& own) { own.list(request, node_of(inode), size, offset, true); });
+    ops.readdirplus = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset,
+                         fuse_file_info*) {
+      answer(request,
+             [&](file_system& own) { own.list(request, node_of(inode), size, offset, true); });
     };
     ops.statfs = [](fuse_req_t request, fuse_ino_t) { owner_of(request).describe(request); };
     return ops;

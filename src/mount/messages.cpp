@@ -28,8 +28,8 @@ void say(const std::string& message) {
 
 void prepare_for_background() {
   struct stat status {};
-  const bool kept = isatty(STDERR_FILENO) == 1 ||
-                    (fstat(STDERR_FILENO, &status) == 0 && S_ISREG(status.st_mode));
+  const bool kept =
+      isatty(STDERR_FILENO) == 1 || (fstat(STDERR_FILENO, &status) == 0 && S_ISREG(status.st_mode));
   message_descriptor = kept ? fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 3) : -1;
   openlog("lzend-mount", LOG_PID, LOG_USER);
   in_background = true;

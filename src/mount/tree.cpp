@@ -86,7 +86,8 @@ tree::tree(const archive_info& info, const std::string& own_name) {
   std::vector<file> files;
   for (const member& next : stretches_of(info, own_name)) {
     const std::vector<std::string> parts = safe_parts(next.name);
-    files.push_back({make_directories(parts), spells(parts, next.name),
+    files.push_back({make_directories(parts),
+                     spells(parts, next.name),
                      {root, nullptr, false, next.offset, next.size}});
   }
   std::stable_partition(files.begin(), files.end(), [](const file& own) { return own.unchanged; });
@@ -120,9 +121,11 @@ std::uint64_t tree::memory_for(const archive_info& info) {
   std::uint64_t bytes = 0;
   std::string_view before;
   for (const member& next : info.members) {
-    const auto fresh = std::mismatch(next.name.begin(), next.name.end(), before.begin(), before.end());
+    const auto fresh =
+        std::mismatch(next.name.begin(), next.name.end(), before.begin(), before.end());
     const auto directories = std::count(fresh.first, next.name.end(), '/');
-    bytes += for_a_file + 4 * next.name.size() + for_a_directory * static_cast<std::uint64_t>(directories);
+    bytes += for_a_file + 4 * next.name.size() +
+             for_a_directory * static_cast<std::uint64_t>(directories);
     before = next.name;
   }
   return bytes;

@@ -27,11 +27,11 @@ std::unique_ptr<detail::parse_engine> detail::make_engine(phrase_handler& handle
 
 class parser::state final : public phrase_handler {
  public:
-  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): `engine_` owns it.
   state(phrase_handler* handler, phrase_callback callback, const parser_options& options)
       : handler_(handler != nullptr ? *handler : *this),
         callback_(std::move(callback)),
         options_(options),
+        // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): `engine_` owns it.
         engine_(detail::make_engine(handler_, options)) {}
 
   void on_phrase(const phrase& next) override { callback_(next); }

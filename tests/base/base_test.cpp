@@ -58,7 +58,7 @@ TEST(PageArray, GrowsWithItsContentAndWithinItsBudget) {
 
 TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
   const auto root =
-      std::filesystem::path(testing::TempDir()) / ("groups" + std::to_string(getpid()));
+      std::filesystem::path(::testing::TempDir()) / ("groups" + std::to_string(getpid()));
   const auto put = [&](const char* path, const char* text) {
     std::filesystem::create_directories((root / path).parent_path());
     std::ofstream(root / path) << text;

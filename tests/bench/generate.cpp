@@ -87,9 +87,11 @@ void family(bounded_output& out, u64 base_size) {
   std::mt19937_64 random(14);
   std::string base = random_bytes(random, base_size);
   for (char& byte : base) byte = bases[static_cast<unsigned char>(byte) % 4];
-  for (std::vector<u64> parents{0}; out.wants_more(); parents.push_back(random() % parents.size())) {
+  for (std::vector<u64> parents{0}; out.wants_more();
+       parents.push_back(random() % parents.size())) {
     std::vector<u64> line;
-    for (u64 number = parents.size() - 1; number != 0; number = parents[number]) line.push_back(number);
+    for (u64 number = parents.size() - 1; number != 0; number = parents[number])
+      line.push_back(number);
     std::string text = base;
     for (; !line.empty(); line.pop_back()) mutate(text, line.back());
     out.put(text);

@@ -55,8 +55,10 @@ RC_GTEST_PROP(Packed, GrowsByAppendsAtAnyPlaces, (std::uint64_t seed)) {
   const std::string text = mixed_text(seed, random() % 40'000);
   std::string bytes = pack("", at_level(1), tiny_blocks(seed));
   for (std::size_t done = 0; done < text.size();) {
-    const std::string part = text.substr(done, random() % 4 == 0 ? random() % 3 : random() % 15'000);
-    bytes = pack_more(bytes, part, at_level(static_cast<int>(random() % 3), 2), tiny_blocks(seed + done % 2));
+    const std::string part =
+        text.substr(done, random() % 4 == 0 ? random() % 3 : random() % 15'000);
+    bytes = pack_more(bytes, part, at_level(static_cast<int>(random() % 3), 2),
+                      tiny_blocks(seed + done % 2));
     done += part.size();
   }
   RC_ASSERT(decode(bytes) == text);
@@ -74,9 +76,10 @@ TEST(Packed, AParserWithALevelHandsOutThePhrasesOfTheArchive) {
 }
 
 TEST(Packed, RefusesOptionsThatDoNotGoWithALevel) {
-  for (const parser_options& options :
-       {parser_options{.level = 10}, parser_options{.level = -1}, parser_options{.fast = true, .level = 1},
-        parser_options{.engine = engine::phased, .level = 1}, parser_options{.limit = 0, .level = 1}}) {
+  for (const parser_options& options : {parser_options{.level = 10}, parser_options{.level = -1},
+                                        parser_options{.fast = true, .level = 1},
+                                        parser_options{.engine = engine::phased, .level = 1},
+                                        parser_options{.limit = 0, .level = 1}}) {
     EXPECT_EQ(cause_of([&] { encode("a", options); }), errc::bad_argument);
   }
 }
@@ -88,7 +91,8 @@ TEST(Packed, DoesNotPassThePhrasesOfUnwrappedLinesOffAsTheTexts) {
   ASSERT_TRUE(source.info().unwrapped);
   EXPECT_EQ(cause_of([&] { static_cast<void>(source.begin()); }), errc::does_not_fit);
   recording handler;
-  EXPECT_EQ(cause_of([&] { run_codec(*make_decoder({.handler = &handler}), bytes); }), errc::does_not_fit);
+  EXPECT_EQ(cause_of([&] { run_codec(*make_decoder({.handler = &handler}), bytes); }),
+            errc::does_not_fit);
   std::string exported;
   source.convert(format::toolkit, append_to(exported));
   EXPECT_EQ(decode(exported), text);
@@ -120,9 +124,9 @@ TEST(Packed, PeriodsOfAnyLengthTakeFewBytes) {
 
 TEST(PackedThreads, ShareOneArchiveWithinASmallCache) {
   const std::string text = mixed_text(1, 400'000) + random_text(1, 400'000);
-  const std::string bytes = pack(text, at_level(1, 2), {.shrink = [](auto&, auto& blocks) {
-                                   blocks = {.literals = 20'000, .group = 20};
-                                 }});
+  const std::string bytes =
+      pack(text, at_level(1, 2),
+           {.shrink = [](auto&, auto& blocks) { blocks = {.literals = 20'000, .group = 20}; }});
   for (const std::uint64_t budget : {2'400'000U, 30'000'000U}) {
     const archive source = archive::from_bytes(bytes, {.memory = budget, .threads = 2});
     std::vector<std::jthread> readers;

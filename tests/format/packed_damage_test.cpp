@@ -59,7 +59,8 @@ RC_GTEST_PROP(Bases, AnyBytesComeBack, (std::uint64_t seed)) {
   while (random() % 30 != 0) {
     std::string run = random_bases(random(), 1 + seed % 7 + text.size() % 40);
     const auto kind = random() % 3;
-    for (char& byte : run) byte = static_cast<char>(kind == 0 ? byte : kind == 1 ? byte | 0x20 : random());
+    for (char& byte : run)
+      byte = static_cast<char>(kind == 0 ? byte : kind == 1 ? byte | 0x20 : random());
     text += run;
   }
   detail::v2::base_streams parts;

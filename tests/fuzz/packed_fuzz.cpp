@@ -12,10 +12,14 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   options.unwrap = data[0] % 4 != 0;
   const detail::packed_tuning tuning = tiny_blocks(data[1], data[0] % 2 == 0);
   const std::size_t cut = text.size() * data[2] / 255;
-  const std::string bytes = pack_more(pack(text.substr(0, cut), options, tuning), text.substr(cut), options, tuning);
-  require(run_codec(*make_decoder({.memory = options.memory, .threads = 1}), bytes) == text, "the same text");
+  const std::string bytes =
+      pack_more(pack(text.substr(0, cut), options, tuning), text.substr(cut), options, tuning);
+  require(run_codec(*make_decoder({.memory = options.memory, .threads = 1}), bytes) == text,
+          "the same text");
   const archive source = archive::from_bytes(bytes, {.memory = options.memory, .threads = 1});
-  require(source.read(cut / 2, cut - cut / 2) == text.substr(cut / 2, cut - cut / 2), "the same range");
-  require(source.info().unwrapped || expand({source.begin(), source.end()}) == text, "valid phrases");
+  require(source.read(cut / 2, cut - cut / 2) == text.substr(cut / 2, cut - cut / 2),
+          "the same range");
+  require(source.info().unwrapped || expand({source.begin(), source.end()}) == text,
+          "valid phrases");
   return 0;
 }

@@ -16,7 +16,8 @@ class Append : public ::testing::Test {
   void SetUp() override { std::filesystem::create_directories(folder_); }
   void TearDown() override { std::filesystem::remove_all(folder_); }
 
-  void add(const std::string& name, std::string_view text, const parser_options& options = {}) const {
+  void add(const std::string& name, std::string_view text,
+           const parser_options& options = {}) const {
     archive_appender target(path_, {options});
     target.write(text);
     target.add_member(name, text.size());

@@ -36,7 +36,8 @@ inline std::string pack(std::string_view text, const parser_options& options,
                         const detail::packed_tuning& tuning, std::size_t piece = 1 << 20) {
   std::string out;
   detail::packed_encoder encoder(append_to(out), options, {}, tuning);
-  for (std::size_t done = 0; done < text.size(); done += piece) encoder.write(text.substr(done, piece));
+  for (std::size_t done = 0; done < text.size(); done += piece)
+    encoder.write(text.substr(done, piece));
   encoder.finish();
   return out;
 }
@@ -47,8 +48,9 @@ inline std::string pack_more(const std::string& old, std::string_view text,
   detail::input_file file(old);
   std::string out;
   const auto encoder = detail::packed_tail(file, detail::survey(file).archives.back())
-                           .resume(options, append_to(out),
-                                   [&](std::uint64_t size) { out = old.substr(0, size); }, tuning);
+                           .resume(
+                               options, append_to(out),
+                               [&](std::uint64_t size) { out = old.substr(0, size); }, tuning);
   encoder->write(text);
   encoder->finish();
   return out;
@@ -70,13 +72,15 @@ inline std::string wrapped(std::string_view text, std::size_t width, std::string
 inline std::string odd_fasta(std::uint64_t seed, std::size_t size) {
   std::mt19937_64 random(seed);
   const std::string genome = random_bases(seed, 3000);
-  const std::vector<std::string> oddities = {"\n", "\r", "\r\n", " ", ">", "NNNNNNNNNNNN", "acgtacgtacgt", "\xC3\xA9"};
+  const std::vector<std::string> oddities = {"\n", "\r",           "\r\n",         " ",
+                                             ">",  "NNNNNNNNNNNN", "acgtacgtacgt", "\xC3\xA9"};
   std::string text;
   while (text.size() < size) {
     if (random() % 4 != 0) text += ">record " + std::string(random() % 300, 'x') + '\n';
     const std::size_t width = random() % 2 == 0 ? 60 : 1 + random() % 260;
     const std::size_t from = random() % 1500;
-    std::string lines = wrapped(genome.substr(from, random() % 3000), width, random() % 3 == 0 ? "\r\n" : "\n");
+    std::string lines =
+        wrapped(genome.substr(from, random() % 3000), width, random() % 3 == 0 ? "\r\n" : "\n");
     for (auto count = random() % 3; count > 0; --count) {
       const std::size_t at = random() % (lines.size() + 1);
       const std::size_t removed = random() % 2;
@@ -102,7 +106,8 @@ inline std::string mixed_text(std::uint64_t seed, std::size_t size) {
         text += odd_fasta(own % 3, length);
         break;
       case 2:
-        for (std::size_t done = 0; done < length; done += 1 + own % 90) text += random_text(own, 1 + own % 90);
+        for (std::size_t done = 0; done < length; done += 1 + own % 90)
+          text += random_text(own, 1 + own % 90);
         break;
       case 3:
         text += runs(own, length, 3000);

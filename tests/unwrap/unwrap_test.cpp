@@ -16,7 +16,8 @@ unwrapped unwrap(std::string_view text, std::size_t largest_piece = 0) {
   detail::unwrapper lines;
   unwrapped result;
   while (!text.empty()) {
-    const std::string_view piece = text.substr(0, largest_piece == 0 ? text.size() : 1 + random() % largest_piece);
+    const std::string_view piece =
+        text.substr(0, largest_piece == 0 ? text.size() : 1 + random() % largest_piece);
     result.inner += lines.unwrap(piece);
     for (const detail::line_series& next : lines.series()) result.layout.add(next);
     text.remove_prefix(piece.size());
@@ -47,9 +48,11 @@ RC_GTEST_PROP(Unwrapper, GivesBackEveryRangeOfAnyLayoutFedInAnyPieces, (std::uin
 
 TEST(Unwrapper, LeavesOnlyTheEndsOfHeadersAndOfShortLines) {
   const std::string bases = random_bases(1, 5003);
-  const unwrapped found = unwrap(">a\n" + wrapped(bases, 60) + ">b\r\n" + wrapped(bases, 70, "\r\n") +
-                                 ">short\r\n" + wrapped(bases.substr(0, 80), 70, "\r\n"));
-  EXPECT_EQ(found.inner, ">a\n" + bases + "\n>b\r\n" + bases + "\r\n>short\r\n" + bases.substr(0, 80) + "\r\n");
+  const unwrapped found =
+      unwrap(">a\n" + wrapped(bases, 60) + ">b\r\n" + wrapped(bases, 70, "\r\n") + ">short\r\n" +
+             wrapped(bases.substr(0, 80), 70, "\r\n"));
+  EXPECT_EQ(found.inner,
+            ">a\n" + bases + "\n>b\r\n" + bases + "\r\n>short\r\n" + bases.substr(0, 80) + "\r\n");
   EXPECT_EQ(found.layout.series().size(), 3U);
 }
 

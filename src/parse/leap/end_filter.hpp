@@ -34,7 +34,8 @@ class end_filter {
   /// A second test, for long copies whose ends look alike.
   [[nodiscard]] bool passes_far_test(u64 end, u64 length) const {
     return length < shortest_far_context || !looks_alike(end) ||
-           far_contexts_.may_contain(far_key(end, std::min(std::bit_floor(length), longest_far_context)));
+           far_contexts_.may_contain(
+               far_key(end, std::min(std::bit_floor(length), longest_far_context)));
   }
 
   /// Takes in the newest phrase, which ends at position `end`. Its bits are set by the next

@@ -14,8 +14,8 @@ struct match {
   phrase_id source;
 };
 
-/// The phrases of the frame, with a prefix value at each end, so that any series of whole phrases is
-/// compared with the input in constant time.
+/// The phrases of the frame, with a prefix value at each end, so that any series of whole phrases
+/// is compared with the input in constant time.
 class phrase_table {
  public:
   /// The depth of a phrase that no suffix tells apart from an older one.
