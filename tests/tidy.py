@@ -20,18 +20,28 @@ GROUPS = {"tests": "_test.cpp", "cli": "src/cli/", "mount": "src/mount/",
           "programs": ""}
 # The static analyser leaves a function after this many steps on its paths.
 ANALYSER = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=40000"]
+# A renamed `main` may lack its `return`. The build has this warning.
+RENAMED_MAIN = ["-Wno-return-type"]
+
+
+def sources_of(build, file):
+    """A unity file of Meson's stands for those that it includes."""
+    if "-unity" not in file:
+        return [file]
+    return [os.path.relpath(own, build) for own in re.findall(
+        r"#include<(.*)>", (build / file).read_text())]
 
 
 def groups(build):
     """Maps a name to its sources, and each of those to its flags."""
     found = {name: {} for name in GROUPS}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        name = next(name for name, pattern in GROUPS.items()
-                    if re.search(pattern, entry["file"]))
-        source = pathlib.Path(entry["file"])
-        found[name][source] = [f"-I{source.parent}"] + [
-            word for word in shlex.split(entry["command"])
-            if re.match(r"-(I|isystem|D|std)", word)]
+        flags = [word for word in shlex.split(entry["command"])
+                 if re.match(r"-(I|isystem|D|std)", word)]
+        for source in sources_of(build, entry["file"]):
+            name = next(name for name, pattern in GROUPS.items()
+                        if re.search(pattern, source))
+            found[name][source] = [f"-I{os.path.dirname(source)}", *flags]
     return {name: own for name, own in found.items() if own}
 
 
@@ -63,7 +73,8 @@ def tidy(build, name, flags_of):
     flags = dict.fromkeys(flag for own in flags_of.values() for flag in own)
     done = subprocess.run(
         ["clang-tidy", "--quiet", f"--config-file={settings}", joined, "--",
-         *flags, *ANALYSER], cwd=build, capture_output=True, text=True)
+         *flags, *ANALYSER, *RENAMED_MAIN],
+        cwd=build, capture_output=True, text=True)
     if done.returncode != 0:
         print(re.sub(re.escape(str(joined)) + r":(\d+)", place, done.stdout)
               or done.stderr, flush=True)

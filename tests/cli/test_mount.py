@@ -129,8 +129,7 @@ class Mount(Mounting):
         self.put("a", noise(100 * MIB))
         self.lzend("-1", "a")
         self.mount("--memory", "64Mi", "a.lzend")
-        self.shell("for i in 0 20 40 60 80; do cmp -i ${i}M a mnt/a & done;"
-                   "for i in 1 2 3 4 5; do wait -n; done")
+        self.shell("seq 0 20 80 | xargs -P5 -I@ cmp -i @M a mnt/a")
         status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
         self.assertLess(int(re.search(r"VmHWM:\s*(\d+)", status)[1]), 64 << 10)
 
