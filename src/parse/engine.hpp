@@ -33,6 +33,7 @@ struct engine_tuning {
 struct engine_events {
   u64 collisions = 0;    ///< Phrases that failed the comparison with the input, and were redone.
   u64 reach_backs = 0;   ///< Leap: ends that only the reach-back step found.
+  u64 far_looks = 0;     ///< Leap: ends that a look at a guessed place found.
   u64 phases = 0;        ///< Phased.
   u64 bound_raises = 0;  ///< Times that the lookahead, or the bound on the length, grew.
 };

@@ -35,6 +35,7 @@ class Exactness : public ::testing::TestWithParam<engine> {
         ASSERT_EQ(found.text, text);
         ASSERT_EQ(found.events.collisions, 0U);
         reach_backs_ += found.events.reach_backs;
+        far_looks_ += found.events.far_looks;
         phases_ += found.events.phases;
         bound_raises_ += found.events.bound_raises;
       }
@@ -53,6 +54,7 @@ class Exactness : public ::testing::TestWithParam<engine> {
 
   std::uint64_t runs_ = 0;
   std::uint64_t reach_backs_ = 0;
+  std::uint64_t far_looks_ = 0;
   std::uint64_t phases_ = 0;
   std::uint64_t bound_raises_ = 0;
 };
@@ -83,6 +85,7 @@ TEST_P(Exactness, MutatedCopiesReachEveryStep) {
   }
   EXPECT_GT(bound_raises_, 100U);
   EXPECT_GT(GetParam() == engine::leap ? reach_backs_ : phases_, 500U);
+  EXPECT_GT(GetParam() == engine::leap ? far_looks_ : phases_, 100U);
 }
 
 TEST_P(Exactness, Runs) {

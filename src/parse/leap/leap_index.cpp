@@ -15,6 +15,9 @@ constexpr u64 short_scan = 4;
 constexpr u64 look_cost = 32;
 constexpr u64 widest_bounded_look = 1024;
 
+/// A leap of up to this many times tau bytes is no better than a few looks.
+constexpr u64 short_leap = 4;
+
 /// How many ends are searched for side by side at first. More wastes work when the farthest is
 /// valid; fewer waits for memory again when it is not.
 constexpr u64 first_search_batch = 2;
@@ -56,14 +59,17 @@ match leap_index::longest_copy(u64 last) {
 match leap_index::search(u64 last) {
   last_ = last;
   best_ = {start_, 0};
+  far_low_ = 0;
   long_phrases_.begin_search(start_);
   bool grew = first_look();
   if (grew && seen_ < last_ && seen_ >= start_ + tau_ && runs_.starts_run(window_.at(start_))) {
     cross_first_run();
   }
   while (grew) {
-    best_ = phrases_.leap(best_, last_);
+    const match found = best_;
+    best_ = phrases_.leap(found, last_);
     seen_ = std::max(seen_, best_.end);
+    if (exact_ && creeps(found) && look_far(found)) continue;
     grew = look(std::min(best_.end + tau_, last_));
     if (grew || !exact_ || seen_ >= last_) continue;
     if (bound_by_new_text()) {
@@ -116,6 +122,33 @@ bool leap_index::look(u64 until) {
     if (try_ends(until + 1, ends_.test(start_, until + 1 - start_, count))) return true;
   }
   return false;
+}
+
+// Where many versions have ended phrases close together, each look finds an end near its far side,
+// and no leap leads on from there.
+bool leap_index::creeps(const match& found) const {
+  return found.end >= start_ + tau_ && found.end + tau_ / 2 > seen_ &&
+         best_.end <= found.end + short_leap * tau_;
+}
+
+// The text's first version is made of short phrases, so a leap along it shows how far the input is
+// likely to repeat. That is only a guess. Each call looks at the next positions down from it, which
+// at most doubles the cost of creeping.
+bool leap_index::look_far(const match& found) {
+  u64 count = tau_;
+  if (far_low_ <= seen_ + tau_) {
+    const match origin = phrases_.origin(found, tau_);
+    if (origin.end == found.end) return false;
+    const u64 guess = phrases_.leap(origin, last_).end;
+    if (guess <= seen_ + 2 * tau_) return false;
+    far_low_ = far_high_ = std::min(guess + tau_, last_);
+    count += tau_ / 2;
+  }
+  far_low_ -= count;
+  if (!try_ends(far_low_ + 1, ends_.test(start_, far_low_ + 1 - start_, count))) return false;
+  seen_ = far_high_;
+  ++events_.far_looks;
+  return true;
 }
 
 // Bit i of `passed` stands for position `first + i`.

@@ -37,6 +37,8 @@ class leap_index {
   bool first_look();
   void cross_first_run();
   bool look(u64 until);
+  [[nodiscard]] bool creeps(const match& found) const;
+  bool look_far(const match& found);
   bool try_ends(u64 first, u64 passed);
   bool bound_by_new_text();
   bool reach_back();
@@ -60,6 +62,8 @@ class leap_index {
   match best_{};
   u64 seen_ = 0;     // No position in (best_.end, seen_] is valid.
   u64 invalid_ = 0;  // Bit i: position `start_ + 1 + i` is not valid.
+  u64 far_low_ = 0;  // No position in (far_low_, far_high_] is valid.
+  u64 far_high_ = 0;
 };
 
 }  // namespace lzend::detail

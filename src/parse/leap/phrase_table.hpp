@@ -68,6 +68,15 @@ class phrase_table {
   /// Extends a match over the whole phrases that follow its source, up to position `last`.
   [[nodiscard]] match leap(match from, u64 last) const;
 
+  /// Follows a match's sources, one byte back each, to where its last bytes stood in a phrase of at
+  /// most `short_length` bytes. Takes at most that many steps.
+  [[nodiscard]] match origin(match from, u64 short_length) const {
+    for (u64 i = 0; i < short_length && store_.length(from.source) > short_length; ++i) {
+      from = {from.end - 1, store_.source(from.source)};
+    }
+    return from;
+  }
+
  private:
   struct [[gnu::packed, gnu::aligned(4)]] extra {
     u64 prefix;
