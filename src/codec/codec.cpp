@@ -1,14 +1,20 @@
 #include <lzend/codec.hpp>
 
+#include <utility>
+
 #include "base/bits.hpp"
 
 namespace lzend {
 
 void codec::pump(std::string_view input, bool last, const byte_callback& output) {
-  constexpr std::size_t piece = 256 * detail::kibibyte;
-  // Not cleared, so a short stream touches only the pages that it fills.
-  const auto buffer = std::make_unique_for_overwrite<char[]>(piece);  // NOLINT(*-avoid-c-arrays)
+  constexpr std::size_t small_piece = 4 * detail::kibibyte;
+  constexpr std::size_t large_piece = 256 * detail::kibibyte;
+  // A caller with a few bytes at a time does not pay for a large buffer in each call.
+  std::size_t piece = input.size() < small_piece ? small_piece : large_piece;
+  std::unique_ptr<char[]> buffer;  // NOLINT(*-avoid-c-arrays)
   for (bool more = true; more;) {
+    // Not cleared, so a short stream touches only the pages that it fills.
+    if (!buffer) buffer = std::make_unique_for_overwrite<char[]>(piece);  // NOLINT(*-c-arrays)
     char* end = buffer.get();
     const auto pass_on = [&] {
       if (end != buffer.get()) output({buffer.get(), static_cast<std::size_t>(end - buffer.get())});
@@ -20,6 +26,7 @@ void codec::pump(std::string_view input, bool last, const byte_callback& output)
       throw;
     }
     pass_on();
+    if (std::exchange(piece, large_piece) != large_piece) buffer.reset();
   }
 }
 
