@@ -13,11 +13,11 @@ struct level_row {
 };
 
 constexpr std::array<level_row, highest_level> levels = {{
-    {{false, 1, 4 * mebibyte, 128, false}, 2},
-    {{false, 2, 4 * mebibyte, 192, false}, 3},
-    {{false, 3, 4 * mebibyte, 256, false}, 5},
-    {{false, 5, 4 * mebibyte, 256, false}, 7},
-    {{false, 7, 4 * mebibyte, 384, false}, 9},
+    {{false, 1, 2 * mebibyte, 128, false}, 2},
+    {{false, 2, 2 * mebibyte, 192, false}, 3},
+    {{false, 3, 2 * mebibyte, 256, false}, 5},
+    {{false, 5, 2 * mebibyte, 256, false}, 7},
+    {{false, 7, 2 * mebibyte, 384, false}, 9},
     {{false, 10, 4 * mebibyte, 512, false}, 15},
     {{false, 17, 8 * mebibyte, 1024, true}, 19},
     {{true, 6, 8 * mebibyte, 1024, true}, 6},
