@@ -15,12 +15,13 @@ void codec::pump(std::string_view input, bool last, const byte_callback& output)
   for (bool more = true; more;) {
     // Not cleared, so a short stream touches only the pages that it fills.
     if (!buffer) buffer = std::make_unique_for_overwrite<char[]>(piece);  // NOLINT(*-c-arrays)
-    char* end = buffer.get();
+    char* const begin = buffer.get();
+    char* end = begin;
     const auto pass_on = [&] {
-      if (end != buffer.get()) output({buffer.get(), static_cast<std::size_t>(end - buffer.get())});
+      if (end != begin) output({begin, static_cast<std::size_t>(end - begin)});
     };
     try {
-      more = !process(input, end, buffer.get() + piece, last) && end == buffer.get() + piece;
+      more = !process(input, end, begin + piece, last) && end == begin + piece;
     } catch (...) {
       pass_on();
       throw;

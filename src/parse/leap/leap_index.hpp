@@ -13,7 +13,7 @@ namespace lzend::detail {
 /// Call a position *valid* if the input from the start of the next phrase up to it is the text
 /// before some phrase end. The first valid position after a valid one is the next byte, or the end
 /// of a whole phrase that lies across it. docs/algorithm.md has the proof.
-class leap_index {
+class leap_index {  // NOLINT(clang-analyzer-optin.performance.Padding): there is one a parser.
  public:
   /// The frame starts at position `start` of the window.
   leap_index(memory_account& account, const text_window& window, u64 start,
