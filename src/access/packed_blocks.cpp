@@ -101,20 +101,26 @@ std::shared_ptr<const placed_group> packed_blocks::group(const frame_map& frame,
       groups_.get(offset, placed_size(own.entry.totals), load));
 }
 
+std::shared_ptr<const byte_buffer> packed_blocks::first_literals(const frame_map& frame, u64 number,
+                                                                 u64 wanted, const turn& /*own*/) {
+  if (block_memory_ > budget_) {
+    throw memory_error("decoding", group_memory_ + block_memory_, budget_);
+  }
+  const v2::block_entry& entry = frame.literal_blocks[number].entry;
+  byte_buffer buffer;
+  auto block = std::make_shared<byte_buffer>();
+  v2::literal_decoder().decode(v2::read_listed_block(file_, frame.origin, entry, buffer), *block,
+                               wanted);
+  return block;
+}
+
 std::shared_ptr<const byte_buffer> packed_blocks::literals(const frame_map& frame, u64 number,
-                                                           const turn& /*own*/) {
-  const frame_map::place& own = frame.literal_blocks[number];
-  const auto load = [&] {
-    if (block_memory_ > budget_)
-      throw memory_error("decoding", group_memory_ + block_memory_, budget_);
-    byte_buffer buffer;
-    auto block = std::make_shared<byte_buffer>();
-    v2::literal_decoder().decode(v2::read_listed_block(file_, frame.origin, own.entry, buffer),
-                                 *block);
-    return block;
-  };
+                                                           const turn& own) {
+  const frame_map::place& place = frame.literal_blocks[number];
+  const u64 count = place.entry.totals.literals;
   return std::static_pointer_cast<const byte_buffer>(
-      literals_.get(offset_of(frame, own), page_block::size_for(own.entry.totals.literals), load));
+      literals_.get(offset_of(frame, place), page_block::size_for(count),
+                    [&] { return first_literals(frame, number, count, own); }));
 }
 
 bool packed_blocks::has_literals(const frame_map& frame, u64 number) {

@@ -55,6 +55,9 @@ class packed_blocks {
 
   std::shared_ptr<const placed_group> group(const frame_map& frame, u64 number);
   std::shared_ptr<const byte_buffer> literals(const frame_map& frame, u64 number, const turn& own);
+  /// Past the cache. Only the first `wanted` of the block's bytes may be read.
+  std::shared_ptr<const byte_buffer> first_literals(const frame_map& frame, u64 number, u64 wanted,
+                                                    const turn& own);
   [[nodiscard]] bool has_literals(const frame_map& frame, u64 number);
   /// How many turns there are at once.
   [[nodiscard]] u64 turns() const { return turns_; }

@@ -7,6 +7,8 @@ namespace {
 
 /// A read's list of fetches is carried out when it is this long, which bounds its memory.
 constexpr u64 most_fetches = bit(15);
+/// A first read of up to this size is often the only one, so it does no work for later ones.
+constexpr u64 short_read = most_fetches - 1;
 /// Phrases are handed out in batches of up to this many.
 constexpr u64 phrase_batch = 4096;
 
@@ -42,11 +44,15 @@ archive_facts packed_reader::add(const archive_place& place) {
   return facts;
 }
 
-void packed_reader::fetch_all(const frame_map& frame, std::vector<fetch>& fetches, u8* out) {
+void packed_reader::fetch_all(const frame_map& frame, std::vector<fetch>& fetches, u8* out,
+                              bool once) {
   std::vector<std::span<fetch>> missing;
-  const auto copy = [&](std::span<const fetch> same_block) {
+  const auto copy = [&](std::span<const fetch> same_block, bool in_part) {
+    u32 wanted = 0;
+    for (const fetch& next : same_block) wanted = std::max(wanted, next.first + next.count);
     const packed_blocks::turn own(blocks_);
-    const auto block = blocks_.literals(frame, same_block[0].block, own);
+    const auto block = in_part ? blocks_.first_literals(frame, same_block[0].block, wanted, own)
+                               : blocks_.literals(frame, same_block[0].block, own);
     const char* literals = block->view().data();
     for (const fetch& next : same_block)
       std::memcpy(out + next.target, literals + next.first, next.count);
@@ -56,15 +62,16 @@ void packed_reader::fetch_all(const frame_map& frame, std::vector<fetch>& fetche
     const auto others = std::partition(rest.begin(), rest.end(),
                                        [&](const fetch& next) { return next.block == block; });
     const std::span<fetch> same_block(rest.begin(), others);
-    blocks_.has_literals(frame, block) ? copy(same_block) : missing.push_back(same_block);
+    blocks_.has_literals(frame, block) ? copy(same_block, false) : missing.push_back(same_block);
     rest = {others, rest.end()};
   }
-  share_out(missing.size(), std::min(threads_, blocks_.turns()), [&](u64 i) { copy(missing[i]); });
+  share_out(missing.size(), std::min(threads_, blocks_.turns()),
+            [&](u64 i) { copy(missing[i], once); });
   fetches.clear();
 }
 
 u64 packed_reader::read_inner(group_cursor& cursor, const frame_map& frame, u64 from,
-                              std::span<u8> out) {
+                              std::span<u8> out, bool once) {
   std::vector<fetch> fetches;
   std::vector<text_stretch> stack;
   u64 target = 0;
@@ -86,12 +93,12 @@ u64 packed_reader::read_inner(group_cursor& cursor, const frame_map& frame, u64 
       count -= part;
       target += part;
     }
-    if (fetches.size() >= most_fetches) fetch_all(frame, fetches, out.data());
+    if (fetches.size() >= most_fetches) fetch_all(frame, fetches, out.data(), once);
     return true;
   };
   walk_sequences(cursor, {from, from + out.size(), cursor.locate(from)}, no_limit, stack, note,
                  [](u64 /*position*/, u64 /*count*/) { return false; });
-  fetch_all(frame, fetches, out.data());
+  fetch_all(frame, fetches, out.data(), once);
   return last_block;
 }
 
@@ -109,7 +116,10 @@ void packed_reader::read_ahead(const frame_map& frame, u64 block) {
 
 void packed_reader::read(u64 frame, u64 offset, std::span<u8> out, u64 planned) {
   const frame_map& map = frames_[frame];
-  const bool goes_on = last_end_.exchange(offset + out.size()) == offset || planned > out.size();
+  const u64 last_end = last_end_.exchange(offset + out.size());
+  const bool goes_on = last_end == offset || planned > out.size();
+  const u64 size = out.size();
+  const bool is_lone = last_end == no_limit && !goes_on && out.size() <= short_read;
   group_cursor cursor(blocks_, map);
   u64 last_block = 0;
   for (u64 number = frame_map::last_by(map.groups, &frame_map::place::outer_start, offset);
@@ -121,7 +131,10 @@ void packed_reader::read(u64 frame, u64 offset, std::span<u8> out, u64 planned) 
         out.first(std::min(out.size(), own.entry.totals.outer_text() - outer));
     const u64 from = group->layout.inner_before(outer);
     const u64 count = group->layout.inner_before(outer + part.size()) - from;
-    if (count != 0) last_block = read_inner(cursor, map, own.inner_start + from, part.last(count));
+    if (count != 0) {
+      last_block = read_inner(cursor, map, own.inner_start + from, part.last(count),
+                              is_lone && part.size() == size);
+    }
     group->layout.wrap(outer, part);
     offset += part.size();
     out = out.subspan(part.size());

@@ -31,9 +31,11 @@ class packed_reader final : public frame_reader {
     u32 target;
   };
 
-  /// Returns the last block of literals that it needed, if any.
-  u64 read_inner(group_cursor& cursor, const frame_map& frame, u64 from, std::span<u8> out);
-  void fetch_all(const frame_map& frame, std::vector<fetch>& fetches, u8* out);
+  /// Returns the last block of literals that it needed, if any. With `once`, blocks are decoded
+  /// only as far as they are needed, and are not kept.
+  u64 read_inner(group_cursor& cursor, const frame_map& frame, u64 from, std::span<u8> out,
+                 bool once);
+  void fetch_all(const frame_map& frame, std::vector<fetch>& fetches, u8* out, bool once);
   void read_ahead(const frame_map& frame, u64 block);
 
   input_file& file_;

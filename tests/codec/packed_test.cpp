@@ -122,6 +122,18 @@ TEST(Packed, PeriodsOfAnyLengthTakeFewBytes) {
   }
 }
 
+TEST(Packed, AFirstReadThatStopsInsideABlockIsRightAndSpoilsNoLaterOne) {
+  for (const auto& [level, letters] : {std::pair{1, 26U}, {8, 26U}, {1, 256U}}) {
+    const std::string text = random_text(1, 400'000, letters);
+    const std::string bytes = encode(text, at_level(level));
+    for (const std::size_t end : {100U, 131'072U, 131'073U, 300'000U, 399'999U, 400'000U}) {
+      const archive source = archive::from_bytes(bytes);
+      EXPECT_EQ(source.read(end - 100, 100), text.substr(end - 100, 100)) << level << " " << end;
+      EXPECT_EQ(source.read(399'900, 100), text.substr(399'900)) << level << " " << end;
+    }
+  }
+}
+
 TEST(PackedThreads, ShareOneArchiveWithinASmallCache) {
   const std::string text = mixed_text(1, 400'000) + random_text(1, 400'000);
   const std::string bytes =

@@ -61,14 +61,43 @@ u64 code_lzma(std::string_view bytes, std::span<char> out, const coding& how) {
   return result == LZMA_OK ? size : 0;
 }
 
-bool decode_lzma(std::string_view coded, std::span<char> out) {
-  std::size_t read = 0;
-  std::size_t written = 0;
-  const lzma_ret result =
-      lzma_raw_buffer_decode(lzma_chain(out.size()).filters(), &lzma_memory, as_bytes(coded.data()),
-                             &read, coded.size(), as_bytes(out.data()), &written, out.size());
+bool decode_lzma(std::string_view coded, std::span<char> out, u64 wanted) {
+  lzma_stream state{};
+  const std::unique_ptr<lzma_stream, void (*)(lzma_stream*)> ender(&state, lzma_end);
+  state.allocator = &lzma_memory;
+  state.next_in = as_bytes(coded.data());
+  state.avail_in = coded.size();
+  state.next_out = as_bytes(out.data());
+  state.avail_out = wanted;
+  lzma_ret result = lzma_raw_decoder(&state, lzma_chain(out.size()).filters());
+  if (result == LZMA_OK) result = lzma_code(&state, LZMA_FINISH);
   if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
-  return result == LZMA_OK && read == coded.size() && written == out.size();
+  return state.avail_out == 0 &&
+         (wanted < out.size() ? result == LZMA_OK
+                              : result == LZMA_STREAM_END && state.avail_in == 0);
+}
+
+/// Lets the library stream straight into the output: a window of its own would cost more than
+/// stopping early saves. The parameter is experimental, so only known versions get it.
+bool stream_in_place(ZSTD_DCtx* context) {
+  constexpr unsigned first_known = 10504;
+  constexpr unsigned last_known = 10599;
+  constexpr ZSTD_dParameter stable_out_buffer = ZSTD_d_experimentalParam2;
+  ZSTD_DCtx_reset(context, ZSTD_reset_session_only);
+  return ZSTD_versionNumber() >= first_known && ZSTD_versionNumber() <= last_known &&
+         ZSTD_isError(ZSTD_DCtx_setParameter(context, stable_out_buffer, 1)) == 0;
+}
+
+bool decode_zstd_start(ZSTD_DCtx* context, std::string_view coded, std::span<char> out,
+                       u64 wanted) {
+  constexpr u64 piece = 32 * kibibyte;
+  ZSTD_inBuffer input{coded.data(), 0, 0};
+  ZSTD_outBuffer output{out.data(), out.size(), 0};
+  while (output.pos < wanted && input.size < coded.size()) {
+    input.size = std::min(input.size + piece, coded.size());
+    if (ZSTD_isError(ZSTD_decompressStream(context, &output, &input)) != 0) return false;
+  }
+  return output.pos >= wanted;
 }
 
 }  // namespace
@@ -131,29 +160,33 @@ coded_stream coded_stream::read(field_reader& fields, u64 least, u64 most) {
 void stream_decoder::release::operator()(ZSTD_DCtx_s* context) const { ZSTD_freeDCtx(context); }
 
 // The library would also take several frames, and older formats that need more memory.
-bool stream_decoder::decode_zstd(std::string_view coded, std::span<char> out) {
+bool stream_decoder::decode_zstd(std::string_view coded, std::span<char> out, u64 wanted) {
   if (coded.size() < sizeof(u32) || get_fixed(coded.substr(0, sizeof(u32))) != ZSTD_MAGICNUMBER ||
       ZSTD_findFrameCompressedSize(coded.data(), coded.size()) != coded.size()) {
     return false;
   }
   if (!zstd_) zstd_.reset(ZSTD_createDCtx());
   if (!zstd_) throw std::bad_alloc();
+  if (wanted < out.size() && stream_in_place(zstd_.get()) &&
+      decode_zstd_start(zstd_.get(), coded, out, wanted)) {
+    return true;
+  }
   return ZSTD_decompressDCtx(zstd_.get(), out.data(), out.size(), coded.data(), coded.size()) ==
          out.size();
 }
 
-void stream_decoder::decode(const coded_stream& stream, std::span<char> out) {
+void stream_decoder::decode(const coded_stream& stream, std::span<char> out, u64 wanted) {
   if (stream.coder == method::stored) {
-    std::copy(stream.coded.begin(), stream.coded.end(), out.begin());
-  } else if (!(stream.coder == method::zstd ? decode_zstd(stream.coded, out)
-                                            : decode_lzma(stream.coded, out))) {
+    stream.coded.copy(out.data(), wanted);
+  } else if (!(stream.coder == method::zstd ? decode_zstd(stream.coded, out, wanted)
+                                            : decode_lzma(stream.coded, out, wanted))) {
     throw_damaged("a stream does not decode, in the block", stream.offset);
   }
 }
 
 std::string stream_decoder::decode(const coded_stream& stream) {
   std::string bytes(stream.size, '\0');
-  decode(stream, bytes);
+  decode(stream, bytes, stream.size);
   return bytes;
 }
 

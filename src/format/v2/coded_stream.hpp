@@ -53,8 +53,9 @@ struct coded_stream {
 
 class stream_decoder {
  public:
-  /// `out` has the stream's size. LZMA2 takes as much memory again.
-  void decode(const coded_stream& stream, std::span<char> out);
+  /// `out` has the stream's size, and at least its first `wanted` bytes are filled. LZMA2 takes as
+  /// much memory again.
+  void decode(const coded_stream& stream, std::span<char> out, u64 wanted);
   std::string decode(const coded_stream& stream);
 
  private:
@@ -62,7 +63,7 @@ class stream_decoder {
     void operator()(ZSTD_DCtx_s* context) const;
   };
 
-  bool decode_zstd(std::string_view coded, std::span<char> out);
+  bool decode_zstd(std::string_view coded, std::span<char> out, u64 wanted);
 
   std::unique_ptr<ZSTD_DCtx_s, release> zstd_;
 };

@@ -23,12 +23,12 @@ void throw_miscoded() {
 
 u64 read_literal_count(field_reader& payload) { return payload.number(1, largest_literal_block); }
 
-void literal_decoder::decode(field_reader payload, byte_buffer& out) {
+void literal_decoder::decode(field_reader payload, byte_buffer& out, u64 wanted) {
   const u64 count = read_literal_count(payload);
   if (payload.choice("form of literals", forms) == plain) {
     const coded_stream stream = coded_stream::read(payload, count, count);
     payload.expect_end();
-    return streams_.decode(stream, out.resize(count));
+    return streams_.decode(stream, out.resize(count), std::min(count, wanted));
   }
   base_streams parts;
   for (std::string* part : {&parts.runs, &parts.bases, &parts.others}) {

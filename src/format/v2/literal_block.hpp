@@ -19,7 +19,8 @@ class literal_decoder {
            2 * mebibyte;
   }
 
-  void decode(field_reader payload, byte_buffer& out);
+  /// Only the first `wanted` literals in `out` are sure to be there.
+  void decode(field_reader payload, byte_buffer& out, u64 wanted = largest_literal_block);
 
  private:
   stream_decoder streams_;
