@@ -8,6 +8,8 @@ namespace {
 
 /// Other text is probed this far apart, so that a probe meets every stretch.
 constexpr u64 probe_step = 768;
+/// Some probe in a stretch has this many of its bytes ahead.
+constexpr u64 glance = 64;
 /// A shape is dropped after this many bytes of other lines. Long headers must fit.
 constexpr u64 patience = 8 * kibibyte;
 
@@ -21,6 +23,15 @@ bool is_dense(std::string_view line) {
         static_cast<u8>(byte <= ' ') | static_cast<u8>(byte == ',') | static_cast<u8>(byte == '>');
   }
   return other == 0;
+}
+
+/// Dismisses most probes into other text, with one branch that is easy to foresee.
+bool has_gap(const char* text) {
+  u8 found = 0;
+  for (u64 i = 0; i < glance; ++i) {
+    found |= static_cast<u8>(text[i] == ' ') | static_cast<u8>(text[i] == 0);
+  }
+  return found != 0;
 }
 
 }  // namespace
@@ -56,6 +67,7 @@ std::optional<unwrapper::shape> unwrapper::stretch_at(u64 start) const {
 
 void unwrapper::seek_stretch() {
   for (u64 probe = at_; probe < piece_.size(); probe += probe_step) {
+    if (probe + glance <= piece_.size() && has_gap(&piece_[probe])) continue;
     const u64 rest = piece_.substr(probe, widest + 2).find('\n');
     if (rest == std::string_view::npos) continue;
     u64 start = probe + rest + 1;
