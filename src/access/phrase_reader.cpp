@@ -11,7 +11,7 @@ constexpr u64 slow_byte_cost = 24;
 // The store must hold whatever the format allows, in no more than the memory that a frame states.
 static_assert(phrase_store::most_phrases >= frame_totals::most_phrases &&
               phrase_store::most_text >= frame_totals::most_text &&
-              phrase_store::record_size + phrase_store::tail_size <=
+              phrase_store::record_size + phrase_store::full_tail <=
                   frame_totals::memory_for(no_limit));
 
 }  // namespace

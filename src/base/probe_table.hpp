@@ -58,22 +58,24 @@ class probe_table {
     }
   }
 
-  /// Grows if `extra` more slots would fill the table beyond three quarters.
+  /// Grows if `extra` more slots would fill the table beyond 12 sixteenths, or a large one
+  /// beyond 13.
   void make_room(u64 extra) {
-    while ((count_ + extra) * 4 > lines_ * line_slots * 3) grow();
+    while ((count_ + extra) * 16 > lines_ * line_slots * (is_large() ? 13 : 12)) grow();
   }
 
  private:
   /// Up to this size the table doubles. Beyond it, spare slots cost more than extra sweeps.
   static constexpr u64 doubling_bytes = 32 * mebibyte;
 
+  [[nodiscard]] bool is_large() const { return lines_ * cache_line >= doubling_bytes; }
   [[nodiscard]] u64 free_slot(const Slot& slot) const {
     return find(slot.hash(), [](const Slot&) { return false; });
   }
 
   void grow() {
     const u64 old_slots = lines_ * line_slots;
-    slots_.grow(old_slots + (lines_ * cache_line < doubling_bytes ? old_slots : old_slots / 4));
+    slots_.grow(old_slots + (is_large() ? old_slots / 6 : old_slots));
     lines_ = slots_.capacity() / line_slots;
     const u64 new_slots = lines_ * line_slots;
     std::vector<Slot> late;  // Those whose new place is in the part that has not been swept yet.

@@ -43,7 +43,7 @@ phrase_id phrase_store::covering(u64 position, phrase_id upper) const {
   for (u64 least = 2; end(lower) > position; least *= 2) {
     const record last = records_[upper = lower];
     const u64 guess =
-        (last.end - position) * last.chained_phrases / (last.chained_bytes + tail_size);
+        (last.end - position) * last.chained_phrases / (last.chained_bytes + full_tail);
     lower = static_cast<phrase_id>(upper - std::min<u64>(least + guess + guess / 8, upper));
   }
   // Interpolate, and halve in turn, which bounds the steps where lengths are uneven.
@@ -72,14 +72,14 @@ void phrase_store::append(const frame_phrase& next) {
   records_.make_room(size_ + u64{2});
   tails_.make_room(last.tail + 2 * padding);
 
-  const u64 kept = std::min(next.length, tail_size);
+  const u64 kept = std::min(next.length, tail_size_);
   u8* target = tails_.data() + padding + last.tail;
-  std::array<u8, tail_size> copy;  // A move of fixed size is quicker than one of the exact size.
-  std::memcpy(copy.data(), tail(next.source) - (kept - 1), tail_size);
-  std::memcpy(target, copy.data(), tail_size);
+  std::array<u8, full_tail> copy;  // A move of fixed size is quicker than one of the exact size.
+  std::memcpy(copy.data(), tail(next.source) - (kept - 1), full_tail);
+  std::memcpy(target, copy.data(), full_tail);
   target[kept - 1] = next.byte;
 
-  const bool chained = next.length <= tail_size && last.chained_phrases < most_chained_phrases &&
+  const bool chained = next.length <= tail_size_ && last.chained_phrases < most_chained_phrases &&
                        last.chained_bytes + next.length <= most_chained_bytes;
   records_[++size_] = {last.end + next.length, chained ? last.chained_phrases + u64{1} : 0,
                        chained ? last.chained_bytes + next.length : 0, last.tail + kept,
@@ -111,13 +111,13 @@ inline bool phrase_store::step(stretch& task, std::vector<stretch>& tasks, Visit
   const record last = records_[task.last];
   const u8* bytes = tail(task.last);
   const u64 until = task.until;
-  if (task.length <= last.chained_bytes + tail_size) {
+  if (task.length <= last.chained_bytes + tail_size_) {
     return visit(bytes, until, std::exchange(task.length, 0));
   }
   const auto id = static_cast<phrase_id>(task.last - last.chained_phrases);
   const u64 own = length(id);
   const u64 whole = last.chained_bytes + own;
-  if (own <= tail_size) {
+  if (own <= tail_size_) {
     task = {task.length - whole, until - whole, id - 1};
     return visit(bytes, until, whole);
   }
@@ -216,7 +216,7 @@ bool phrase_store::ends_with(phrase_id id, const u8* text_end, u64 length) const
     return size == 1 ? text[until - 1] == bytes[-1]
                      : std::memcmp(text + until - size, bytes - size, size) == 0;
   };
-  if (length <= tail_size) return equal(tail(id), length, length);
+  if (length <= tail_size_) return equal(tail(id), length, length);
   std::vector<stretch>& tasks = empty_task_stack();
   tasks.push_back({length, length, id});
   return walk(tasks, {text_end - length, length}, equal);
@@ -224,8 +224,8 @@ bool phrase_store::ends_with(phrase_id id, const u8* text_end, u64 length) const
 
 u64 phrase_store::common_suffix(phrase_id id, const u8* text_end, u64 most) const {
   most = std::min(most, end(id));
-  u64 common = matching_bytes_before(tail(id), text_end, std::min(most, tail_size));
-  if (common < tail_size) return common;
+  u64 common = matching_bytes_before(tail(id), text_end, std::min(most, tail_size_));
+  if (common < tail_size_) return common;
   common = 0;
   std::vector<stretch>& tasks = empty_task_stack();
   tasks.push_back({most, most, id});

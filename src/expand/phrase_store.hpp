@@ -10,12 +10,12 @@ namespace lzend::detail {
 
 /// The phrases of one frame, in a form from which any part of the text can be read quickly.
 ///
-/// Beside each phrase's end and source it keeps its last `tail_size` bytes, or all if it is
-/// shorter. The tails lie back to back, so the `tail_size` bytes before any phrase end are
+/// Beside each phrase's end and source it keeps its last `tail_size()` bytes, or all if it is
+/// shorter. The tails lie back to back, so the `tail_size()` bytes before any phrase end are
 /// contiguous, and so is any series of short phrases.
 class phrase_store {
  public:
-  static constexpr u64 tail_size = 64;
+  static constexpr u64 full_tail = 64;
   static constexpr u64 record_size = 16;
   static constexpr u64 most_phrases = bit(30) - 1;
   static constexpr u64 most_tail_bytes = bit(34) - 1;
@@ -27,6 +27,10 @@ class phrase_store {
   }
 
   explicit phrase_store(memory_account& account);
+
+  [[nodiscard]] u64 tail_size() const { return tail_size_; }
+  /// From now on, phrases take less memory, and more steps to read.
+  void shorten_tails(u64 size) { tail_size_ = std::min(tail_size_, size); }
 
   [[nodiscard]] phrase_id size() const { return size_; }
   [[nodiscard]] u64 text_size() const { return end(size_); }
@@ -42,9 +46,9 @@ class phrase_store {
     return tails_.data() + padding + records_[id].tail;
   }
   void prefetch_record(phrase_id id) const { prefetch(&records_[id]); }
-  void prefetch_tail(phrase_id id, u64 bytes = tail_size) const {
+  void prefetch_tail(phrase_id id, u64 bytes = full_tail) const {
     prefetch(tail(id) - 1);
-    prefetch(tail(id) - std::min(bytes, tail_size));
+    prefetch(tail(id) - std::min(bytes, tail_size_));
   }
 
   /// The first phrase up to `upper` that ends after `position`. Quickest if that is near `upper`.
@@ -57,7 +61,7 @@ class phrase_store {
   /// Whether the store's fields are wide enough for one more phrase of this length.
   [[nodiscard]] bool has_room(u64 length) const {
     return size_ < most_phrases && length <= most_text - text_size() &&
-           records_[size_].tail + tail_size <= most_tail_bytes;
+           records_[size_].tail + full_tail <= most_tail_bytes;
   }
 
   /// Throws `over_budget` if there is no room.
@@ -77,7 +81,7 @@ class phrase_store {
   [[nodiscard]] u64 common_suffix(phrase_id id, const u8* text_end, u64 most) const;
 
  private:
-  static constexpr u64 padding = 2 * tail_size;
+  static constexpr u64 padding = 2 * full_tail;
 
   struct record {
     u64 end : 44;
@@ -101,6 +105,7 @@ class phrase_store {
 
   page_array<record> records_;
   page_array<u8> tails_;
+  u64 tail_size_ = full_tail;
   phrase_id size_ = 0;
 };
 

@@ -19,6 +19,8 @@ struct engine_tuning {
   u64 tau = 32;
   /// Leap: how far it looks ahead at first. Less saves memory, more saves repeated attempts.
   u64 first_lookahead = 256 * kibibyte;
+  /// Leap: from this many phrases on, it is lean, and gives up some speed for less memory.
+  u64 lean_phrases = bit(22);
   /// Leap: how many of a suffix table key's bits are used.
   unsigned key_bits = 64;
   /// Leap: whether vector instructions may be used, if the processor has them.

@@ -11,8 +11,9 @@ using namespace detail;
 
 class PhraseStore : public ::testing::Test {
  protected:
-  void fill(const std::string& text) {
+  void fill(const std::string& text, u64 full_tails = no_limit) {
     for (const phrase& next : parse(text, {}).phrases) {
+      if (store_.size() == full_tails) store_.shorten_tails(phrase_store::full_tail / 2);
       store_.append({next.length, static_cast<phrase_id>(next.source + 1), next.byte});
     }
   }
@@ -34,6 +35,15 @@ TEST_F(PhraseStore, ReadsEveryRange) {
     for (u64 length = 1; offset + length <= text.size(); ++length) {
       ASSERT_EQ(read(offset, length), text.substr(offset, length));
     }
+  }
+}
+
+TEST_F(PhraseStore, ReadsPhrasesFromBeforeAndAfterItsTailsWereShortened) {
+  const std::string text = mutated_copies(1, 200, 40, 4, 4);
+  fill(text, 200);
+  ASSERT_GT(store_.size(), 300U);
+  for (u64 offset = 0; offset < text.size(); ++offset) {
+    ASSERT_EQ(read(offset, std::min<u64>(text.size() - offset, 150)), text.substr(offset, 150));
   }
 }
 

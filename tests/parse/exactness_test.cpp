@@ -7,6 +7,7 @@
 #include <set>
 #include <sstream>
 
+#include "parse/leap/phrase_table.hpp"
 #include "support/parsing.hpp"
 
 namespace lzend::testing {
@@ -27,6 +28,7 @@ class Exactness : public ::testing::TestWithParam<engine> {
                                           << piece << ", text of " << text.size());
         detail::engine_tuning tuning = tiny_tuning(tau);
         tuning.vectors = runs_ % 4 != 0;
+        if (runs_ % 5 < 2) tuning.lean_phrases = runs_ % 37;
         // Each phase pays for the suffix sorter's set-up, so long texts get longer phases.
         tuning.first_phase = 1 + text.size() / 100;
         const recording found = parse(text, options_for(GetParam(), limit), tuning, piece);
@@ -165,6 +167,10 @@ void expect_agreement(const std::string& text, std::uint64_t limit) {
   const recording leap = parse(text, options_for(engine::leap, limit), {}, 100000);
   const recording phased = parse(text, options_for(engine::phased, limit), {}, 70000);
   EXPECT_TRUE(leap.phrase_lengths() == phased.phrase_lengths());
+  const auto half = leap.phrases.size() / 2;
+  const recording lean =
+      parse(text, options_for(engine::leap, limit), {.lean_phrases = half, .vectors = false});
+  EXPECT_TRUE(lean.phrases == leap.phrases);
   EXPECT_TRUE(expand(leap.phrases) == text);
   EXPECT_TRUE(expand(phased.phrases) == text);
 }
@@ -184,6 +190,25 @@ TEST(LongPhrases, EnginesAgreeWhileEveryTableGrows) {
   expect_agreement(mutated_copies(3, 3000, 500, 20, 2), default_limit);
   expect_agreement(runs(4, 1'000'000, 700), default_limit);
   expect_agreement(mutated_copies(5, 300'000, 6, 4, 1), no_limit);
+}
+
+TEST(PhraseTable, KeepsDepthsOfAnySize) {
+  using namespace detail;
+  const std::string text(4000, 'a');
+  memory_account account(no_budget);
+  const fingerprint prints;
+  text_window window(account, prints);
+  window.reserve(text.size());
+  window.append(text);
+  phrase_table table(account, window, 0);
+  const auto depth_of = [](phrase_id id) { return u64{63'000} + id; };
+  for (phrase_id id = 1; id <= text.size(); ++id) {
+    table.append({1, 0, 'a'});
+    ASSERT_EQ(table.depth(id), phrase_table::no_depth);
+    table.make_room(1);
+    table.set_depth(id, depth_of(id));
+  }
+  for (phrase_id id = 1; id <= text.size(); ++id) ASSERT_EQ(table.depth(id), depth_of(id));
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ constexpr u64 most_contexts_a_word = 5;
 /// Growth enters every phrase again, so it takes large steps while memory is no concern.
 u64 next_size(u64 bytes) {
   if (bytes < 32 * mebibyte) return 4 * bytes;
-  return bytes < 128 * mebibyte ? 2 * bytes : bytes + bytes / 2;
+  return bytes < 128 * mebibyte ? 2 * bytes : bytes + bytes / 3;
 }
 
 /// The lengths below the shortest context pass without a test.
@@ -34,7 +34,7 @@ u64 end_filter::test(u64 start, u64 length, u64 count) const {
   const u64 first = std::max(length / length_group, u64{1}) * length_group;
   const u64 probed = round_up(std::max(length + count, first + 1) - first, length_group);
   end_probes probes;
-  code_.aim_ends(view(), window_.at(start), first, probed, probes);
+  code_.aim_ends(view(), window_.at(start), first, probed, longest_, probes);
   const u64 passed = code_.test_ends(view(), probes, probed);
   return (bit(count) - 1) &
          (length >= first ? passed >> (length - first) : ~(~passed << (first - length)));
@@ -42,7 +42,7 @@ u64 end_filter::test(u64 start, u64 length, u64 count) const {
 
 void end_filter::aim_first(u64 start) {
   if (std::exchange(aimed_start_, start) == start) return;
-  code_.aim_ends(view(), window_.at(start), length_group, first_lengths, first_probes_);
+  code_.aim_ends(view(), window_.at(start), length_group, first_lengths, longest_, first_probes_);
 }
 
 u64 end_filter::test_first(u64 start) {
@@ -55,7 +55,7 @@ u64 end_filter::test_first(u64 start) {
 void end_filter::set(const context_probes& probes) {
   u64* words = words_.data();
   u64 added = 0;
-  for (u64 i = 0; i < end_contexts.size(); ++i) {
+  for (u64 i = 0, count = held_contexts(); i < count; ++i) {
     u64& word = words[probes.word[i]];
     const u64 after = word | probes.bits[i];
     added += after != word ? 1 : 0;
@@ -75,13 +75,14 @@ void end_filter::grow() {
   const phrase_id count = store_.size();
   for (phrase_id id = 1; id <= count + ahead; ++id) {
     if (id > ahead) set(ring[id % ahead]);
-    if (id <= count) code_.aim_contexts(view(), store_.tail(id), ring[id % ahead]);
+    if (id <= count) code_.aim_contexts(view(), store_.tail(id), held_contexts(), ring[id % ahead]);
   }
 }
 
 void end_filter::add_newest(u64 end) {
+  if (std::exchange(longest_, store_.tail_size()) != store_.tail_size()) aimed_start_ = not_aimed;
   if (contexts_ > words_.capacity() * most_contexts_a_word) grow();
-  code_.aim_contexts(view(), window_.at(end), waiting_probes_);
+  code_.aim_contexts(view(), window_.at(end), held_contexts(), waiting_probes_);
   waiting_ = true;
   if (!looks_alike(end)) return;
   const u64 longest = std::min(store_.text_size(), longest_far_context);

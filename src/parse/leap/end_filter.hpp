@@ -54,6 +54,10 @@ class end_filter {
     return mix(window_.hash(end - length, end) + length, golden);
   }
 
+  [[nodiscard]] u64 held_contexts() const {
+    return longest_ == end_contexts.back() ? end_contexts.size() : lean_contexts;
+  }
+
   void set(const context_probes& probes);
   void grow();
 
@@ -64,7 +68,8 @@ class end_filter {
   const kernels& code_;
   page_array<u64> words_;
   key_filter far_contexts_;
-  u64 contexts_ = 0;  // How many have changed the filter.
+  u64 contexts_ = 0;                   // How many have changed the filter.
+  u64 longest_ = end_contexts.back();  // Growth reads contexts from the tails, which bound them.
   u64 aimed_start_ = not_aimed;
   bool waiting_ = false;
 };

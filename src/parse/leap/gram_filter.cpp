@@ -7,6 +7,9 @@ namespace {
 
 constexpr u64 first_words = 4 * kibibyte;
 
+/// One gram in twelve. Fewer would often leave none across a single changed byte.
+constexpr u64 sampled_hashes = ~u64{0} / 12;
+
 /// A false hit loses one of several chances to find a bound, so the filters can be dense.
 constexpr u64 grams_a_word = 6;
 
@@ -24,14 +27,13 @@ u64& word_of(page_array<u64>& filter, u64 key) {
 gram_filter::gram_filter(memory_account& account, const text_window& window, u64 gram_length)
     : account_(account), window_(window), length_(gram_length) {}
 
-// One gram in eight. Fewer would often leave none across a single changed byte.
 inline u64 gram_filter::sample(u64 from, u64 to, end_list& ends) const {
   const u64 own_bytes = ~u64{0} << (64 - 8 * std::min<u64>(length_, 8));
   const u8* word = window_.at(from) - 8;
   u64 count = 0;
   for (u64 end = from + 1; end <= to; ++end) {
     ends[count] = end;
-    count += (load_word(++word) & own_bytes) * golden >> 61 == 1 ? 1 : 0;
+    count += (load_word(++word) & own_bytes) * golden - sampled_hashes < sampled_hashes ? 1 : 0;
   }
   return count;
 }

@@ -9,6 +9,12 @@ LZEND_KERNEL inline lanes sum_key(lanes sum) {
          multiply_halves(sum >> half_bits, all(high_multiplier));
 }
 
+/// Turns a key into one whose low half tells all of it, so that a list of keys needs only that.
+LZEND_KERNEL inline lanes from_low_half(lanes half) {
+  return (half & low_half) | multiply_halves(half, all(high_multiplier)) >> 8 << half_bits;
+}
+LZEND_KERNEL inline lanes listed_key(lanes key) { return from_low_half(key ^ key >> half_bits); }
+
 /// A key's low half chooses a word, and its high half four bits in it.
 LZEND_KERNEL inline lanes bloom_word(lanes key, u64 words) {
   return multiply_halves(key, all(words)) >> half_bits;

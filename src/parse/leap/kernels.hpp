@@ -26,6 +26,8 @@ struct probe_list {
 /// length.
 inline constexpr std::array<u64, 12> end_contexts = {4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64};
 inline constexpr u64 exact_context = 28;
+/// A lean filter holds only this many of them.
+inline constexpr u64 lean_contexts = 8;
 using context_probes = probe_list<end_contexts.size()>;
 
 /// Copy lengths are tested in groups of four that start at a multiple of four.
@@ -38,13 +40,22 @@ inline constexpr u64 scan_batch = 256;
 using scan_sums = std::array<u64, 8>;
 using scan_hits = std::array<u16, scan_batch>;
 
+/// A sparse scan picks about one position in 16, by its sum.
+struct sum_sample {
+  static constexpr u64 most_positions = 1024;
+
+  alignas(32) std::array<u64, most_positions> sum;
+  std::array<u16, most_positions + 1> picked;  // In order, and then one beyond all.
+};
+
 struct kernels {
-  /// Lists the contexts of a phrase end at `text`, and starts to fetch their words.
-  void (*aim_contexts)(filter_view filter, const u8* text, context_probes& out);
+  /// Lists the contexts of a phrase end at `text`, and starts to fetch the first `count` words.
+  void (*aim_contexts)(filter_view filter, const u8* text, u64 count, context_probes& out);
 
   /// The same for the ends of `count` copies from `start`, whose lengths count up from `length`.
-  /// Both are multiples of `length_group`, and not 0.
-  void (*aim_ends)(filter_view filter, const u8* start, u64 length, u64 count, end_probes& out);
+  /// Both are multiples of `length_group`, and not 0. No context is longer than `longest`.
+  void (*aim_ends)(filter_view filter, const u8* start, u64 length, u64 count, u64 longest,
+                   end_probes& out);
 
   /// Bit i tells whether probe i passes.
   u64 (*test_ends)(filter_view filter, const end_probes& probes, u64 count);
@@ -52,10 +63,14 @@ struct kernels {
   /// The sums of the words in `width` bytes, from each of the eight positions at `text`.
   void (*sum_words)(const u8* text, u64 width, scan_sums& sums);
 
-  /// Tests the `sum_key` of `count` positions, rounded up to a multiple of 8, and rolls `sums` on.
-  /// Lists the offsets that pass, and returns their number.
+  /// Tests the `listed_key` of the `sum_key` of `count` positions, rounded up to a multiple of 8,
+  /// and rolls `sums` on. Lists the offsets that pass, and returns their number.
   u64 (*scan)(filter_view filter, const u8* text, u64 width, u64 count, scan_sums& sums,
               scan_hits& hits);
+
+  /// Lists the sums of `count` positions, rounded up to a multiple of 8, from the first eight on.
+  void (*sample_sums)(const u8* text, u64 width, u64 count, const scan_sums& first,
+                      sum_sample& out);
 };
 
 inline constexpr u64 word_bytes = sizeof(u64);

@@ -71,7 +71,7 @@ LZEND_KERNEL inline void fetch_words(filter_view filter, const probe_list<Count>
 }
 
 // The contexts of one end share their nearer words, so each sum builds on the last.
-LZEND_KERNEL void aim_contexts(filter_view filter, const u8* text, context_probes& out) {
+LZEND_KERNEL void aim_contexts(filter_view filter, const u8* text, u64 count, context_probes& out) {
   std::array<u64, end_contexts.size()> sums;
   std::array<u64, end_contexts.size()> before;
   std::array<u64, end_contexts.size()> counts;
@@ -92,22 +92,22 @@ LZEND_KERNEL void aim_contexts(filter_view filter, const u8* text, context_probe
   for (u64 i = 0; i < end_contexts.size(); i += lane_count) {
     put_probe(filter, load(&sums[i]), refinement(load(&before[i]), load(&counts[i])), out, i);
   }
-  fetch_words(filter, out, end_contexts.size());
+  fetch_words(filter, out, count);
 }
 
-/// The longest of `end_contexts` within a multiple of `length_group`.
-constexpr u64 context_for(u64 length) {
-  return std::min(length <= exact_context ? length : length / word_bytes * word_bytes,
-                  end_contexts.back());
+/// The longest of `end_contexts` within a multiple of `length_group`, and within `longest`.
+constexpr u64 context_for(u64 length, u64 longest) {
+  return length <= exact_context ? length : std::min(length / word_bytes * word_bytes, longest);
 }
 
 [[gnu::always_inline]] LZEND_KERNEL inline void aim_groups(filter_view filter, const u8* start,
-                                                           u64 length, u64 count, end_probes& out) {
+                                                           u64 length, u64 count, u64 longest,
+                                                           end_probes& out) {
   for (u64 lane = 0; lane < length_group; lane += lane_count) {
     const lanes refined = refinement(words_at(start + lane - length_group), lane_numbers() + lane);
 #pragma GCC unroll 10
     for (u64 i = 0; i < count; i += length_group) {
-      const u64 context = context_for(length + i);
+      const u64 context = context_for(length + i, longest);
       put_probe(filter, context_sum(start + length + i + lane, context),
                 context < exact_context ? refined : lanes{}, out, i + lane);
     }
@@ -115,13 +115,13 @@ constexpr u64 context_for(u64 length) {
   fetch_words(filter, out, count);
 }
 
-LZEND_KERNEL void aim_ends(filter_view filter, const u8* start, u64 length, u64 count,
+LZEND_KERNEL void aim_ends(filter_view filter, const u8* start, u64 length, u64 count, u64 longest,
                            end_probes& out) {
   // Every phrase makes the first call, so it gets a copy with all lengths known.
   if (length == length_group && count == first_lengths) {
-    aim_groups(filter, start, length_group, first_lengths, out);
+    aim_groups(filter, start, length_group, first_lengths, longest, out);
   } else {
-    aim_groups(filter, start, length, count, out);
+    aim_groups(filter, start, length, count, longest, out);
   }
 }
 
@@ -148,7 +148,7 @@ LZEND_KERNEL u64 scan(filter_view filter, const u8* text, u64 width, u64 count, 
   for (u64 lane = 0; lane < sums.size(); lane += lane_count) {
     lanes sum = load(&sums[lane]);
     for (u64 at = lane; at < count + lane; at += word_bytes) {
-      const lanes key = sum_key(sum);
+      const lanes key = listed_key(sum_key(sum));
       store(&probes.word[at], bloom_word(key, filter.size));
       store(&probes.bits[at], bloom_bits(key));
       sum += words_at(text + at + width) - words_at(text + at);
@@ -167,4 +167,32 @@ LZEND_KERNEL u64 scan(filter_view filter, const u8* text, u64 width, u64 count, 
   return found;
 }
 
-constexpr kernels these_kernels = {aim_contexts, aim_ends, test_ends, sum_words, scan};
+LZEND_KERNEL void sample_sums(const u8* text, u64 width, u64 count, const scan_sums& first,
+                              sum_sample& out) {
+  constexpr u64 picking_bits = 0xF0000000;
+  constexpr u64 vectors = word_bytes / lane_count;
+  std::array<lanes, vectors> sums;
+  for (u64 i = 0; i < vectors; ++i) sums[i] = load(&first[i * lane_count]);
+  u64 found = 0;
+  for (u64 block = 0; block < count; block += 64) {
+    u64 picked = 0;
+    for (u64 at = block; at < std::min(count, block + 64); at += word_bytes) {
+      u64 own = 0;
+#pragma GCC unroll 8
+      for (u64 i = 0; i < vectors; ++i) {
+        const u64 lane = i * lane_count;
+        store(&out.sum[at + lane], sums[i]);
+        const lanes hash = multiply_halves(sums[i] + (sums[i] >> half_bits), all(low_multiplier));
+        own |= passing(hash, all(picking_bits)) << lane;
+        sums[i] += words_at(text + at + lane + width) - words_at(text + at + lane);
+      }
+      picked |= own << (at - block);
+    }
+    for (; picked != 0; picked &= picked - 1) {
+      out.picked[found++] = static_cast<u16>(block + static_cast<u64>(std::countr_zero(picked)));
+    }
+  }
+  out.picked[found] = 2 * sum_sample::most_positions;
+}
+
+constexpr kernels these_kernels = {aim_contexts, aim_ends, test_ends, sum_words, scan, sample_sums};

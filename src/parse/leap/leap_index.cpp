@@ -34,6 +34,7 @@ leap_index::leap_index(memory_account& account, const text_window& window, u64 s
     : window_(window),
       events_(events),
       tau_(tuning.tau),
+      lean_phrases_(tuning.lean_phrases),
       exact_(!options.fast),
       phrases_(account, window, start),
       suffixes_(account, window, phrases_, options.limit - 1, tuning.key_bits),
@@ -218,9 +219,16 @@ bool leap_index::try_candidate(const match& candidate) {
   return true;
 }
 
+// The end filter follows the length of the tails.
+void leap_index::turn_lean() {
+  phrases_.shorten_tails(end_contexts[lean_contexts - 1]);
+  long_phrases_.turn_lean();
+}
+
 void leap_index::append(const frame_phrase& next) {
   const u64 start = std::exchange(start_, start_ + next.length);
   longest_phrase_ = std::max(longest_phrase_, next.length);
+  if (phrases_.size() == lean_phrases_) turn_lean();
   phrases_.append(next);
   ends_.add_newest(start_);
   ends_.aim_first(start_);

@@ -43,10 +43,12 @@ class leap_index {  // NOLINT(clang-analyzer-optin.performance.Padding): there i
   bool bound_by_new_text();
   bool reach_back();
   bool try_candidate(const match& candidate);
+  void turn_lean();
 
   const text_window& window_;
   engine_events& events_;
   u64 tau_;
+  u64 lean_phrases_;
   bool exact_;
   phrase_table phrases_;
   suffix_table suffixes_;

@@ -3,7 +3,12 @@
 namespace lzend::detail {
 
 phrase_table::phrase_table(memory_account& account, const text_window& window, u64 start)
-    : window_(window), start_(start), store_(account), extras_(account), tail_marks_(account) {
+    : window_(window),
+      start_(start),
+      store_(account),
+      extras_(account),
+      large_depths_(account, 1),
+      tail_marks_(account) {
   tail_marks_.grow(2);
   extras_.grow(1);
   extras_[0] = {window.prefix(start), 0};
@@ -12,11 +17,22 @@ phrase_table::phrase_table(memory_account& account, const text_window& window, u
 void phrase_table::append(const frame_phrase& next) {
   store_.append(next);
   extras_.make_room(size() + u64{1});
-  extras_[size()] = {window_.prefix(position(size())), no_depth};
+  extras_[size()] = {window_.prefix(position(size())), unset_depth};
   const u64 mark = size() / mark_interval;
   tail_marks_.make_room(mark + 2);
   tail_marks_[mark + 1] = static_cast<u32>(u64(store_.tail(size()) - store_.tail(0)) / mark_unit);
   if (size() % mark_interval == 0) tail_marks_[mark] = tail_marks_[mark + 1];
+}
+
+void phrase_table::set_depth(phrase_id id, u64 depth) {
+  extras_[id].depth = static_cast<u16>(std::min<u64>(depth, large_depth));
+  if (depth < large_depth) return;
+  large_depths_.insert({id, static_cast<u32>(std::min<u64>(depth, no_depth - 1))});
+}
+
+u64 phrase_table::find_large_depth(phrase_id id) const {
+  const auto is_own = [&](const depth_slot& slot) { return slot.id == id; };
+  return large_depths_[large_depths_.find(depth_slot{id, 0}.hash(), is_own)].depth;
 }
 
 bool phrase_table::phrases_equal(phrase_id before, phrase_id last, u64 end) const {
@@ -33,14 +49,14 @@ bool phrase_table::ends_with_long(phrase_id id, u64 end, u64 length) {
     fit_ = {end, id};
     return true;
   }
-  misfit_ = {shift, end - phrase_store::tail_size};
+  misfit_ = {shift, end - store_.tail_size()};
   return false;
 }
 
 // Compares the whole phrases that the stretch covers, and then steps into the source of the one
 // that it covers in part.
 bool phrase_table::fingerprints_agree(phrase_id id, u64 end, u64 length) const {
-  while (length > phrase_store::tail_size) {
+  while (length > store_.tail_size()) {
     if (id == fit_.source && end == fit_.end && end - length >= search_start_) return true;
     const phrase_id partial = store_.covering(store_.end(id) - length, id);
     if (partial != id) {

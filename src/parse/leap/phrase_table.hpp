@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "base/probe_table.hpp"
 #include "expand/phrase_store.hpp"
 #include "parse/text_window.hpp"
 
@@ -30,10 +31,13 @@ class phrase_table {
   [[nodiscard]] u64 position(phrase_id id) const { return start_ + store_.end(id); }
 
   /// The length of the shortest suffix that no older phrase end has.
-  [[nodiscard]] u64 depth(phrase_id id) const { return extras_[id].depth; }
-  void set_depth(phrase_id id, u64 depth) {
-    extras_[id].depth = static_cast<u32>(std::min<u64>(depth, no_depth - 1));
+  [[nodiscard]] u64 depth(phrase_id id) const {
+    const u64 own = extras_[id].depth;
+    return own < large_depth ? own : own == large_depth ? find_large_depth(id) : no_depth;
   }
+  void set_depth(phrase_id id, u64 depth);
+  /// After this, `count` depths can be set without an allocation.
+  void make_room(u64 count) { large_depths_.make_room(count); }
   void prefetch_phrase(phrase_id id) const {
     store_.prefetch_record(id);
     prefetch(&extras_[id].depth);
@@ -47,6 +51,7 @@ class phrase_table {
   }
 
   void append(const frame_phrase& next);
+  void shorten_tails(u64 size) { store_.shorten_tails(size); }
 
   /// Says where the next phrase starts.
   /// With `distrust`, whatever fingerprints call equal is also compared byte for byte.
@@ -60,7 +65,7 @@ class phrase_table {
   /// Whether the `length` bytes before position `end` are those before the end of phrase `id`.
   /// "No" is certain; "yes" rests on fingerprints beyond the length of a tail.
   [[nodiscard]] bool ends_with(phrase_id id, u64 end, u64 length) {
-    const u64 near = std::min(length, phrase_store::tail_size);
+    const u64 near = std::min(length, store_.tail_size());
     return matching_bytes_before(store_.tail(id), window_.at(end), near) == near &&
            length <= store_.end(id) && (length == near || ends_with_long(id, end, length));
   }
@@ -78,9 +83,20 @@ class phrase_table {
   }
 
  private:
-  struct [[gnu::packed, gnu::aligned(4)]] extra {
+  /// In place of a depth: it is in `large_depths_`, or there is none.
+  static constexpr u16 large_depth = 0xFFFE;
+  static constexpr u16 unset_depth = 0xFFFF;
+
+  struct [[gnu::packed, gnu::aligned(2)]] extra {
     u64 prefix;
+    u16 depth;
+  };
+
+  struct depth_slot {
+    phrase_id id;
     u32 depth;
+    [[nodiscard]] bool empty() const { return id == 0; }
+    [[nodiscard]] u32 hash() const { return static_cast<u32>(mix(id, golden)); }
   };
 
   static constexpr u64 mark_interval = 32;
@@ -94,6 +110,7 @@ class phrase_table {
     u64 before = 0;
   };
 
+  [[nodiscard]] u64 find_large_depth(phrase_id id) const;
   [[nodiscard]] bool ends_with_long(phrase_id id, u64 end, u64 length);
   [[nodiscard]] bool fingerprints_agree(phrase_id id, u64 end, u64 length) const;
   /// Whether the phrases after `before`, up to `last`, are the input that ends at `end`.
@@ -103,6 +120,7 @@ class phrase_table {
   u64 start_;
   phrase_store store_;
   page_array<extra> extras_;
+  probe_table<depth_slot> large_depths_;
   page_array<u32> tail_marks_;  // Where the tail of every `mark_interval`th phrase is.
   u64 search_start_ = 0;
   misfit misfit_;

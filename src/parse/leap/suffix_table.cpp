@@ -58,9 +58,7 @@ class suffix_table::suffix_keys {
         end_(end),
         near_(load_word(text_ - 8)),
         far_(load_word(text_ - 16)) {
-    if (longest <= longest_context) return;
-    prefix_ = table.window_.prefix(end);
-    context_ = context_hash(text_, longest_context, golden);
+    if (longest > longest_context) prefix_ = table.window_.prefix(end);
   }
 
   [[gnu::always_inline]] u64 operator()(u64 length) const {
@@ -70,11 +68,6 @@ class suffix_table::suffix_keys {
   }
   [[gnu::always_inline]] void fetch(u64 length) const {
     table_.slots_.prefetch_home(slot{(*this)(length)}.hash());
-  }
-
-  [[nodiscard]] u64 filter_key(u64 length) const { return mix(context_ + length, golden); }
-  [[nodiscard]] bool may_exist(u64 length) const {
-    return length <= longest_context || table_.long_keys_.may_contain(filter_key(length));
   }
 
  private:
@@ -91,7 +84,6 @@ class suffix_table::suffix_keys {
   u64 near_;
   u64 far_;
   u64 prefix_ = 0;
-  u64 context_ = 0;
 };
 
 suffix_table::suffix_table(memory_account& account, const text_window& window,
@@ -99,7 +91,6 @@ suffix_table::suffix_table(memory_account& account, const text_window& window,
     : window_(window),
       phrases_(phrases),
       slots_(account, 2 * growth_interval * most_slots_a_phrase),
-      long_keys_(account),
       longest_copy_(longest_copy),
       seed_(random_word()),
       key_mask_(~u64{0} << (64 - key_bits)) {
@@ -120,12 +111,7 @@ inline phrase_id suffix_table::look_up(u64 key) const {
 
 void suffix_table::prefetch_search(u64 end, u64 length) const {
   const suffix_keys keys(*this, end, length);
-  // For long keys, the filter foretells the course of the search.
-  u64 found = 0;
-  for (u64 step = std::bit_floor(length); found + step > longest_context && step != 0; step /= 2) {
-    if (found + step <= length && keys.may_exist(found + step)) keys.fetch(found += step);
-  }
-  if (found != 0) return;
+  for (u64 step = std::bit_floor(length); step > longest_context; step /= 2) keys.fetch(step);
   const u64 most = std::min(length, longest_context);
   const u64 first = length < dense_length / 2 ? dense_length / 4 : dense_length / 2;
   for (u64 next = first; next <= std::min(most, dense_length); ++next) keys.fetch(next);
@@ -137,11 +123,11 @@ suffix_table::hit suffix_table::search(u64 end, u64 length) const {
   hit last;
   for (u64 step = std::bit_floor(length); step != 0; step /= 2) {
     const u64 tried = last.length + step;
-    if (tried > length || !keys.may_exist(tried)) continue;
+    if (tried > length) continue;
     const phrase_id id = look_up(keys(tried));
     if (id == 0) continue;
     last = {tried, id};
-    if (tried < dense_length || tried >= longest_context) continue;
+    if (tried < dense_length) continue;
     // Below a hit, most look-ups miss. Those that follow a series of misses are known now.
     for (u64 ahead = step / 2; ahead != 0; ahead /= 2) {
       if (tried + ahead <= length) keys.fetch(tried + ahead);
@@ -238,14 +224,11 @@ void suffix_table::put(const suffix_keys& keys, u64 length, phrase_id id) {
   const slot entry{(keys(length) & ~id_mask_) | id};
   const u64 index = slots_.find(entry.hash(), [&](slot other) { return other.word == entry.word; });
   if (slots_[index].empty()) slots_.fill(index, entry);
-  if (length <= longest_context) return;
-  long_keys_.add(keys.filter_key(length));
-  long_keys_.commit();
 }
 
 void suffix_table::make_room() {
   slots_.make_room(growth_interval * most_slots_a_phrase);
-  long_keys_.make_room(growth_interval * most_slots_a_phrase);
+  phrases_.make_room(growth_interval);
   if (phrases_.size() + growth_interval > id_mask_) widen_ids();
 }
 

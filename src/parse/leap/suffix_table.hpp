@@ -3,7 +3,6 @@
 #include <array>
 
 #include "base/probe_table.hpp"
-#include "parse/leap/key_filter.hpp"
 #include "parse/leap/phrase_table.hpp"
 
 namespace lzend::detail {
@@ -73,7 +72,6 @@ class suffix_table {
   const text_window& window_;
   phrase_table& phrases_;
   probe_table<slot> slots_;
-  key_filter long_keys_;  // A long key's length and last bytes: far cheaper than its fingerprint.
   u64 longest_copy_;
   u64 seed_;
   u64 key_mask_;

@@ -69,7 +69,7 @@ void prefix_trie::clear_handle(vertex v) {
 
 u16 prefix_trie::symbol_at(phrase_id id, u64 depth) const {
   if (depth == store_.end(id)) return text_start;
-  if (depth < phrase_store::tail_size) return *(store_.tail(id) - depth - 1);
+  if (depth < store_.tail_size()) return *(store_.tail(id) - depth - 1);
   u8 byte = 0;
   store_.read(store_.end(id) - depth - 1, {&byte, 1});
   return byte;
