@@ -3,6 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "expand/repeat_list.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -18,10 +20,10 @@ constexpr u64 cached_store_bytes = 16 * mebibyte;
 /// How many steps ahead a record is fetched. Its tail is fetched half as far ahead.
 constexpr u64 fetch_distance = 32;
 
-/// A walk this long remembers some stretches this long, in case they come again.
+/// A walk this long looks out for stretches that come again.
 constexpr u64 shortest_repeating_walk = 16 * kibibyte;
-constexpr u64 shortest_repeat = 128;
-constexpr u64 remembered_stretches = 128;
+
+constexpr auto skip_none = [](const stretch& /*task*/) { return false; };
 
 /// A stack that is kept between calls, as most walks are too short to pay for an allocation.
 std::vector<stretch>& empty_task_stack() {
@@ -127,38 +129,14 @@ inline bool phrase_store::step(stretch& task, std::vector<stretch>& tasks, Visit
   return visit(bytes, until, piece);
 }
 
-// Visits the pieces of each task from right to left, until a visit returns false.
-template <class Visit>
-bool phrase_store::walk_in_order(std::vector<stretch>& tasks, Visit visit) const {
+// Visits the pieces of each task from right to left, until a visit returns false. Leaves out the
+// stretches for which `skip` is true.
+template <class Skip, class Visit>
+bool phrase_store::walk_in_order(std::vector<stretch>& tasks, Skip skip, Visit visit) const {
   while (!tasks.empty()) {
     stretch task = tasks.back();
     tasks.pop_back();
-    while (task.length != 0) {
-      if (!step(task, tasks, visit)) return false;
-    }
-  }
-  return true;
-}
-
-// The same, but a long stretch whose bytes have been visited already is handed over whole, from
-// its earlier place in `text`. That turns runs and periods into a few large pieces.
-template <class Visit>
-bool phrase_store::walk_with_repeats(std::vector<stretch>& tasks, const u8* text,
-                                     Visit visit) const {
-  std::array<stretch, remembered_stretches> seen{};
-  while (!tasks.empty()) {
-    stretch task = tasks.back();
-    tasks.pop_back();
-    while (task.length != 0) {
-      if (task.length >= shortest_repeat) {
-        stretch& earlier = seen[task.last % seen.size()];
-        if (earlier.last == task.last &&
-            task.length <= std::min(earlier.length, earlier.until - task.until)) {
-          if (!visit(text + earlier.until, task.until, task.length)) return false;
-          break;
-        }
-        if (earlier.last != task.last || earlier.length < task.length) earlier = task;
-      }
+    while (task.length != 0 && !skip(task)) {
       if (!step(task, tasks, visit)) return false;
     }
   }
@@ -167,12 +145,9 @@ bool phrase_store::walk_with_repeats(std::vector<stretch>& tasks, const u8* text
 
 // The same in any order. Tasks wait in a ring while their records and tails are fetched, so that
 // the cache misses of many steps overlap.
-template <class Visit>
-bool phrase_store::walk(std::vector<stretch>& tasks, std::span<const u8> text, Visit visit) const {
-  if (bytes() <= cached_store_bytes) {
-    return text.size() < shortest_repeating_walk ? walk_in_order(tasks, visit)
-                                                 : walk_with_repeats(tasks, text.data(), visit);
-  }
+template <class Skip, class Visit>
+bool phrase_store::walk_in_any_order(std::vector<stretch>& tasks, Skip skip, Visit visit) const {
+  if (bytes() <= cached_store_bytes) return walk_in_order(tasks, skip, visit);
   std::array<stretch, fetch_distance> ring;
   u64 head = 0;
   u64 fetched = 0;
@@ -191,16 +166,33 @@ bool phrase_store::walk(std::vector<stretch>& tasks, std::span<const u8> text, V
       prefetch_record(static_cast<phrase_id>(id - records_[id].chained_phrases));
     }
     stretch task = ring[head++ % fetch_distance];
+    if (skip(task)) continue;
     if (!step(task, tasks, visit)) return false;
     if (task.length != 0) enter(task);
   }
+}
+
+// Visits every byte of the buffer `text`, which may stand for the text from `offset` on.
+template <class Visit>
+bool phrase_store::walk(std::vector<stretch>& tasks, std::span<const u8> text,
+                        std::optional<u64> offset, Visit visit) const {
+  if (text.size() < shortest_repeating_walk) return walk_in_any_order(tasks, skip_none, visit);
+  repeat_list repeats;
+  const auto is_repeat = [&](const stretch& task) {
+    if (task.length < repeat_list::shortest) return false;
+    if (!offset || end(task.last) < *offset + task.length) return repeats.add_if_seen(task);
+    const u64 own_place = end(task.last) - *offset;
+    if (own_place != task.until) repeats.add(task, own_place);
+    return own_place != task.until;
+  };
+  return walk_in_any_order(tasks, is_repeat, visit) && repeats.visit_all(text.data(), visit);
 }
 
 void phrase_store::read(u64 offset, std::span<u8> out) const {
   std::vector<stretch>& tasks = empty_task_stack();
   split_range(*this, offset, offset + out.size(), size_,
               [&](const stretch& task) { tasks.push_back(task); });
-  walk(tasks, out, [target = out.data()](const u8* bytes, u64 until, u64 size) {
+  walk(tasks, out, offset, [target = out.data()](const u8* bytes, u64 until, u64 size) {
     if (size == 1) {
       target[until - 1] = bytes[-1];
     } else {
@@ -219,7 +211,7 @@ bool phrase_store::ends_with(phrase_id id, const u8* text_end, u64 length) const
   if (length <= tail_size_) return equal(tail(id), length, length);
   std::vector<stretch>& tasks = empty_task_stack();
   tasks.push_back({length, length, id});
-  return walk(tasks, {text_end - length, length}, equal);
+  return walk(tasks, {text_end - length, length}, std::nullopt, equal);
 }
 
 u64 phrase_store::common_suffix(phrase_id id, const u8* text_end, u64 most) const {
@@ -229,7 +221,7 @@ u64 phrase_store::common_suffix(phrase_id id, const u8* text_end, u64 most) cons
   common = 0;
   std::vector<stretch>& tasks = empty_task_stack();
   tasks.push_back({most, most, id});
-  walk_in_order(tasks, [&](const u8* bytes, u64 /*until*/, u64 size) {
+  walk_in_order(tasks, skip_none, [&](const u8* bytes, u64 /*until*/, u64 size) {
     const u64 equal = matching_bytes_before(bytes, text_end - common, size);
     common += equal;
     return equal == size;

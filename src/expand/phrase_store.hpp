@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -96,12 +97,13 @@ class phrase_store {
 
   template <class Visit>
   bool step(stretch& task, std::vector<stretch>& tasks, Visit visit) const;
+  template <class Skip, class Visit>
+  bool walk_in_order(std::vector<stretch>& tasks, Skip skip, Visit visit) const;
+  template <class Skip, class Visit>
+  bool walk_in_any_order(std::vector<stretch>& tasks, Skip skip, Visit visit) const;
   template <class Visit>
-  bool walk_in_order(std::vector<stretch>& tasks, Visit visit) const;
-  template <class Visit>
-  bool walk_with_repeats(std::vector<stretch>& tasks, const u8* text, Visit visit) const;
-  template <class Visit>
-  bool walk(std::vector<stretch>& tasks, std::span<const u8> text, Visit visit) const;
+  bool walk(std::vector<stretch>& tasks, std::span<const u8> text, std::optional<u64> offset,
+            Visit visit) const;
 
   page_array<record> records_;
   page_array<u8> tails_;

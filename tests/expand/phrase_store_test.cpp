@@ -61,6 +61,24 @@ TEST_F(PhraseStore, ReadsAndComparesWhenItIsTooLargeForTheCache) {
   EXPECT_LE(account_.used(), phrase_store::budget_for(store_.bytes()));
 }
 
+TEST_F(PhraseStore, FillsRunsPeriodsAndVersionsFromElsewhereInTheBuffer) {
+  std::string text = growing_runs(200'000) + std::string(300'000, '\0') + fibonacci_word(200'000) +
+                     mutated_copies(1, 7, 30'000, 26, 0) + mutated_copies(2, 3000, 100);
+  fill(text);
+  for (u64 offset = 0; offset + 70'000 < text.size(); offset += 9973) {
+    ASSERT_TRUE(read(offset, 70'000) == text.substr(offset, 70'000)) << offset;
+  }
+  const auto agrees = [&] {
+    return store_.ends_with(store_.size(), as_bytes(text.data()) + text.size(), text.size());
+  };
+  EXPECT_TRUE(agrees());
+  for (u64 offset = 0; offset < text.size(); offset += 9973) {
+    text[offset] ^= 1;
+    ASSERT_FALSE(agrees()) << offset;
+    text[offset] ^= 1;
+  }
+}
+
 // Each phrase copies all of the one before it, so the last rests on a chain of a million copies,
 // and the text is 500 GB long.
 TEST_F(PhraseStore, FollowsVeryDeepChainsFarBeyondFourGibibytes) {
