@@ -16,8 +16,8 @@ namespace {
 /// function of the phrases alone, however the input was cut.
 constexpr u64 growth_interval = 128;
 
-/// A phrase adds a slot for each set bit of its depth, at most.
-constexpr u64 most_slots_a_phrase = 44;
+/// A phrase adds a slot for each set bit of its depth, and a mark, at most.
+constexpr u64 most_slots_a_phrase = 45;
 
 /// Most depths are below this, so each length that a search may try there is fetched ahead of it.
 constexpr u64 dense_length = 16;
@@ -70,6 +70,12 @@ class suffix_table::suffix_keys {
     table_.slots_.prefetch_home(slot{(*this)(length)}.hash());
   }
 
+  /// Stands for all longer suffixes with the same last `longest_context` bytes. Equal marks share a
+  /// slot, so they have no seed: the table's size must not depend on chance.
+  [[nodiscard]] u64 long_mark() const {
+    return table_.key_mask_ & context_hash(text_, longest_context, golden);
+  }
+
  private:
   [[nodiscard]] u64 long_key(u64 length) const {
     if (length <= longest_context) return context_hash(text_, length, table_.seed_);
@@ -110,16 +116,20 @@ inline phrase_id suffix_table::look_up(u64 key) const {
 }
 
 void suffix_table::prefetch_search(u64 end, u64 length) const {
-  const suffix_keys keys(*this, end, length);
-  for (u64 step = std::bit_floor(length); step > longest_context; step /= 2) keys.fetch(step);
   const u64 most = std::min(length, longest_context);
+  const suffix_keys keys(*this, end, most);
+  if (length > most) slots_.prefetch_home(slot{keys.long_mark()}.hash());
   const u64 first = length < dense_length / 2 ? dense_length / 4 : dense_length / 2;
   for (u64 next = first; next <= std::min(most, dense_length); ++next) keys.fetch(next);
   for (u64 next = 2 * dense_length; next <= most; next += dense_length) keys.fetch(next);
 }
 
 suffix_table::hit suffix_table::search(u64 end, u64 length) const {
+  if (length > longest_context && look_up(suffix_keys(*this, end, 0).long_mark()) == 0) {
+    length = longest_context;
+  }
   const suffix_keys keys(*this, end, length);
+  for (u64 step = std::bit_floor(length); step > longest_context; step /= 2) keys.fetch(step);
   hit last;
   for (u64 step = std::bit_floor(length); step != 0; step /= 2) {
     const u64 tried = last.length + step;
@@ -210,18 +220,19 @@ void suffix_table::enter(phrase_id id, hit found) {
   const u64 depth = closest.length + 1;
   const suffix_keys keys(*this, phrases_.position(id), depth);
   phrases_.set_depth(id, depth);
-  put(keys, depth, id);
+  put(keys(depth), id);
+  if (depth > longest_context) put(keys.long_mark(), 1);
   // Lengths up to the closest phrase's depth were entered with it. A hit beyond that proves no
   // entry, as it may have come from another key of the same phrase.
   const u64 entered = phrases_.depth(closest.id);
   const auto step_before = [](u64 length) { return length - lowest_bit(length); };
   for (u64 length = step_before(depth); length > entered; length = step_before(length)) {
-    put(keys, length, closest.id);
+    put(keys(length), closest.id);
   }
 }
 
-void suffix_table::put(const suffix_keys& keys, u64 length, phrase_id id) {
-  const slot entry{(keys(length) & ~id_mask_) | id};
+void suffix_table::put(u64 key, phrase_id id) {
+  const slot entry{(key & ~id_mask_) | id};
   const u64 index = slots_.find(entry.hash(), [&](slot other) { return other.word == entry.word; });
   if (slots_[index].empty()) slots_.fill(index, entry);
 }

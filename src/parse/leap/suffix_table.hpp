@@ -12,6 +12,7 @@ namespace lzend::detail {
 /// For a phrase of depth u, the table maps its suffix of length u to it. Each shorter length that
 /// results from clearing low bits of u is mapped to the oldest phrase with that suffix, so a binary
 /// search on the length, from the top bit down, ends at the only phrase that can match.
+/// Long suffixes also leave a mark under their last bytes. Without one, a search skips them all.
 ///
 /// A slot holds only part of a key, so a hit may be false. Only the last hit of a search matters,
 /// and it is checked; if it was false, the search is repeated with a check of every hit.
@@ -65,7 +66,7 @@ class suffix_table {
   void search_for(phrase_id id);
   [[nodiscard]] hit closest_older(phrase_id id, hit found) const;
   void enter(phrase_id id, hit found);
-  void put(const suffix_keys& keys, u64 length, phrase_id id);
+  void put(u64 key, phrase_id id);
   void make_room();
   void widen_ids();
 
