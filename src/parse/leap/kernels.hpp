@@ -27,7 +27,7 @@ struct probe_list {
 inline constexpr std::array<u64, 12> end_contexts = {4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 56, 64};
 inline constexpr u64 exact_context = 28;
 /// A lean filter holds only this many of them.
-inline constexpr u64 lean_contexts = 8;
+inline constexpr u64 lean_contexts = 7;
 using context_probes = probe_list<end_contexts.size()>;
 
 /// Copy lengths are tested in groups of four that start at a multiple of four.
