@@ -19,6 +19,9 @@ constexpr u64 growth_interval = 128;
 /// A phrase adds a slot for each set bit of its depth, and a mark, at most.
 constexpr u64 most_slots_a_phrase = 45;
 
+/// The table of this many phrases stays in cache, where a fetch only computes a long key twice.
+constexpr u64 cached_phrases = bit(17);
+
 /// Most depths are below this, so each length that a search may try there is fetched ahead of it.
 constexpr u64 dense_length = 16;
 
@@ -129,7 +132,10 @@ suffix_table::hit suffix_table::search(u64 end, u64 length) const {
     length = longest_context;
   }
   const suffix_keys keys(*this, end, length);
-  for (u64 step = std::bit_floor(length); step > longest_context; step /= 2) keys.fetch(step);
+  const bool fetches = phrases_.size() > cached_phrases;
+  for (u64 step = std::bit_floor(length); fetches && step > longest_context; step /= 2) {
+    keys.fetch(step);
+  }
   hit last;
   for (u64 step = std::bit_floor(length); step != 0; step /= 2) {
     const u64 tried = last.length + step;
@@ -137,7 +143,7 @@ suffix_table::hit suffix_table::search(u64 end, u64 length) const {
     const phrase_id id = look_up(keys(tried));
     if (id == 0) continue;
     last = {tried, id};
-    if (tried < dense_length) continue;
+    if (tried < dense_length || !fetches) continue;
     // Below a hit, most look-ups miss. Those that follow a series of misses are known now.
     for (u64 ahead = step / 2; ahead != 0; ahead /= 2) {
       if (tried + ahead <= length) keys.fetch(tried + ahead);
