@@ -79,15 +79,18 @@ void end_filter::grow() {
   }
 }
 
+void end_filter::turn_lean() {
+  longest_ = lean_context;
+  aimed_start_ = not_aimed;
+}
+
 void end_filter::add_newest(u64 end) {
-  if (std::exchange(longest_, store_.tail_size()) != store_.tail_size()) aimed_start_ = not_aimed;
   if (contexts_ > words_.capacity() * most_contexts_a_word) grow();
   code_.aim_contexts(view(), window_.at(end), held_contexts(), waiting_probes_);
   waiting_ = true;
   if (!looks_alike(end)) return;
   const u64 longest = std::min(store_.text_size(), longest_far_context);
   for (u64 length = shortest_far_context; length <= longest; length *= 2) {
-    far_contexts_.make_room(1);
     far_contexts_.add(far_key(end, length));
   }
 }

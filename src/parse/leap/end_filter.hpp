@@ -15,6 +15,8 @@ class end_filter {
  public:
   /// How far before a phrase's end the window must reach.
   static constexpr u64 longest_far_context = 2048;
+  /// The longest context that a lean filter holds.
+  static constexpr u64 lean_context = end_contexts[lean_contexts - 1];
   /// The most lengths that `test` takes at once.
   static constexpr u64 widest_test = 60;
   /// `test_first` covers the lengths from 1 to this.
@@ -41,6 +43,8 @@ class end_filter {
   /// Takes in the newest phrase, which ends at position `end`. Its bits are set by the next
   /// `test_first`, when their words have arrived.
   void add_newest(u64 end);
+  /// Goes with tails of `lean_context` bytes.
+  void turn_lean();
 
  private:
   static constexpr u64 shortest_far_context = 128;

@@ -43,9 +43,10 @@ using scan_hits = std::array<u16, scan_batch>;
 /// A sparse scan picks about one position in 16, by its sum.
 struct sum_sample {
   static constexpr u64 most_positions = 1024;
+  static constexpr u64 picks_at_once = 8;
 
   alignas(32) std::array<u64, most_positions> sum;
-  std::array<u16, most_positions + 1> picked;  // In order, and then one beyond all.
+  std::array<u16, most_positions + picks_at_once> picked;  // In order, and then one beyond all.
 };
 
 struct kernels {

@@ -133,12 +133,46 @@ LZEND_KERNEL u64 test_ends(filter_view filter, const end_probes& probes, u64 cou
   return passed;
 }
 
-LZEND_KERNEL void sum_words(const u8* text, u64 width, scan_sums& sums) {
-  for (u64 lane = 0; lane < sums.size(); lane += lane_count) {
-    lanes sum{};
+/// For each place in a word, the sum of the bytes there, over the words in `width` bytes.
+LZEND_KERNEL inline void sum_columns(const u8* text, u64 width, u64* columns) {
+  constexpr u64 even_bytes = 0x00FF00FF00FF00FF;
+  constexpr u64 longest_stretch = 256 * word_bytes;  // Its sums fit into 16 bits.
+  for (u64 at = 0; at < width;) {
+    const u64 stop = std::min(at + longest_stretch, width);
+    std::array<lanes, 2> wide{};
+    for (; at + sizeof(lanes) <= stop; at += sizeof(lanes)) {
+      lanes words;
+      std::memcpy(&words, text + at, sizeof words);
+      wide[0] += words & even_bytes;
+      wide[1] += words >> 8 & even_bytes;
+    }
+    for (u64 odd = 0; odd < 2; ++odd) {
+      std::array<u64, lane_count> parts;
+      store(parts.data(), wide[odd]);
+      u64 sum = 0;
+      for (const u64 part : parts) sum += part;
+      for (u64 i = at; i < stop; i += word_bytes)
+        sum += load_word(text + i) >> 8 * odd & even_bytes;
 #pragma GCC unroll 4
-    for (u64 at = 0; at < width; at += word_bytes) sum += words_at(text + at + lane);
-    store(&sums[lane], sum);
+      for (u64 i = 0; i < word_bytes; i += 2) columns[i + odd] += sum >> 8 * i & 0xFFFF;
+    }
+    at = stop;
+  }
+}
+
+// The eight sums have the same bytes in other places, but for a few at the edges.
+LZEND_KERNEL void sum_words(const u8* text, u64 width, scan_sums& sums) {
+  std::array<u64, 2 * word_bytes> columns{};
+  sum_columns(text, width, columns.data());
+  u64 sum = 0;
+#pragma GCC unroll 8
+  for (u64 i = 0; i < word_bytes; ++i) {
+    columns[word_bytes + i] = columns[i] - text[i] + text[width + i];
+  }
+#pragma GCC unroll 16
+  for (u64 i = columns.size(); i-- > 0;) {
+    sum = (sum << 8) + columns[i];
+    if (i < sums.size()) sums[i] = sum;
   }
 }
 
@@ -188,9 +222,15 @@ LZEND_KERNEL void sample_sums(const u8* text, u64 width, u64 count, const scan_s
       }
       picked |= own << (at - block);
     }
-    for (; picked != 0; picked &= picked - 1) {
-      out.picked[found++] = static_cast<u16>(block + static_cast<u64>(std::countr_zero(picked)));
-    }
+    // Writing a fixed number, whether they are there or not, spares a branch that is hard to guess.
+    u16* next = &out.picked[found];
+    found += static_cast<u64>(std::popcount(picked));
+    do {
+#pragma GCC unroll 8
+      for (u64 i = 0; i < sum_sample::picks_at_once; ++i, picked &= picked - 1) {
+        *next++ = static_cast<u16>(block + static_cast<u64>(std::countr_zero(picked)));
+      }
+    } while (picked != 0);
   }
   out.picked[found] = 2 * sum_sample::most_positions;
 }

@@ -1,3 +1,4 @@
+// Bloom filters of hashed keys. They also list their keys, in 32 bits each, so that they can grow.
 #pragma once
 
 #include "base/page_array.hpp"
@@ -5,41 +6,33 @@
 
 namespace lzend::detail {
 
-/// A Bloom filter of hashed keys. It also lists them, in 32 bits each, so that it can grow.
-class key_filter {
+/// `Layout` says at which word the bits of a listed key begin, and sets them.
+template <class Layout>
+class growing_filter {
  public:
-  explicit key_filter(memory_account& account) : words_(account), keys_(account) {
+  explicit growing_filter(memory_account& account) : words_(account), keys_(account) {
     words_.grow(size_);
   }
 
   [[nodiscard]] filter_view view() const { return {words_.data(), size_}; }
-  [[nodiscard]] bool may_contain(u64 key) const {
-    key = listed_key(key);
-    return (~words_[bloom_word(key, size_)] & bloom_bits(key)) == 0;
-  }
-
-  /// After this, `extra` keys can be added without an allocation.
-  void make_room(u64 extra) {
-    keys_.make_room(count_ + extra);
-    if (count_ <= (size_ < sparse_words ? 2 * size_ : 4 * size_)) return;
-    size_ += size_ < doubling_words ? size_ : size_ / 4;
-    words_.reset(size_);
-    committed_ = 0;
-    commit();
-  }
-
-  /// Lists a key and fetches its word. It counts only after `commit`.
-  void add(u64 key) {
-    key = listed_key(key);
-    keys_[count_++] = static_cast<u32>(key);
-    prefetch(&words_[bloom_word(key, size_)]);
-  }
 
   void commit() {
     for (; committed_ < count_; ++committed_) {
-      const u64 key = from_low_half(keys_[committed_]);
-      words_[bloom_word(key, size_)] |= bloom_bits(key);
+      const u32 key = keys_[committed_];
+      Layout::set(&words_[Layout::first_word(key, size_)], key);
     }
+  }
+
+ protected:
+  /// Lists a key and fetches its words. It counts only after `commit`.
+  void add_listed(u32 key) {
+    keys_.make_room(count_ + 1);
+    if (count_ > (size_ < sparse_words ? 2 * size_ : 4 * size_)) grow();
+    keys_[count_++] = key;
+    prefetch(words_of(key));
+  }
+  [[nodiscard]] const u64* words_of(u32 key) const {
+    return &words_[Layout::first_word(key, size_)];
   }
 
  private:
@@ -48,11 +41,76 @@ class key_filter {
   /// Beyond this size, spare words cost more than entering all keys more often.
   static constexpr u64 doubling_words = mebibyte;
 
+  void grow() {
+    size_ += size_ < doubling_words ? size_ : size_ / 4;
+    words_.reset(size_);
+    committed_ = 0;
+    commit();
+  }
+
   page_array<u64> words_;
   page_array<u32> keys_;
   u64 size_ = 64;
   u64 count_ = 0;
   u64 committed_ = 0;
+};
+
+/// All bits of a key lie in one word, as the kernels expect.
+class key_filter : public growing_filter<key_filter> {
+ public:
+  using growing_filter::growing_filter;
+
+  void add(u64 key) { add_listed(listed(key)); }
+  void fetch(u64 key) const { prefetch(words_of(listed(key))); }
+  [[nodiscard]] bool may_contain(u64 key) const {
+    return (~*words_of(listed(key)) & bloom_bits(listed_key(key))) == 0;
+  }
+
+ private:
+  friend growing_filter;
+
+  static u32 listed(u64 key) { return static_cast<u32>(listed_key(key)); }
+  static u64 first_word(u32 key, u64 size) { return bloom_word(key, size); }
+  static void set(u64* words, u32 key) { *words |= bloom_bits(from_low_half(key)); }
+};
+
+/// Holds pairs of a key and an offset below 64, and one probe gives all offsets of a key. A pair
+/// has a bit in each of a few neighbouring words, at its offset from a place that the key chooses.
+class offset_filter : public growing_filter<offset_filter> {
+ public:
+  using growing_filter::growing_filter;
+
+  static u32 key_of(u64 sum) { return static_cast<u32>(sum * golden >> half_bits); }
+
+  void add(u32 key, u64 offset) {
+    add_listed(static_cast<u32>((key & ~last_place) | ((key + offset) & last_place)));
+  }
+  void fetch(u32 key) const { prefetch(words_of(key)); }
+  /// Bit i is clear only if the key has not been added with offset i.
+  [[nodiscard]] u64 offsets(u32 key) const {
+    const u64* words = words_of(key);
+    u64 found = words[0];
+#pragma GCC unroll 4
+    for (u64 i = 1; i < block_words; ++i) found &= std::rotr(words[i], turn(key, i));
+    return std::rotr(found, static_cast<int>(key & last_place));
+  }
+
+ private:
+  friend growing_filter;
+  static constexpr u64 block_words = 4;
+
+  /// A listed key has the offset added to its lowest bits, so only the others may choose.
+  static int turn(u32 key, u64 word) {
+    return static_cast<int>((key & ~last_place) * golden >> (64 - word * place_bits) & last_place);
+  }
+  static u64 first_word(u32 key, u64 size) {
+    return bloom_word(key & ~last_place, size / block_words) * block_words;
+  }
+  static void set(u64* words, u32 key) {
+    words[0] |= bit(key & last_place);
+    for (u64 i = 1; i < block_words; ++i)
+      words[i] |= std::rotl(bit(key & last_place), turn(key, i));
+  }
 };
 
 }  // namespace lzend::detail

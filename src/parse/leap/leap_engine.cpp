@@ -39,7 +39,7 @@ class leap_engine final : public parse_engine {
     while (!bytes.empty()) {
       if (window_.room() == 0) {
         if (index_) index_->flush();
-        window_.drop_before(next_ - std::min(next_, end_filter::longest_far_context));
+        window_.drop_before(next_ - std::min(next_, leap_index::reach_before));
       }
       const std::string_view piece = bytes.substr(0, std::min(window_.room(), feed_piece));
       window_.append(piece);
@@ -64,7 +64,7 @@ class leap_engine final : public parse_engine {
 
  private:
   static u64 capacity_for(u64 lookahead) {
-    return 2 * (lookahead + overshoot) + end_filter::longest_far_context;
+    return 2 * (lookahead + overshoot) + leap_index::reach_before;
   }
   static u64 memory_for(u64 lookahead) {
     const u64 window = text_window::cost(capacity_for(lookahead));

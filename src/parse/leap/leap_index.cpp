@@ -219,9 +219,9 @@ bool leap_index::try_candidate(const match& candidate) {
   return true;
 }
 
-// The end filter follows the length of the tails.
 void leap_index::turn_lean() {
-  phrases_.shorten_tails(end_contexts[lean_contexts - 1]);
+  phrases_.shorten_tails(end_filter::lean_context);
+  ends_.turn_lean();
   long_phrases_.turn_lean();
 }
 

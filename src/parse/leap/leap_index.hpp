@@ -15,6 +15,10 @@ namespace lzend::detail {
 /// of a whole phrase that lies across it. docs/algorithm.md has the proof.
 class leap_index {  // NOLINT(clang-analyzer-optin.performance.Padding): there is one a parser.
  public:
+  /// How far before the next phrase the window must reach.
+  static constexpr u64 reach_before =
+      std::max(end_filter::longest_far_context, start_filter::longest_before);
+
   /// The frame starts at position `start` of the window.
   leap_index(memory_account& account, const text_window& window, u64 start,
              const parser_options& options, const engine_tuning& tuning, engine_events& events);

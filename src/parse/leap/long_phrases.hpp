@@ -30,7 +30,7 @@ class long_phrases {
   /// Takes in the newest phrase, which is the input at [start, end).
   void add_newest(u64 start, u64 end);
   void flush() { tree_.commit(); }
-  void turn_lean() { filter_.drop_first_level(); }
+  void turn_lean() { filter_.turn_lean(); }
 
   /// Starts a search in which no phrase can start at or before `position`.
   void begin_search(u64 position);

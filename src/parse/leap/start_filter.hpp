@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "parse/leap/key_filter.hpp"
@@ -10,14 +11,19 @@ namespace lzend::detail {
 
 /// Finds the positions at which the input may repeat the start of a phrase longer than tau.
 ///
-/// Level 0 holds the first tau bytes of each such phrase. Level i + 1 holds about the first 8^i tau
-/// bytes of those that are as long, together with the 2 tau bytes before them. A key is the sum of
-/// these bytes' words, which rolls from one position to the next.
+/// Each *level* holds the text around these starts in one shape: so many bytes before, and so many
+/// after, for the phrases that are as long. A position is tested in the widest shape that fits into
+/// the copy, as the more versions there are, the more of them agree in a narrow one. A key is the
+/// sum of the text's words, which rolls from one position to the next.
 ///
-/// The levels above 1 are *sparse*: a position takes the key of the next one that a sample picks by
-/// content, if that is near. So one probe rejects a stretch, and level 1 sifts those that pass.
+/// The two narrowest levels are *dense*, with a probe for each position. The others are *sparse*: a
+/// position takes the key of the next one that a sample picks by content, if that is near, and its
+/// offset from there. So one probe tests a stretch.
 class start_filter {
  public:
+  /// How far before a phrase's start the window must reach.
+  static constexpr u64 longest_before = 4096;
+
   /// Positions from `first` to `last`.
   struct span {
     u64 first;
@@ -30,8 +36,8 @@ class start_filter {
   void add(u64 start, u64 length);
   void commit();
 
-  /// Frees level 0. The few positions that it served all pass from now on.
-  void drop_first_level() { levels_[0].keys.reset(); }
+  /// Frees the levels that only save time. More positions pass from now on.
+  void turn_lean();
 
   /// Lists the positions in the last part of `positions` from which a phrase may repeat the input
   /// up to `through`, with the text from `copy_start` on before it. Takes that part off
@@ -39,41 +45,47 @@ class start_filter {
   void scan_part(span& positions, u64 copy_start, u64 through, std::vector<u64>& found) const;
 
  private:
-  /// Each level is this many doublings longer. More saves keys, and lets more positions pass.
-  static constexpr u64 level_bits = 3;
+  struct shape {
+    u64 before;
+    u64 after;
+    [[nodiscard]] u64 size() const { return before + after; }
+  };
 
-  struct key_level {
-    std::unique_ptr<key_filter> keys;
+  struct sparse_level : shape {
+    sparse_level(shape own, memory_account& account) : shape(own), keys(account) {}
+    offset_filter keys;
     u64 latest_start = 0;  // None of its strings has more text before it.
+    bool spare = false;
   };
 
-  /// Positions that are all tested at one level.
-  struct part {
-    span positions;
-    u64 level;
-  };
+  sparse_level& add_level(shape own);
+  void add_to(sparse_level& level, u64 start);
+  [[nodiscard]] u64 dense_key(shape own, u64 start) const;
 
-  [[nodiscard]] u64 key_at(u64 start, u64 level) const;
-  [[nodiscard]] part last_part(const span& positions, u64 copy_start, u64 through) const;
-  void scan_sparsely(const part& next, std::vector<u64>& found) const;
-  void scan_densely(const part& next, std::vector<u64>& found) const;
+  [[nodiscard]] const sparse_level* widest_within(shape room) const;
+  [[nodiscard]] u64 least_after_beyond(shape own, u64 before) const;
+  void scan_sparsely(const sparse_level& level, span part, std::vector<u64>& found) const;
+  void scan_densely(const key_filter& keys, shape own, span part, std::vector<u64>& found) const;
+  void sift(std::vector<u64>& found) const;
 
-  static bool is_sparse(u64 level) { return level > 1; }
   [[nodiscard]] u64 near() const { return 2 * tau_; }
-  [[nodiscard]] u64 before(u64 level) const { return level == 0 ? 0 : 2 * tau_; }
-  [[nodiscard]] u64 after(u64 level) const {
-    return level == 0 ? tau_ : tau_ << level_bits * (level - 1);
-  }
-  [[nodiscard]] u64 width(u64 level) const {
-    return (before(level) + after(level) - (is_sparse(level) ? near() : 0)) / 8 * 8;
+  [[nodiscard]] shape bare() const { return {0, tau_}; }
+  [[nodiscard]] shape narrow() const { return {2 * tau_, tau_}; }
+  /// How many bytes a key sums up. A sparse one may start as much later as a pick is near.
+  static u64 dense_width(shape own) { return own.size() / word_bytes * word_bytes; }
+  [[nodiscard]] u64 sparse_width(shape own) const {
+    return (own.size() - near()) / word_bytes * word_bytes;
   }
 
   memory_account& account_;
   const text_window& window_;
   const kernels& code_;
   u64 tau_;
-  std::vector<key_level> levels_;
-  u64 waiting_levels_ = 0;
+  std::optional<key_filter> bare_keys_;
+  key_filter narrow_keys_;
+  std::vector<std::unique_ptr<sparse_level>> levels_;  // By size.
+  u64 next_after_;  // No string is this long. The first that is gets a new level.
+  bool waiting_ = false;
 };
 
 }  // namespace lzend::detail
