@@ -50,7 +50,7 @@ bool packed_encoder::can_resume(const v2::block_totals& totals) const {
 void packed_encoder::begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest,
                                  u64 outer_size) {
   packed_sizes sizes = plan();
-  block_sizes blocks{sizes.block};
+  block_sizes blocks = block_sizes::for_literals(sizes.block);
   if (tuning_.shrink) tuning_.shrink(sizes, blocks);
   frame_.emplace(std::move(store), sizes, rest.first_literal, outer_size);
   writer_.begin_frame(*frame_->store, blocks, std::move(rest));

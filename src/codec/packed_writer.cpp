@@ -12,7 +12,7 @@ v2::coding literal_coding(const level_settings& level) {
 /// Numbers need entropy coding more than a search for matches.
 std::vector<v2::coding> column_codings(const level_settings& level) {
   if (!level.lzma) return {{v2::method::zstd, level.effort}};
-  return {{v2::method::zstd, 17}, literal_coding(level)};
+  return {{v2::method::zstd, 17}, {v2::method::lzma2, level.effort, level.extreme, true}};
 }
 
 }  // namespace
@@ -30,7 +30,9 @@ packed_writer::packed_writer(byte_callback output, const level_settings& level, 
 
 // Beside a job, there is the block on its way out, and a group with its coder.
 u64 packed_writer::memory_for(u64 block) const {
-  return v2::literal_coder::memory_for(coding_, block) + 2 * block + 3 * mebibyte;
+  const u64 group =
+      3 * mebibyte * block_sizes::for_literals(block).group / block_sizes::usual_group;
+  return v2::literal_coder::memory_for(coding_, block) + 2 * block + group;
 }
 
 u64 packed_writer::memory() const {

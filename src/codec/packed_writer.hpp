@@ -12,10 +12,17 @@ namespace lzend::detail {
 
 /// Where a writer ends its blocks. Tests shrink these.
 struct block_sizes {
+  static constexpr u64 usual_group = 4096;
+
+  /// Where a short read has to decode large blocks anyway, groups are larger too.
+  static block_sizes for_literals(u64 block) {
+    return {block, std::max(usual_group, block / (2 * kibibyte))};
+  }
+
   u64 literals = 0;
   /// A group ends at this many sequences, or series of line ends, or at a block's worth of
   /// literals. A short read decodes whole groups, and each group starts its coding anew.
-  u64 group = 4096;
+  u64 group = usual_group;
   /// A group must wait for its literals. With this many sequences waiting, or an eighth as many
   /// series, their block ends early.
   u64 backlog = bit(20);

@@ -39,6 +39,7 @@ class lzma_chain {
                      static_cast<u32>(how.effort) | (how.extreme ? LZMA_PRESET_EXTREME : 0));
     options_.dict_size = static_cast<u32>(std::max<u64>(size, LZMA_DICT_SIZE_MIN));
     options_.pb = 0;  // Copies have been cut out, so a position says nothing about a byte.
+    if (how.numbers) options_.lc = 0;
   }
   lzma_chain(const lzma_chain&) = delete;
   lzma_chain& operator=(const lzma_chain&) = delete;

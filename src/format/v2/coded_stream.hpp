@@ -19,6 +19,8 @@ struct coding {
   /// The coder's own level.
   int effort = 1;
   bool extreme = false;
+  /// Whether the bytes are parts of numbers, so that one says little about the next.
+  bool numbers = false;
 
   /// An upper bound on what the coder holds for a stream of this size.
   [[nodiscard]] u64 memory(u64 size) const;

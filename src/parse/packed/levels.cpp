@@ -21,7 +21,7 @@ constexpr std::array<level_row, highest_level> levels = {{
     {{false, 10, 4 * mebibyte, 512, false}, 15},
     {{false, 17, 8 * mebibyte, 1024, true}, 19},
     {{true, 6, 8 * mebibyte, 1024, true}, 6},
-    {{true, 6, 32 * mebibyte, 1024, true}, 6},
+    {{true, 6, 64 * mebibyte, 1024, true}, 6},
 }};
 
 }  // namespace

@@ -40,6 +40,7 @@ packed_sizes packed_sizes::plan(const level_settings& level, u64 limit, u64 budg
   sizes.window = 8 * longest;
   sizes.block = level.block;
   sizes.near = level.near;
+  sizes.lzma = level.lzma;
   return sizes;
 }
 
@@ -89,7 +90,8 @@ void packed_parser::index_old_text(u64 budget) {
       if (literal + count + anchor_overread > store_.held_literals()) break;
       const u8* bytes = store_.literals() + literal;
       if (literal >= next_look_) {
-        least_ = thresholds_for(as_text(bytes, std::min(count, sample_size)), sizes_.near);
+        least_ =
+            thresholds_for(as_text(bytes, std::min(count, sample_size)), sizes_.near, sizes_.lzma);
         next_look_ = literal + look_interval;
       }
       find_anchors(loops_, bytes, first + done, count, least_.density, anchors_);
@@ -135,7 +137,7 @@ void packed_parser::look_around(u64 here) {
   if (here < next_look_) return;
   next_look_ = here + look_interval;
   const u64 size = std::min(sample_size, horizon() - here);
-  least_ = thresholds_for(as_text(text_.ring().at(here), size), sizes_.near);
+  least_ = thresholds_for(as_text(text_.ring().at(here), size), sizes_.near, sizes_.lzma);
   for (u64* length : {&least_.far, &least_.near, &least_.repeat, &least_.piece}) {
     *length = std::min(*length, std::max<u64>(sizes_.longest / 2, 8));
   }

@@ -21,6 +21,7 @@ struct packed_sizes {
   u64 window = 0;
   u64 block = 0;
   u64 near = 0;
+  bool lzma = false;
   u64 most_literals = mebibyte;
   bool vectors = true;
 

@@ -20,7 +20,7 @@ struct thresholds {
   u8 density;
 };
 
-/// Those for text like `sample`: DNA, machine code or anything else. `near` is the level's.
-thresholds thresholds_for(std::string_view sample, u64 near);
+/// Those for text like `sample`: DNA, machine code or anything else. The rest is the level's.
+thresholds thresholds_for(std::string_view sample, u64 near, bool lzma);
 
 }  // namespace lzend::detail
