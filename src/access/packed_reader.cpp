@@ -47,12 +47,16 @@ archive_facts packed_reader::add(const archive_place& place) {
 void packed_reader::fetch_all(const frame_map& frame, std::vector<fetch>& fetches, u8* out,
                               bool once) {
   std::vector<std::span<fetch>> missing;
+  const auto reach = [](std::span<const fetch> same_block) {
+    u32 end = 0;
+    for (const fetch& next : same_block) end = std::max(end, next.first + next.count);
+    return end;
+  };
   const auto copy = [&](std::span<const fetch> same_block, bool in_part) {
-    u32 wanted = 0;
-    for (const fetch& next : same_block) wanted = std::max(wanted, next.first + next.count);
+    const u32 number = same_block[0].block;
     const packed_blocks::turn own(blocks_);
-    const auto block = in_part ? blocks_.first_literals(frame, same_block[0].block, wanted, own)
-                               : blocks_.literals(frame, same_block[0].block, own);
+    const auto block = in_part ? blocks_.first_literals(frame, number, reach(same_block), own)
+                               : blocks_.literals(frame, number, own);
     const char* literals = block->view().data();
     for (const fetch& next : same_block)
       std::memcpy(out + next.target, literals + next.first, next.count);

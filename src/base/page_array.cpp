@@ -18,12 +18,15 @@ void* map(u64 bytes, int protection) {
   return pages == MAP_FAILED ? nullptr : pages;
 }
 
+/// Under an address-space limit, the budget has no room for an old and a new range at once.
+bool has_spare_addresses() {
+  rlimit space{};
+  return getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur == RLIM_INFINITY;
+}
+
 /// Finds a free range that starts on a huge page, as moving huge pages elsewhere would split them.
-/// Not under an address-space limit: the budget has no room for the old and the new range at once.
 void* reserve_aligned(u64 bytes) {
-  if (rlimit space{}; getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur != RLIM_INFINITY) {
-    return nullptr;
-  }
+  if (!has_spare_addresses()) return nullptr;
   auto* range = static_cast<u8*>(map(bytes + page_block::huge_page, PROT_NONE));
   if (range == nullptr) return nullptr;
   const auto address = reinterpret_cast<std::uintptr_t>(range);
@@ -68,11 +71,31 @@ void* allocate(u64 bytes) {
     void* block = std::aligned_alloc(cache_line, bytes);
     return block == nullptr ? nullptr : std::memset(block, 0, bytes);
   }
-  void* pages = map(smallest_mapping, PROT_READ | PROT_WRITE);
-  if (pages == nullptr || bytes == smallest_mapping) return pages;
-  if (remap(pages, smallest_mapping, bytes)) return pages;
-  munmap(pages, smallest_mapping);
-  return nullptr;
+  if (bytes < page_block::huge_page) return map(bytes, PROT_READ | PROT_WRITE);
+  void* pages = reserve_aligned(bytes);
+  if (pages == nullptr) {
+    pages = map(bytes, PROT_READ | PROT_WRITE);
+  } else if (mprotect(pages, bytes, PROT_READ | PROT_WRITE) != 0) {
+    munmap(std::exchange(pages, nullptr), bytes);
+  }
+  if (pages != nullptr) madvise(pages, bytes, MADV_HUGEPAGE);
+  return pages;
+}
+
+void deallocate(void* block, u64 bytes) {
+  if (bytes >= smallest_mapping) {
+    munmap(block, bytes);
+  } else {
+    std::free(block);
+  }
+}
+
+/// A small mapping takes its table of small pages along when it moves, even an empty one, and that
+/// rules out a huge page there. So a block is copied once, when it first fills a huge page.
+bool grows_by_copy(u64 old_size, u64 new_size) {
+  return old_size < smallest_mapping ||
+         (old_size < page_block::huge_page && new_size >= page_block::huge_page &&
+          has_spare_addresses());
 }
 
 }  // namespace
@@ -86,26 +109,22 @@ void page_block::grow(u64 bytes) {
   if (bytes <= size_) return;
   bytes = size_for(bytes);
   account_.take(bytes - size_);
-  const bool mapped = size_ >= smallest_mapping;
-  void* grown = !mapped ? allocate(bytes) : remap(data_, size_, bytes) ? data_ : nullptr;
+  const bool copies = grows_by_copy(size_, bytes);
+  void* grown = copies ? allocate(bytes) : remap(data_, size_, bytes) ? data_ : nullptr;
   if (grown == nullptr) {
     account_.give_back(bytes - size_);
     throw std::bad_alloc();
   }
-  if (!mapped && data_ != nullptr) {
+  if (copies && data_ != nullptr) {
     std::memcpy(grown, data_, size_);
-    std::free(data_);
+    deallocate(data_, size_);
   }
   data_ = grown;
   size_ = bytes;
 }
 
 void page_block::release() {
-  if (size_ >= smallest_mapping) {
-    munmap(data_, size_);
-  } else {
-    std::free(data_);
-  }
+  deallocate(data_, size_);
   account_.give_back(size_);
   data_ = nullptr;
   size_ = 0;

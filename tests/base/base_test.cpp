@@ -1,4 +1,6 @@
 #include <gtest/gtest.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <lzend/text.hpp>
@@ -54,6 +56,45 @@ TEST(PageArray, GrowsWithItsContentAndWithinItsBudget) {
     EXPECT_EQ(account.used(), array.capacity() * sizeof(u64));
   }
   EXPECT_EQ(account.used(), 0U);
+}
+
+/// The fewest page faults that it takes to write to the second half of a new huge page.
+template <class NewPage>
+long fewest_faults(NewPage new_page) {
+  long fewest = std::numeric_limits<long>::max();
+  for (int attempt = 0; attempt < 5; ++attempt) {
+    u8* page = new_page();
+    rusage before{};
+    rusage after{};
+    getrusage(RUSAGE_THREAD, &before);
+    std::memset(page + mebibyte, 1, mebibyte);
+    getrusage(RUSAGE_THREAD, &after);
+    fewest = std::min(fewest, after.ru_minflt - before.ru_minflt);
+  }
+  return fewest;
+}
+
+TEST(PageArray, StartsOnAHugePageWhereTheSystemGivesThem) {
+  constexpr u64 huge = page_block::huge_page;
+  constexpr u64 room = 6 * huge;
+  auto* range = static_cast<u8*>(
+      mmap(nullptr, room, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+  ASSERT_NE(range, MAP_FAILED);
+  madvise(range, room, MADV_HUGEPAGE);
+  u8* next = range + (0 - reinterpret_cast<std::uintptr_t>(range)) % huge;
+  const long plain = fewest_faults([&] { return std::exchange(next, next + huge); });
+  munmap(range, room);
+
+  memory_account account(no_budget);
+  page_array<u8> array(account);
+  for (const u64 first_size : {u64{0}, kibibyte, mebibyte}) {
+    const long own = fewest_faults([&] {
+      array.reset(first_size);
+      array.grow(huge);
+      return array.data();
+    });
+    EXPECT_LT(own, plain + 128) << "after " << first_size << " bytes";
+  }
 }
 
 TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
