@@ -50,6 +50,7 @@ core_sources = files(
   'format/v2/literal_block.cpp',
   'parse/fingerprint.cpp',
   'parse/leap/end_filter.cpp',
+  'parse/leap/end_prefixes.cpp',
   'parse/leap/gram_filter.cpp',
   'parse/leap/kernels_portable.cpp',
   'parse/leap/kernels_vector.cpp',

@@ -24,7 +24,15 @@ boost_include = boost_dep.get_variable(default_value: '/usr/include')
 
 # The tests of the suite "threads" are the ones that CI also runs under ThreadSanitizer.
 unit_tests = {
-  'parse': [['parse/exactness_test.cpp', 'parse/filter_test.cpp', 'parse/parser_test.cpp'], []],
+  'parse': [
+    [
+      'parse/end_prefixes_test.cpp',
+      'parse/exactness_test.cpp',
+      'parse/filter_test.cpp',
+      'parse/parser_test.cpp',
+    ],
+    [],
+  ],
   'threaded': [['access/random_access_test.cpp', 'codec/packed_test.cpp'], ['threads']],
   'library': [
     [

@@ -194,7 +194,8 @@ bool leap_index::reach_back() {
         long_phrases_.next_candidates({start_, best_.end, seen_, last_, invalid_});
     if (candidates.empty()) return false;
     for (const match& next : candidates) {
-      if (next.source != start_tree::any_phrase) phrases_.prefetch_phrase(next.source);
+      if (next.source != start_tree::any_phrase)
+        phrases_.prefetch_phrase(next.source, next.end - start_);
     }
     u64 asked = 0;  // Where the suffix table has just said no.
     for (const match& next : candidates) {
@@ -220,7 +221,7 @@ bool leap_index::try_candidate(const match& candidate) {
 }
 
 void leap_index::turn_lean() {
-  phrases_.shorten_tails(end_filter::lean_context);
+  phrases_.turn_lean(end_filter::lean_context);
   ends_.turn_lean();
   long_phrases_.turn_lean();
 }

@@ -6,18 +6,24 @@ phrase_table::phrase_table(memory_account& account, const text_window& window, u
     : window_(window),
       start_(start),
       store_(account),
-      extras_(account),
+      prefixes_(account, store_, window.prints(), window.prefix(start)),
+      depths_(account),
       large_depths_(account, 1),
       tail_marks_(account) {
   tail_marks_.grow(2);
-  extras_.grow(1);
-  extras_[0] = {window.prefix(start), 0};
+  depths_.grow(1);
+}
+
+void phrase_table::turn_lean(u64 tail_size) {
+  store_.shorten_tails(tail_size);
+  prefixes_.turn_lean();
 }
 
 void phrase_table::append(const frame_phrase& next) {
   store_.append(next);
-  extras_.make_room(size() + u64{1});
-  extras_[size()] = {window_.prefix(position(size())), unset_depth};
+  prefixes_.add_newest(window_.prefix(position(size())));
+  depths_.make_room(size() + u64{1});
+  depths_[size()] = unset_depth;
   const u64 mark = size() / mark_interval;
   tail_marks_.make_room(mark + 2);
   tail_marks_[mark + 1] = static_cast<u32>(u64(store_.tail(size()) - store_.tail(0)) / mark_unit);
@@ -25,7 +31,7 @@ void phrase_table::append(const frame_phrase& next) {
 }
 
 void phrase_table::set_depth(phrase_id id, u64 depth) {
-  extras_[id].depth = static_cast<u16>(std::min<u64>(depth, large_depth));
+  depths_[id] = static_cast<u16>(std::min<u64>(depth, large_depth));
   if (depth < large_depth) return;
   large_depths_.insert({id, static_cast<u32>(std::min<u64>(depth, no_depth - 1))});
 }
@@ -38,7 +44,7 @@ u64 phrase_table::find_large_depth(phrase_id id) const {
 bool phrase_table::phrases_equal(phrase_id before, phrase_id last, u64 end) const {
   const u64 length = store_.end(last) - store_.end(before);
   return window_.hash(end - length, end) ==
-             window_.prints().between(extras_[before].prefix, extras_[last].prefix, length) &&
+             window_.prints().between(prefixes_[before], prefixes_[last], length) &&
          (!distrust_ || store_.ends_with(last, window_.at(end), length));
 }
 
@@ -75,18 +81,24 @@ bool phrase_table::fingerprints_agree(phrase_id id, u64 end, u64 length) const {
 }
 
 match phrase_table::leap(match from, u64 last) const {
+  // Long steps land where the prefix value is at hand.
+  const auto ahead = [&](phrase_id count) {
+    const u64 id = u64{from.source} + count;
+    return count < end_prefixes::interval ? id : id - id % end_prefixes::interval;
+  };
   const auto advance = [&](phrase_id count) {
-    if (count > size() - from.source) return false;
-    const phrase_id id = from.source + count;
+    if (ahead(count) > size()) return false;
+    const auto id = static_cast<phrase_id>(ahead(count));
     const u64 end = from.end + (store_.end(id) - store_.end(from.source));
     if (end > last || !phrases_equal(from.source, id, end)) return false;
     from = {end, id};
     return true;
   };
   const auto fetch = [&](phrase_id count) {
-    if (count > size() - from.source) return;
-    store_.prefetch_record(from.source + count);
-    prefetch(&extras_[from.source + count]);
+    if (ahead(count) > size()) return;
+    const auto id = static_cast<phrase_id>(ahead(count));
+    store_.prefetch_record(id);
+    prefixes_.fetch(id);
   };
   if (from.source == size() || from.end + store_.length(from.source + 1) > last ||
       store_.byte(from.source + 1) != *window_.at(from.end + store_.length(from.source + 1) - 1)) {

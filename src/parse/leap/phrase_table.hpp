@@ -4,6 +4,7 @@
 
 #include "base/probe_table.hpp"
 #include "expand/phrase_store.hpp"
+#include "parse/leap/end_prefixes.hpp"
 #include "parse/text_window.hpp"
 
 namespace lzend::detail {
@@ -32,15 +33,17 @@ class phrase_table {
 
   /// The length of the shortest suffix that no older phrase end has.
   [[nodiscard]] u64 depth(phrase_id id) const {
-    const u64 own = extras_[id].depth;
+    const u64 own = depths_[id];
     return own < large_depth ? own : own == large_depth ? find_large_depth(id) : no_depth;
   }
   void set_depth(phrase_id id, u64 depth);
   /// After this, `count` depths can be set without an allocation.
   void make_room(u64 count) { large_depths_.make_room(count); }
-  void prefetch_phrase(phrase_id id) const {
+  /// Starts to fetch what it takes to compare `length` bytes before a phrase's end.
+  void prefetch_phrase(phrase_id id, u64 length) const {
     store_.prefetch_record(id);
-    prefetch(&extras_[id].depth);
+    prefetch(&depths_[id]);
+    if (length > store_.tail_size()) prefixes_.fetch(id);
     // The record says where the tail is. A guess fetches it one cache miss sooner.
     const u64 low = tail_marks_[id / mark_interval];
     const u64 high = tail_marks_[id / mark_interval + 1];
@@ -51,7 +54,8 @@ class phrase_table {
   }
 
   void append(const frame_phrase& next);
-  void shorten_tails(u64 size) { store_.shorten_tails(size); }
+  /// From now on, phrases take less memory, with tails of `tail_size` bytes.
+  void turn_lean(u64 tail_size);
 
   /// Says where the next phrase starts.
   /// With `distrust`, whatever fingerprints call equal is also compared byte for byte.
@@ -87,11 +91,6 @@ class phrase_table {
   static constexpr u16 large_depth = 0xFFFE;
   static constexpr u16 unset_depth = 0xFFFF;
 
-  struct [[gnu::packed, gnu::aligned(2)]] extra {
-    u64 prefix;
-    u16 depth;
-  };
-
   struct depth_slot {
     phrase_id id;
     u32 depth;
@@ -119,13 +118,13 @@ class phrase_table {
   const text_window& window_;
   u64 start_;
   phrase_store store_;
-  page_array<extra> extras_;
+  end_prefixes prefixes_;
+  page_array<u16> depths_;
   probe_table<depth_slot> large_depths_;
   page_array<u32> tail_marks_;  // Where the tail of every `mark_interval`th phrase is.
   u64 search_start_ = 0;
   misfit misfit_;
-  match fit_{};  // The last that agreed from the search's start. A chain of sources often leads to
-                 // it.
+  match fit_{};  // The last that agreed from the search's start. Sources often lead to it.
   bool distrust_ = false;
 };
 

@@ -149,7 +149,7 @@ suffix_table::hit suffix_table::search(u64 end, u64 length) const {
       if (tried + ahead <= length) keys.fetch(tried + ahead);
     }
   }
-  phrases_.prefetch_phrase(last.id);
+  phrases_.prefetch_phrase(last.id, length);
   return last;
 }
 
