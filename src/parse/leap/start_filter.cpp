@@ -154,11 +154,11 @@ void start_filter::scan_sparsely(const sparse_level& level, span part,
   scan_sums sums;
   code_.sum_words(text, sparse_width(level), sums);
   sum_sample sample;
-  struct stretch {
+  struct probe {
     u32 key;
     u32 last;
   };
-  std::array<stretch, sum_sample::most_positions> stretches;
+  std::array<probe, sum_sample::most_positions> probes;
   // A batch also needs the sums of the positions near its end, and the next batch's first ones.
   const u64 batch = (sum_sample::most_positions - near()) / word_bytes * word_bytes - word_bytes;
   for (u64 from = part.first; from <= part.last; from += batch, text += batch) {
@@ -166,14 +166,14 @@ void start_filter::scan_sparsely(const sparse_level& level, span part,
     code_.sample_sums(text, sparse_width(level), count + std::max(near(), word_bytes), sums,
                       sample);
     const u16* picked = sample.picked.data();
-    stretch* end = stretches.data();
+    probe* end = probes.data();
     for (u64 first = 0; first < count; first = end++->last + u64{1}) {
       end->last = *picked < first + near() ? *picked++ : static_cast<u32>(first);
       end->key = offset_filter::key_of(sample.sum[end->last]);
       level.keys.fetch(end->key);
     }
     u64 first = 0;
-    for (const auto [key, last] : std::span(stretches.data(), end)) {
+    for (const auto [key, last] : std::span(probes.data(), end)) {
       u64 offsets = level.keys.offsets(key) & ~u64{0} >> (last_place - (last - first));
       for (; offsets != 0; offsets ^= std::bit_floor(offsets)) {
         if (const u64 at = last - floor_log2(offsets); at < count) found.push_back(from + at);
