@@ -49,6 +49,17 @@ inline void prefetch(const void* address) {
   asm volatile("");
 }
 
+/// `memcpy` for text that streams through the cache. From about 2 KiB on, glibc uses `rep movsb`,
+/// which AMD's Zen 3 runs several times slower at some distances between the two addresses.
+inline void copy_bytes(u8* target, const u8* source, u64 count) {
+  constexpr u64 piece = 2 * kibibyte;
+  // GCC would turn a `memcpy` of this size into a string instruction of its own.
+  for (; count > piece; count -= piece, target += piece, source += piece) {
+    std::memmove(target, source, piece);
+  }
+  std::memmove(target, source, count);
+}
+
 /// How many bytes before `a` equal those before `b`, up to `most`. Reads up to 7 bytes further.
 inline u64 matching_bytes_before(const u8* a, const u8* b, u64 most) {
   for (u64 done = 0; done < most; done += 8) {

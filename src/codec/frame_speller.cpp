@@ -65,7 +65,8 @@ u64 frame_speller::spell(std::span<u8> out) {
   expand(until);
   u8* target = out.data() + out.size() - (until - from);
   ring_->visit(from, until - from, [&](const u8* bytes, u64 count) {
-    target = std::copy_n(bytes, count, target);
+    copy_bytes(target, bytes, count);
+    target += count;
     return true;
   });
   group_.layout.wrap(done_, out);

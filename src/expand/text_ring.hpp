@@ -48,7 +48,7 @@ class text_ring {
   void add(const u8* bytes, u64 count) {
     const u64 place = place_of(end_);
     if (place >= margin && place + count <= size_) {
-      std::memcpy(&bytes_[place], bytes, count);
+      copy_bytes(&bytes_[place], bytes, count);
       end_ += count;
     } else {
       add_at_seam(bytes, count);
@@ -85,7 +85,7 @@ class text_ring {
     while (count != 0) {
       const u64 place = place_of(end_);
       const u64 part = std::min(count, size_ - place);
-      std::memcpy(&bytes_[place], bytes, part);
+      copy_bytes(&bytes_[place], bytes, part);
       if (place < margin && end_ - origin_ >= size_) {
         std::memcpy(&bytes_[size_ + place], &bytes_[place], std::min(part, margin - place));
       }

@@ -21,6 +21,16 @@ struct number_slot {
   [[nodiscard]] u32 hash() const { return static_cast<u32>(value >> 32); }
 };
 
+TEST(CopyBytes, CopiesExactlySoManyAcrossItsPieces) {
+  std::string source(7000, '\0');
+  for (u64 i = 0; i < source.size(); ++i) source[i] = static_cast<char>(1 + i % 251);
+  for (u64 count = 0; count <= source.size(); ++count) {
+    std::string target(count + 2, '\0');
+    copy_bytes(as_bytes(&target[1]), as_bytes(source.data()), count);
+    ASSERT_EQ(target, '\0' + source.substr(0, count) + '\0') << count;
+  }
+}
+
 TEST(ProbeTable, KeepsItsSlotsThroughGrowthAndErasure) {
   memory_account account(64 * mebibyte);
   probe_table<number_slot> table(account, 8);
