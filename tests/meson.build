@@ -39,6 +39,7 @@ unit_tests = {
       'base/base_test.cpp',
       'codec/writer_test.cpp',
       'expand/phrase_store_test.cpp',
+      'expand/sequence_store_test.cpp',
       'filters/chain_test.cpp',
       'filters/sink_test.cpp',
       'filters/source_test.cpp',

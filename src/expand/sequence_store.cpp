@@ -40,17 +40,23 @@ void sequence_store::place(const sequence& next, u64 source) {
   end_at(start + next.copy + next.literals, literal + next.literals);
 }
 
+u64 sequence_store::find_source(u64 distance) {
+  const u64 from = text_size() - distance;
+  u64& hint = hints_[distance * golden >> (64 - hint_bits)];
+  hint = locate(from, hint < size_ && placed_[hint].start <= from ? hint : 0);
+  return hint;
+}
+
 void sequence_store::add(const sequence& next) {
-  place(next, next.copy == 0 ? 0 : locate(text_size() - next.distance));
+  place(next, next.copy == 0 ? 0 : find_source(next.distance));
 }
 
 bool sequence_store::add_checked(const sequence& next) {
   if (!next.fits_at(text_size()) || next.literals > held_ - used_literals()) return false;
   u64 source = 0;
   if (next.copy != 0) {
-    const u64 from = text_size() - next.distance;
-    const u64 position = from + next.copy - 1;
-    source = locate(from);
+    const u64 position = text_size() - next.distance + next.copy - 1;
+    source = find_source(next.distance);
     if (position < placed_[locate(position, source)].literals_start()) return false;
   }
   place(next, source);

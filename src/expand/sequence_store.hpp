@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <lzend/phrase.hpp>
 
 #include "base/page_array.hpp"
@@ -40,6 +41,9 @@ class sequence_store {
   /// The sequence that holds a position. It is `least` or a later one.
   [[nodiscard]] u64 locate(u64 position, u64 least = 0) const {
     if (placed_[least + 1].start > position) return least;
+    if (least + near <= size_ && placed_[least + near].start > position) {
+      return last_starting_by(placed_.data(), least + 1, least + near - 1, position);
+    }
     const u64 stride = position >> stride_bits;
     const u64 last = stride + 1 < strides_ ? at_stride_[stride + 1] : size_ - 1;
     return last_starting_by(placed_.data(), std::max(least, at_stride_[stride]), last, position);
@@ -73,7 +77,12 @@ class sequence_store {
   /// A search starts from a table with an entry for each stride of the text. Shorter strides would
   /// save steps, and cost memory that follows the text's size.
   static constexpr u64 stride_bits = 16;
+  /// Most searches end within so many sequences of where they start.
+  static constexpr u64 near = 17;
+  static constexpr u64 hint_bits = 8;
 
+  /// The sequence in which the source of the next copy starts.
+  u64 find_source(u64 distance);
   void place(const sequence& next, u64 source);
   void end_at(u64 position, u64 literal);
 
@@ -81,6 +90,9 @@ class sequence_store {
   page_array<placed_sequence> placed_{account_};
   page_array<u8> literals_{account_};
   page_array<u64> at_stride_{account_};
+  /// By a hash of the distance, the last source. A later version keeps returning to a few
+  /// distances, and the next source at one of them comes soon after the last.
+  std::array<u64, bit(hint_bits)> hints_{};
   u64 size_ = 0;
   u64 held_ = 0;
   u64 strides_ = 0;
