@@ -53,16 +53,37 @@ class Packaging(WithExamples):
         self.shell(f"c++ -D_GLIBCXX_DEBUG -E -x c++ - {FLAGS}", data=header,
                    status=1, says="_GLIBCXX_DEBUG")
 
-    def test_the_programs_and_command_lines_of_release_1_still_work(self):
+    def run_release(self, number, flags=""):
+        """Builds a release's programs, and runs them and its command lines."""
         self.install()
-        self.shell(f"for source in {PROJECT}/tests/release1/*.cpp; do c++ "
-                   f"-std=c++17 $source {FLAGS} -o $(basename $source .cpp);"
-                   "done; mkdir empty")
+        release = PROJECT / f"tests/release{number}"
+        self.shell(f"for source in {release}/*.cpp; do c++ -std=c++17 {flags} "
+                   f"$source {FLAGS} -o $(basename $source .cpp); done;"
+                   "mkdir empty")
         self.env["PATH"] += f":{self.dir}"
         self.run_first_examples()
+        self.assertEqual(self.shell(f"cd empty; {release}/commands"),
+                         b"all hold\n")
+
+    def test_the_programs_and_command_lines_of_release_1_still_work(self):
+        self.run_release(1)
+
+    def test_binaries_built_with_the_headers_of_release_2_still_run(self):
+        self.run_release(2, f"-I{PROJECT}/tests/release2/include")
+        self.shell("05_collection all a.xz lines")
+        self.assertEqual(self.names("all"), ["a.xz", "lines"])
+        self.assertEqual(self.shell("06_interface"), b"all hold\n")
+
+    def test_the_interface_of_release_2_is_still_there(self):
+        self.install()
+        release = PROJECT / "tests/release2"
+        exported = self.shell("nm -Dj --defined-only "
+                              "$LD_LIBRARY_PATH/liblzend.so.2").split()
+        self.assertEqual(set((release / "symbols").read_bytes().split())
+                         - set(exported), set())
         self.assertEqual(
-            self.shell(f"cd empty; {PROJECT}/tests/release1/commands"),
-            b"all hold\n")
+            self.shell(f"c++ -std=c++17 {release}/06_interface.cpp {FLAGS};"
+                       "./a.out"), b"all hold\n")
 
     def test_tarball_builds_as_a_subproject_from_git(self):
         if not (PROJECT / ".git").exists():

@@ -1,0 +1,46 @@
+// Decoders for the formats that input arrives in. This header is free of Boost.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include <lzend/codec.hpp>
+#include <lzend/export.hpp>
+
+namespace lzend {
+
+enum class compression {
+  none,
+  gzip,
+  bzip2,
+  xz,  ///< Also the legacy .lzma, and lzip's .lz where liblzma reads it.
+  zstd,
+  automatic,  ///< Whatever `detect_compression` says.
+};
+
+/// `detect_compression` looks at no more bytes than this.
+inline constexpr std::size_t detection_bytes = 18;
+
+/// The format that data with this start has, by its magic bytes. It may be `none`.
+LZEND_API compression detect_compression(std::string_view start);
+
+/// "gzip", "bzip2", "xz", "zstd", "auto" or "none".
+LZEND_API const char* name_of(compression format) noexcept;
+
+struct source_options {
+  /// Bytes that the format's window may take; 0 is `default_memory_budget()`.
+  std::uint64_t memory = 0;
+  /// Called before the decoder takes more memory, with its new total. It may throw to refuse.
+  std::function<void(std::uint64_t)> on_memory;
+  /// Told of what the format's own command warns of: above all, other bytes after the data.
+  std::function<void(const std::string&)> on_warning;
+};
+
+LZEND_API std::unique_ptr<codec> make_source_decoder(compression format,
+                                                     const source_options& options = {});
+
+}  // namespace lzend
