@@ -1,7 +1,7 @@
 project(
   'lzend',
   'cpp',
-  version: '2.0.0',
+  version: '2.1.0',
   meson_version: '>=1.0.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=3'],
 )
@@ -37,7 +37,7 @@ lzend_static = static_library(
   'lzend-objects',
   core_sources + filter_sources,
   include_directories: [public_include, core_include],
-  dependencies: core_deps + filter_deps + [boost_dep, threads_dep],
+  dependencies: core_deps + [boost_dep, threads_dep],
   cpp_args: core_args,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options,
@@ -47,7 +47,7 @@ lzend_static = static_library(
 lzend_library = shared_library(
   'lzend',
   link_whole: lzend_static,
-  dependencies: core_deps + filter_deps + [threads_dep],
+  dependencies: core_deps + [threads_dep],
   version: meson.project_version(),
   # It rises whenever the layout of a public type changes.
   soversion: '2',
@@ -62,17 +62,46 @@ lzend_dep = declare_dependency(
 )
 meson.override_dependency('lzend', lzend_dep)
 
-# It sees the public headers only.
+# tests/layers.py checks that the commands include only the library's public headers.
+command_include = [public_include, core_include]
+tool_dep = declare_dependency(
+  link_with: [
+    static_library(
+      'lzend-tool',
+      tool_sources,
+      include_directories: command_include,
+      override_options: build_options,
+    ),
+    lzend_static,
+  ],
+  include_directories: command_include,
+  dependencies: threads_dep,
+)
+
 lzend_command = executable(
   'lzend',
   command_sources,
-  include_directories: public_include,
-  link_with: lzend_static,
-  dependencies: [boost_dep, threads_dep],
+  dependencies: tool_dep,
   override_options: build_options,
   install: true,
 )
 meson.override_find_program('lzend', lzend_command)
+
+grep_deps = [
+  dependency('re2', required: get_option('grep')),
+  # Earlier ones cannot search text that is not all UTF-8.
+  dependency('libpcre2-8', version: '>=10.34', required: get_option('grep')),
+]
+grep_command = []
+if grep_deps[0].found() and grep_deps[1].found()
+  grep_command += executable(
+    'lzendgrep',
+    grep_sources,
+    dependencies: [tool_dep, grep_deps[0].as_system(), grep_deps[1].as_system()],
+    override_options: build_options,
+    install: true,
+  )
+endif
 
 fuse_dep = dependency('fuse3', version: '>=3.12', required: get_option('mount'))
 mount_command = []
@@ -80,9 +109,7 @@ if fuse_dep.found()
   mount_command += executable(
     'lzend-mount',
     mount_sources,
-    include_directories: public_include,
-    link_with: lzend_static,
-    dependencies: [fuse_dep.as_system(), threads_dep],
+    dependencies: [tool_dep, fuse_dep.as_system()],
     cpp_args: '-DFUSE_USE_VERSION=312',
     override_options: build_options,
     install: true,

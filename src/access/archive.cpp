@@ -14,9 +14,6 @@ using detail::u64;
 
 namespace {
 
-/// Large enough to pay for finding its end, and small enough to stay in cache.
-constexpr u64 copy_piece = 256 * detail::kibibyte;
-
 /// An error lists no more members than this.
 constexpr u64 most_listed = 8;
 
@@ -47,15 +44,42 @@ archive::archive(const std::string& path, const archive_options& options) {
 
 archive archive::from_descriptor(int descriptor, const archive_options& options) {
   const u64 memory = detail::budget_or_default(options.memory);
-  return archive(std::make_shared<state>(options, memory, descriptor, memory));
+  archive result(std::make_shared<state>(memory, options.threads, descriptor,
+                                         detail::shares::piped_archive(memory)));
+  result.state_->open(options.on_warning);
+  return result;
 }
 
 archive archive::from_bytes(std::string bytes, const archive_options& options) {
   const u64 memory = detail::budget_or_default(options.memory);
-  return archive(std::make_shared<state>(options, memory, std::move(bytes)));
+  archive result(std::make_shared<state>(memory, options.threads, std::move(bytes)));
+  result.state_->open(options.on_warning);
+  return result;
 }
 
-const archive_info& archive::info() const { return state_->info(); }
+archive archive::recover(int descriptor, const archive_options& options) {
+  const u64 memory = detail::budget_or_default(options.memory);
+  archive result(std::make_shared<state>(memory, options.threads, descriptor,
+                                         detail::shares::piped_archive(memory)));
+  result.state_->recover();
+  return result;
+}
+
+archive archive::recover_bytes(std::string bytes, const archive_options& options) {
+  const u64 memory = detail::budget_or_default(options.memory);
+  archive result(std::make_shared<state>(memory, options.threads, std::move(bytes)));
+  result.state_->recover();
+  return result;
+}
+
+const archive_info& archive::info() const { return detail::unmoved(state_).info(); }
+
+void archive::expect_readable() const {
+  const state& opened = detail::unmoved(state_);
+  if (opened.least_memory() > opened.memory()) {
+    throw memory_error("reading", opened.least_memory(), opened.memory());
+  }
+}
 
 const member& archive::find(std::string_view name) const {
   const std::vector<member>& members = info().members;
@@ -65,8 +89,8 @@ const member& archive::find(std::string_view name) const {
     throw error(errc::unknown_member, "no member '" + printable(name) + "': " + list_of(members));
   }
   if (const auto second = std::find_if(first + 1, members.end(), named); second != members.end()) {
-    const auto range = [](const member& own) {
-      return std::to_string(own.offset) + ":" + std::to_string(own.size);
+    const auto range = [](const member& twin) {
+      return std::to_string(twin.offset) + ":" + std::to_string(twin.size);
     };
     throw error(errc::unknown_member, "several members are named '" + printable(name) +
                                           "': read the range " + range(*first) + " or " +
@@ -76,12 +100,7 @@ const member& archive::find(std::string_view name) const {
 }
 
 void archive::read(u64 offset, char* buffer, std::size_t length) const {
-  check_range(offset, length, size());
-  for (u64 done = 0; done < length; done += copy_piece) {
-    state_->read(offset + done,
-                 {detail::as_bytes(buffer) + done, std::min(length - done, copy_piece)},
-                 offset + length);
-  }
+  copy(offset, length, [&](std::string_view text) { buffer += text.copy(buffer, text.size()); });
 }
 
 std::string archive::read(u64 offset, std::size_t length) const {
@@ -92,16 +111,16 @@ std::string archive::read(u64 offset, std::size_t length) const {
 }
 
 void archive::copy(u64 offset, u64 length, const byte_callback& output) const {
-  check_range(offset, length, size());
-  std::vector<detail::u8> piece;
-  for (const u64 end = offset + length; offset < end; offset += piece.size()) {
-    piece.resize(std::min(end - offset, copy_piece));
-    state_->read(offset, piece, end);
-    output(detail::as_text(piece.data(), piece.size()));
-  }
+  copy(offset, length, output, 0);
 }
 
-void archive::load() const { state_->load_all(); }
+void archive::copy(u64 offset, u64 length, const byte_callback& output, u64 planned_end) const {
+  check_range(offset, length, size());
+  const std::shared_ptr<state> kept = state_;  // The callback may destroy this object.
+  kept->copy({offset, length}, planned_end, output);
+}
+
+void archive::load() const { detail::unmoved(state_).load_all(); }
 
 archive::phrase_iterator::phrase_iterator(std::shared_ptr<state> source, u64 index)
     : source_(std::move(source)), index_(index) {
@@ -109,12 +128,21 @@ archive::phrase_iterator::phrase_iterator(std::shared_ptr<state> source, u64 ind
 }
 
 archive::phrase_iterator& archive::phrase_iterator::operator++() {
-  if (++index_ == batch_start_ + batch_.size()) fetch();
+  if (index_ >= detail::unmoved(source_).info().phrases) {
+    throw error(errc::out_of_range, "there is no phrase behind the last");
+  }
+  if (++index_ < batch_start_ + batch_.size()) return *this;
+  try {
+    fetch();
+  } catch (...) {
+    --index_;
+    throw;
+  }
   return *this;
 }
 
 void archive::phrase_iterator::fetch() {
-  if (index_ == source_->info().phrases) return;
+  if (index_ == detail::unmoved(source_).info().phrases) return;
   batch_ = source_->phrases(index_);
   batch_start_ = index_;
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "access/packed_reader.hpp"
+#include "access/patchy_reader.hpp"
 #include "access/phrase_reader.hpp"
 #include "format/toolkit.hpp"
 #include "format/v1/v1.hpp"
@@ -10,15 +10,19 @@
 namespace lzend {
 
 using detail::file_format;
+using detail::u64;
 
 void archive::state::open(const warning_callback& on_warning) {
   const detail::file_survey found = detail::survey(file_);
-  info_.file_size = file_.size();
-  info_.limit = 0;
   for (const detail::archive_place& place : found.archives) {
-    add(place);
+    reader_slot& slot = slot_for(place.version);
+    detail::archive_facts facts = slot.reader->add(place);
+    const std::vector<detail::frame_facts> frames = std::move(facts.frames);
+    begin_part(place, std::move(facts));
+    for (const detail::frame_facts& next : frames) add_frame(slot, next);
     if (found.torn && parts_.size() == found.torn->whole_before) info_.torn_at = info_.text_size;
   }
+  set_aside(0);
   if (!found.torn) return;
   const data_error problem(errc::truncated,
                            "truncated or damaged archive: no end mark for the one that starts",
@@ -27,40 +31,91 @@ void archive::state::open(const warning_callback& on_warning) {
   on_warning(problem.what() + std::string("; it is left out"));
 }
 
-std::unique_ptr<detail::frame_reader> archive::state::make_reader(file_format format) {
-  if (format == file_format::version_2) {
-    return std::make_unique<detail::packed_reader>(file_, memory_, threads_);
+void archive::state::recover() {
+  recovered_ = true;
+  for (detail::found_archive& found : detail::scan_blocks(file_)) {
+    const bool is_packed = found.version == file_format::version_2;
+    for (detail::recovered_part& left : is_packed ? recover_packed(file_, found, memory_)
+                                                  : recover_phrases(file_, std::move(found))) {
+      begin_part(left.place.value_or(detail::archive_place{}), std::move(left.facts));
+      parts_.back().is_cut = left.is_cut;
+      for (detail::recovered_frame& next : left.frames) {
+        reader_slot& slot = slot_for(is_packed ? file_format::version_2 : file_format::version_1);
+        if (is_packed) {
+          packed_->add(std::move(std::get<detail::packed_frame>(next.blocks)));
+        } else {
+          static_cast<detail::patchy_reader&>(*slot.reader).add(std::get<1>(next.blocks));
+        }
+        add_frame(slot, {next.text_size, 0, 0});
+      }
+    }
   }
-  auto index = format == file_format::toolkit ? detail::make_toolkit_index(file_)
-                                              : detail::v1::make_index(file_);
-  return std::make_unique<detail::phrase_reader>(std::move(index), file_mutex_, memory_);
+  if (parts_.empty())
+    throw data_error(errc::wrong_format, "no sound block of an archive is found", 0);
+  load_memory_ = detail::no_budget;
+  set_aside(0);
 }
 
-void archive::state::add(const detail::archive_place& place) {
-  reader_slot& slot = readers_.at(static_cast<std::size_t>(place.version));
-  if (!slot.reader) slot.reader = make_reader(place.version);
-  detail::archive_facts facts = slot.reader->add(place);
-  parts_.push_back({place, facts.parsing, facts.limit, info_.text_size, info_.members.size()});
+archive::state::reader_slot& archive::state::slot_for(file_format format) {
+  reader_slot& slot = readers_.at(static_cast<std::size_t>(format));
+  if (slot.reader) return slot;
+  if (format == file_format::version_2) {
+    auto reader = std::make_unique<detail::packed_reader>(file_, memory_, threads_);
+    packed_ = reader.get();
+    slot.reader = std::move(reader);
+  } else if (recovered_) {
+    slot.reader = std::make_unique<detail::patchy_reader>(file_, memory_);
+  } else {
+    auto index = format == file_format::toolkit ? detail::make_toolkit_index(file_)
+                                                : detail::v1::make_index(file_);
+    slot.reader = std::make_unique<detail::phrase_reader>(std::move(index), file_mutex_, memory_);
+  }
+  return slot;
+}
+
+void archive::state::begin_part(const detail::archive_place& place, detail::archive_facts facts) {
+  info_.file_size = file_.size();
+  info_.limit = parts_.empty() ? facts.limit : std::max(info_.limit, facts.limit);
+  const parser_options options{.limit = facts.limit,
+                               .fast = facts.parsing == parsing::fast,
+                               .level = std::min(facts.level, highest_level),
+                               .extreme = facts.extreme,
+                               .unwrap = facts.may_unwrap};
+  parts_.push_back({place,
+                    options,
+                    facts.parsing,
+                    {info_.text_size, 0},
+                    info_.members.size(),
+                    facts.members.size()});
   if (place.version == file_format::toolkit) info_.format = format::toolkit;
   info_.parsing = std::max(info_.parsing, facts.parsing);
-  info_.limit = std::max(info_.limit, facts.limit);
   info_.level = std::max(info_.level, facts.level);
   info_.unwrapped = info_.unwrapped || facts.unwrapped;
   for (member& named : facts.members) {
     named.offset += info_.text_size;
-    info_.members.push_back(std::move(named));
+    names_memory_ += detail::memory_of_members(1, named.name.size());
   }
-  for (const detail::frame_facts& next : facts.frames) {
-    const u64 end = info_.text_size + next.text_size;
-    if (end >= detail::text_bound) detail::throw_damaged("an impossible size", place.start);
-    frames_.push_back({slot.reader.get(), slot.frames++, info_.text_size, end, info_.phrases});
-    info_.text_size = end;
-    info_.phrases += next.phrases;
-    info_.frames += 1;
-    info_.decode_memory = std::max(info_.decode_memory, next.memory);
-    parts_.back().decode_memory = std::max(parts_.back().decode_memory, next.memory);
-    load_memory_ += next.memory;
+  if (info_.members.empty()) {
+    info_.members = std::move(facts.members);
+    return;
   }
+  if (memory_for_names() == 0) throw memory_error("listing", 2 * names_memory_, memory_);
+  std::ranges::move(facts.members, std::back_inserter(info_.members));
+}
+
+void archive::state::add_frame(reader_slot& slot, const detail::frame_facts& facts) {
+  if (facts.text_size >= detail::text_bound - info_.text_size) {
+    detail::throw_damaged("an impossible size", parts_.back().place.start);
+  }
+  frames_.push_back(
+      {slot.reader.get(), slot.frames++, {info_.text_size, facts.text_size}, info_.phrases});
+  info_.text_size += facts.text_size;
+  info_.phrases += facts.phrases;
+  info_.frames += 1;
+  info_.decode_memory = std::max(info_.decode_memory, facts.memory);
+  parts_.back().text.size += facts.text_size;
+  parts_.back().decode_memory = std::max(parts_.back().decode_memory, facts.memory);
+  load_memory_ += facts.memory;
 }
 
 // Each reader may use the whole budget, so unless all frames fit at once, they take turns.
@@ -70,27 +125,55 @@ void archive::state::turn_to(detail::frame_reader* reader) {
   if (before != nullptr && before != reader) before->unload();
 }
 
-void archive::state::read(u64 offset, std::span<detail::u8> out, u64 planned_end) {
-  auto own = std::partition_point(frames_.begin(), frames_.end(),
-                                  [&](const frame& other) { return other.text_end <= offset; });
-  for (; !out.empty(); ++own) {
-    const u64 size = std::min<u64>(out.size(), own->text_end - offset);
-    turn_to(own->reader);
-    own->reader->read(own->number, offset - own->text_start, out.first(size),
-                      std::min(planned_end, own->text_end) - offset);
-    offset += size;
-    out = out.subspan(size);
+u64 archive::state::frame_at(u64 offset) const {
+  const auto before = [&](const frame& other) { return other.text.end() <= offset; };
+  return static_cast<u64>(std::ranges::partition_point(frames_, before) - frames_.begin());
+}
+
+/// Calls `take(window, offset in it, size)` for the pieces of a range.
+template <class Take>
+void archive::state::visit(extent range, u64 planned_end, Take take) {
+  for (u64 at = range.offset; at < range.end();) {
+    const frame& holder = frames_[frame_at(at)];
+    const u64 offset = at - holder.text.offset;
+    const u64 wanted = std::min(range.end(), holder.text.end()) - at;
+    const u64 planned = std::min(std::max(planned_end, range.end()), holder.text.end()) - at;
+    turn_to(holder.reader);
+    const detail::window_handle window =
+        holder.reader->window(holder.number, offset, wanted, planned);
+    const u64 end = std::min(offset + wanted, window->end());
+    for (u64 from = offset; from < end; from += detail::frame_reader::narrow_window) {
+      take(*window, from - window->start,
+           std::min(end - from, detail::frame_reader::narrow_window));
+    }
+    at += end - offset;
   }
 }
 
+void archive::state::copy(extent range, u64 planned_end, const byte_callback& output) {
+  visit(range, planned_end, [&](const detail::text_window& window, u64 from, u64 size) {
+    const std::string_view mask = window.damage ? window.mask.view().substr(from, size) : "";
+    const u64 sound = std::min(mask.find(static_cast<char>(detail::text_window::lost)), size);
+    if (sound != 0) output(window.text.view().substr(from, sound));
+    if (sound < size) std::rethrow_exception(window.damage);
+  });
+}
+
+void archive::state::copy_lossy(extent range, u64 planned_end, const lossy_callback& output) {
+  visit(range, planned_end, [&](const detail::text_window& window, u64 from, u64 size) {
+    output(window.text.view().substr(from, size),
+           window.damage ? window.mask.view().substr(from, size) : "");
+  });
+}
+
 std::vector<phrase> archive::state::phrases(u64 first) {
-  if (info_.unwrapped) detail::v2::throw_unwrapped();
+  if (info_.unwrapped) detail::throw_unwrapped();
   const auto after = std::partition_point(frames_.begin(), frames_.end(), [&](const frame& other) {
     return other.first_phrase <= first;
   });
-  const frame& own = after[-1];
-  turn_to(own.reader);
-  return own.reader->phrases(own.number, first - own.first_phrase, own.first_phrase);
+  const frame& holder = after[-1];
+  turn_to(holder.reader);
+  return holder.reader->phrases(holder.number, first - holder.first_phrase, holder.first_phrase);
 }
 
 void archive::state::load_all() {
@@ -98,6 +181,38 @@ void archive::state::load_all() {
   for (const reader_slot& slot : readers_) {
     if (slot.reader) slot.reader->load_all();
   }
+}
+
+void archive::state::unload() {
+  for (const reader_slot& slot : readers_) {
+    if (slot.reader) slot.reader->unload();
+  }
+}
+
+u64 archive::state::least_memory() const {
+  return packed_ != nullptr ? packed_->least_memory() : 0;
+}
+
+void archive::state::set_aside(u64 bytes) {
+  if (packed_ != nullptr) packed_->set_aside(names_memory_ + bytes);
+}
+
+std::shared_ptr<const detail::catalogue> archive::state::catalogue_of(u64 part_number) {
+  const std::scoped_lock lock(catalogue_mutex_);
+  part& holder = parts_[part_number];
+  if (!holder.catalogue) {
+    holder.catalogue =
+        std::make_shared<const detail::catalogue>(file_, holder.place, holder.text.size, memory_);
+  }
+  return holder.catalogue;
+}
+
+std::optional<std::string> archive::state::listed_rows(extent text) {
+  const auto holder = std::ranges::partition_point(
+      parts_, [&](const part& other) { return other.text.end() <= text.offset; });
+  if (holder == parts_.end()) return std::nullopt;
+  return catalogue_of(static_cast<u64>(holder - parts_.begin()))
+      ->rows_for({text.offset - holder->text.offset, text.size});
 }
 
 }  // namespace lzend

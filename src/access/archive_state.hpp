@@ -6,7 +6,10 @@
 #include <atomic>
 #include <mutex>
 
-#include "access/frame_reader.hpp"
+#include "access/catalogue.hpp"
+#include "access/packed_reader.hpp"
+#include "base/shares.hpp"
+#include "base/sticky_failure.hpp"
 
 namespace lzend {
 
@@ -18,63 +21,113 @@ class archive::state {
   /// One of the concatenated archives. Its members are `info().members` from `first_member` on.
   struct part {
     detail::archive_place place;
+    /// As it was parsed. Only the options that an archive records are set.
+    parser_options options;
     lzend::parsing parsing;
-    u64 limit;
-    u64 text_start;
+    extent text;
     u64 first_member;
+    u64 member_count;
     u64 decode_memory = 0;
+    /// In a recovered archive: whether more text may have followed.
+    bool is_cut = false;
+    std::shared_ptr<const detail::catalogue> catalogue = nullptr;
   };
 
-  /// `source` is what `input_file` takes.
-  template <class... Source>
-  state(const archive_options& options, u64 budget, Source... source)
-      : file_(std::move(source)...),
-        memory_(budget - file_.held_bytes()),
-        threads_(options.threads) {
-    open(options.on_warning);
-  }
-
-  [[nodiscard]] const archive_info& info() const { return info_; }
-  [[nodiscard]] const std::vector<part>& parts() const { return parts_; }
-  [[nodiscard]] detail::input_file& file() { return file_; }
-  [[nodiscard]] u64 memory() const { return memory_; }
-  [[nodiscard]] unsigned threads() const { return threads_; }
-
-  /// The range lies in the text. The caller will go on to read up to position `planned_end`.
-  void read(u64 offset, std::span<detail::u8> out, u64 planned_end);
-  /// Some phrases from number `first` on.
-  std::vector<phrase> phrases(u64 first);
-  void load_all();
-
- private:
   struct frame {
     detail::frame_reader* reader;
     u64 number;  // Among its reader's.
-    u64 text_start;
-    u64 text_end;
+    extent text;
     u64 first_phrase;
   };
 
+  /// Gets some text and, where that is damaged, its mask.
+  using lossy_callback = std::function<void(std::string_view text, std::string_view mask)>;
+
+  /// `source` is what `input_file` takes. Then comes `open` or `recover`.
+  template <class... Source>
+  state(u64 budget, unsigned threads, Source... source)
+      : file_(std::move(source)...), memory_(budget - file_.held_bytes()), threads_(threads) {}
+  void open(const warning_callback& on_warning);
+  void recover();
+
+  [[nodiscard]] const archive_info& info() const { return info_; }
+  [[nodiscard]] const std::vector<part>& parts() const { return parts_; }
+  [[nodiscard]] const std::vector<frame>& frames() const { return frames_; }
+  /// The number of the frame that holds a position of the text.
+  [[nodiscard]] u64 frame_at(u64 offset) const;
+  /// Null if no frame is packed.
+  [[nodiscard]] detail::packed_reader* packed() const { return packed_; }
+  [[nodiscard]] detail::input_file& file() { return file_; }
+  /// Whoever takes a `view` of the file holds this.
+  [[nodiscard]] std::mutex& file_mutex() { return file_mutex_; }
+  [[nodiscard]] u64 memory() const { return memory_; }
+  /// What the members' names leave of that. A few are not counted.
+  [[nodiscard]] u64 memory_for_text() const {
+    return memory_ - std::min(memory_ - 1, names_memory_ / detail::mebibyte * detail::mebibyte);
+  }
+  [[nodiscard]] unsigned threads() const { return threads_; }
+  [[nodiscard]] bool is_recovered() const { return recovered_; }
+
+  /// Passes on a range of the text, and throws where a byte is lost. The caller will go on to read
+  /// up to position `planned_end`.
+  void copy(extent range, u64 planned_end, const byte_callback& output);
+  /// The same, but lost bytes come as zeros.
+  void copy_lossy(extent range, u64 planned_end, const lossy_callback& output);
+
+  /// Some phrases from number `first` on.
+  std::vector<phrase> phrases(u64 first);
+  void load_all();
+  void unload();
+  [[nodiscard]] u64 least_memory() const;
+  /// Says that the caller holds this much of the budget, beside the members' names.
+  void set_aside(u64 bytes);
+  /// What is left for that at most.
+  [[nodiscard]] u64 memory_for_names() const {
+    return detail::shares::names(memory_) - std::min(detail::shares::names(memory_), names_memory_);
+  }
+
+  /// The rows that a catalogue has for this stretch of the text.
+  std::optional<std::string> listed_rows(extent text);
+  std::shared_ptr<const detail::catalogue> catalogue_of(u64 part_number);
+
+ private:
   struct reader_slot {
     std::unique_ptr<detail::frame_reader> reader;
     u64 frames = 0;
   };
 
-  void open(const warning_callback& on_warning);
-  void add(const detail::archive_place& place);
-  std::unique_ptr<detail::frame_reader> make_reader(detail::file_format format);
+  reader_slot& slot_for(detail::file_format format);
+  void begin_part(const detail::archive_place& place, detail::archive_facts facts);
+  void add_frame(reader_slot& slot, const detail::frame_facts& facts);
   void turn_to(detail::frame_reader* reader);
+  template <class Take>
+  void visit(extent range, u64 planned_end, Take take);
 
   detail::input_file file_;
   std::mutex file_mutex_;
   u64 memory_;
   unsigned threads_;
+  bool recovered_ = false;
   archive_info info_;
   std::vector<part> parts_;
   std::vector<frame> frames_;
   std::array<reader_slot, 3> readers_;  // By format.
+  detail::packed_reader* packed_ = nullptr;
   std::atomic<detail::frame_reader*> last_reader_ = nullptr;
   u64 load_memory_ = 0;  // What all frames together need.
+  u64 names_memory_ = 0;
+  std::mutex catalogue_mutex_;
 };
 
+namespace detail {
+
+/// Lets the library's other parts see behind an `archive`.
+struct archive_access {
+  using state = archive::state;
+  static state& of(const archive& source) { return unmoved(source.state_); }
+};
+
+using archive_state = archive_access::state;
+
+}  // namespace detail
 }  // namespace lzend

@@ -12,6 +12,12 @@ void block_cache::drop_oldest() {
   uses_.pop_back();
 }
 
+void block_cache::set_size(u64 bytes) {
+  const std::scoped_lock lock(mutex_);
+  size_ = bytes;
+  while (used_ > size_ && !uses_.empty()) drop_oldest();
+}
+
 block_cache::handle block_cache::find(u64 number) {
   const std::scoped_lock lock(mutex_);
   const auto found = entries_.find(number);

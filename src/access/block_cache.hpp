@@ -17,7 +17,7 @@ class block_cache {
  public:
   using handle = std::shared_ptr<const void>;
 
-  void set_size(u64 bytes) { size_ = bytes; }
+  void set_size(u64 bytes);
 
   /// Null unless the block is there.
   handle find(u64 number);

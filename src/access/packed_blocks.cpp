@@ -1,135 +1,112 @@
 #include "access/packed_blocks.hpp"
 
-#include "format/v2/literal_block.hpp"
+#include "base/shares.hpp"
 
 namespace lzend::detail {
 namespace {
 
-/// More threads than this gain nothing from decoding at once.
-constexpr u64 most_turns = 16;
-
-u64 placed_size(const v2::block_totals& totals) {
-  return (totals.sequences + 1) * sizeof(placed_sequence) +
-         2 * totals.series * (sizeof(line_series) + sizeof(u64)) + 4 * cache_line;
-}
-
-/// Blocks are cached by where they lie in the file.
-u64 offset_of(const frame_map& frame, const frame_map::place& own) {
-  return frame.origin.start + own.entry.position;
-}
+/// What a cache spends on a block beside its content.
+constexpr u64 entry_memory = 6 * cache_line;
 
 }  // namespace
 
-frame_map::frame_map(const v2::frame_entry& frame, const archive_origin& where, u64 phrase_limit)
-    : origin(where), limit(phrase_limit) {
-  u64 held = 0;
-  place next{};
-  for (const v2::block_entry& entry : frame.blocks()) {
-    if (!entry.totals.is_group()) {
-      literal_blocks.push_back({entry, held, 0, 0});
-      held += entry.totals.literals;
-      continue;
-    }
-    next.entry = entry;
-    groups.push_back(next);
-    next.first_literal += entry.totals.literals;
-    next.inner_start += entry.totals.text;
-    next.outer_start += entry.totals.outer_text();
-  }
+void packed_blocks::make_room_for(const packed_frame& frame) {
+  block_memory_ = std::max(block_memory_, frame.block_memory);
+  group_memory_ = std::max(group_memory_, frame.group_memory);
+  all_groups_ += placed_group::memory_for(frame.totals) + frame.groups.size() * entry_memory;
+  const u64 least = 2 * least_memory() <= shares::two_block_decoders(budget_) ? 2 : 1;
+  most_decoders_ =
+      std::min(std::max(shares::block_decoders(budget_) / least_memory(), least), threads_);
+  lend(0);
 }
 
-u64 frame_map::last_by(const std::vector<place>& places, u64 place::*field, u64 value) {
-  u64 low = 0;
-  for (u64 count = places.size(); count > 1; count -= count / 2) {
-    low += places[low + count / 2].*field <= value ? count / 2 : 0;
-  }
-  return low;
-}
-
-// Turns get up to a quarter of the budget. Groups come next, as every read needs more of them.
-void packed_blocks::make_room_for(const v2::frame_entry& frame) {
-  block_memory_ = std::max(block_memory_, frame.block_memory());
-  for (const v2::block_entry& entry : frame.blocks()) {
-    if (!entry.totals.is_group()) continue;
-    group_memory_ = std::max(group_memory_, v2::group::memory_for(entry.totals) + 3 * entry.size);
-    all_groups_ += placed_size(entry.totals);
-  }
-  turns_ = std::clamp<u64>(budget_ / 4 / block_memory_, 1, most_turns);
-  const u64 rest = budget_ - std::min(budget_, turns_ * block_memory_ + group_memory_);
-  const u64 for_groups = std::min(all_groups_, rest / 2);
+// Every read needs more groups than blocks of literals, and they are far smaller.
+void packed_blocks::lend(u64 bytes, u64 literals) {
+  const u64 caches = rest() - std::min(rest(), bytes);
+  const u64 for_groups =
+      std::min(all_groups_, literals <= caches ? caches - literals : shares::cached_groups(caches));
   groups_.set_size(for_groups);
-  literals_.set_size(rest - for_groups);
+  literals_.set_size(caches - for_groups);
 }
 
-packed_blocks::turn::turn(packed_blocks& blocks) : blocks_(blocks) {
-  std::unique_lock lock(blocks.mutex_);
-  blocks.turn_ended_.wait(lock, [&] { return blocks.taken_turns_ < blocks.turns_; });
-  ++blocks.taken_turns_;
+void packed_blocks::with_decoder(u64 memory, const std::function<void(decoder&)>& work) {
+  if (memory > budget_) throw memory_error("decoding", least_memory(), budget_);
+  std::unique_lock lock(mutex_);
+  decoder_freed_.wait(lock, [&] { return busy_ < most_decoders_; });
+  idle_.reserve(most_decoders_);
+  if (idle_.empty()) idle_.push_back(std::make_unique<decoder>());
+  const auto give_back = [this](decoder* used) {
+    const std::scoped_lock again(mutex_);
+    idle_.emplace_back(used);
+    --busy_;
+    decoder_freed_.notify_one();
+  };
+  const std::unique_ptr<decoder, decltype(give_back)> taken(idle_.back().release(), give_back);
+  idle_.pop_back();
+  ++busy_;
+  lock.unlock();
+  work(*taken);
 }
 
-packed_blocks::turn::~turn() {
-  const std::scoped_lock lock(blocks_.mutex_);
-  --blocks_.taken_turns_;
-  blocks_.turn_ended_.notify_one();
-}
-
-std::shared_ptr<const placed_group> packed_blocks::group(const frame_map& frame, u64 number) {
-  const frame_map::place& own = frame.groups[number];
-  const u64 offset = offset_of(frame, own);
+std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& frame, u64 number) {
+  const frame_block& from = frame.groups[number];
+  if (from.entry.size == 0) throw_missing(from.offset);
   const auto load = [&] {
-    if (group_memory_ > budget_)
-      throw memory_error("decoding", group_memory_ + block_memory_, budget_);
-    byte_buffer buffer;
-    v2::stream_decoder decoder;
-    v2::group plain = v2::group::read(v2::read_listed_block(file_, frame.origin, own.entry, buffer),
-                                      frame.limit, decoder);
     auto placed = std::make_shared<placed_group>();
-    placed->layout = std::move(plain.layout);
-    placed->sequences.reserve(plain.sequences.size() + 1);
-    u64 start = own.inner_start;
-    u64 literal = own.first_literal;
-    for (const sequence& next : plain.sequences) {
-      if (!next.fits_at(start)) v2::throw_impossible_sequence(offset);
-      placed->sequences.push_back({start, next.copy, next.distance, literal, 0});
-      start += next.copy + next.literals;
-      literal += next.literals;
-    }
-    placed->sequences.push_back({start, 0, 0, literal, 0});
+    with_decoder(group_memory_, [&](decoder& free) {
+      sequence_group plain = free.loader.group(file_, frame, number);
+      placed->layout = std::move(plain.layout);
+      placed->sequences.resize(plain.sequences.size() + 1);
+      place_sequences(plain.sequences, from.inner_start, from.first_literal,
+                      placed->sequences.data());
+    });
+    placed->sequences.back() = {from.inner_start + from.entry.totals.text, 0, 0,
+                                from.first_literal + from.entry.totals.literals, 0};
     return placed;
   };
   return std::static_pointer_cast<const placed_group>(
-      groups_.get(offset, placed_size(own.entry.totals), load));
+      groups_.get(from.offset, placed_group::memory_for(from.entry.totals) + entry_memory, load));
 }
 
-std::shared_ptr<const byte_buffer> packed_blocks::first_literals(const frame_map& frame, u64 number,
-                                                                 u64 wanted, const turn& /*own*/) {
-  if (block_memory_ > budget_) {
-    throw memory_error("decoding", group_memory_ + block_memory_, budget_);
-  }
-  const v2::block_entry& entry = frame.literal_blocks[number].entry;
-  byte_buffer buffer;
-  auto block = std::make_shared<byte_buffer>();
-  v2::literal_decoder().decode(v2::read_listed_block(file_, frame.origin, entry, buffer), *block,
-                               wanted);
-  return block;
+std::vector<text_check> packed_blocks::checks(const packed_frame& frame, u64 number) {
+  std::vector<text_check> found;
+  with_decoder(group_memory_,
+               [&](decoder& free) { found = free.loader.group(file_, frame, number).checks; });
+  return found;
 }
 
-std::shared_ptr<const byte_buffer> packed_blocks::literals(const frame_map& frame, u64 number,
-                                                           const turn& own) {
-  const frame_map::place& place = frame.literal_blocks[number];
-  const u64 count = place.entry.totals.literals;
-  return std::static_pointer_cast<const byte_buffer>(
-      literals_.get(offset_of(frame, place), page_block::size_for(count),
-                    [&] { return first_literals(frame, number, count, own); }));
+// The decoder is held until the literals have been used, which bounds how many blocks there are
+// outside the cache.
+void packed_blocks::use_literals(const frame_block& from, u64 wanted, bool keep,
+                                 const std::function<void(std::string_view)>& use) {
+  if (from.entry.size == 0) throw_missing(from.offset);
+  const u64 count = from.entry.totals.literals;
+  with_decoder(block_memory_, [&](decoder& free) {
+    block_cache::handle found = literals_.find(from.offset);
+    if (!found && !keep) {
+      free.loader.literals(file_, from, free.literals.resize(count), wanted);
+      return use(free.literals.view());
+    }
+    const auto load = [&] {
+      auto whole = std::make_shared<byte_buffer>();
+      free.loader.literals(file_, from, whole->resize(count), count);
+      return whole;
+    };
+    if (!found)
+      found = literals_.get(from.offset, page_block::size_for(count) + entry_memory, load);
+    use(static_cast<const byte_buffer*>(found.get())->view());
+  });
 }
 
-bool packed_blocks::has_literals(const frame_map& frame, u64 number) {
-  return literals_.find(offset_of(frame, frame.literal_blocks[number])) != nullptr;
+bool packed_blocks::has_literals(const frame_block& from) {
+  return literals_.find(from.offset) != nullptr;
 }
 
 void packed_blocks::clear() {
   groups_.clear();
   literals_.clear();
+  const std::scoped_lock lock(mutex_);
+  idle_.clear();
 }
 
 }  // namespace lzend::detail

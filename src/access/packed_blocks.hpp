@@ -1,71 +1,70 @@
 #pragma once
 
 #include "access/block_cache.hpp"
-#include "base/byte_buffer.hpp"
-#include "format/v2/directory.hpp"
+#include "format/frame_loader.hpp"
 
 namespace lzend::detail {
-
-/// Where the blocks of a frame of version 2 lie, in the file and in the text.
-struct frame_map {
-  struct place {
-    v2::block_entry entry;
-    u64 first_literal;
-    u64 inner_start;
-    u64 outer_start;
-  };
-
-  frame_map(const v2::frame_entry& frame, const archive_origin& where, u64 phrase_limit);
-
-  archive_origin origin;
-  u64 limit;
-  std::vector<place> literal_blocks;
-  std::vector<place> groups;
-
-  /// The last of `places` whose `field` is at most `value`.
-  static u64 last_by(const std::vector<place>& places, u64 place::*field, u64 value);
-};
 
 /// A group, ready for walks.
 struct placed_group {
   /// With one more, which tells where the last ends.
   std::vector<placed_sequence> sequences;
-  line_layout layout;
+  text_layout layout;
+
+  /// The index of the sequence that holds a position of the frame's inner text.
+  [[nodiscard]] u64 locate(u64 position) const {
+    return last_starting_by(sequences.data(), 0, sequences.size() - 2, position);
+  }
+  static u64 memory_for(const block_totals& totals) {
+    return (totals.sequences + 1) * sizeof(placed_sequence) +
+           2 * (totals.series + totals.stretches) * (sizeof(line_series) + sizeof(u64));
+  }
 };
 
-/// The decoded blocks of a file's frames of version 2, within a budget. Safe from many threads.
+/// The decoded blocks of a file's packed frames, within a budget. Safe from many threads.
+///
+/// Only a few blocks are decoded at once, each by a decoder whose buffers come out of the budget
+/// first. The rest is for the caches, less what their owner borrows for its own ends.
 class packed_blocks {
  public:
-  packed_blocks(const input_file& file, u64 budget) : file_(file), budget_(budget) {}
+  packed_blocks(const input_file& file, u64 budget, u64 threads)
+      : file_(file), budget_(budget), threads_(threads) {}
 
   /// Comes for every frame, before any block is asked for.
-  void make_room_for(const v2::frame_entry& frame);
+  void make_room_for(const packed_frame& frame);
+  [[nodiscard]] u64 least_memory() const { return block_memory_ + group_memory_; }
+  [[nodiscard]] u64 decoders() const { return most_decoders_; }
+  /// What the decoders leave of the budget.
+  [[nodiscard]] u64 rest() const {
+    return budget_ - std::min(budget_, decoders() * least_memory());
+  }
+  /// Shrinks the caches so that they leave `bytes` of the rest. They are to hold `literals` bytes
+  /// of literals before all else, if those fit.
+  void lend(u64 bytes, u64 literals = no_budget);
 
-  /// While this lives, its thread may hold one block of literals.
-  class turn {
-   public:
-    explicit turn(packed_blocks& blocks);
-    turn(const turn&) = delete;
-    turn& operator=(const turn&) = delete;
-    ~turn();
+  std::shared_ptr<const placed_group> group(const packed_frame& frame, u64 number);
+  std::vector<text_check> checks(const packed_frame& frame, u64 number);
 
-   private:
-    packed_blocks& blocks_;
-  };
+  /// Passes on at least the first `wanted` literals of a block. If it has to be decoded, `keep`
+  /// says whether to decode all of it, for the cache.
+  void use_literals(const frame_block& from, u64 wanted, bool keep,
+                    const std::function<void(std::string_view)>& use);
+  [[nodiscard]] bool has_literals(const frame_block& from);
 
-  std::shared_ptr<const placed_group> group(const frame_map& frame, u64 number);
-  std::shared_ptr<const byte_buffer> literals(const frame_map& frame, u64 number, const turn& own);
-  /// Past the cache. Only the first `wanted` of the block's bytes may be read.
-  std::shared_ptr<const byte_buffer> first_literals(const frame_map& frame, u64 number, u64 wanted,
-                                                    const turn& own);
-  [[nodiscard]] bool has_literals(const frame_map& frame, u64 number);
-  /// How many turns there are at once.
-  [[nodiscard]] u64 turns() const { return turns_; }
   void clear();
 
  private:
+  struct decoder {
+    block_loader loader;
+    byte_buffer literals;
+  };
+
+  /// Waits until one is free, and calls `work` with it.
+  void with_decoder(u64 memory, const std::function<void(decoder&)>& work);
+
   const input_file& file_;
   u64 budget_;
+  u64 threads_;
   u64 block_memory_ = 1;
   u64 group_memory_ = 0;
   u64 all_groups_ = 0;
@@ -73,9 +72,10 @@ class packed_blocks {
   block_cache literals_;
 
   std::mutex mutex_;
-  std::condition_variable turn_ended_;
-  u64 turns_ = 1;
-  u64 taken_turns_ = 0;
+  std::condition_variable decoder_freed_;
+  std::vector<std::unique_ptr<decoder>> idle_;
+  u64 most_decoders_ = 1;
+  u64 busy_ = 0;
 };
 
 }  // namespace lzend::detail

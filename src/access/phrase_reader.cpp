@@ -7,6 +7,8 @@ namespace {
 
 /// Reading a byte block by block costs about as much as loading this many phrases.
 constexpr u64 slow_byte_cost = 24;
+/// A read of up to this size is served in any budget. FUSE asks for no more at once.
+constexpr u64 longest_short_read = mebibyte;
 
 // The store must hold whatever the format allows, in no more than the memory that a frame states.
 static_assert(phrase_store::most_phrases >= frame_totals::most_phrases &&
@@ -56,6 +58,14 @@ bool phrase_reader::read_loaded(u64 frame, u64 offset, std::span<u8> out) {
   return true;
 }
 
+window_handle phrase_reader::window(u64 frame, u64 offset, u64 wanted, u64 planned) {
+  auto result = std::make_shared<text_window>();
+  result->start = offset;
+  result->text.resize(std::min(wanted, narrow_window));
+  read(frame, offset, result->text.bytes(), planned);
+  return result;
+}
+
 void phrase_reader::read(u64 frame, u64 offset, std::span<u8> out, u64 planned) {
   if (read_loaded(frame, offset, out)) return;
   const std::scoped_lock lock(index_mutex_);
@@ -75,7 +85,7 @@ void phrase_reader::consider_loading(u64 frame, u64 until, u64 planned) {
   const frame_totals& totals = index_->frames()[frame];
   const u64 needed = phrase_store::budget_for(totals.memory);
   if (needed > account_.budget()) {
-    if (planned * slow_byte_cost < totals.phrases) return;
+    if (planned <= longest_short_read || planned * slow_byte_cost < totals.phrases) return;
     throw memory_error("decoding", needed, account_.budget());
   }
   const std::scoped_lock lock(stores_mutex_);

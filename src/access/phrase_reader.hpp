@@ -19,7 +19,7 @@ class phrase_reader final : public frame_reader {
       : index_(std::move(index)), index_mutex_(file_mutex), account_(memory), cache_(*index_) {}
 
   archive_facts add(const archive_place& place) override;
-  void read(u64 frame, u64 offset, std::span<u8> out, u64 planned) override;
+  window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
   std::vector<phrase> phrases(u64 frame, u64 first, u64 before) override;
   void load_all() override;
   void unload() override;
@@ -31,6 +31,7 @@ class phrase_reader final : public frame_reader {
     bool damaged = false;  // Loading met damage, which a read that avoids it can survive.
   };
 
+  void read(u64 frame, u64 offset, std::span<u8> out, u64 planned);
   void drop_stores();
   bool read_loaded(u64 frame, u64 offset, std::span<u8> out);
   void consider_loading(u64 frame, u64 until, u64 planned);

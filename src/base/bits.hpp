@@ -1,11 +1,13 @@
 // Word-sized helpers for byte strings and hashing.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <utility>
 
 namespace lzend::detail {
 
@@ -69,6 +71,13 @@ inline u64 matching_bytes_before(const u8* a, const u8* b, u64 most) {
     }
   }
   return most;
+}
+
+/// How many bytes two strings share at their start.
+inline u64 common_prefix(std::string_view a, std::string_view b) {
+  u64 count = 0;
+  while (count < a.size() && count < b.size() && a[count] == b[count]) ++count;
+  return count;
 }
 
 inline const u8* as_bytes(const char* text) { return reinterpret_cast<const u8*>(text); }

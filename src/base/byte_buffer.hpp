@@ -16,6 +16,7 @@ class byte_buffer {
     return {bytes_.data(), size};
   }
 
+  [[nodiscard]] std::span<u8> bytes() { return {as_bytes(bytes_.data()), size_}; }
   [[nodiscard]] std::string_view view() const { return {bytes_.data(), size_}; }
 
  private:

@@ -2,8 +2,12 @@
 
 #include <sched.h>
 
+#include <lzend/memory.hpp>
+
 #include <csignal>
 #include <system_error>
+
+#include "base/control_group.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -28,9 +32,12 @@ class all_signals_blocked {
 
 u64 threads_or_cores(unsigned threads) {
   if (threads != 0) return threads;
+  static const u64 quota = control_group_cores("/proc/self/cgroup", "/sys/fs/cgroup");
   cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return static_cast<u64>(CPU_COUNT(&cores));
-  return std::max(std::thread::hardware_concurrency(), 1U);
+  const u64 usable = sched_getaffinity(0, sizeof cores, &cores) == 0
+                         ? static_cast<u64>(CPU_COUNT(&cores))
+                         : std::thread::hardware_concurrency();
+  return std::clamp<u64>(usable, 1, quota);
 }
 
 std::future<void> start_job(bool threaded, const std::function<void()>& work) {
@@ -48,3 +55,5 @@ std::future<void> start_job(bool threaded, const std::function<void()>& work) {
 }
 
 }  // namespace lzend::detail
+
+unsigned lzend::default_threads() { return static_cast<unsigned>(detail::threads_or_cores(0)); }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <deque>
 #include <functional>
 #include <future>
@@ -18,6 +19,33 @@ u64 threads_or_cores(unsigned threads);
 /// Runs `work` on a new thread, which takes no signals, or at once if `threaded` is false or the
 /// system has no thread to give. The future waits for the thread when it goes.
 std::future<void> start_job(bool threaded, const std::function<void()>& work);
+
+/// Calls `work(state, i)` for each i below `count`, on up to `threads` threads, of which the
+/// caller's is one. Each thread has its own `State`. After an exception no more work starts.
+template <class State, class Work>
+void share_out(u64 count, u64 threads, Work work) {
+  std::atomic<u64> next = 0;
+  const auto take = [&] {
+    try {
+      State state;
+      for (u64 i = next++; i < count; i = next++) work(state, i);
+    } catch (...) {
+      next = count;
+      throw;
+    }
+  };
+  std::vector<std::future<void>> helpers;
+  for (u64 i = 1; i < std::min(count, threads); ++i) helpers.push_back(start_job(true, take));
+  take();
+  for (std::future<void>& helper : helpers) helper.get();
+}
+
+/// The same for `work(i)`.
+template <class Work>
+void share_out(u64 count, u64 threads, Work work) {
+  struct nothing {};
+  share_out<nothing>(count, threads, [&](nothing& /*state*/, u64 i) { work(i); });
+}
 
 /// Runs jobs side by side, and hands back their results in order. Each job has a `Slot` for its
 /// buffers, which a later job uses again.

@@ -4,38 +4,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
-#include <limits>
-#include <string>
+
+#include "base/control_group.hpp"
 
 namespace lzend {
-namespace detail {
-
-u64 control_group_limit(const std::filesystem::path& membership,
-                        const std::filesystem::path& mount) {
-  u64 least = std::numeric_limits<u64>::max();
-  std::ifstream groups(membership);
-  std::string number;
-  std::string controllers;
-  std::string path;
-  while (std::getline(groups, number, ':') && std::getline(groups, controllers, ':') &&
-         std::getline(groups, path)) {
-    const bool unified = controllers.empty();
-    if (!unified && ("," + controllers + ",").find(",memory,") == std::string::npos) continue;
-    const auto root = unified ? mount : mount / "memory";
-    for (auto group = std::filesystem::path(path).relative_path();; group = group.parent_path()) {
-      // Above memory.high, a group is throttled until it all but stands still.
-      for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
-        std::ifstream file(root / group / name);
-        if (u64 limit = 0; file >> limit) least = std::min(least, limit);
-      }
-      if (group.empty()) break;
-    }
-  }
-  return least;
-}
-
-}  // namespace detail
 
 std::uint64_t default_memory_budget() {
   // Reading the control groups would cost more than parsing a short stream, so it is done once.

@@ -1,13 +1,17 @@
 #include "base/system.hpp"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/random.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <lzend/error.hpp>
 
 #include <cerrno>
 #include <chrono>
+#include <climits>
+#include <filesystem>
 
 namespace lzend::detail {
 
@@ -19,6 +23,37 @@ void throw_system_error(const std::string& action) {
 bool wait_to_retry(int descriptor, short poll_events) {
   pollfd wanted{descriptor, poll_events, 0};
   return (errno == EAGAIN && poll(&wanted, 1, -1) >= 0) || errno == EINTR;
+}
+
+std::string temporary_name() {
+  constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz234567";
+  std::string name = "lzend-";
+  u64 bits = random_word();
+  for (int i = 0; i < 12; ++i, bits /= letters.size()) name += letters[bits % letters.size()];
+  return name + ".part";
+}
+
+void rename_within(int directory, const char* from, const char* to, bool replace) {
+  if (!replace) {
+    if (renameat2(directory, from, directory, to, RENAME_NOREPLACE) == 0) return;
+    // Where that flag is unknown, a hard link is as sure. Where links are too, only a look is left.
+    if (linkat(directory, from, directory, to, 0) == 0) {
+      return static_cast<void>(unlinkat(directory, from, 0));
+    }
+    if (struct stat status{}; fstatat(directory, to, &status, AT_SYMLINK_NOFOLLOW) == 0) {
+      errno = EEXIST;
+      throw_system_error("");
+    }
+  }
+  if (renameat(directory, from, directory, to) != 0) throw_system_error("");
+}
+
+std::string anchored(std::string path) {
+  if (path.empty() || path[0] == '/') return path;
+  std::error_code problem;
+  const std::string here = std::filesystem::current_path(problem);
+  const bool reachable = !problem && faccessat(AT_FDCWD, here.c_str(), X_OK, AT_EACCESS) == 0;
+  return reachable && here.size() + path.size() + NAME_MAX < PATH_MAX ? here + '/' + path : path;
 }
 
 u64 random_word() {

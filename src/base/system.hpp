@@ -13,6 +13,17 @@ namespace lzend::detail {
 /// was not ready for `poll_events`, it waits until it is.
 bool wait_to_retry(int descriptor, short poll_events);
 
+/// A name for a file that is being written. It is short, so it fits wherever the final one does.
+std::string temporary_name();
+
+/// Both names count from `directory`. Unless `replace` is set, a file that has the new name is
+/// kept, and the error's code is `std::errc::file_exists`.
+void rename_within(int directory, const char* from, const char* to, bool replace);
+
+/// A path that leads to the same place after the working directory has changed. It stays as it is
+/// if the way to that directory is closed or too long.
+std::string anchored(std::string path);
+
 /// 64 bits that differ from run to run. It needs no file, and never fails.
 u64 random_word();
 

@@ -1,8 +1,8 @@
-#include "command.hpp"
+#include "cli/command.hpp"
 
-#include "failure.hpp"
-#include "input_list.hpp"
-#include "units.hpp"
+#include "cli/files/input_list.hpp"
+#include "tool/failure.hpp"
+#include "tool/units.hpp"
 
 namespace lzend::cli {
 namespace {
@@ -17,10 +17,13 @@ std::uint64_t overhead_of(const std::string& path) { return 768 + 8 * path.size(
 }  // namespace
 
 command::command(const options& settings)
-    : report_(settings), settings_(settings), inputs_(chosen_inputs(settings, report_)) {
+    : report_(settings),
+      settings_(settings),
+      inputs_(chosen_inputs(settings, report_, has_walked_)) {
   std::uint64_t names = 0;
   std::uint64_t expected = 0;
-  bool sizes_known = settings.mode != mode::extract;
+  bool sizes_known = settings.mode->reads != operands::one_archive &&
+                     settings.mode->reads != operands::archive_and_patterns;
   struct stat status {};
   for (const std::string& path : inputs_) {
     names += overhead_of(path);
@@ -30,33 +33,21 @@ command::command(const options& settings)
     sizes_known = sizes_known && S_ISREG(status.st_mode);
   }
   if (settings.files_from && status_of(*settings.files_from, status)) guarded_.add(status);
-  overhead_ = fixed_overhead + names / mebibyte * mebibyte;
+  budget_ = {settings.parsing.memory, fixed_overhead + names / mebibyte * mebibyte};
   if (sizes_known) done().expected.set(expected);
 }
 
-// To the library, 0 would mean its default.
-std::uint64_t command::library_memory(std::uint64_t other) const {
-  const std::uint64_t budget = settings_.parsing.memory;
-  return budget > overhead_ + other ? budget - overhead_ - other : 1;
-}
-
-void command::blame(const std::string& name, const std::function<void()>& work) const {
-  const std::uint64_t budget = settings_.parsing.memory;
+void command::blame(const std::string& name, const std::function<void()>& work,
+                    bool is_archive) const {
   try {
     work();
   } catch (const failure&) {
     throw;
-  } catch (const memory_error& problem) {
-    const std::uint64_t rest = std::max(budget - std::min(budget, problem.allowed()), overhead_);
-    const memory_error whole(problem.task(), problem.needed() + rest, budget);
-    const bool parsing = std::string_view(problem.task()).starts_with("parsing with this limit");
-    throw failure(name + ": " + whole.what() + "; raise --memory" +
-                  (parsing ? ", or lower --limit" : ""));
-  } catch (const std::bad_alloc&) {
-    throw failure(name + ": the system refused memory within the budget of " +
-                  readable_size(budget) + "; lower --memory");
+  } catch (const data_error& problem) {
+    throw damaged_data(name + ": " + tool::explain(problem, budget_, is_archive));
   } catch (const std::exception& problem) {
-    throw failure(name + ": " + problem.what());
+    throw failure(name + ": " +
+                  tool::explain(problem, budget_, is_archive && !settings_.takes_text()));
   }
 }
 
@@ -81,7 +72,9 @@ void command::expect_archive(const input& file) const {
 archive command::open_archive(input& file) {
   expect_archive(file);
   file.wait();
-  const auto warn = [&](const std::string& text) { report_.warning(file.name() + ": " + text); };
+  const auto warn = [&](const std::string& text) {
+    report_.warning(file.name() + ": " + text + "; 'lzend --salvage' saves what is left of it");
+  };
   return archive::from_descriptor(file.number(),
                                   {library_memory(), warn, settings_.parsing.threads});
 }

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "input.hpp"
-#include "options.hpp"
-#include "output.hpp"
-#include "reporter.hpp"
+#include "cli/files/input.hpp"
+#include "cli/files/output.hpp"
+#include "cli/flags/options.hpp"
+#include "cli/reporter.hpp"
 
 namespace lzend::cli {
 
@@ -19,19 +19,29 @@ class command {
   [[nodiscard]] const options& settings() const { return settings_; }
   /// Those of the options, with directories walked.
   [[nodiscard]] const std::vector<std::string>& inputs() const { return inputs_; }
+  /// Whether a directory was among them.
+  [[nodiscard]] bool has_walked() const { return has_walked_; }
   [[nodiscard]] reporter& report() { return report_; }
   [[nodiscard]] totals& done() { return report_.done(); }
   [[nodiscard]] protected_files& guarded() { return guarded_; }
 
   /// The part of --memory that is left for the library, beside `other` bytes.
-  [[nodiscard]] std::uint64_t library_memory(std::uint64_t other = 0) const;
+  [[nodiscard]] std::uint64_t library_memory(std::uint64_t other = 0) const {
+    return budget_.for_library(other);
+  }
   /// The --memory under which the library gets `bytes`.
   [[nodiscard]] std::uint64_t process_memory(std::uint64_t bytes) const {
-    return bytes + overhead_;
+    return bytes + budget_.overhead;
   }
 
-  /// Runs `work`. Whatever it throws becomes a `failure` that names the file.
-  void blame(const std::string& name, const std::function<void()>& work) const;
+  /// Runs `work`. Whatever it throws becomes a `failure` that names the file. `is_archive` says
+  /// that this is one of ours, rather than a source.
+  void blame(const std::string& name, const std::function<void()>& work,
+             bool is_archive = true) const;
+  /// The cause of a problem with an archive, and what to try next.
+  [[nodiscard]] std::string explain(const std::exception& problem) const {
+    return tool::explain(problem, budget_, true);
+  }
 
   /// Runs `work`, and reports its failure instead of throwing. Returns whether it succeeded.
   bool attempt(const std::string& name, const std::function<void()>& work);
@@ -40,23 +50,26 @@ class command {
   void expect_archive(const input& file) const;
   /// Warns of a torn archive among whole ones.
   [[nodiscard]] archive open_archive(input& file);
+  /// No path means standard output. A new file is as private as the most private of `inputs`.
+  [[nodiscard]] output open_output(const std::optional<std::string>& path,
+                                   const std::vector<std::string>& inputs) {
+    return {path, settings_, guarded_, done().written, mode_for(inputs)};
+  }
+  /// Writes text, and counts it.
+  [[nodiscard]] byte_callback text_to(output& out) {
+    return [this, &out](std::string_view text) {
+      out.write(text);
+      done().text.add(text.size());
+    };
+  }
 
  private:
   reporter report_;
   const options& settings_;
+  bool has_walked_ = false;
   std::vector<std::string> inputs_;
   protected_files guarded_;
-  std::uint64_t overhead_;
+  process_budget budget_{};
 };
-
-// The modes.
-void compress(command& run);
-void decompress(command& run);
-void test(command& run);
-void verify(command& run);
-void list(command& run);
-void extract(command& run);
-void convert(command& run);
-void append(command& run);
 
 }  // namespace lzend::cli

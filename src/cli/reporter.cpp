@@ -1,4 +1,4 @@
-#include "reporter.hpp"
+#include "cli/reporter.hpp"
 
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -6,8 +6,8 @@
 #include <system_error>
 #include <utility>
 
-#include "process.hpp"
-#include "units.hpp"
+#include "tool/process.hpp"
+#include "tool/units.hpp"
 
 namespace lzend::cli {
 namespace {
@@ -27,8 +27,14 @@ std::string rate(std::uint64_t bytes, double seconds) {
 }  // namespace
 
 reporter::reporter(const options& settings) : settings_(settings) {
+  if (!settings.threaded()) {
+    for (counter* bytes : {&done_.read, &done_.text}) bytes->watch([this] { tick_if_due(); });
+    return;
+  }
   try {
-    watcher_ = start_thread([this] { watch(); });
+    watcher_ = start_thread([this] {
+      while (!stopping_) tick(redraw_interval);
+    });
   } catch (const std::system_error&) {
     detail("no thread can be started, so there will be no progress reports");
   }
@@ -43,25 +49,33 @@ reporter::~reporter() {
   put("", false);
 }
 
-void reporter::watch() {
-  // Text on the same terminal would run into the line.
+// Text on the same terminal would run into the line.
+bool reporter::draws() const {
   const bool text_on_terminal =
-      isatty(STDOUT_FILENO) == 1 && (settings_.to_stdout || settings_.mode == mode::list ||
-                                     (settings_.mode == mode::extract && !settings_.output));
-  const bool draws = settings_.progress.value_or(settings_.verbosity >= 0 &&
-                                                 isatty(STDERR_FILENO) == 1 && !text_on_terminal);
+      isatty(STDOUT_FILENO) == 1 &&
+      (settings_.to_stdout || settings_.mode->makes == product::report ||
+       (settings_.mode->reads == operands::one_archive && !settings_.output));
+  return settings_.progress.value_or(settings_.verbosity >= 0 && isatty(STDERR_FILENO) == 1 &&
+                                     !text_on_terminal);
+}
+
+void reporter::tick(const timespec& patience) {
   sigset_t wanted;
   sigemptyset(&wanted);
   sigaddset(&wanted, SIGUSR1);
-  for (;;) {
-    const bool asked = sigtimedwait(&wanted, nullptr, &redraw_interval) == SIGUSR1;
-    if (stopping_) return;
-    if (asked) {
-      put("lzend: " + progress() + '\n', false);
-    } else if (draws) {
-      put(progress().substr(0, terminal_width()), true);
-    }
+  const bool asked = sigtimedwait(&wanted, nullptr, &patience) == SIGUSR1;
+  if (stopping_) return;
+  if (asked) {
+    put("lzend: " + progress() + '\n', false);
+  } else if (draws()) {
+    put(progress().substr(0, terminal_width()), true);
   }
+}
+
+void reporter::tick_if_due() {
+  if (seconds() - last_tick_ < static_cast<double>(redraw_interval.tv_nsec) / 1e9) return;
+  last_tick_ = seconds();
+  tick({});
 }
 
 void reporter::put(const std::string& text, bool is_progress_line) {
@@ -92,8 +106,9 @@ double reporter::seconds() const {
 
 std::string reporter::progress() const {
   const double elapsed = seconds();
-  const std::uint64_t read = done_.read.get();
-  const std::uint64_t expected = done_.expected.get();
+  const bool by_text = done_.expected_text.get() != 0;
+  const std::uint64_t read = (by_text ? done_.text : done_.read).get();
+  const std::uint64_t expected = (by_text ? done_.expected_text : done_.expected).get();
   std::string line = readable_size(done_.text.get()) + ", " + rate(done_.text.get(), elapsed) +
                      ", " + std::to_string(done_.phrases.get()) + " phrases, " +
                      readable_size(resident_memory().now) + " memory";

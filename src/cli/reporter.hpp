@@ -7,26 +7,33 @@
 #include <string>
 #include <thread>
 
-#include "options.hpp"
+#include "cli/flags/options.hpp"
 
 namespace lzend::cli {
 
-/// A number that one thread raises and any thread reads.
+/// A number that any thread raises or reads.
 class counter {
  public:
   void set(std::uint64_t value) { value_.store(value, std::memory_order_relaxed); }
-  void add(std::uint64_t amount) { set(get() + amount); }
+  void add(std::uint64_t amount) {
+    value_.fetch_add(amount, std::memory_order_relaxed);
+    if (on_add_) on_add_();
+  }
+  /// Only for a run that has one thread.
+  void watch(std::function<void()> on_add) { on_add_ = std::move(on_add); }
   [[nodiscard]] std::uint64_t get() const { return value_.load(std::memory_order_relaxed); }
 
  private:
   alignas(64) std::atomic<std::uint64_t> value_{0};
+  std::function<void()> on_add_;
 };
 
 /// What the run has done so far, over all its files.
 struct totals {
-  counter read;      ///< From the input files, as they are on disk.
-  counter expected;  ///< What `read` will come to; 0 if that is not known.
-  counter text;      ///< Uncompressed bytes.
+  counter read;           ///< From the input files, as they are on disk.
+  counter expected;       ///< What `read` will come to; 0 if that is not known.
+  counter text;           ///< Uncompressed bytes.
+  counter expected_text;  ///< What `text` will come to, where that tells more than `expected`.
   counter written;
   counter phrases;
   counter longest_phrase;  ///< 0 if the phrases have not been seen.
@@ -34,6 +41,7 @@ struct totals {
 
   /// Takes in the newest tally of a stream, whose last one was `before`, and keeps it there.
   void update(phrase_tally& before, const phrase_tally& now) {
+    if (now.phrases < before.phrases) before = {};  // Another stream has begun.
     phrases.add(now.phrases - before.phrases);
     frame_breaks.add(now.frame_breaks - before.frame_breaks);
     if (now.longest_phrase > longest_phrase.get()) longest_phrase.set(now.longest_phrase);
@@ -51,7 +59,7 @@ struct totals {
 /// All that goes to standard error, and the exit status. Safe from many threads.
 ///
 /// Its own thread redraws the progress line on a terminal, and answers SIGUSR1, so both work while
-/// the others wait for a pipe.
+/// the others wait for a pipe. With -T1 it has none, and does that whenever bytes are counted.
 class reporter {
  public:
   explicit reporter(const options& settings);
@@ -81,7 +89,9 @@ class reporter {
   [[nodiscard]] std::string progress() const;
   void say(int least_verbosity, const std::string& message);
   void put(const std::string& text, bool is_progress_line);
-  void watch();
+  [[nodiscard]] bool draws() const;
+  void tick(const timespec& patience);
+  void tick_if_due();
 
   totals done_;
   const options& settings_;
@@ -91,6 +101,7 @@ class reporter {
   std::atomic<bool> stopping_ = false;
   std::mutex mutex_;
   bool line_drawn_ = false;
+  double last_tick_ = 0;
   std::thread watcher_;
 };
 

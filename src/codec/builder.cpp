@@ -39,6 +39,10 @@ void archive_builder::set_memory(std::uint64_t bytes) {
 
 void archive_builder::finish() { state_->finish(); }
 
-phrase_tally archive_builder::tally() const { return state_->tally(); }
+phrase_tally archive_builder::tally() const { return state_->encoder().tally(); }
+
+std::uint64_t archive_builder::lendable_memory() const {
+  return state_->encoder().lendable_memory();
+}
 
 }  // namespace lzend

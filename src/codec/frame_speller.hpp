@@ -1,16 +1,16 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 
 #include "base/content_hash.hpp"
-#include "expand/sequence_store.hpp"
 #include "expand/sequence_walk.hpp"
 #include "expand/text_ring.hpp"
-#include "format/v2/group.hpp"
+#include "format/packed.hpp"
 
 namespace lzend::detail {
 
-/// Spells the text of one frame of version 2, a group at a time, and compares its hashes.
+/// Spells the text of one packed frame, a group at a time, and compares its hashes.
 class frame_speller {
  public:
   /// It spells no more than this at once.
@@ -25,33 +25,43 @@ class frame_speller {
     ring_.emplace(std::min(size, text_ring::usual_size), ring_ ? ring_->end() : 0);
   }
 
-  /// The group is the block at `offset`. The last one has been spelled.
-  void begin_group(v2::group next, u64 offset);
+  /// The group is the block at `offset`.
+  void add_group(sequence_group next, u64 offset);
+  /// A group waits if it has a turned stretch that shows the inner text of later ones.
   [[nodiscard]] bool has_text() const {
-    return done_ < outer_size_ || checked_ < group_.checks.size();
+    return !groups_.empty() && groups_.front().inner_reach <= store_.text_size();
   }
-  /// Writes some of the group's text, and returns how much. A wrong hash throws in a call of its
-  /// own, after the text before it.
+  /// Writes some text, and returns how much. A wrong hash throws in a call of its own, after the
+  /// text before it.
   u64 spell(std::span<u8> out);
+
+  /// At the frame's end, which is the block at `offset`.
   void expect_checked(u64 offset) const;
 
  private:
+  struct waiting_group {
+    text_layout layout;
+    std::vector<text_check> checks;
+    u64 offset;
+    u64 inner_start;
+    u64 inner_reach;
+    u64 outer_size;
+    u64 done = 0;
+    u64 checked = 0;
+  };
+
   void expand(u64 until);
+  void fetch(u64 from, std::span<u8> out);
 
   sequence_store store_;
   std::optional<text_ring> ring_;
   u64 widest_ring_ = 0;
   std::vector<text_stretch> stack_;
   u64 at_ = 0;  // The sequence at the ring's end.
+
   content_hash hash_;
   bool unchecked_ = false;
-
-  v2::group group_;
-  u64 offset_ = 0;
-  u64 inner_start_ = 0;
-  u64 outer_size_ = 0;
-  u64 done_ = 0;
-  u64 checked_ = 0;
+  std::deque<waiting_group> groups_;
 };
 
 }  // namespace lzend::detail

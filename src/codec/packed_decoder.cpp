@@ -1,10 +1,11 @@
+#include <map>
 #include <utility>
 
 #include "base/jobs.hpp"
+#include "base/shares.hpp"
 #include "codec/archive_decoder.hpp"
 #include "codec/frame_speller.hpp"
-#include "format/v2/directory.hpp"
-#include "format/v2/literal_block.hpp"
+#include "format/frame_loader.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -49,7 +50,7 @@ class packed_decoder final : public codec {
  private:
   struct literal_job {
     std::string payload;
-    v2::literal_decoder decoder;
+    block_loader loader;
     byte_buffer literals;
   };
 
@@ -63,7 +64,7 @@ class packed_decoder final : public codec {
     if (failure_ || finished_) return false;
     if (waiting_.empty() && !(frame_ && frame_->has_text())) return true;
     return jobs_.threaded() && !jobs_.full() &&
-           waiting_bytes_ < std::min(most_waiting, spare_memory_ / 4) &&
+           waiting_bytes_ < std::min(most_waiting, shares::waiting_groups(spare_memory_)) &&
            (waiting_.empty() || waiting_.back().kind != block_kind::frame_end);
   }
 
@@ -71,7 +72,8 @@ class packed_decoder final : public codec {
   bool read_ahead(std::string_view& input, bool last) try {
     while (may_read_ahead()) {
       const auto size = shared_.bytes.peek_block_size(input, last, origin_.version);
-      if (size && 3 * *size > budget_ && shared_.bytes.held().size() > budget_ / 4) {
+      if (size && 3 * *size > budget_ &&
+          shared_.bytes.held().size() > shares::oversized_block(budget_)) {
         throw memory_error("decoding", std::max(3 * *size, entry_.decode_memory()), budget_);
       }
       const auto whole = size ? shared_.bytes.peek_block(input, last, origin_) : std::nullopt;
@@ -87,30 +89,34 @@ class packed_decoder final : public codec {
 
   void take(const block& next) {
     if (!header_) {
-      header_ = v2::header::read(next);
+      header_ = packed_header::read(next);
     } else if (ending_.begun()) {
       take_ending(next);
-    } else if (next.kind == block_kind::literals || next.kind == block_kind::sequences) {
+    } else if (next.kind == block_kind::literals || is_group(next.kind)) {
       take_content(next);
+    } else if (const std::optional<mark> found = mark::of(next)) {
+      if (found->before != found->after) {
+        marks_[next.offset - origin_.start] = {found->before, found->after};
+      }
     } else if (!is_skippable(next.kind)) {
       entry_.blocks().empty() ? take_ending(next) : take_frame_end(next);
     }
   }
 
   void take_content(const block& next) {
-    const v2::block_entry own = v2::block_entry::of(next, origin_);
-    entry_.add(own, next.offset);
+    const block_entry entry = block_entry::of(next, origin_);
+    entry_.add(entry, next.offset);
     // Reading on to the frame's end costs no memory, and tells how much would be enough.
     if (entry_.decode_memory() > budget_) return;
     share_memory();
-    if (own.totals.is_group()) {
+    if (entry.totals.is_group()) {
       waiting_.push_back({next.kind, next.offset, std::string(next.payload)});
       waiting_bytes_ += next.payload.size() + cache_line;
       return;
     }
     jobs_.next().payload = next.payload;
-    jobs_.start(own.totals.literals, [offset = next.offset](literal_job& job) {
-      job.decoder.decode({job.payload, offset}, job.literals);
+    jobs_.start(entry.totals.literals, [offset = next.offset](literal_job& job) {
+      job.loader.literals({block_kind::literals, job.payload, offset}, job.literals);
     });
     waiting_.push_back({next.kind, next.offset, {}});
   }
@@ -119,8 +125,9 @@ class packed_decoder final : public codec {
   void share_memory() {
     spare_memory_ = budget_ - entry_.decode_memory();
     if (!frame_) frame_.emplace();
-    frame_->limit_ring(std::max(std::bit_floor(spare_memory_ / 4), v2::frame_entry::smallest_ring));
-    jobs_.fit(spare_memory_ / 4, entry_.block_memory());
+    frame_->limit_ring(
+        std::max(std::bit_floor(shares::decoder_ring(spare_memory_)), frame_entry::smallest_ring));
+    jobs_.fit(shares::decoder_threads(spare_memory_), entry_.block_memory());
   }
 
   void take_frame_end(const block& next) {
@@ -135,7 +142,14 @@ class packed_decoder final : public codec {
 
   void take_ending(const block& next) {
     if (!ending_.take(next, origin_.start)) return;
-    if (v2::directory::read(ending_.directory(), origin_.start).frames != frames_) {
+    const auto directory = packed_directory::read(ending_, origin_.start);
+    member_prefix reached;
+    bool agrees = directory.frames == frames_;
+    for (const u64 position : directory.noted.marks) {
+      agrees = agrees && marks_.contains(position) && marks_[position].first == reached;
+      reached = marks_[position].second;
+    }
+    if (!agrees || reached != directory.noted.prefix) {
       throw_directory_differs(ending_.directory().offset());
     }
     finished_ = true;
@@ -146,9 +160,10 @@ class packed_decoder final : public codec {
     waiting_.pop_front();
     if (next.kind == block_kind::literals) {
       frame_->store().add_literals(jobs_.finish().literals.view());
-    } else if (next.kind == block_kind::sequences) {
+    } else if (is_group(next.kind)) {
       waiting_bytes_ -= next.payload.size() + cache_line;
-      use_group(v2::group::read({next.payload, next.offset}, header_->limit, streams_),
+      use_group(loader_.group({next.kind, next.payload, next.offset}, header_->limit,
+                              frame_->store().text_size()),
                 next.offset);
     } else {
       frame_->expect_checked(next.offset);
@@ -157,12 +172,12 @@ class packed_decoder final : public codec {
     }
   }
 
-  void use_group(v2::group next, u64 offset) {
+  void use_group(sequence_group next, u64 offset) {
     phrase_handler* handler = shared_.options.handler;
-    if (handler != nullptr && next.layout.added() != 0) v2::throw_unwrapped();
+    if (handler != nullptr && !next.layout.is_plain()) throw_unwrapped();
     const sequence_store& store = frame_->store();
     const u64 first = store.size();
-    frame_->begin_group(std::move(next), offset);
+    frame_->add_group(std::move(next), offset);
     if (first == 0) shared_.begin_frame();
     const u64 before = shared_.tally.phrases - store[first].literal;
     shared_.tally.phrases = before + store.used_literals();
@@ -196,9 +211,10 @@ class packed_decoder final : public codec {
   archive_origin origin_;
 
   // What has been read.
-  std::optional<v2::header> header_;
-  std::vector<v2::frame_entry> frames_;
-  v2::frame_entry entry_;
+  std::optional<packed_header> header_;
+  std::vector<frame_entry> frames_;
+  frame_entry entry_;
+  std::map<u64, std::pair<member_prefix, member_prefix>> marks_;  // By position.
   ending_reader ending_;
   std::exception_ptr failure_;
   bool finished_ = false;
@@ -208,7 +224,7 @@ class packed_decoder final : public codec {
   u64 waiting_bytes_ = 0;
   u64 spare_memory_ = 0;
   job_pool<literal_job> jobs_;
-  v2::stream_decoder streams_;
+  block_loader loader_;
   std::optional<frame_speller> frame_;
   std::string spare_;
   u64 spare_sent_ = 0;

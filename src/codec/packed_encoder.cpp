@@ -1,23 +1,28 @@
 #include "codec/packed_encoder.hpp"
 
 #include "base/memory_budget.hpp"
+#include "base/shares.hpp"
 
 namespace lzend::detail {
 namespace {
 
-/// A small budget shrinks the blocks down to this, until their coder takes half of it at most.
+/// A small budget shrinks the blocks down to this, until their coder keeps to its share.
 constexpr u64 smallest_block = 64 * kibibyte;
+constexpr int catalogue_level = 4;
 
 }  // namespace
 
 packed_encoder::packed_encoder(byte_callback output, const parser_options& options,
-                               written_part written, packed_tuning tuning)
+                               written_part written, packed_tuning tuning, u64 text_size,
+                               std::vector<member_rows> listed)
     : level_(settings_of(options)),
       limit_(options.limit),
       budget_(budget_or_default(options.memory)),
       unwraps_(options.unwrap),
       tuning_(std::move(tuning)),
       after_frame_(!written.frames.empty() && written.open_frame.blocks().empty()),
+      catalogue_(shares::catalogue(budget_), text_size, written.members.text_size(),
+                 std::move(listed)),
       writer_(std::move(output), level_, options.threads,
               {options.limit, options.level, options.extreme, options.unwrap}, std::move(written)),
       chunks_(tuning_.chunk) {}
@@ -25,20 +30,29 @@ packed_encoder::packed_encoder(byte_callback output, const parser_options& optio
 packed_sizes packed_encoder::plan() const {
   packed_sizes sizes = packed_sizes::plan(level_, limit_, budget_);
   sizes.chunk = tuning_.chunk;
-  while (sizes.block > smallest_block && writer_.memory_for(sizes.block) > budget_ / 3) {
+  while (sizes.block > smallest_block &&
+         writer_.memory_for(sizes.block) > shares::literal_coder(budget_)) {
     sizes.block /= 2;
   }
   return sizes;
 }
 
 // Only one thread's coder counts, so that frames end at the same places with any number of them.
-u64 packed_encoder::parser_budget() const { return budget_ - std::min(budget_, writer_.memory()); }
+u64 packed_encoder::parser_budget() const {
+  const u64 others = writer_.memory() + catalogue_memory_ + (frame_ ? frame_->dna.memory() : 0);
+  return budget_ - std::min(budget_, others);
+}
 
 u64 packed_encoder::spare_memory() const {
   return parser_budget() - std::min(parser_budget(), frame_->parser.memory());
 }
 
-bool packed_encoder::can_resume(const v2::block_totals& totals) const {
+u64 packed_encoder::lendable_memory() const {
+  if (!frame_) return shares::source_threads(budget_ / 2);
+  return shares::source_threads(spare_memory() - std::min(spare_memory(), frame_->parser.growth()));
+}
+
+bool packed_encoder::can_resume(const block_totals& totals) const {
   const packed_sizes sizes = plan();
   const u64 least_table = totals.literals / 8;
   return totals.text + sizes.chunk <= sequence::most_text &&
@@ -59,6 +73,10 @@ void packed_encoder::begin_frame(std::unique_ptr<sequence_store> store, unwritte
 void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_part rest,
                             u64 outer_size) {
   begin_frame(std::move(store), std::move(rest), outer_size);
+  if (unwraps_) {
+    frame_->dna.limit_memory(std::min(shares::strand_table(budget_), spare_memory() / 2));
+    frame_->dna.learn(as_text(frame_->store->literals(), frame_->store->held_literals()));
+  }
   frame_->parser.index_old_text(parser_budget());
 }
 
@@ -73,42 +91,81 @@ void packed_encoder::take(std::string_view chunk) {
   frame_->hash.add(chunk);
   frame_->outer_size += chunk.size();
   if (unwraps_) {
-    chunk = frame_->lines.unwrap(chunk);
-    writer_.add_layout(frame_->lines.series());
+    frame_->dna.limit_memory(
+        std::min(shares::strand_table(budget_),
+                 frame_->dna.memory() + shares::source_threads(spare_memory())));
+    chunk = frame_->dna.align(frame_->lines.unwrap(chunk));
+    writer_.add_layout(frame_->lines.series(), frame_->dna.turns(), frame_->dna.cases());
   }
   // Other threads' coders may hold what the table wants to grow into.
-  if (frame_->parser.growth() > spare_memory() / 2) writer_.write(frame_->parser.settled(), 0);
+  if (frame_->parser.growth() > shares::table_growth(spare_memory()))
+    writer_.write(frame_->parser.settled(), 0);
   frame_->parser.feed(chunk, parser_budget());
-  writer_.write(frame_->parser.settled(), spare_memory());
+  writer_.write(frame_->parser.settled(), shares::coder_threads(spare_memory()));
 }
 
 void packed_encoder::end_frame() {
   if (!frame_) return;
   frame_->parser.finish(parser_budget());
-  std::optional<v2::text_check> check;
+  std::optional<text_check> check;
   if (frame_->outer_size != frame_->old_outer_size)
     check = {frame_->outer_size, frame_->hash.take()};
-  writer_.end_frame(check, spare_memory());
+  writer_.end_frame(check, shares::coder_threads(spare_memory()));
   tally_ = tally();
   frame_.reset();
   after_frame_ = true;
 }
 
+// The catalogue keeps in step with the chunks, so that its size at each is the same however the
+// text is cut.
 void packed_encoder::write(std::string_view text) {
-  chunks_.feed(text, [this](std::string_view chunk) { take(chunk); });
+  while (!text.empty()) {
+    const std::string_view part = text.substr(0, tuning_.chunk - taken_);
+    text.remove_prefix(part.size());
+    taken_ = (taken_ + part.size()) % tuning_.chunk;
+    catalogue_.write(part);
+    if (taken_ == 0) catalogue_memory_ = catalogue_.memory();
+    chunks_.feed(part, [this](std::string_view chunk) { take(chunk); });
+  }
+}
+
+void packed_encoder::add_member(std::string_view name, u64 size) {
+  writer_.add_member(name, size);
+  catalogue_.add_member(size);
+}
+
+// Versions have nearly the same rows, so the catalogue is a packed archive itself.
+std::string packed_encoder::code_catalogue() {
+  const std::vector<member_rows> listed = catalogue_.finish();
+  std::string bytes;
+  if (listed.empty()) return bytes;
+  packed_encoder coder(
+      [&](std::string_view part) { bytes += part; },
+      {.memory = budget_, .threads = 1, .level = catalogue_level, .unwrap = false});
+  for (const member_rows& next : listed) {
+    coder.add_member(catalogue_name(next.text), next.rows.size());
+    coder.write(next.rows);
+  }
+  coder.end_text();
+  coder.writer_.finish("");
+  return bytes;
 }
 
 void packed_encoder::set_memory(u64 bytes) {
   const u64 budget = budget_or_default(bytes);
   if (frame_ && frame_->parser.memory() + writer_.memory() > budget) end_frame();
   budget_ = budget;
-  if (frame_) writer_.write(frame_->parser.settled(), spare_memory());
+  if (frame_) writer_.write(frame_->parser.settled(), shares::coder_threads(spare_memory()));
+}
+
+void packed_encoder::end_text() {
+  chunks_.flush([this](std::string_view chunk) { take(chunk); });
+  end_frame();
 }
 
 void packed_encoder::finish() {
-  chunks_.flush([this](std::string_view chunk) { take(chunk); });
-  end_frame();
-  writer_.finish(members_);
+  end_text();
+  writer_.finish(code_catalogue());
 }
 
 phrase_tally packed_encoder::tally() const {

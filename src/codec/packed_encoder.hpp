@@ -2,9 +2,11 @@
 
 #include "base/chunker.hpp"
 #include "base/content_hash.hpp"
+#include "codec/catalogue_builder.hpp"
 #include "codec/packed_writer.hpp"
 #include "codec/text_encoder.hpp"
 #include "parse/packed/packed_parser.hpp"
+#include "unwrap/dna_aligner.hpp"
 #include "unwrap/unwrapper.hpp"
 
 namespace lzend::detail {
@@ -15,25 +17,28 @@ struct packed_tuning {
   std::function<void(packed_sizes&, block_sizes&)> shrink = nullptr;
 };
 
-/// Text in, an archive of version 2 out: unwrapper, parser and writer, within one budget.
+/// Text in, a packed archive out: unwrapper, parser and writer, within one budget.
 class packed_encoder final : public text_encoder {
  public:
-  /// With `written`, it goes on with an archive that has begun.
+  /// With `written`, it goes on with an archive that has begun, has `text_size` bytes of text
+  /// with those that `resume` brings, and had the rows `listed` in its catalogue.
   packed_encoder(byte_callback output, const parser_options& options, written_part written = {},
-                 packed_tuning tuning = {});
+                 packed_tuning tuning = {}, u64 text_size = 0,
+                 std::vector<member_rows> listed = {});
 
   /// Whether a frame with this much leaves room for more text.
-  [[nodiscard]] bool can_resume(const v2::block_totals& totals) const;
+  [[nodiscard]] bool can_resume(const block_totals& totals) const;
   /// Goes on with the open frame of `written`, whose sequences and literals `store` holds.
   void resume(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
   /// The size of a whole block of literals.
   [[nodiscard]] u64 block_size() const { return plan().block; }
 
   void write(std::string_view text) override;
-  void add_member(std::string_view name, u64 size) override { members_.add(name, size); }
+  void add_member(std::string_view name, u64 size) override;
   void set_memory(u64 bytes) override;
   void finish() override;
   [[nodiscard]] phrase_tally tally() const override;
+  [[nodiscard]] u64 lendable_memory() const override;
 
  private:
   struct frame {
@@ -42,6 +47,7 @@ class packed_encoder final : public text_encoder {
         : store(std::move(old)),
           parser(*store, sizes, block_origin),
           lines(store->text_size()),
+          dna(store->text_size()),
           old_literals(store->used_literals()),
           old_outer_size(outer),
           outer_size(outer) {}
@@ -49,6 +55,7 @@ class packed_encoder final : public text_encoder {
     std::unique_ptr<sequence_store> store;
     packed_parser parser;
     unwrapper lines;
+    dna_aligner dna;
     content_hash hash;
     u64 old_literals;
     u64 old_outer_size;
@@ -61,6 +68,8 @@ class packed_encoder final : public text_encoder {
   void begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
   void take(std::string_view chunk);
   void end_frame();
+  void end_text();
+  std::string code_catalogue();
 
   level_settings level_;
   u64 limit_;
@@ -68,11 +77,13 @@ class packed_encoder final : public text_encoder {
   bool unwraps_;
   packed_tuning tuning_;
   bool after_frame_;
+  catalogue_builder catalogue_;
   packed_writer writer_;
   chunker chunks_;
   std::optional<frame> frame_;
-  member_list members_;
-  phrase_tally tally_;  // Of the frames that have ended.
+  u64 catalogue_memory_ = 0;  // As it was when the last chunk was complete.
+  u64 taken_ = 0;             // How much of the next chunk has come.
+  phrase_tally tally_;        // Of the frames that have ended.
 };
 
 }  // namespace lzend::detail

@@ -5,38 +5,64 @@
 namespace lzend::detail {
 namespace {
 
-v2::coding literal_coding(const level_settings& level) {
-  return {level.lzma ? v2::method::lzma2 : v2::method::zstd, level.effort, level.extreme};
+coding literal_coding(const level_settings& level) {
+  return {level.lzma ? method::lzma2 : method::zstd, level.effort, level.extreme};
 }
 
 /// Numbers need entropy coding more than a search for matches.
-std::vector<v2::coding> column_codings(const level_settings& level) {
-  if (!level.lzma) return {{v2::method::zstd, level.effort}};
-  return {{v2::method::zstd, 17}, {v2::method::lzma2, level.effort, level.extreme, true}};
+std::vector<coding> column_codings(const level_settings& level) {
+  if (!level.lzma) return {{method::zstd, level.effort}};
+  return {{method::zstd, 17}, {method::lzma2, level.effort, level.extreme, true}};
+}
+
+/// Moves the stretches before `until` into a group that starts at `start`. One that goes on beyond
+/// is split.
+std::vector<changed_stretch> take_stretches(std::deque<changed_stretch>& from, u64 start, u64 until,
+                                            bool turned) {
+  std::vector<changed_stretch> taken;
+  while (!from.empty() && from.front().first < until) {
+    const changed_stretch whole = from.front();
+    const changed_stretch part = whole.part(start, until);
+    taken.push_back({part.first - start, part.size, turned ? part.shift : 0});
+    from.pop_front();
+    if (whole.end() > until) from.push_front(whole.part(until, whole.end()));
+  }
+  return taken;
 }
 
 }  // namespace
 
+void unwritten_part::add(std::span<const line_series> more, u64 inner_start) {
+  for (line_series next : more) {
+    next.first += inner_start;
+    if (series.empty() || !series.back().absorb(next)) series.push_back(next);
+  }
+}
+
+u64 unwritten_part::start_beyond(u64 count) const {
+  const auto start_in = [&](const auto& all) {
+    return all.size() > count ? all[count].first : no_limit;
+  };
+  return std::min({start_in(series), start_in(turns), start_in(cases)});
+}
+
 packed_writer::packed_writer(byte_callback output, const level_settings& level, unsigned threads,
-                             const v2::header& head, written_part written)
-    : output_(std::move(output)),
-      blocks_(buffer_, file_format::version_2, written.position),
-      written_(std::move(written)),
+                             const packed_header& head, written_part written)
+    : sink_(std::move(output), head, std::move(written), column_codings(level).front()),
       coding_(literal_coding(level)),
       columns_(column_codings(level), level.thorough),
-      jobs_(threads) {
-  if (written_.position == 0) blocks_.put(block_kind::header, head.payload());
-}
+      jobs_(threads) {}
 
 // Beside a job, there is the block on its way out, and a group with its coder.
 u64 packed_writer::memory_for(u64 block) const {
   const u64 group =
       3 * mebibyte * block_sizes::for_literals(block).group / block_sizes::usual_group;
-  return v2::literal_coder::memory_for(coding_, block) + 2 * block + group;
+  return literal_coder::memory_for(coding_, block) + 2 * block + group;
 }
 
 u64 packed_writer::memory() const {
-  return memory_for(sizes_.literals) + 2 * v2::group::memory_for({.series = most_waiting_series_});
+  return memory_for(sizes_.literals) +
+         2 * sequence_group::memory_for({.series = most_waiting_layout_});
 }
 
 void packed_writer::begin_frame(const sequence_store& store, const block_sizes& sizes,
@@ -45,27 +71,27 @@ void packed_writer::begin_frame(const sequence_store& store, const block_sizes& 
   sizes_ = sizes;
   rest_ = std::move(rest);
   ending_ = false;
-  most_waiting_series_ = rest_.series.size();
+  most_waiting_layout_ = rest_.layout_size();
 }
 
-void packed_writer::add_layout(std::span<const line_series> series) {
-  for (const line_series& next : series) {
-    if (rest_.series.empty() || !rest_.series.back().absorb(next)) rest_.series.push_back(next);
-  }
-  most_waiting_series_ = std::max<u64>(most_waiting_series_, rest_.series.size());
+void packed_writer::add_layout(std::span<const line_series> series,
+                               std::span<const changed_stretch> turns,
+                               std::span<const changed_stretch> cases) {
+  rest_.add(series);
+  rest_.turns.insert(rest_.turns.end(), turns.begin(), turns.end());
+  rest_.cases.insert(rest_.cases.end(), cases.begin(), cases.end());
+  most_waiting_layout_ = std::max(most_waiting_layout_, rest_.layout_size());
 }
 
 void packed_writer::write(u64 settled, u64 spare) {
-  jobs_.fit(spare, v2::literal_coder::memory_for(coding_, sizes_.literals));
+  jobs_.fit(spare, literal_coder::memory_for(coding_, sizes_.literals));
   while (jobs_.overfull()) finish_block();
   const placed_sequence& end = (*store_)[settled];
   while (end.literal - rest_.first_literal >= sizes_.literals) {
     start_block(sizes_.literals, settled, spare);
   }
-  const u64 most_series = sizes_.backlog / 8;
-  const bool crowded =
-      settled - rest_.first_sequence >= sizes_.backlog ||
-      (rest_.series.size() > most_series && rest_.series[most_series].first <= end.start);
+  const bool crowded = settled - rest_.first_sequence >= sizes_.backlog ||
+                       rest_.start_beyond(sizes_.backlog / 8) <= end.start;
   if ((crowded || ending_) && end.literal != rest_.first_literal) {
     start_block(end.literal - rest_.first_literal, settled, spare);
   }
@@ -73,43 +99,47 @@ void packed_writer::write(u64 settled, u64 spare) {
 
 void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
   while (jobs_.full()) finish_block();
-  jobs_.fit(spare, v2::literal_coder::memory_for(coding_, sizes_.literals));
+  jobs_.fit(spare, literal_coder::memory_for(coding_, sizes_.literals));
   job& next = jobs_.next();
   std::memcpy(next.literals.resize(size).data(), store_->literals() + rest_.first_literal, size);
   rest_.first_literal += size;
   next.groups.clear();
-  jobs_.start(size,
-              [how = coding_](job& own) { own.coder.code(own.literals.view(), how, own.payload); });
+  jobs_.start(size, [how = coding_](job& slot) {
+    slot.coder.code(slot.literals.view(), how, slot.payload);
+  });
   next.groups = code_groups(settled);
+  next.members = ended_members();
   if (!jobs_.threaded()) finish_block();
 }
 
 void packed_writer::finish_block() {
   job& done = jobs_.finish();
-  put(done.payload, {.literals = done.literals.view().size()});
-  for (const coded_group& next : std::exchange(done.groups, {})) put(next.payload, next.totals);
+  // At the very start of an archive, a mark with no members would tell nothing.
+  sink_.put_marks(done.members, sink_.earlier_text() + sink_.open_frame().literals() != 0);
+  sink_.put(done.payload, {.literals = done.literals.view().size()});
+  for (const coded_group& next : std::exchange(done.groups, {}))
+    sink_.put(next.payload, next.totals);
 }
 
 /// Where the next group ends, or 0 if it has to wait.
 u64 packed_writer::group_end(u64 settled) const {
   const sequence_store& store = *store_;
   const u64 first = rest_.first_sequence;
-  const u64 series_end =
-      rest_.series.size() > sizes_.group ? rest_.series[sizes_.group].first : no_limit;
+  const u64 layout_end = rest_.start_beyond(sizes_.group);
   for (u64 end = first + 1; end <= settled && store[end].literal <= rest_.first_literal; ++end) {
     if (end - first == sizes_.group ||
         store[end].literal - store[first].literal >= sizes_.literals ||
-        store[end].start >= series_end || (ending_ && end == settled)) {
+        store[end].start >= layout_end || (ending_ && end == settled)) {
       return end;
     }
   }
   return 0;
 }
 
-v2::group packed_writer::take_group(u64 end) {
+sequence_group packed_writer::take_group(u64 end) {
   const u64 start = (*store_)[rest_.first_sequence].start;
   const u64 until = (*store_)[end].start;
-  v2::group result;
+  sequence_group result;
   for (; rest_.first_sequence < end; ++rest_.first_sequence) {
     result.sequences.push_back(store_->plain(rest_.first_sequence));
     longest_phrase_ = std::max(longest_phrase_, result.sequences.back().copy + 1);
@@ -117,12 +147,14 @@ v2::group packed_writer::take_group(u64 end) {
   while (!rest_.series.empty() && rest_.series.front().first <= until) {
     line_series& next = rest_.series.front();
     const u64 count = std::min(next.count, (until - next.first) / next.width + 1);
-    result.layout.add({next.first - start, count, next.width, next.crlf});
+    result.layout.lines.add({next.first - start, count, next.width, next.crlf});
     next.first += count * next.width;
     next.count -= count;
     if (next.count == 0) rest_.series.pop_front();
   }
-  const u64 outer_end = rest_.outer_start + (until - start) + result.layout.added();
+  result.layout.turns = take_stretches(rest_.turns, start, until, true);
+  result.layout.cases = take_stretches(rest_.cases, start, until, false);
+  const u64 outer_end = rest_.outer_start + (until - start) + result.layout.lines.added();
   for (; !rest_.checks.empty() && rest_.checks.front().end <= outer_end; rest_.checks.pop_front()) {
     result.checks.push_back(
         {rest_.checks.front().end - rest_.outer_start, rest_.checks.front().hash});
@@ -134,44 +166,31 @@ v2::group packed_writer::take_group(u64 end) {
 std::vector<packed_writer::coded_group> packed_writer::code_groups(u64 settled) {
   std::vector<coded_group> groups;
   while (const u64 end = group_end(settled)) {
-    const v2::group next = take_group(end);
+    const sequence_group next = take_group(end);
     groups.push_back({next.payload(columns_, checker_), next.totals()});
   }
   return groups;
 }
 
-void packed_writer::put(std::string_view payload, const v2::block_totals& totals) {
-  v2::block_entry entry{blocks_.position(), 0, totals};
-  blocks_.put(entry.kind(), payload);
-  entry.size = blocks_.position() - entry.position;
-  written_.open_frame.add(entry, entry.position);
-  flush();
+u64 packed_writer::ended_members() {
+  return sink_.members_within(sink_.earlier_text() + rest_.outer_start);
 }
 
-void packed_writer::flush() {
-  output_(buffer_);
-  buffer_.clear();
-}
-
-void packed_writer::end_frame(const std::optional<v2::text_check>& last, u64 spare) {
+void packed_writer::end_frame(const std::optional<text_check>& last, u64 spare) {
   if (last) rest_.checks.push_back(*last);
   ending_ = true;
   write(store_->size(), spare);
   while (!jobs_.empty()) finish_block();
-  for (const coded_group& next : code_groups(store_->size())) put(next.payload, next.totals);
-  if (!rest_.series.empty() || !rest_.checks.empty() || (last && last->end != rest_.outer_start)) {
-    v2::throw_miscoded();
+  const std::vector<coded_group> groups = code_groups(store_->size());
+  sink_.put_marks(ended_members(), false);
+  for (const coded_group& next : groups) sink_.put(next.payload, next.totals);
+  if (rest_.layout_size() != 0 || !rest_.checks.empty() ||
+      (last && last->end != rest_.outer_start)) {
+    throw_miscoded();
   }
-  written_.open_frame.expect_whole(blocks_.position());
-  written_.frames.push_back(std::exchange(written_.open_frame, {}));
-  blocks_.put(block_kind::frame_end, "");
+  sink_.end_frame();
   jobs_.release();
   store_ = nullptr;
-}
-
-void packed_writer::finish(const member_list& members) {
-  put_ending(blocks_, v2::directory::bytes(written_.frames, members));
-  flush();
 }
 
 }  // namespace lzend::detail

@@ -4,8 +4,7 @@
 
 #include "base/jobs.hpp"
 #include "expand/sequence_store.hpp"
-#include "format/v2/directory.hpp"
-#include "format/v2/literal_block.hpp"
+#include "format/packed.hpp"
 #include "parse/packed/levels.hpp"
 
 namespace lzend::detail {
@@ -34,23 +33,24 @@ struct unwritten_part {
   u64 first_literal = 0;
   u64 outer_start = 0;
   std::deque<line_series> series;
-  std::deque<v2::text_check> checks;
+  std::deque<changed_stretch> turns;
+  std::deque<changed_stretch> cases;
+  std::deque<text_check> checks;
+
+  void add(std::span<const line_series> more, u64 inner_start = 0);
+  /// Where the inner text has had `count` series, or as many stretches of one kind. It is
+  /// `no_limit` if there are not more.
+  [[nodiscard]] u64 start_beyond(u64 count) const;
+  [[nodiscard]] u64 layout_size() const { return series.size() + turns.size() + cases.size(); }
 };
 
-/// An archive of version 2 that is written up to `position`, maybe to the middle of a frame.
-struct written_part {
-  u64 position = 0;
-  std::vector<v2::frame_entry> frames;
-  v2::frame_entry open_frame;
-};
-
-/// Writes the settled sequences of a store as blocks of version 2, and codes their literals on
+/// Writes the settled sequences of a store as blocks, and codes their literals on
 /// other threads. What it writes depends neither on those nor on timing.
 class packed_writer {
  public:
   /// `head` is written if nothing has been.
   packed_writer(byte_callback output, const level_settings& level, unsigned threads,
-                const v2::header& head, written_part written = {});
+                const packed_header& head, written_part written = {});
 
   /// What it holds at most with blocks of this size and one thread.
   [[nodiscard]] u64 memory_for(u64 block) const;
@@ -59,51 +59,50 @@ class packed_writer {
 
   /// `store` stays in place until `end_frame`.
   void begin_frame(const sequence_store& store, const block_sizes& sizes, unwritten_part rest = {});
-  void add_layout(std::span<const line_series> series);
+  void add_layout(std::span<const line_series> series, std::span<const changed_stretch> turns,
+                  std::span<const changed_stretch> cases);
+  void add_member(std::string_view name, u64 size) { sink_.add_member(name, size); }
   /// Writes the whole blocks among the first `settled` sequences. Threads may take `spare` bytes.
   void write(u64 settled, u64 spare);
   /// Writes all that is left. `last` is the hash up to the frame's end, unless that has one
   /// already.
-  void end_frame(const std::optional<v2::text_check>& last, u64 spare);
-  void finish(const member_list& members);
+  void end_frame(const std::optional<text_check>& last, u64 spare);
+  void finish(std::string_view catalogue) { sink_.finish(catalogue); }
 
   [[nodiscard]] u64 longest_phrase() const { return longest_phrase_; }
 
  private:
   struct coded_group {
     std::string payload;
-    v2::block_totals totals;
+    block_totals totals;
   };
 
   /// A block of literals, and the groups that follow it in the file.
   struct job {
     byte_buffer literals;
-    v2::literal_coder coder;
+    literal_coder coder;
     std::string payload;
     std::vector<coded_group> groups;
+    u64 members = 0;  // How many of the archive's have ended once those groups have.
   };
 
   void start_block(u64 size, u64 settled, u64 spare);
   void finish_block();
   std::vector<coded_group> code_groups(u64 settled);
   [[nodiscard]] u64 group_end(u64 settled) const;
-  v2::group take_group(u64 end);
-  void put(std::string_view payload, const v2::block_totals& totals);
-  void flush();
+  sequence_group take_group(u64 end);
+  u64 ended_members();
 
-  byte_callback output_;
-  std::string buffer_;
-  block_writer blocks_;
-  written_part written_;
-  v2::coding coding_;
-  v2::column_coder columns_;
-  v2::stream_decoder checker_;
+  block_sink sink_;
+  coding coding_;
+  column_coder columns_;
+  stream_decoder checker_;
   job_pool<job> jobs_;
   const sequence_store* store_ = nullptr;
   block_sizes sizes_;
   unwritten_part rest_;
   bool ending_ = false;
-  u64 most_waiting_series_ = 0;
+  u64 most_waiting_layout_ = 0;
   u64 longest_phrase_ = 0;
 };
 

@@ -22,6 +22,9 @@ class text_encoder {
   virtual void set_memory(u64 bytes) = 0;
   virtual void finish() = 0;
   [[nodiscard]] virtual phrase_tally tally() const = 0;
+  [[nodiscard]] virtual u64 lendable_memory() const { return 0; }
+  /// Comes after a call has thrown. No call but those that are const will follow.
+  virtual void on_failure() noexcept {}
 };
 
 /// Writes the phrases one by one: in format version 1, the Toolkit's, or as text.
@@ -42,10 +45,17 @@ class archive_builder::state {
 
   template <class Work>
   void run(Work work) {
-    failure_.guard([&] {
-      if (finished_) throw error(errc::bad_argument, "the archive is finished");
-      work(*encoder_);
-    });
+    ++depth_;
+    try {
+      failure_.guard([&] {
+        if (finished_) throw error(errc::bad_argument, "the archive is finished");
+        work(*encoder_);
+      });
+    } catch (...) {
+      if (--depth_ == 0) encoder_->on_failure();
+      throw;
+    }
+    --depth_;
   }
 
   void finish() {
@@ -53,12 +63,13 @@ class archive_builder::state {
     finished_ = true;
   }
 
-  [[nodiscard]] phrase_tally tally() const { return encoder_->tally(); }
+  [[nodiscard]] const detail::text_encoder& encoder() const { return *encoder_; }
 
  private:
   std::unique_ptr<detail::text_encoder> encoder_;
   detail::sticky_failure failure_;
   bool finished_ = false;
+  int depth_ = 0;  // Above 1 in a call from a callback.
 };
 
 }  // namespace lzend

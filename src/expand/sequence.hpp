@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "base/bits.hpp"
 
 namespace lzend::detail {
@@ -16,6 +18,8 @@ struct sequence {
   u64 distance = 0;
   u64 literals = 0;
 
+  [[nodiscard]] u64 size() const { return copy + literals; }
+
   /// Whether it may start at `start`, but for where its source ends.
   [[nodiscard]] bool fits_at(u64 start) const {
     return copy <= longest_copy && copy <= distance && distance <= start && literals != 0 &&
@@ -28,6 +32,7 @@ struct sequence {
 struct [[gnu::packed]] placed_sequence {
   u64 start : 40;
   u64 copy : 24;
+  u64 : 0;  // So one thread may read the fields above while another sets `source`.
   u64 distance : 40;
   /// How many literals come before it.
   u64 literal : 40;
@@ -35,8 +40,26 @@ struct [[gnu::packed]] placed_sequence {
   u64 source : 48;
 
   [[nodiscard]] u64 literals_start() const { return u64{start} + copy; }
+  /// The copy's source is the text [source_start(), source_end()).
+  [[nodiscard]] u64 source_start() const { return u64{start} - distance; }
+  [[nodiscard]] u64 source_end() const { return literals_start() - distance; }
+  /// For a position in this sequence: whether its byte is a literal, and the number of that.
+  [[nodiscard]] bool is_literal(u64 position) const { return position >= literals_start(); }
+  [[nodiscard]] u64 literal_at(u64 position) const {
+    return literal + (position - literals_start());
+  }
 };
 static_assert(sizeof(placed_sequence) == 24);
+
+/// Fills `out` with sequences that follow `start` bytes of text and `literal` literals.
+inline void place_sequences(std::span<const sequence> all, u64 start, u64 literal,
+                            placed_sequence* out) {
+  for (const sequence& next : all) {
+    *out++ = {start, next.copy, next.distance, literal, 0};
+    start += next.size();
+    literal += next.literals;
+  }
+}
 
 /// The last of `all[low..high]` that starts at or before `position`.
 inline u64 last_starting_by(const placed_sequence* all, u64 low, u64 high, u64 position) {

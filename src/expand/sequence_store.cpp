@@ -37,29 +37,58 @@ void sequence_store::place(const sequence& next, u64 source) {
   const u64 start = text_size();
   const u64 literal = used_literals();
   placed_[size_++] = {start, next.copy, next.distance, literal, source};
-  end_at(start + next.copy + next.literals, literal + next.literals);
+  end_at(start + next.size(), literal + next.literals);
 }
 
-u64 sequence_store::find_source(u64 distance) {
-  const u64 from = text_size() - distance;
-  u64& hint = hints_[distance * golden >> (64 - hint_bits)];
+u64 sequence_store::find_source(u64 start, u64 distance, source_hints& hints) const {
+  const u64 from = start - distance;
+  u64& hint = hints[distance * golden >> (64 - hint_bits)];
   hint = locate(from, hint < size_ && placed_[hint].start <= from ? hint : 0);
   return hint;
 }
 
 void sequence_store::add(const sequence& next) {
-  place(next, next.copy == 0 ? 0 : find_source(next.distance));
+  place(next, next.copy == 0 ? 0 : find_source(text_size(), next.distance, hints_));
 }
 
 bool sequence_store::add_checked(const sequence& next) {
   if (!next.fits_at(text_size()) || next.literals > held_ - used_literals()) return false;
   u64 source = 0;
   if (next.copy != 0) {
-    const u64 position = text_size() - next.distance + next.copy - 1;
-    source = find_source(next.distance);
-    if (position < placed_[locate(position, source)].literals_start()) return false;
+    source = find_source(text_size(), next.distance, hints_);
+    if (!ends_at_literal(source, text_size() - next.distance + next.copy)) return false;
   }
   place(next, source);
+  return true;
+}
+
+std::span<char> sequence_store::allocate(u64 literals, u64 sequences, u64 text) {
+  held_ = literals;
+  size_ = sequences;
+  strides_ = divide_up(text, bit(stride_bits));
+  literals_.grow(literals);
+  placed_.grow(sequences + 1);
+  at_stride_.grow(strides_);
+  placed_[size_] = {text, 0, 0, literals, 0};
+  return {reinterpret_cast<char*>(literals_.data()), literals};
+}
+
+void sequence_store::put(u64 first, u64 start, u64 literal, std::span<const sequence> sequences) {
+  place_sequences(sequences, start, literal, &placed_[first]);
+  u64 stride = divide_up(start, bit(stride_bits));
+  for (const sequence& next : sequences) {
+    for (start += next.size(); stride << stride_bits < start; ++stride) at_stride_[stride] = first;
+    ++first;
+  }
+}
+
+bool sequence_store::link(u64 first, u64 count) {
+  source_hints hints{};
+  for (placed_sequence& next : std::span(&placed_[first], count)) {
+    if (next.copy == 0) continue;
+    next.source = find_source(next.start, next.distance, hints);
+    if (!ends_at_literal(next.source, next.source_end())) return false;
+  }
   return true;
 }
 
@@ -70,7 +99,7 @@ void sequence_store::lengthen(u64 literals) {
 void sequence_store::truncate(u64 position) {
   while (placed_[size_ - 1].start >= position) --size_;
   const placed_sequence& last = placed_[size_ - 1];
-  held_ = last.literal + (position - last.literals_start());
+  held_ = last.literal_at(position);
   end_at(position, held_);
 }
 

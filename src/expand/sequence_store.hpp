@@ -25,8 +25,8 @@ class sequence_store {
   /// `index` may be `size()`, which tells where the text and the used literals end.
   const placed_sequence& operator[](u64 index) const { return placed_[index]; }
   [[nodiscard]] sequence plain(u64 index) const {
-    const placed_sequence& own = placed_[index];
-    return {own.copy, own.distance, placed_[index + 1].start - own.literals_start()};
+    const placed_sequence& placed = placed_[index];
+    return {placed.copy, placed.distance, placed_[index + 1].start - placed.literals_start()};
   }
 
   void add_literals(std::string_view bytes);
@@ -37,6 +37,14 @@ class sequence_store {
   void lengthen(u64 literals);
   /// Drops the text from `position` on, with its literals. The byte before it is a literal.
   void truncate(u64 position);
+
+  // A whole frame can be filled in from many threads, in three steps.
+  /// Gives an empty store its final size, and returns the room for its literals.
+  std::span<char> allocate(u64 literals, u64 sequences, u64 text);
+  /// Sets sequences from number `first` on, which fit at `start`, and follow `literal` literals.
+  void put(u64 first, u64 start, u64 literal, std::span<const sequence> sequences);
+  /// Once all are set, finds the sources of some. False if one does not end at a literal.
+  [[nodiscard]] bool link(u64 first, u64 count);
 
   /// The sequence that holds a position. It is `least` or a later one.
   [[nodiscard]] u64 locate(u64 position, u64 least = 0) const {
@@ -53,24 +61,20 @@ class sequence_store {
   /// `before` phrases come before the frame.
   template <class Take>
   void spell(u64 index, u64 before, Take take) const {
-    const placed_sequence& own = placed_[index];
+    const placed_sequence& placed = placed_[index];
     phrase next;
-    if (own.copy != 0) {
-      const u64 last = own.literals_start() - own.distance - 1;
-      const placed_sequence& holder = placed_[locate(last, own.source)];
-      next = {u64{own.copy} + 1, before + holder.literal + (last - holder.literals_start())};
+    if (placed.copy != 0) {
+      const u64 last = placed.source_end() - 1;
+      next = {u64{placed.copy} + 1, before + placed_[locate(last, placed.source)].literal_at(last)};
     }
-    for (u64 literal = own.literal; literal < placed_[index + 1].literal; ++literal, next = {}) {
+    for (u64 literal = placed.literal; literal < placed_[index + 1].literal; ++literal, next = {}) {
       next.byte = literals_[literal];
       take(next);
     }
   }
 
-  // For `walk_sequences`.
-  [[nodiscard]] const placed_sequence* get(u64 index) const { return &placed_[index]; }
-  [[nodiscard]] static u64 after(u64 index) { return index + 1; }
-  [[nodiscard]] u64 locate_source(const placed_sequence& own, u64 position) const {
-    return locate(position, own.source);
+  [[nodiscard]] u64 locate_source(const placed_sequence& placed, u64 position) const {
+    return locate(position, placed.source);
   }
 
  private:
@@ -81,8 +85,15 @@ class sequence_store {
   static constexpr u64 near = 17;
   static constexpr u64 hint_bits = 8;
 
-  /// The sequence in which the source of the next copy starts.
-  u64 find_source(u64 distance);
+  /// By a hash of the distance, the last source. A later version keeps returning to a few
+  /// distances, and the next source at one of them comes soon after the last.
+  using source_hints = std::array<u64, bit(hint_bits)>;
+
+  /// The sequence in which the source of a copy at `start` starts.
+  u64 find_source(u64 start, u64 distance, source_hints& hints) const;
+  [[nodiscard]] bool ends_at_literal(u64 source, u64 source_end) const {
+    return placed_[locate(source_end - 1, source)].is_literal(source_end - 1);
+  }
   void place(const sequence& next, u64 source);
   void end_at(u64 position, u64 literal);
 
@@ -90,9 +101,7 @@ class sequence_store {
   page_array<placed_sequence> placed_{account_};
   page_array<u8> literals_{account_};
   page_array<u64> at_stride_{account_};
-  /// By a hash of the distance, the last source. A later version keeps returning to a few
-  /// distances, and the next source at one of them comes soon after the last.
-  std::array<u64, bit(hint_bits)> hints_{};
+  source_hints hints_{};
   u64 size_ = 0;
   u64 held_ = 0;
   u64 strides_ = 0;

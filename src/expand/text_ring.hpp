@@ -55,10 +55,11 @@ class text_ring {
     }
   }
 
-  /// Notes that the text from `position` on had to be spelled from so many pieces.
+  /// Notes that the text at `position` had left the ring, and was spelled from so many pieces
+  /// instead. It counts only if the widest ring would still have held it.
   void note_miss(u64 position, u64 pieces) { missed_ += end_ - position <= widest ? pieces : 0; }
-
-  /// Whether a wider ring would have spared enough of those since the last time that it told.
+  /// Whether those misses have cost more than a ring of twice the size would. It judges once each
+  /// time that the ring has filled anew, and says no in between.
   bool is_too_narrow() {
     if (end_ - counted_from_ < size_) return false;
     const u64 bytes = end_ - std::exchange(counted_from_, end_);

@@ -9,6 +9,8 @@ u64 block_check(std::string_view head_and_payload, u64 position) {
   return static_cast<u32>(hash_of(head_and_payload, position));
 }
 
+}  // namespace
+
 bool version_has(file_format version, block_kind kind) {
   switch (kind) {
     case block_kind::header:
@@ -21,12 +23,13 @@ bool version_has(file_format version, block_kind kind) {
       return version == file_format::version_1;
     case block_kind::literals:
     case block_kind::sequences:
+    case block_kind::changed_sequences:
+    case block_kind::coded_directory:
       return version == file_format::version_2;
+    default:
+      return version == file_format::version_2 && is_skippable(kind);
   }
-  return version == file_format::version_2 && is_skippable(kind);
 }
-
-}  // namespace
 
 field_reader block::fields(block_kind wanted) const {
   if (kind != wanted) throw_damaged("a block out of order", offset);
@@ -49,11 +52,14 @@ u64 block_size(std::string_view start, u64 offset, file_format version) {
   return block_overhead(kind) + payload;
 }
 
-block open_block(std::string_view bytes, u64 offset, const archive_origin& origin) {
+bool is_sealed(std::string_view bytes, u64 position) {
   const u64 checked = bytes.size() - block_check_size;
+  return block_check(bytes.substr(0, checked), position) == get_fixed(bytes.substr(checked));
+}
+
+block open_block(std::string_view bytes, u64 offset, const archive_origin& origin) {
   if (block_size(bytes, offset, origin.version) != bytes.size() ||
-      block_check(bytes.substr(0, checked), offset - origin.start) !=
-          get_fixed(bytes.substr(checked))) {
+      !is_sealed(bytes, offset - origin.start)) {
     throw_damaged("wrong checksum in the block", offset);
   }
   const auto kind = static_cast<block_kind>(bytes[0]);

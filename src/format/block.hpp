@@ -19,16 +19,28 @@ enum class block_kind : u8 {
   // Version 2, which also has skippable blocks.
   literals = 'L',
   sequences = 'Q',
+  changed_sequences = 'T',
+  coded_directory = 'X',
+  // These are among the skippable ones.
+  catalogue = 'c',
+  mark = 'm',
+  locator = 'z',
 };
 
 constexpr bool is_skippable(block_kind kind) {
   return static_cast<char>(kind) >= 'a' && static_cast<char>(kind) <= 'z';
 }
 
+constexpr bool is_group(block_kind kind) {
+  return kind == block_kind::sequences || kind == block_kind::changed_sequences;
+}
+constexpr bool is_directory(block_kind kind) {
+  return kind == block_kind::directory || kind == block_kind::coded_directory;
+}
+
 /// The kind and the size. Kinds that may be large have a wider size.
 constexpr u64 block_head_size(block_kind kind) {
-  return kind == block_kind::literals || kind == block_kind::sequences || is_skippable(kind) ? 5
-                                                                                             : 3;
+  return kind == block_kind::literals || is_group(kind) || is_skippable(kind) ? 5 : 3;
 }
 inline constexpr u64 block_check_size = 4;
 constexpr u64 block_overhead(block_kind kind) { return block_head_size(kind) + block_check_size; }
@@ -59,12 +71,17 @@ struct block {
 /// holds only in its own place.
 void put_block(std::string& out, block_kind kind, std::string_view payload, u64 position);
 
+bool version_has(file_format version, block_kind kind);
+
 /// The whole size of the block that begins with `start`, at `offset` of the file. Refuses a kind
 /// that the version does not have.
 u64 block_size(std::string_view start, u64 offset, file_format version);
 
 /// `bytes` is exactly one block, at `offset` of the file.
 block open_block(std::string_view bytes, u64 offset, const archive_origin& origin);
+
+/// Whether the checksum of `bytes`, which are exactly one block, holds at this position.
+bool is_sealed(std::string_view bytes, u64 position);
 
 /// Appends the blocks of one archive to a buffer, which its owner empties.
 class block_writer {

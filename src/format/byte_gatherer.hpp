@@ -47,6 +47,9 @@ class byte_gatherer {
     offset_ += size;
   }
 
+  /// Between two archives, says that the next bytes lie at this offset of the file.
+  void move_to(u64 offset) { offset_ = offset; }
+
   /// Where the next bytes lie in the file.
   [[nodiscard]] u64 offset() const { return offset_; }
   /// What a `peek` that failed has gathered.

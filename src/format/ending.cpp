@@ -13,25 +13,36 @@ void member_list::add(std::string_view name, u64 size) {
   ++count_;
 }
 
-void member_list::put(std::string& directory, u64 text_size) const {
+member member_list::next(place& at) const {
+  field_reader fields(std::string_view(entries_).substr(at.byte), 0);
+  const u64 size = fields.number();
+  member found{std::string(fields.bytes(fields.number())), at.text, size};
+  at = {at.count + 1, at.text + size, entries_.size() - fields.remaining()};
+  return found;
+}
+
+void member_list::expect_cover(u64 text_size) const {
   if (count_ != 0 && named_ != text_size) {
     throw error(errc::bad_argument, "the members' sizes do not add up to the text");
   }
-  put_number(directory, count_);
-  directory += entries_;
+}
+
+void member_list::put_from(std::string& directory, const place& first) const {
+  put_number(directory, count_ - first.count);
+  directory.append(entries_, first.byte);
 }
 
 // The count only steers a loop that takes bytes off the directory, so no claim is allocated on
 // trust.
-std::vector<member> read_members(field_reader& directory, u64 text_size) {
+std::vector<member> read_members(field_reader& directory, u64 text_size, std::optional<u64> named) {
   std::vector<member> members;
-  u64 named = 0;
   for (u64 count = directory.number(); count != 0; --count) {
-    const u64 size = directory.number(0, text_size - named);
-    members.push_back({std::string(directory.bytes(directory.number())), named, size});
-    named += size;
+    const u64 offset = named.value_or(0);
+    const u64 size = directory.number(0, text_size - offset);
+    members.push_back({std::string(directory.bytes(directory.number())), offset, size});
+    named = offset + size;
   }
-  directory.require(members.empty() || named == text_size, "members that do not cover the text");
+  directory.require(named.value_or(text_size) == text_size, "members that do not cover the text");
   directory.expect_end();
   return members;
 }
@@ -42,11 +53,11 @@ archive_end archive_end::read(field_reader fields) {
   return result;
 }
 
-void put_ending(block_writer& out, std::string_view directory) {
+void put_ending(block_writer& out, std::string_view directory, block_kind kind) {
   std::string end;
   put_fixed(end, out.position(), sizeof(u64));
   for (u64 done = 0; done < directory.size(); done += largest_short_payload) {
-    out.put(block_kind::directory, directory.substr(done, largest_short_payload));
+    out.put(kind, directory.substr(done, largest_short_payload));
   }
   put_fixed(end, out.position() + archive_end::size, sizeof(u64));
   out.put(block_kind::end, end);
@@ -54,7 +65,8 @@ void put_ending(block_writer& out, std::string_view directory) {
 
 bool ending_reader::take(const block& next, u64 archive_start) {
   if (!begun() || next.kind != block_kind::end) {
-    field_reader fields = next.fields(block_kind::directory);
+    if (!begun() && is_directory(next.kind)) kind_ = next.kind;
+    field_reader fields = next.fields(kind_);
     if (!begun()) offset_ = next.offset;
     directory_ += fields.bytes(fields.remaining());
     return false;

@@ -18,8 +18,22 @@ class member_list {
  public:
   /// Throws `errc::bad_argument` if the sizes pass what a text can have.
   void add(std::string_view name, u64 size);
+  [[nodiscard]] u64 size() const { return count_; }
+  [[nodiscard]] u64 text_size() const { return named_; }
+
+  /// What comes before some member: how many others, their text, and their entries' bytes.
+  struct place {
+    u64 count = 0;
+    u64 text = 0;
+    u64 byte = 0;
+  };
+  /// Gives the member at a place, and moves the place on.
+  member next(place& at) const;
+
   /// Throws `errc::bad_argument` unless there is none, or they add up to `text_size`.
-  void put(std::string& directory, u64 text_size) const;
+  void expect_cover(u64 text_size) const;
+  /// Appends the members from a place on, with their count.
+  void put_from(std::string& directory, const place& first) const;
 
  private:
   std::string entries_;
@@ -27,8 +41,15 @@ class member_list {
   u64 named_ = 0;
 };
 
-/// Reads the rest of a directory. The offsets count from the start of this archive's text.
-std::vector<member> read_members(field_reader& directory, u64 text_size);
+/// Reads the rest of a directory. The offsets count from the start of this archive's text. If other
+/// members come first, `named` is their size.
+std::vector<member> read_members(field_reader& directory, u64 text_size,
+                                 std::optional<u64> named = std::nullopt);
+
+/// About what a list of members takes in memory.
+constexpr u64 memory_of_members(u64 count, u64 name_bytes) {
+  return count * (sizeof(member) + 24) + name_bytes;
+}
 
 /// The last block. Its size is fixed, so a reader can find it, and from it the archive's start.
 struct archive_end {
@@ -40,7 +61,8 @@ struct archive_end {
   static archive_end read(field_reader fields);
 };
 
-void put_ending(block_writer& out, std::string_view directory);
+void put_ending(block_writer& out, std::string_view directory,
+                block_kind kind = block_kind::directory);
 
 /// Takes the blocks of an ending as they go by.
 class ending_reader {
@@ -49,11 +71,13 @@ class ending_reader {
   /// Returns true at the end block, once that has proved to fit the archive.
   bool take(const block& next, u64 archive_start);
 
+  [[nodiscard]] bool is_coded() const { return kind_ == block_kind::coded_directory; }
   [[nodiscard]] field_reader directory() const { return {directory_, offset_}; }
 
  private:
   std::string directory_;
   u64 offset_ = 0;
+  block_kind kind_ = block_kind::directory;
 };
 
 /// For a directory that does not say what the blocks before it do.

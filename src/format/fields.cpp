@@ -6,6 +6,8 @@ void throw_damaged(const std::string& problem, u64 offset) {
   throw data_error(errc::damaged, "damaged archive: " + problem, offset);
 }
 
+void throw_missing(u64 offset) { throw_damaged("a block is bad or missing", offset); }
+
 void throw_truncated(u64 offset) {
   throw data_error(errc::truncated, "truncated archive: unexpected end of input", offset);
 }

@@ -11,6 +11,8 @@
 namespace lzend::detail {
 
 [[noreturn]] void throw_damaged(const std::string& problem, u64 offset);
+/// For blocks that a damaged archive has lost.
+[[noreturn]] void throw_missing(u64 offset);
 [[noreturn]] void throw_truncated(u64 offset);
 /// For a value that a later release may have given a meaning, such as a "block kind".
 [[noreturn]] void throw_unknown(const char* what, u64 value, u64 offset);
@@ -18,6 +20,14 @@ namespace lzend::detail {
 void put_number(std::string& out, u64 value);
 void put_fixed(std::string& out, u64 value, u64 size);
 u64 get_fixed(std::string_view bytes);
+
+/// Signed values as numbers: 0, -1, 1, -2 and so on are 0, 1, 2, 3.
+constexpr u64 unsigned_form(std::int64_t value) {
+  return static_cast<u64>(value) << 1 ^ static_cast<u64>(value >> 63);
+}
+constexpr std::int64_t signed_form(u64 number) {
+  return static_cast<std::int64_t>(number >> 1 ^ (0 - number % 2));
+}
 
 /// Takes fields off a payload. Whatever does not fit is damage at `offset`.
 class field_reader {

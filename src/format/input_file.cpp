@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "base/system.hpp"
 #include "format/fields.hpp"
@@ -28,6 +29,11 @@ u64 read_fully(int descriptor, u64 size, Read read_at) {
   return done;
 }
 
+u64 read_stream(int descriptor, std::span<char> out) {
+  return read_fully(descriptor, out.size(),
+                    [&](u64 done) { return read(descriptor, &out[done], out.size() - done); });
+}
+
 }  // namespace
 
 input_file::input_file(int descriptor, u64 memory) {
@@ -40,17 +46,34 @@ input_file::input_file(int descriptor, u64 memory) {
     if (descriptor_.get() < 0) throw_system_error("cannot keep the file open");
     return;
   }
-  while (size_ == buffer_.size()) {
+  for (bool ended = false; !ended;) {
     // The old buffer and the new one exist side by side.
     const u64 wider = std::max(size_ * 2, 64 * kibibyte);
-    if (size_ + wider > memory)
-      throw memory_error("holding a piped archive", size_ + wider, memory);
+    if (size_ + wider > memory) {
+      spill(descriptor, size_ + wider, memory);
+      return;
+    }
     buffer_.resize(wider);
-    size_ += read_fully(descriptor, wider - size_, [&](u64 done) {
-      return read(descriptor, &buffer_[size_ + done], wider - size_ - done);
-    });
+    size_ += read_stream(descriptor, std::span(buffer_).subspan(size_));
+    ended = size_ < wider;
   }
   held_ = buffer_.size();
+  buffer_.resize(size_);
+}
+
+void input_file::spill(int stream, u64 needed, u64 memory) {
+  const char* folder = std::getenv("TMPDIR");
+  descriptor_.reset(open(folder != nullptr && *folder != 0 ? folder : "/var/tmp",
+                         O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
+  if (descriptor_.get() < 0) throw memory_error("holding a piped archive", 4 * needed, 4 * memory);
+  write_fully(descriptor_.get(), buffer_);
+  buffer_ = std::string(64 * kibibyte, '\0');
+  buffer_.shrink_to_fit();
+  while (const u64 count = read_stream(stream, buffer_)) {
+    write_fully(descriptor_.get(), std::string_view(buffer_).substr(0, count));
+    size_ += count;
+  }
+  buffer_.clear();
 }
 
 u64 input_file::read_at(u64 offset, std::span<char> out) const {

@@ -15,7 +15,8 @@ namespace lzend::detail {
 class input_file {
  public:
   explicit input_file(std::string bytes) : buffer_(std::move(bytes)), size_(buffer_.size()) {}
-  /// Keeps a copy of the descriptor. One that cannot seek is read whole, within `memory` bytes.
+  /// Keeps a copy of the descriptor. One that cannot seek is read whole: into at most `memory`
+  /// bytes, or else into a temporary file that has no name.
   input_file(int descriptor, u64 memory);
 
   [[nodiscard]] u64 size() const { return size_; }
@@ -29,6 +30,7 @@ class input_file {
   void copy(u64 offset, std::span<char> out) const;
 
  private:
+  void spill(int stream, u64 needed, u64 memory);
   [[nodiscard]] u64 read_at(u64 offset, std::span<char> out) const;
 
   owned_descriptor descriptor_;

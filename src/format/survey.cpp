@@ -35,27 +35,16 @@ std::optional<file_format> format_at(input_file& file, u64 offset, u64 end) {
   return identify(file.view(offset, std::min(end - offset, signature_size)), offset);
 }
 
-/// The archive whose end block ends at `end`, if that block is whole and right.
 std::optional<archive_place> archive_ending_at(input_file& file, u64 end) {
-  if (end < signature_size + archive_end::size) return std::nullopt;
+  std::optional<archive_place> found = end_block_before(file, end);
+  if (!found) return std::nullopt;
   const u64 last = end - archive_end::size;
-  const std::string bytes(file.view(last, archive_end::size));
-  const std::string_view payload =
-      std::string_view(bytes).substr(block_head_size(block_kind::end), 2 * sizeof(u64));
-  const archive_end fields = archive_end::read({payload, last});
-  if (fields.archive_size < signature_size + archive_end::size || fields.archive_size > end) {
-    return std::nullopt;
-  }
-  const u64 start = end - fields.archive_size;
-  std::string sealed;
-  put_block(sealed, block_kind::end, payload, last - start);
-  if (sealed != bytes) return std::nullopt;
-  const auto version = format_at(file, start, end);
-  if (version == file_format::toolkit || fields.directory_position <= signature_size ||
-      fields.directory_position >= last - start) {
+  found->version = *format_at(file, found->start, end);
+  if (found->version == file_format::toolkit || found->directory_position <= signature_size ||
+      found->directory_position >= last - found->start) {
     throw_damaged("an impossible number", last);
   }
-  return archive_place{{start, *version}, end, fields.directory_position};
+  return found;
 }
 
 // An end block may itself end with zeros, so each place that it could end at is tried.
@@ -86,6 +75,22 @@ std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u6
 }
 
 }  // namespace
+
+std::optional<archive_place> end_block_before(input_file& file, u64 end) {
+  if (end < signature_size + archive_end::size) return std::nullopt;
+  const u64 last = end - archive_end::size;
+  const std::string_view bytes = file.view(last, archive_end::size);
+  const std::string_view payload = bytes.substr(block_head_size(block_kind::end), 2 * sizeof(u64));
+  const archive_end fields = archive_end::read({payload, last});
+  if (fields.archive_size < signature_size + archive_end::size || fields.archive_size > end) {
+    return std::nullopt;
+  }
+  const u64 start = end - fields.archive_size;
+  std::string sealed;
+  put_block(sealed, block_kind::end, payload, last - start);
+  if (sealed != bytes) return std::nullopt;
+  return archive_place{{start}, end, fields.directory_position};
+}
 
 // End blocks lead from the back to the front. If that way breaks off, the rest is sought from the
 // front, block by block: a search for an end block could find one inside a torn archive's text.
@@ -120,11 +125,22 @@ block read_block(input_file& file, u64 offset, const archive_origin& origin) {
   return open_block(file.view(offset, size), offset, origin);
 }
 
-void check_blocks(input_file& file, const archive_place& place) {
-  for (u64 offset = place.start + signature_size; offset < place.end;) {
-    const u64 size = block_size(file.view(offset, block_start_size), offset, place.version);
-    if (size > place.end - offset) throw_damaged("a block too long", offset);
-    offset += read_block(file, offset, place).size();
+block copy_block(const input_file& file, u64 offset, u64 end, const archive_origin& origin,
+                 std::string& buffer) {
+  buffer.resize(block_start_size);
+  file.copy(offset, buffer);
+  const u64 size = block_size(buffer, offset, origin.version);
+  if (offset > end || size > end - offset) throw_damaged("a block too long", offset);
+  buffer.resize(size);
+  file.copy(offset, buffer);
+  return open_block(buffer, offset, origin);
+}
+
+void visit_blocks(const input_file& file, const archive_place& place,
+                  const std::function<void(const block&)>& take) {
+  std::string buffer;
+  for (u64 offset = place.start + signature_size; offset < place.end; offset += buffer.size()) {
+    take(copy_block(file, offset, place.end, place, buffer));
   }
 }
 

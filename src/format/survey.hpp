@@ -1,6 +1,7 @@
 // Finds the archives in a file that can seek, and reads the parts that all versions share.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "format/ending.hpp"
@@ -31,10 +32,19 @@ file_survey survey(input_file& file);
 /// The payload lasts until the file's next `view`.
 block read_block(input_file& file, u64 offset, const archive_origin& origin);
 
+/// The same into `buffer`, from any thread, for a block that must end by `end`.
+block copy_block(const input_file& file, u64 offset, u64 end, const archive_origin& origin,
+                 std::string& buffer);
+
 ending_reader read_ending(input_file& file, const archive_place& place);
 
-/// Compares every block of an archive with its checksum.
-void check_blocks(input_file& file, const archive_place& place);
+/// The archive whose end block ends at `end`, if that block is whole and right. Its version is left
+/// for the caller to find.
+std::optional<archive_place> end_block_before(input_file& file, u64 end);
+
+/// Compares every block of an archive with its checksum, and passes it on.
+void visit_blocks(const input_file& file, const archive_place& place,
+                  const std::function<void(const block&)>& take);
 
 /// A frame as a directory tells of it.
 struct frame_facts {
@@ -49,8 +59,11 @@ struct archive_facts {
   u64 limit = no_limit;
   int level = 0;
   bool unwrapped = false;
-  std::vector<frame_facts> frames;
-  std::vector<member> members;
+  // With the level, what the archive was started with.
+  bool extreme = false;
+  bool may_unwrap = true;
+  std::vector<frame_facts> frames = {};
+  std::vector<member> members = {};
 };
 
 }  // namespace lzend::detail

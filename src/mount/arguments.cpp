@@ -1,53 +1,76 @@
-#include "arguments.hpp"
+#include "mount/arguments.hpp"
 
 #include <lzend/lzend.hpp>
 
 #include <array>
+#include <charconv>
 #include <cstdlib>
 #include <stdexcept>
 #include <utility>
 
-#include "../cli/units.hpp"
+#include "tool/failure.hpp"
+#include "tool/flag_table.hpp"
 
 namespace lzend::mount {
 namespace {
 
-enum key : int { memory_key, shared_key };
+enum key : int { memory_key, shared_key, inside_key, number_key };
 
 // To libfuse, a space stands for a value in the same word or in the next.
 constexpr unsigned long no_field = -1U;
-constexpr std::array<fuse_opt, 7> own_options = {{{"--memory=", no_field, memory_key},
-                                                  {"--memory ", no_field, memory_key},
-                                                  {"-M ", no_field, memory_key},
-                                                  {"memory=", no_field, memory_key},
-                                                  {"allow_other", no_field, shared_key},
-                                                  {"allow_root", no_field, shared_key},
-                                                  {nullptr, 0, 0}}};
+constexpr std::array<fuse_opt, 11> our_options = {{{"--memory=", no_field, memory_key},
+                                                   {"--memory ", no_field, memory_key},
+                                                   {"-M ", no_field, memory_key},
+                                                   {"memory=", no_field, memory_key},
+                                                   {"allow_other", no_field, shared_key},
+                                                   {"allow_root", no_field, shared_key},
+                                                   {"inside", no_field, inside_key},
+                                                   {"uid=", no_field, number_key},
+                                                   {"gid=", no_field, number_key},
+                                                   {"umask=", no_field, number_key},
+                                                   {nullptr, 0, 0}}};
 
 }  // namespace
 
 int arguments::take(void* self, const char* word, int key, fuse_args* /*rest*/) {
   constexpr int drop = 0;
   constexpr int keep = 1;
-  arguments& own = *static_cast<arguments*>(self);
-  if (key == FUSE_OPT_KEY_NONOPT && !own.has_archive_) {
-    own.archive_path = word;
-    own.has_archive_ = true;
+  arguments& given = *static_cast<arguments*>(self);
+  if (key == FUSE_OPT_KEY_NONOPT && !given.has_archive_) {
+    given.archive_path = word;
+    given.has_archive_ = true;
     return drop;
   }
-  own.shared_ = own.shared_ || key == shared_key;
+  given.shared = given.shared || key == shared_key;
+  given.inside = given.inside || key == inside_key;
+  if (key == number_key) given.numbers_.emplace_back(word);
+  if (key == inside_key || key == number_key) return drop;
   if (key != memory_key) return keep;
   std::string_view value = word;
   for (const std::string_view start : {"-M", "--", "memory", "="}) {
     if (value.starts_with(start)) value.remove_prefix(start.size());
   }
-  own.memory_word_ = value;
+  given.memory_word_ = value;
   return drop;
+}
+
+void arguments::read_numbers() {
+  for (const std::string_view word : numbers_) {
+    const std::string_view name = word.substr(0, word.find('='));
+    const std::string_view digits = word.substr(name.size() + 1);
+    unsigned value = 0;
+    const auto [end, problem] =
+        std::from_chars(digits.begin(), digits.end(), value, name == "umask" ? 8 : 10);
+    if (problem != std::errc() || end != digits.end()) tool::refuse_value(name, digits, "a number");
+    if (name == "umask") umask = value;
+    if (name == "uid") uid = value;
+    if (name == "gid") gid = value;
+  }
 }
 
 // The last option wins, so a user can change the names, but cannot make the mount writable.
 void arguments::add_mount_options() {
-  fuse_opt_add_arg(&rest, shared_ ? "-oro,default_permissions" : "-oro");
+  fuse_opt_add_arg(&rest, shared ? "-oro,nosuid,nodev,default_permissions" : "-oro,nosuid,nodev");
   char* options = nullptr;
   fuse_opt_add_opt(&options, "-osubtype=lzend");
   fuse_opt_add_opt_escaped(&options, ("fsname=" + archive_path).c_str());
@@ -56,18 +79,15 @@ void arguments::add_mount_options() {
 }
 
 arguments::arguments(int argc, char** argv) : rest{argc, argv, 0} {
-  if (fuse_opt_parse(&rest, this, own_options.data(), take) != 0 ||
+  if (fuse_opt_parse(&rest, this, our_options.data(), take) != 0 ||
       fuse_parse_cmdline(&rest, &common) != 0) {
-    throw std::invalid_argument("the arguments are wrong");
+    throw tool::usage_error("the arguments are wrong");
   }
   if (common.show_help != 0 || common.show_version != 0) return;
-  if (common.mountpoint == nullptr) throw std::invalid_argument("give an archive and a directory");
-  const auto size = cli::parse_memory(memory_word_);
-  if (!size) {
-    throw std::invalid_argument("--memory: '" + printable(memory_word_) +
-                                "' is not a size such as 512Mi");
-  }
-  memory = *size != 0 ? *size : default_memory_budget();
+  if (common.mountpoint == nullptr) throw tool::usage_error("give an archive and a directory");
+  memory = tool::memory_from(memory_word_);
+  if (memory == 0) memory = default_memory_budget();
+  read_numbers();
   add_mount_options();
 }
 
@@ -85,7 +105,10 @@ To unmount: fusermount3 -u DIRECTORY
   -f                  stay in the foreground
   -s                  use one thread
   -d                  print every request; implies -f
-  -o OPTION,...       options of FUSE, such as allow_other; also memory=SIZE
+  -o OPTION,...       options of FUSE, such as allow_other; also memory=SIZE,
+                      uid=N, gid=N and umask=N
+  -o inside           show tar members as directories, and a .fai beside
+                      each FASTA member
   -h, --help          show this help
   -V, --version       show the version
 )";

@@ -1,37 +1,18 @@
-#include "file_system.hpp"
+#include "mount/file_system.hpp"
 
 #include <fcntl.h>
 
-#include <lzend/lzend.hpp>
+#include <climits>
 
-#include <algorithm>
-#include <memory>
-
-#include "messages.hpp"
+#include "mount/messages.hpp"
 
 namespace lzend::mount {
 namespace {
 
 constexpr double for_ever = 1e9;
-constexpr std::uint64_t sector = 512;
+constexpr off_t sector = 512;
 /// What `stat` suggests that programs read at once.
 constexpr blksize_t good_read = blksize_t{128} << 10;
-
-tree::node_id node_of(fuse_ino_t inode) { return inode - FUSE_ROOT_ID; }
-
-file_system& owner_of(fuse_req_t request) {
-  return *static_cast<file_system*>(fuse_req_userdata(request));
-}
-
-/// No exception may pass through libfuse.
-template <class Work>
-void answer(fuse_req_t request, Work work) {
-  try {
-    work(owner_of(request));
-  } catch (const std::bad_alloc&) {
-    fuse_reply_err(request, ENOMEM);
-  }
-}
 
 void open_cached(fuse_req_t request, fuse_ino_t /*inode*/, fuse_file_info* file) {
   file->keep_cache = 1;
@@ -42,59 +23,17 @@ void open_cached(fuse_req_t request, fuse_ino_t /*inode*/, fuse_file_info* file)
 
 }  // namespace
 
-file_system::file_system(archive source, const std::string& own_name, const struct stat& status,
-                         std::string name)
-    : source_(std::move(source)),
-      tree_(source_.info(), own_name),
-      status_(status),
-      name_(std::move(name)) {}
-
-fuse_entry_param file_system::entry_of(tree::node_id id) const {
-  const tree::node& own = tree_[id];
-  fuse_entry_param entry{};
-  entry.attr_timeout = entry.entry_timeout = for_ever;
-  struct stat& status = entry.attr;
-  status.st_ino = entry.ino = id + FUSE_ROOT_ID;
-  const mode_t readable = status_.st_mode & 0444;
-  status.st_mode = own.is_directory ? S_IFDIR | readable | readable >> 2 : S_IFREG | readable;
-  status.st_nlink = own.is_directory ? 2 + own.subdirectories : 1;
-  status.st_uid = status_.st_uid;
-  status.st_gid = status_.st_gid;
-  status.st_size = static_cast<off_t>(own.size);
-  status.st_blocks = static_cast<blkcnt_t>((own.size + sector - 1) / sector);
-  status.st_blksize = good_read;
-  status.st_atim = status_.st_atim;
-  status.st_mtim = status_.st_mtim;
-  status.st_ctim = status_.st_ctim;
-  return entry;
-}
-
-void file_system::look_up(fuse_req_t request, tree::node_id directory, const char* name) const {
-  const tree::node_id found = tree_.find(directory, name);
-  fuse_entry_param entry = entry_of(found);
-  if (found == tree::root) entry.ino = 0;  // A missing name, which may be cached too.
-  fuse_reply_entry(request, &entry);
-}
-
-void file_system::list(fuse_req_t request, tree::node_id directory, std::size_t size, off_t offset,
-                       bool with_status) const {
-  const tree::node& own = tree_[directory];
-  std::string buffer(size, '\0');
-  std::size_t used = 0;
-  for (auto index = static_cast<std::size_t>(offset); index < own.children.size() + 2; ++index) {
-    const bool dots = index < 2;
-    const tree::node_id id = !dots ? own.children[index - 2] : index == 0 ? directory : own.parent;
-    const char* name = !dots ? tree_[id].name->c_str() : index == 0 ? "." : "..";
-    const fuse_entry_param entry = entry_of(id);
-    const auto next = static_cast<off_t>(index + 1);
-    char* const place = buffer.data() + used;
-    const std::size_t needed =
-        with_status ? fuse_add_direntry_plus(request, place, size - used, name, &entry, next)
-                    : fuse_add_direntry(request, place, size - used, name, &entry.attr, next);
-    if (needed > size - used) break;
-    used += needed;
+template <auto Function, class... Arguments>
+void file_system::answer(fuse_req_t request, fuse_ino_t inode, Arguments... arguments) {
+  file_system& files = *static_cast<file_system*>(fuse_req_userdata(request));
+  try {
+    (files.*Function)(request, inode - FUSE_ROOT_ID, arguments...);
+  } catch (const std::bad_alloc&) {
+    fuse_reply_err(request, ENOMEM);
+  } catch (const error& problem) {
+    files.report(tool::explain(problem, files.budget_, true));
+    fuse_reply_err(request, problem.cause() == errc::out_of_memory ? ENOMEM : EIO);
   }
-  fuse_reply_buf(request, buffer.data(), used);
 }
 
 // The kernel tries a failed read again, page by page.
@@ -104,30 +43,72 @@ void file_system::report(const std::string& problem) {
   last_problem_ = problem;
 }
 
-void file_system::read(fuse_req_t request, tree::node_id file, std::size_t size, off_t offset) {
-  const tree::node& own = tree_[file];
-  const std::uint64_t from = std::min(static_cast<std::uint64_t>(offset), own.size);
-  size = std::min<std::uint64_t>(size, own.size - from);
-  thread_local std::string buffer;
-  if (buffer.size() < size) buffer.resize(size);
-  try {
-    source_.read(own.offset + from, buffer.data(), size);
-    fuse_reply_buf(request, buffer.data(), size);
-  } catch (const memory_error& problem) {
-    report(problem.what() + std::string("; raise --memory"));
-    fuse_reply_err(request, ENOMEM);
-  } catch (const error& problem) {
-    report(problem.what());
-    fuse_reply_err(request, EIO);
-  }
+fuse_entry_param file_system::entry_of(view::file_id file) {
+  fuse_entry_param found{};
+  found.attr_timeout = found.entry_timeout = for_ever;
+  found.attr = view_.status_of(file);
+  found.attr.st_ino = found.ino = file + FUSE_ROOT_ID;
+  found.attr.st_blocks = (found.attr.st_size + sector - 1) / sector;
+  found.attr.st_blksize = good_read;
+  return found;
 }
 
-void file_system::describe(fuse_req_t request) const {
+void file_system::look_up(fuse_req_t request, view::file_id directory, const char* name) {
+  const auto found = view_.find(directory, name);
+  fuse_entry_param reply = found ? entry_of(*found) : fuse_entry_param{};
+  reply.entry_timeout = for_ever;  // A missing name may be cached too.
+  fuse_reply_entry(request, &reply);
+}
+
+void file_system::describe_file(fuse_req_t request, view::file_id file) {
+  const fuse_entry_param found = entry_of(file);
+  fuse_reply_attr(request, &found.attr, for_ever);
+}
+
+void file_system::read_link(fuse_req_t request, view::file_id file) {
+  fuse_reply_readlink(request, view_.link_of(file).c_str());
+}
+
+// The offsets 0 and 1 are the dots, and the others two more than the view's places.
+template <bool WithStatus>
+void file_system::list(fuse_req_t request, view::file_id directory, std::size_t size, off_t offset,
+                       fuse_file_info* /*opened*/) {
+  std::string buffer(size, '\0');
+  std::size_t used = 0;
+  const auto add = [&](const std::string& name, view::file_id file, off_t next) {
+    const fuse_entry_param found = entry_of(file);
+    char* const place = buffer.data() + used;
+    const std::size_t needed =
+        WithStatus
+            ? fuse_add_direntry_plus(request, place, size - used, name.c_str(), &found, next)
+            : fuse_add_direntry(request, place, size - used, name.c_str(), &found.attr, next);
+    if (needed > size - used) return false;
+    used += needed;
+    return true;
+  };
+  if ((offset > 0 || add(".", directory, 1)) &&
+      (offset > 1 || add("..", view_.parent_of(directory), 2))) {
+    view_.list(directory, static_cast<std::uint64_t>(std::max<off_t>(offset, 2) - 2),
+               [&](std::string_view name, view::file_id file, std::uint64_t next) {
+                 return add(std::string(name), file, static_cast<off_t>(next + 2));
+               });
+  }
+  fuse_reply_buf(request, buffer.data(), used);
+}
+
+void file_system::read(fuse_req_t request, view::file_id file, std::size_t size, off_t offset,
+                       fuse_file_info* /*opened*/) {
+  thread_local std::string buffer;
+  view_.read(file, {static_cast<std::uint64_t>(offset), size}, buffer);
+  fuse_reply_buf(request, buffer.data(), buffer.size());
+}
+
+void file_system::describe_all(fuse_req_t request, view::file_id /*any*/) {
   struct statvfs status {};
   status.f_bsize = good_read;
   status.f_frsize = sector;
-  status.f_blocks = (source_.size() + sector - 1) / sector;
-  status.f_files = tree_.size();
+  status.f_blocks = (view_.source().source().size() + sector - 1) / sector;
+  status.f_files = view_.source().tree().size();
   status.f_namemax = NAME_MAX;
   fuse_reply_statfs(request, &status);
 }
@@ -139,29 +120,16 @@ const fuse_lowlevel_ops& file_system::operations() {
     ops.init = [](void*, fuse_conn_info* link) {
       link->want &= ~unsigned{FUSE_CAP_AUTO_INVAL_DATA};
     };
-    ops.lookup = [](fuse_req_t request, fuse_ino_t inode, const char* name) {
-      answer(request, [&](file_system& own) { own.look_up(request, node_of(inode), name); });
-    };
+    ops.lookup = answer<&file_system::look_up>;
     ops.getattr = [](fuse_req_t request, fuse_ino_t inode, fuse_file_info*) {
-      const fuse_entry_param entry = owner_of(request).entry_of(node_of(inode));
-      fuse_reply_attr(request, &entry.attr, for_ever);
+      answer<&file_system::describe_file>(request, inode);
     };
+    ops.readlink = answer<&file_system::read_link>;
     ops.open = ops.opendir = open_cached;
-    ops.read = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset,
-                  fuse_file_info*) {
-      answer(request, [&](file_system& own) { own.read(request, node_of(inode), size, offset); });
-    };
-    ops.readdir = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset,
-                     fuse_file_info*) {
-      answer(request,
-             [&](file_system& own) { own.list(request, node_of(inode), size, offset, false); });
-    };
-    ops.readdirplus = [](fuse_req_t request, fuse_ino_t inode, std::size_t size, off_t offset,
-                         fuse_file_info*) {
-      answer(request,
-             [&](file_system& own) { own.list(request, node_of(inode), size, offset, true); });
-    };
-    ops.statfs = [](fuse_req_t request, fuse_ino_t) { owner_of(request).describe(request); };
+    ops.read = answer<&file_system::read>;
+    ops.readdir = answer<&file_system::list<false>>;
+    ops.readdirplus = answer<&file_system::list<true>>;
+    ops.statfs = answer<&file_system::describe_all>;
     return ops;
   }();
   return all;

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <fuse_lowlevel.h>
-#include <sys/stat.h>
 
 #include <mutex>
 
-#include "tree.hpp"
+#include "mount/view.hpp"
+#include "tool/messages.hpp"
 
 namespace lzend::mount {
 
@@ -13,26 +13,34 @@ namespace lzend::mount {
 /// kernel may cache all that it is told.
 class file_system {
  public:
-  /// `status` is that of the archive's file, and `name` its name in messages.
-  file_system(archive source, const std::string& own_name, const struct stat& status,
-              std::string name);
+  /// The first three are as for a `view`. `name` is the archive's, in messages.
+  file_system(contents source, const struct stat& model, bool inside, std::string name,
+              const tool::process_budget& budget)
+      : view_(std::move(source), model, inside), name_(std::move(name)), budget_(budget) {}
 
   /// For a session whose user data is a `file_system`.
   static const fuse_lowlevel_ops& operations();
 
  private:
-  [[nodiscard]] fuse_entry_param entry_of(tree::node_id id) const;
-  void look_up(fuse_req_t request, tree::node_id directory, const char* name) const;
-  void list(fuse_req_t request, tree::node_id directory, std::size_t size, off_t offset,
-            bool with_status) const;
-  void read(fuse_req_t request, tree::node_id file, std::size_t size, off_t offset);
-  void describe(fuse_req_t request) const;
+  /// Calls a function of the request's file system. No exception may pass through libfuse.
+  template <auto Function, class... Arguments>
+  static void answer(fuse_req_t request, fuse_ino_t inode, Arguments... arguments);
+
+  fuse_entry_param entry_of(view::file_id file);
+  void look_up(fuse_req_t request, view::file_id directory, const char* name);
+  void describe_file(fuse_req_t request, view::file_id file);
+  void read_link(fuse_req_t request, view::file_id file);
+  template <bool WithStatus>
+  void list(fuse_req_t request, view::file_id directory, std::size_t size, off_t offset,
+            fuse_file_info* opened);
+  void read(fuse_req_t request, view::file_id file, std::size_t size, off_t offset,
+            fuse_file_info* opened);
+  void describe_all(fuse_req_t request, view::file_id any);
   void report(const std::string& problem);
 
-  archive source_;
-  tree tree_;
-  struct stat status_;
+  view view_;
   std::string name_;
+  tool::process_budget budget_;
   std::mutex report_mutex_;
   std::string last_problem_;
 };

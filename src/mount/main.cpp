@@ -1,5 +1,4 @@
 #include <fcntl.h>
-#include <malloc.h>
 #include <unistd.h>
 
 #include <lzend/lzend.hpp>
@@ -9,9 +8,11 @@
 #include <memory>
 #include <sstream>
 
-#include "arguments.hpp"
-#include "file_system.hpp"
-#include "messages.hpp"
+#include "mount/arguments.hpp"
+#include "mount/file_system.hpp"
+#include "mount/messages.hpp"
+#include "tool/failure.hpp"
+#include "tool/process.hpp"
 
 namespace lzend::mount {
 namespace {
@@ -26,35 +27,46 @@ unsigned threads_within(const arguments& given) {
       std::max<std::uint64_t>(std::min(given.memory / 8 / thread_memory, most), 1));
 }
 
-// The names count against the budget, and are known only once the archive is open.
-archive open_within(int descriptor, const arguments& given) {
-  const std::uint64_t fixed = own_memory + threads_within(given) * thread_memory;
-  const auto open = [&](std::uint64_t overhead, const warning_callback& on_warning) {
-    if (overhead >= given.memory)
-      throw memory_error("mounting", overhead + own_memory, given.memory);
-    return archive::from_descriptor(descriptor, {given.memory - overhead, on_warning});
-  };
-  std::uint64_t names = 0;
-  {
-    archive first = open(
-        fixed, [&](const std::string& text) { say(printable(given.archive_path) + ": " + text); });
-    names = tree::memory_for(first.info());
-    if (names < thread_memory || lseek(descriptor, 0, SEEK_SET) != 0) return first;
+/// The bits of `mode` for those who can also reach the file through the directories above it.
+mode_t less_closed_directories(mode_t mode, const std::string& path, gid_t group) {
+  std::error_code problem;
+  for (auto above = std::filesystem::canonical(path, problem); above != above.root_path();) {
+    above = above.parent_path();
+    const owned_descriptor folder(open(above.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    struct stat status {};
+    if (stat(above.c_str(), &status) != 0) return mode & 0700;
+    const mode_t rights = folder.get() >= 0 ? plain_mode(folder.get()) : status.st_mode;
+    if (status.st_gid != group && (rights & 011) != 011) mode &= 0700;
+    if ((rights & 010) == 0) mode &= 0707;
+    if ((rights & 001) == 0) mode &= 0770;
   }
-  return open(fixed + names, [](const std::string& /*said*/) {});
+  return mode;
 }
 
-std::unique_ptr<file_system> open_file_system(const arguments& given) try {
+std::unique_ptr<file_system> open_file_system(const arguments& given) {
+  const std::string name = printable(given.archive_path);
+  const tool::process_budget budget{given.memory,
+                                    own_memory + threads_within(given) * thread_memory};
   const owned_descriptor file(open(given.archive_path.c_str(), O_RDONLY | O_CLOEXEC));
-  struct stat status {};
-  if (file.get() < 0 || fstat(file.get(), &status) != 0)
-    throw std::runtime_error(std::strerror(errno));
-  std::filesystem::path own_name = std::filesystem::path(given.archive_path).filename();
-  if (own_name.extension() == ".lzend") own_name.replace_extension();
-  return std::make_unique<file_system>(open_within(file.get(), given), own_name, status,
-                                       printable(given.archive_path));
-} catch (const std::exception& problem) {
-  throw std::runtime_error(printable(given.archive_path) + ": " + problem.what());
+  struct stat model {};
+  if (file.get() < 0 || fstat(file.get(), &model) != 0) tool::throw_errno(name);
+  try {
+    if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
+    const auto warn = [&](const std::string& text) { say(name + ": " + text); };
+    const contents source(archive::from_descriptor(file.get(), {budget.for_library(), warn}),
+                          tool::name_of_text(given.archive_path));
+    source.source().expect_readable();
+    static_cast<void>(source.tree());
+
+    model.st_mode = plain_mode(file.get()) & ~given.umask;
+    if (given.shared)
+      model.st_mode = less_closed_directories(model.st_mode, given.archive_path, model.st_gid);
+    model.st_uid = given.uid.value_or(model.st_uid);
+    model.st_gid = given.gid.value_or(model.st_gid);
+    return std::make_unique<file_system>(source, model, given.inside, name, budget);
+  } catch (const std::exception& problem) {
+    throw tool::failure(name + ": " + tool::explain(problem, budget, true));
+  }
 }
 
 bool is_on_path(const std::string& program) {
@@ -99,7 +111,7 @@ int serve(arguments& given) {
       fuse_session_new(&given.rest, &file_system::operations(), sizeof(fuse_lowlevel_ops),
                        files.get()),
       fuse_session_destroy);
-  if (!session) throw std::invalid_argument("the options are wrong");
+  if (!session) throw tool::usage_error("the options are wrong");
   if (fuse_set_signal_handlers(session.get()) != 0 ||
       fuse_session_mount(session.get(), given.common.mountpoint) != 0) {
     throw std::runtime_error(place + ": cannot mount: " + advice());
@@ -117,24 +129,13 @@ int serve(arguments& given) {
 }  // namespace
 }  // namespace lzend::mount
 
-int main(int argc, char** argv) try {
-#ifdef __GLIBC__
-  // Or each thread would keep the blocks that it has freed.
-  mallopt(M_ARENA_MAX, 1);
-  mallopt(M_MMAP_THRESHOLD, 1 << 20);
-#endif
-  lzend::mount::arguments given(argc, argv);
-  if (given.common.show_help == 0 && given.common.show_version == 0)
-    return lzend::mount::serve(given);
-  lzend::write_fully(STDOUT_FILENO, given.common.show_help != 0
-                                        ? lzend::mount::mount_help()
-                                        : "lzend-mount " + std::string(lzend::version()) + '\n');
-  return 0;
-} catch (const std::invalid_argument& problem) {
-  lzend::mount::say(problem.what() +
-                    std::string("\nTry 'lzend-mount --help' for more information."));
-  return 1;
-} catch (const std::exception& problem) {
-  lzend::mount::say(problem.what());
-  return 1;
+int main(int argc, char** argv) {
+  using namespace lzend;
+  return tool::run_main("lzend-mount", 1, [&] {
+    mount::arguments given(argc, argv);
+    if (given.common.show_help != 0) return tool::print_answer(mount::mount_help());
+    if (given.common.show_version != 0)
+      return tool::print_answer("lzend-mount " + std::string(version()) + '\n');
+    return mount::serve(given);
+  });
 }

@@ -1,4 +1,4 @@
-#include "messages.hpp"
+#include "mount/messages.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

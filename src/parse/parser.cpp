@@ -83,8 +83,8 @@ parser::parser(parser&& other) noexcept = default;
 parser& parser::operator=(parser&& other) noexcept = default;
 parser::~parser() = default;
 
-void parser::feed(std::string_view bytes) { state_->feed(bytes); }
-void parser::finish() { state_->finish(); }
-void parser::set_memory(std::uint64_t bytes) { state_->set_memory(bytes); }
+void parser::feed(std::string_view bytes) { detail::unmoved(state_).feed(bytes); }
+void parser::finish() { detail::unmoved(state_).finish(); }
+void parser::set_memory(std::uint64_t bytes) { detail::unmoved(state_).set_memory(bytes); }
 
 }  // namespace lzend

@@ -1,21 +1,18 @@
 #include "rewrite/packed_tail.hpp"
 
+#include "access/catalogue.hpp"
+#include "base/shares.hpp"
+#include "format/frame_loader.hpp"
+
 namespace lzend::detail {
-namespace {
 
-struct literal_job {
-  byte_buffer block;
-  v2::literal_decoder decoder;
-  byte_buffer literals;
-};
-
-}  // namespace
-
-packed_tail::packed_tail(input_file& file, const archive_place& place)
+packed_tail::packed_tail(input_file& file, const archive_place& place, u64 memory)
     : file_(file),
       place_(place),
-      header_(v2::header::read(read_block(file, place.start + signature_size, place))),
-      frames_(v2::directory::read(read_ending(file, place).directory(), place.start).frames) {}
+      header_(packed_header::read(read_block(file, place.start + signature_size, place))),
+      directory_(packed_directory::read(read_ending(file, place), place.start)) {
+  directory_.fetch_noted(file, place, memory);
+}
 
 parser_options packed_tail::options_with(const parser_options& given) const {
   parser_options options{header_.limit, engine::leap, false, given.memory, given.threads};
@@ -28,52 +25,66 @@ parser_options packed_tail::options_with(const parser_options& given) const {
 /// The last group is always coded again. So is a last block of literals that is not full, with the
 /// groups behind it, unless another coder would make it larger or slower to read.
 u64 packed_tail::first_recoded(u64 block_size, bool same_coder) const {
-  const std::vector<v2::block_entry>& blocks = frames_.back().blocks();
+  const std::vector<block_entry>& blocks = directory_.frames.back().blocks();
   u64 last_literals = blocks.size() - 1;
   while (blocks[last_literals].totals.is_group()) --last_literals;
   const bool refill = same_coder && blocks[last_literals].totals.literals < block_size;
   return refill ? last_literals : blocks.size() - 1;
 }
 
-std::unique_ptr<sequence_store> packed_tail::load(u64 recoded, unsigned threads, u64 spare,
-                                                  unwritten_part& rest) const {
-  const v2::frame_entry& frame = frames_.back();
-  auto store = std::make_unique<sequence_store>();
-  job_pool<literal_job> jobs(threads);
-  jobs.fit(spare, frame.block_memory());
-  for (const v2::block_entry& entry : frame.blocks()) {
-    if (entry.totals.is_group()) continue;
-    if (jobs.full()) store->add_literals(jobs.finish().literals.view());
-    jobs.start(entry.totals.literals, [&](literal_job& job) {
-      job.decoder.decode(v2::read_listed_block(file_, place_, entry, job.block), job.literals);
-    });
-  }
-  while (!jobs.empty()) store->add_literals(jobs.finish().literals.view());
+/// With the members, and the marks before `position` as far as they agree with them.
+written_part packed_tail::part_before(u64 position) const {
+  written_part written;
+  written.position = position;
+  const std::vector<member>& members = directory_.members;
+  for (const member& next : members) written.members.add(next.name, next.size);
+  const auto same = [](const member& a, const member& b) {
+    return a.name == b.name && a.size == b.size;
+  };
+  visit_blocks(file_, place_, [&](const block& next) {
+    const auto found = next.offset - place_.start < position ? mark::of(next) : std::nullopt;
+    if (!found || found->before != written.noted.prefix || found->after == found->before ||
+        found->after.count > members.size()) {
+      return;
+    }
+    std::vector<member> noted;
+    found->append_members(noted);
+    if (!std::ranges::equal(noted, std::span(members).subspan(found->before.count, noted.size()),
+                            same)) {
+      return;
+    }
+    written.noted.prefix = found->after;
+    written.noted.marks.push_back(next.offset - place_.start);
+  });
+  return written;
+}
 
-  byte_buffer buffer;
-  v2::stream_decoder decoder;
-  u64 outer = 0;
-  for (const v2::block_entry& entry : frame.blocks()) {
-    if (!entry.totals.is_group()) continue;
-    const u64 start = store->text_size();
-    const v2::group own = v2::group::read(v2::read_listed_block(file_, place_, entry, buffer),
-                                          header_.limit, decoder);
-    for (const sequence& next : own.sequences) {
-      if (!store->add_checked(next)) v2::throw_impossible_sequence(place_.start + entry.position);
-    }
-    if (entry.position >= frame.blocks()[recoded].position) {
-      for (line_series next : own.layout.series()) {
-        next.first += start;
-        if (rest.series.empty() || !rest.series.back().absorb(next)) rest.series.push_back(next);
+/// `rest` gets the layouts and the checks of the groups from number `first_group` on.
+std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, u64 spare,
+                                                  unwritten_part& rest) const {
+  const packed_frame frame(directory_.frames.back(), place_.start, header_.limit);
+  auto store = std::make_unique<sequence_store>();
+  std::vector<sequence_group> recoded(frame.groups.size() - first_group);
+  load_frame(file_, frame, std::min(threads, 1 + spare / (frame.block_memory + frame.group_memory)),
+             *store, [&](u64 number, sequence_group found) {
+               if (number >= first_group) recoded[number - first_group] = std::move(found);
+             });
+  for (u64 i = 0; i < recoded.size(); ++i) {
+    const frame_block& place = frame.groups[first_group + i];
+    const text_layout& layout = recoded[i].layout;
+    rest.add(layout.lines.series(), place.inner_start);
+    for (const auto& [from, to] :
+         {std::pair(&layout.turns, &rest.turns), {&layout.cases, &rest.cases}}) {
+      for (const changed_stretch& next : *from) {
+        to->push_back({place.inner_start + next.first, next.size, next.shift});
       }
-      for (const v2::text_check& next : own.checks)
-        rest.checks.push_back({outer + next.end, next.hash});
     }
-    outer += entry.totals.outer_text();
+    for (const text_check& next : recoded[i].checks) {
+      rest.checks.push_back({place.outer_start + next.end, next.hash});
+    }
   }
-  if (rest.checks.empty() || rest.checks.back().end != outer) {
-    throw_damaged("no checksum of the text, in the block",
-                  place_.start + frame.blocks().back().position);
+  if (rest.checks.empty() || rest.checks.back().end != frame.totals.outer_text()) {
+    throw_damaged("no checksum of the text, in the block", frame.groups.back().offset);
   }
   return store;
 }
@@ -83,27 +94,42 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
                                                   const std::function<void(u64)>& keep,
                                                   const packed_tuning& tuning) {
   const parser_options options = options_with(given);
-  const packed_encoder planner(nullptr, options, {}, tuning);
-  if (frames_.empty() || frames_.back().decode_memory() > options.memory ||
-      !planner.can_resume(frames_.back().totals())) {
-    keep(place_.start + place_.directory_position);
+  const std::vector<frame_entry>& frames = directory_.frames;
+  u64 text_size = 0;
+  for (const frame_entry& frame : frames) text_size += frame.totals().outer_text();
+  const auto start = [&](written_part written) {
+    keep(place_.start + written.position);
     return std::make_unique<packed_encoder>(
-        output, options, written_part{place_.directory_position, frames_, {}}, tuning);
+        output, options, std::move(written), tuning, text_size,
+        catalogue(file_, place_, text_size, options.memory).all(shares::catalogue(options.memory)));
+  };
+
+  const packed_encoder planner(nullptr, options, {}, tuning);
+  if (frames.empty() || frames.back().decode_memory() > options.memory ||
+      !planner.can_resume(frames.back().totals())) {
+    written_part written = part_before(catalogue_start(file_, place_));
+    written.frames = frames;
+    return start(std::move(written));
   }
 
-  const v2::frame_entry& last = frames_.back();
+  const frame_entry& last = frames.back();
   const bool same_coder = options.level == header_.level && options.extreme == header_.extreme;
   const u64 recoded = first_recoded(planner.block_size(), same_coder);
-  written_part written{last.blocks()[recoded].position, {frames_.begin(), frames_.end() - 1}, {}};
-  for (const v2::block_entry& entry : std::span(last.blocks()).first(recoded)) {
+  written_part written = part_before(last.blocks()[recoded].position);
+  written.frames.assign(frames.begin(), frames.end() - 1);
+  u64 kept_groups = 0;
+  for (const block_entry& entry : std::span(last.blocks()).first(recoded)) {
     written.open_frame.add(entry, place_.start + entry.position);
+    kept_groups += entry.totals.is_group() ? 1U : 0U;
   }
-  const v2::frame_entry& kept = written.open_frame;
-  unwritten_part rest{kept.totals().sequences, kept.literals(), kept.totals().outer_text(), {}, {}};
-  auto store = load(recoded, options.threads, options.memory - last.decode_memory(), rest);
-
-  keep(place_.start + written.position);
-  auto encoder = std::make_unique<packed_encoder>(output, options, std::move(written), tuning);
+  const frame_entry& kept = written.open_frame;
+  unwritten_part rest;
+  rest.first_sequence = kept.totals().sequences;
+  rest.first_literal = kept.literals();
+  rest.outer_start = kept.totals().outer_text();
+  auto store = load(kept_groups, threads_or_cores(options.threads),
+                    options.memory - last.decode_memory(), rest);
+  auto encoder = start(std::move(written));
   encoder->resume(std::move(store), std::move(rest), last.totals().outer_text());
   return encoder;
 }

@@ -9,6 +9,7 @@
 
 #include <filesystem>
 
+#include "base/access_rights.hpp"
 #include "base/system.hpp"
 
 namespace lzend::detail {
@@ -29,8 +30,8 @@ std::string behind_links(std::filesystem::path path) {
 }  // namespace
 
 replacement::replacement(const std::string& path, unsigned mode, temporary_callback on_temporary)
-    : path_(behind_links(path)), mode_(mode), on_temporary_(std::move(on_temporary)) {
-  while (!lock()) old_.reset();
+    : mode_(mode), on_temporary_(std::move(on_temporary)) {
+  while (!lock(anchored(path))) old_.reset();
 }
 
 replacement::identity replacement::identity_at_path() const {
@@ -43,9 +44,11 @@ replacement::identity replacement::identity_at_path() const {
 
 /// False if the last holder of the lock has put another file in the place of the one that it
 /// locked.
-bool replacement::lock() {
+bool replacement::lock(const std::string& given) {
+  // The links tell which name to replace, but it is the kernel that decides whether to follow them.
+  path_ = behind_links(given);
   // It is never written, but whoever may not write it may not replace it either.
-  old_.reset(open(path_.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
+  old_.reset(open(given.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
   if (old_.get() < 0 && errno == ENOENT) return true;
   struct stat status {};
   if (old_.get() < 0 || fstat(old_.get(), &status) != 0) throw_system_error("");
@@ -54,22 +57,38 @@ bool replacement::lock() {
     if (errno != EINTR) throw_system_error("cannot lock the archive");
   }
   opened_ = identity_at_path();
-  return opened_.device == status.st_dev && opened_.inode == status.st_ino;
+  if (opened_.device == status.st_dev && opened_.inode == status.st_ino) return true;
+  // A link in /proc may lead to a file that has no name any more.
+  if (struct stat again{}; stat(given.c_str(), &again) == 0 && again.st_dev == status.st_dev &&
+                           again.st_ino == status.st_ino) {
+    throw error(errc::bad_argument, "has no name under which it could be replaced");
+  }
+  return false;
+}
+
+// What cannot be had is refused before any work.
+void replacement::begin(u64 size) {
+  new_.emplace(path_, old_.get() < 0 ? mode_ : 0600, on_temporary_);
+  if (old_.get() >= 0) copy_access_exactly(old_.get(), new_->descriptor());
+  copy({0, size});
 }
 
 // Some file systems share the blocks instead of copying them. Wherever that call fails, plain
 // reads and writes take over, and report the fault if there is one.
-void replacement::begin(u64 size) {
-  new_.emplace(path_, old_.get() < 0 ? mode_ : 0600, on_temporary_);
-  for (off64_t from = 0; size_ < size; size_ = static_cast<u64>(from)) {
-    if (copy_file_range(old_.get(), &from, new_->descriptor(), nullptr, size - size_, 0) <= 0)
-      break;
+void replacement::copy(extent bytes) {
+  for (auto from = static_cast<off64_t>(bytes.offset); bytes.size != 0;) {
+    const ssize_t count =
+        copy_file_range(old_.get(), &from, new_->descriptor(), nullptr, bytes.size, 0);
+    if (count <= 0) break;
+    bytes = {static_cast<u64>(from), bytes.size - static_cast<u64>(count)};
+    size_ += static_cast<u64>(count);
   }
-  if (size_ == size) return;
+  if (bytes.size == 0) return;
   const input_file old(old_.get(), 0);
-  for (std::string piece; size_ < size;) {
-    piece.resize(std::min(size - size_, copy_piece));
-    old.copy(size_, piece);
+  std::string piece;
+  for (u64 at = bytes.offset; at < bytes.end(); at += piece.size()) {
+    piece.resize(std::min(bytes.end() - at, copy_piece));
+    old.copy(at, piece);
     write(piece);
   }
 }
@@ -79,17 +98,31 @@ void replacement::write(std::string_view bytes) {
   size_ += bytes.size();
 }
 
-void replacement::commit() {
+std::string replacement::commit() {
   const bool replaces = old_.get() >= 0;
-  if (replaces) new_->copy_access(old_.get());
+  if (replaces) copy_access_exactly(old_.get(), new_->descriptor());
   new_->sync_data();
   if (identity_at_path() != opened_) {
-    throw error(errc::io, "another program has written the archive meanwhile; nothing was added",
+    throw error(errc::io,
+                "another program has written the archive meanwhile; it is left as that made it",
                 std::make_error_code(std::errc::file_exists));
   }
-  new_->commit(replaces);
-  // Whoever reads the old file has a copy of the descriptor, which would keep the lock.
-  if (replaces) flock(old_.get(), LOCK_UN);
+  std::string warning;
+  try {
+    new_->commit(replaces);
+  } catch (const error& problem) {
+    if (!new_->is_in_place()) throw;
+    warning = std::string("the new archive is in place, but a crash may bring the old one back: ") +
+              problem.what();
+  }
+  give_up();
+  return warning;
+}
+
+// Whoever reads the old file has a copy of the descriptor, which would keep the lock.
+void replacement::give_up() noexcept {
+  new_.reset();
+  if (old_.get() >= 0) flock(old_.get(), LOCK_UN);
 }
 
 }  // namespace lzend::detail

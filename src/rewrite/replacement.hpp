@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lzend/entry.hpp>
 #include <lzend/file.hpp>
 
 #include <optional>
@@ -8,22 +9,31 @@
 
 namespace lzend::detail {
 
-/// A file that is to be replaced by a longer one. It is locked against others who would do the
-/// same.
+/// A file that is to be replaced by a new one, which the same people can read and write. It is
+/// locked against others who would do the same.
 class replacement {
  public:
-  /// Follows symbolic links, and waits for the lock.
+  /// Follows symbolic links as far as the kernel would, and waits for the lock.
   replacement(const std::string& path, unsigned mode, temporary_callback on_temporary);
+  replacement(const replacement&) = delete;
+  replacement& operator=(const replacement&) = delete;
+  ~replacement() { give_up(); }
 
   /// Of the old file, or -1 if there is none.
   [[nodiscard]] int old_descriptor() const { return old_.get(); }
+  [[nodiscard]] u64 old_size() const { return opened_.size; }
 
   /// Starts the new file with the first `size` bytes of the old one.
   void begin(u64 size);
+  /// Adds some bytes of the old file.
+  void copy(extent bytes);
   void write(std::string_view bytes);
   [[nodiscard]] u64 size() const { return size_; }
-  /// Throws if someone who took no lock has changed or made the file meanwhile.
-  void commit();
+  /// Throws if someone who took no lock has changed or made the file meanwhile. It never throws
+  /// once the new file is in place: the result is then a warning, or empty.
+  std::string commit();
+  /// Removes the new file, if it is not in place, and lets others have the lock.
+  void give_up() noexcept;
 
  private:
   struct identity {
@@ -34,7 +44,7 @@ class replacement {
     bool operator==(const identity&) const = default;
   };
 
-  bool lock();
+  bool lock(const std::string& given);
   [[nodiscard]] identity identity_at_path() const;
 
   std::string path_;

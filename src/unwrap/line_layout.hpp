@@ -42,7 +42,11 @@ class line_layout {
   /// How many of the first `outer` bytes are inner ones.
   [[nodiscard]] u64 inner_before(u64 outer) const;
 
-  /// Makes `text` the outer bytes from `outer` on. It comes with their inner bytes at its end.
+  /// The outer position of the byte at an inner one.
+  [[nodiscard]] u64 outer_of(u64 inner) const;
+
+  /// Puts the line ends back, in place, so that `text` becomes the outer bytes from `outer` on. It
+  /// must come with their inner bytes at its end: "??ABCD" becomes "AB\nCD\n" for a width of 2.
   void wrap(u64 outer, std::span<u8> text) const;
 
   bool operator==(const line_layout&) const = default;

@@ -42,27 +42,52 @@ bool unwrapper::is_line(u64 start, u64 width, bool crlf) const {
          (!crlf || piece_[newline - 1] == '\r') && is_dense(piece_.substr(start, width));
 }
 
+/// Whether the line at `start` is one of at least two of this shape that follow a FASTA header.
+bool unwrapper::is_in_record(u64 start, shape lines) const {
+  const auto is_sequence = [&](u64 at) {
+    return is_line(at, lines.width, lines.crlf) &&
+           std::ranges::all_of(piece_.substr(at, lines.width), [](char byte) {
+             return static_cast<u8>((byte | 0x20) - 'a') < 26 || byte == '-' || byte == '*';
+           });
+  };
+  if (!is_sequence(start)) return false;
+  u64 first = start;
+  while (start - first < shortest_stretch && first >= lines.size() &&
+         is_sequence(first - lines.size())) {
+    first -= lines.size();
+  }
+  if (first < 2 || !is_sequence(first + lines.size())) return false;
+  const std::string_view before =
+      piece_.substr(0, first - 1).substr(first - std::min(first, patience));
+  return before.substr(before.rfind('\n') + 1).starts_with('>');
+}
+
 /// The shape of the line that begins at `start`, if enough lines around it have it too.
 std::optional<unwrapper::shape> unwrapper::stretch_at(u64 start) const {
   const u64 length = piece_.substr(start, widest + 2).find('\n');
   if (length == std::string_view::npos || length < narrowest) return std::nullopt;
   const bool crlf = piece_[start + length - 1] == '\r';
-  const shape own{length - (crlf ? 1 : 0), crlf};
+  const shape lines{length - (crlf ? 1 : 0), crlf};
   // A probe has most of a stretch on one side, and nearly all other lines fail here.
   const auto ends_line = [&](u64 at) { return at < piece_.size() && piece_[at] == '\n'; };
-  const u64 step = own.size();
+  const u64 step = lines.size();
+  if ((ends_line(start + 2 * step - 1) || ends_line(start - step - 1)) &&
+      is_in_record(start, lines)) {
+    return lines;
+  }
   if (!(ends_line(start + 2 * step - 1) && ends_line(start + 3 * step - 1)) &&
       !(ends_line(start - step - 1) && ends_line(start - 2 * step - 1))) {
     return std::nullopt;
   }
   u64 until = start;
-  while (until - start < shortest_stretch && is_line(until, own.width, crlf)) until += own.size();
+  while (until - start < shortest_stretch && is_line(until, lines.width, crlf))
+    until += lines.size();
   if (until == start) return std::nullopt;
-  while (until - start < shortest_stretch && start >= at_ + own.size() &&
-         is_line(start - own.size(), own.width, crlf)) {
-    start -= own.size();
+  while (until - start < shortest_stretch && start >= at_ + lines.size() &&
+         is_line(start - lines.size(), lines.width, crlf)) {
+    start -= lines.size();
   }
-  return until - start >= shortest_stretch ? std::optional(own) : std::nullopt;
+  return until - start >= shortest_stretch ? std::optional(lines) : std::nullopt;
 }
 
 void unwrapper::seek_stretch() {
@@ -85,10 +110,16 @@ void unwrapper::seek_stretch() {
 }
 
 void unwrapper::remove_end(u64 end) {
+  // A record keeps its last line end, so that it is the same text at any width.
+  if (const u64 next = end + shape_->size() - shape_->width;
+      next < piece_.size() && piece_[next] == '>') {
+    at_ = next;
+    return;
+  }
   inner_ += piece_.substr(copied_, end - copied_);
-  const line_series own{position_ + inner_.size(), 1, shape_->width, shape_->crlf};
-  if (series_.empty() || !series_.back().absorb(own)) series_.push_back(own);
-  at_ = copied_ = end + own.end_size();
+  const line_series removed{position_ + inner_.size(), 1, shape_->width, shape_->crlf};
+  if (series_.empty() || !series_.back().absorb(removed)) series_.push_back(removed);
+  at_ = copied_ = end + removed.end_size();
   missed_ = 0;
 }
 

@@ -17,7 +17,7 @@ class unwrapper {
   /// Narrower lines are lists more often than wrapped text, and wider ones cut few copies short.
   static constexpr u64 narrowest = 20;
   static constexpr u64 widest = 250;
-  /// Fewer bytes in equal lines happen by chance, and gain little.
+  /// Fewer bytes in equal lines happen by chance, unless they follow a FASTA header.
   static constexpr u64 shortest_stretch = 1024;
 
   /// The inner text has `position` bytes already.
@@ -37,6 +37,7 @@ class unwrapper {
   };
 
   [[nodiscard]] bool is_line(u64 start, u64 width, bool crlf) const;
+  [[nodiscard]] bool is_in_record(u64 start, shape lines) const;
   [[nodiscard]] std::optional<shape> stretch_at(u64 start) const;
   void seek_stretch();
   void take_line();

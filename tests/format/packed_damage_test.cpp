@@ -63,10 +63,10 @@ RC_GTEST_PROP(Bases, AnyBytesComeBack, (std::uint64_t seed)) {
       byte = static_cast<char>(kind == 0 ? byte : kind == 1 ? byte | 0x20 : random());
     text += run;
   }
-  detail::v2::base_streams parts;
-  detail::v2::split_bases(text, parts);
+  detail::base_streams parts;
+  detail::split_bases(text, parts);
   std::string back(text.size(), '?');
-  detail::v2::join_bases(parts, back, 0);
+  detail::join_bases(parts, back, 0);
   RC_ASSERT(back == text);
 }
 

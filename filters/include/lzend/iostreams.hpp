@@ -61,7 +61,8 @@ Sink& bare_sink(boost::iostreams::non_blocking_adapter<Sink>& adapter) {
 /// Runs a `codec` as a filter, in an input or an output chain.
 ///
 /// A filter has no stream until it is first used, so copies of an unused one are independent.
-/// Copies of one in use share its stream, as those of Boost's filters do. After `close` it can be
+/// Copies of one in use share its stream, as those of Boost's filters do. `abandon` and
+/// `add_member` also reach the copy that a chain has made of a filter. After `close` it can be
 /// used again.
 ///
 /// An output stream is completed by `close`, unless something has gone wrong: the filter or what
@@ -133,6 +134,7 @@ class LZEND_API codec_filter {
   };
 
   struct stream;
+  struct lineage;
   stream& current();
   std::streamsize pull(const read_function& source, char* buffer, std::streamsize size);
   void push(const write_function& sink, std::string_view bytes);
@@ -144,7 +146,7 @@ class LZEND_API codec_filter {
   error_context made_in_;
 };
 
-/// Bytes in, an archive out.
+/// Bytes in, an archive out: a packed one at a level, and otherwise the greedy parsing.
 class compressor : public codec_filter {
  public:
   explicit compressor(const parser_options& options)
@@ -253,6 +255,8 @@ class checked_sink {
 /// returns only if every byte has been written.
 template <class Stream>
 void close_chain(Stream& chain) {
+  if (!chain.is_complete())
+    throw error(errc::bad_argument, "the chain has no device, or is closed");
   try {
     if (!chain.flush()) throw error(errc::abandoned, "a write to the stream has failed");
   } catch (...) {

@@ -49,7 +49,8 @@ std::string directory_bytes(const std::vector<frame_entry>& frames, const member
       text = next.text_start;
     }
   }
-  members.put(out, total);
+  members.expect_cover(total);
+  members.put_from(out, {});
   return out;
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 namespace {
 
 enum run_kind : u8 { capitals, small_letters, other, run_kinds };
@@ -167,4 +167,4 @@ void join_bases(const base_streams& streams, std::span<char> out, u64 offset) {
   runs.require(divide_up(bases, 4) == streams.bases.size(), problem);
 }
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -5,7 +5,7 @@
 
 #include "format/fields.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 /// The three streams of lzend(5).
 struct base_streams {
@@ -25,4 +25,4 @@ void split_bases(std::string_view literals, base_streams& out);
 /// Throws unless the streams make exactly `out`. `offset` is for the message.
 void join_bases(const base_streams& streams, std::span<char> out, u64 offset);
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

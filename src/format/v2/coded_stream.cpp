@@ -12,7 +12,7 @@
 
 #include "base/page_array.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 namespace {
 
 /// No coder's frame is much shorter.
@@ -191,4 +191,4 @@ std::string stream_decoder::decode(const coded_stream& stream) {
   return bytes;
 }
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -9,7 +9,7 @@
 struct ZSTD_CCtx_s;
 struct ZSTD_DCtx_s;
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 enum class method : u8 { stored, zstd, lzma2 };
 
@@ -70,4 +70,4 @@ class stream_decoder {
   std::unique_ptr<ZSTD_DCtx_s, release> zstd_;
 };
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

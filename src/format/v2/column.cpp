@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 namespace {
 
 /// A number of a column has at most this many bytes, of 7 bits each.
@@ -73,4 +73,4 @@ std::vector<u64> read_column(field_reader& fields, u64 count, stream_decoder& de
   return numbers;
 }
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -5,7 +5,7 @@
 
 #include "format/v2/coded_stream.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 inline constexpr u64 most_planes = 4;
 
@@ -30,4 +30,4 @@ class column_coder {
 
 std::vector<u64> read_column(field_reader& fields, u64 count, stream_decoder& decoder);
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -1,9 +1,12 @@
 #include "format/v2/directory.hpp"
 
+#include <utility>
+
+#include "base/shares.hpp"
 #include "expand/sequence_store.hpp"
 #include "format/v2/literal_block.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 namespace {
 
 constexpr u64 extreme_flag = 1;
@@ -12,7 +15,7 @@ constexpr u64 all_flags = extreme_flag | keep_lines_flag;
 
 }  // namespace
 
-std::string header::payload() const {
+std::string packed_header::payload() const {
   std::string out;
   put_number(out, static_cast<u64>(parsing::packed));
   put_number(out, limit == no_limit ? 0 : limit);
@@ -21,7 +24,7 @@ std::string header::payload() const {
   return out;
 }
 
-header header::read(const block& from) {
+packed_header packed_header::read(const block& from) {
   constexpr auto packed = static_cast<u64>(parsing::packed);
   field_reader fields = from.fields(block_kind::header);
   fields.require(fields.choice("parsing", packed + 1) == packed, "an impossible number");
@@ -33,28 +36,41 @@ header header::read(const block& from) {
           (flags & keep_lines_flag) == 0};
 }
 
+archive_facts packed_header::facts() const {
+  return {.parsing = parsing::packed,
+          .limit = limit,
+          .level = level,
+          .extreme = extreme,
+          .may_unwrap = unwrap};
+}
+
 block_entry block_entry::of(const block& from, const archive_origin& origin) {
   block_entry entry{from.offset - origin.start, from.size(), {}};
   field_reader fields(from.payload, from.offset);
   if (from.kind == block_kind::literals) {
     entry.totals.literals = read_literal_count(fields);
   } else {
-    entry.totals = block_totals::read(fields);
+    entry.totals = block_totals::read(fields, from.kind == block_kind::changed_sequences);
     fields.require(from.kind == entry.kind(), "a block out of order");
   }
   return entry;
 }
 
+u64 block_entry::decode_memory() const {
+  return totals.is_group() ? sequence_group::memory_for(totals) + 5 * size
+                           : literal_decoder::memory_for(size, totals.literals);
+}
+
 void frame_entry::add(const block_entry& next, u64 offset) {
-  const block_totals& own = next.totals;
-  if (own.is_group()) {
-    if (own.literals > literals_ - totals_.literals) throw_damaged("a block out of order", offset);
-    totals_ = {totals_.sequences + own.sequences, totals_.literals + own.literals,
-               totals_.text + own.text, totals_.added + own.added, totals_.series + own.series};
-    group_memory_ = std::max(group_memory_, group::memory_for(own) + 5 * next.size);
+  if (next.totals.is_group()) {
+    if (next.totals.literals > literals_ - totals_.literals) {
+      throw_damaged("a block out of order", offset);
+    }
+    totals_ += next.totals;
+    group_memory_ = std::max(group_memory_, next.decode_memory());
   } else {
-    literals_ += own.literals;
-    block_memory_ = std::max(block_memory_, literal_decoder::memory_for(next.size, own.literals));
+    literals_ += next.totals.literals;
+    block_memory_ = std::max(block_memory_, next.decode_memory());
   }
   if (std::max(totals_.text, literals_) > sequence::most_text) {
     throw_damaged("an impossible size", offset);
@@ -75,7 +91,15 @@ u64 frame_entry::decode_memory() const {
          group_memory_ + 2 * largest_block_ + smallest_ring;
 }
 
-std::string directory::bytes(const std::vector<frame_entry>& frames, const member_list& members) {
+void noted_members::put(std::string& directory) const {
+  for (const u64 value : {prefix.count, prefix.size, u64{marks.size()}}) {
+    put_number(directory, value);
+  }
+  u64 last = 0;
+  for (const u64 position : marks) put_number(directory, position - std::exchange(last, position));
+}
+
+std::string packed_directory::frame_bytes(const std::vector<frame_entry>& frames, bool coded) {
   std::string out;
   put_number(out, frames.size());
   u64 end = 0;
@@ -85,21 +109,21 @@ std::string directory::bytes(const std::vector<frame_entry>& frames, const membe
     for (const block_entry& next : frame.blocks()) {
       put_number(out, next.position - end);
       put_number(out, next.size);
-      next.totals.put(out);
+      next.totals.put(out, coded);
       end = next.position + next.size;
     }
     total += frame.totals().outer_text();
     if (total >= text_bound) throw error(errc::does_not_fit, "too much text for one archive");
   }
-  members.put(out, total);
   return out;
 }
 
 // Counts only steer loops that take bytes off the directory, so no claim is allocated on trust.
-directory directory::read(field_reader fields, u64 archive_start) {
+packed_directory packed_directory::read(const ending_reader& ending, u64 archive_start) {
+  field_reader fields = ending.directory();
   constexpr u64 overhead = block_overhead(block_kind::literals);
   const u64 own_position = fields.offset() - archive_start;
-  directory result;
+  packed_directory result;
   u64 end = 0;
   u64 total = 0;
   for (u64 frames = fields.number(); frames != 0; --frames) {
@@ -108,28 +132,51 @@ directory directory::read(field_reader fields, u64 archive_start) {
       const u64 position = end + fields.number(0, own_position - end);
       const u64 size = fields.number(
           overhead, std::min(own_position - position, overhead + largest_long_payload));
-      frame.add({position, size, block_totals::read(fields)}, fields.offset());
+      frame.add({position, size, block_totals::read(fields, ending.is_coded())}, fields.offset());
       end = position + size;
     }
     frame.expect_whole(fields.offset());
     total += frame.totals().outer_text();
     fields.require(total < text_bound, "an impossible size");
   }
-  result.members = read_members(fields, total);
+  if (ending.is_coded()) {
+    result.noted.prefix = {fields.number(), fields.number(0, total)};
+    for (u64 count = fields.number(), position = 0; count != 0; --count) {
+      position += fields.number(1, own_position - 1 - position);
+      result.noted.marks.push_back(position);
+    }
+  }
+  const member_prefix& noted = result.noted.prefix;
+  result.members =
+      read_members(fields, total, noted.count != 0 ? std::optional(noted.size) : std::nullopt);
   return result;
 }
 
-field_reader read_listed_block(const input_file& file, const archive_origin& origin,
-                               const block_entry& entry, byte_buffer& buffer) {
-  const u64 offset = origin.start + entry.position;
-  // One huge page is quicker to get than dozens of small ones.
-  if (entry.size > page_block::huge_page / 8) buffer.resize(page_block::huge_page);
-  file.copy(offset, buffer.resize(entry.size));
-  const block found = open_block(buffer.view(), offset, origin);
-  if (found.kind != entry.kind() || block_entry::of(found, origin) != entry) {
-    throw_damaged("a block differs from its index", offset);
+void packed_directory::fetch_noted(const input_file& file, const archive_place& place, u64 memory) {
+  if (noted.prefix == member_prefix{} && noted.marks.empty()) return;
+  const u64 end = place.start + place.directory_position;
+  const u64 count = std::min(noted.prefix.count, noted.marks.size() * mark::most_members);
+  u64 name_bytes = 0;
+  const auto expect_room = [&] {
+    const u64 needed = memory_of_members(count, name_bytes);
+    if (needed > shares::names(memory)) throw memory_error("listing", needed / 2 * 3, memory);
+  };
+  expect_room();
+  std::vector<member> all;
+  all.reserve(count + members.size());
+  member_prefix reached;
+  std::string buffer;
+  for (const u64 position : noted.marks) {
+    const auto next = mark::of(copy_block(file, place.start + position, end, place, buffer));
+    if (!next || next->before != reached || next->after.count > count) throw_directory_differs(end);
+    name_bytes += next->name_bytes;
+    expect_room();
+    next->append_members(all);
+    reached = next->after;
   }
-  return {found.payload, offset};
+  if (reached != noted.prefix) throw_directory_differs(end);
+  std::ranges::move(members, std::back_inserter(all));
+  members = std::move(all);
 }
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -4,18 +4,20 @@
 #include "base/byte_buffer.hpp"
 #include "format/survey.hpp"
 #include "format/v2/group.hpp"
+#include "format/v2/mark.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 /// The options that the archive was started with. Only `limit` binds a reader.
-struct header {
+struct packed_header {
   u64 limit = no_limit;
   int level = 1;
   bool extreme = false;
   bool unwrap = true;
 
   [[nodiscard]] std::string payload() const;
-  static header read(const block& from);
+  [[nodiscard]] archive_facts facts() const;
+  static packed_header read(const block& from);
 };
 
 /// A block of literals or of sequences.
@@ -24,9 +26,9 @@ struct block_entry {
   u64 size;
   block_totals totals;
 
-  [[nodiscard]] block_kind kind() const {
-    return totals.is_group() ? block_kind::sequences : block_kind::literals;
-  }
+  [[nodiscard]] block_kind kind() const { return totals.kind(); }
+  /// The most that decoding it takes, with its payload and its result.
+  [[nodiscard]] u64 decode_memory() const;
   /// What the first fields of such a block claim.
   static block_entry of(const block& from, const archive_origin& origin);
   bool operator==(const block_entry&) const = default;
@@ -45,7 +47,8 @@ class frame_entry {
   [[nodiscard]] const block_totals& totals() const { return totals_; }
   [[nodiscard]] u64 literals() const { return literals_; }
 
-  /// The budget that decoding needs, and its share for each block of literals that is in work.
+  /// The budget that decoding from front to back needs, and its share for each block of literals
+  /// that is in work.
   [[nodiscard]] u64 decode_memory() const;
   [[nodiscard]] u64 block_memory() const { return block_memory_; }
   /// A decoder's ring is no smaller.
@@ -62,17 +65,27 @@ class frame_entry {
   u64 largest_block_ = 0;
 };
 
-struct directory {
-  std::vector<frame_entry> frames;
-  std::vector<member> members;
+/// The first members of an archive, and the positions of the marks that note them.
+struct noted_members {
+  member_prefix prefix;
+  std::vector<u64> marks;
 
-  static std::string bytes(const std::vector<frame_entry>& frames, const member_list& members);
-  static directory read(field_reader fields, u64 archive_start);
+  void put(std::string& directory) const;
 };
 
-/// Reads a block that a directory lists, into `buffer`, and checks that it is what that says. It is
-/// safe from many threads.
-field_reader read_listed_block(const input_file& file, const archive_origin& origin,
-                               const block_entry& entry, byte_buffer& buffer);
+struct packed_directory {
+  std::vector<frame_entry> frames;
+  noted_members noted;
+  /// Those that follow the noted ones.
+  std::vector<member> members;
 
-}  // namespace lzend::detail::v2
+  /// The part of a directory that lists the frames.
+  static std::string frame_bytes(const std::vector<frame_entry>& frames, bool coded);
+  static packed_directory read(const ending_reader& ending, u64 archive_start);
+
+  /// Puts the noted members before the others. Throws `memory_error` if they take more than
+  /// `memory`.
+  void fetch_noted(const input_file& file, const archive_place& place, u64 memory);
+};
+
+}  // namespace lzend::detail

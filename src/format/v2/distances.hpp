@@ -6,7 +6,7 @@
 
 #include "base/bits.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 /// The list of recent distances of lzend(5), which names each distance by a code of one byte and
 /// maybe a number.
@@ -67,4 +67,4 @@ class distance_list {
   std::array<u64, size> list_{};
 };
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -5,7 +5,7 @@
 #include "format/v2/distances.hpp"
 #include "format/v2/literal_block.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 namespace {
 
 constexpr u64 widest_line = bit(16) - 1;
@@ -82,11 +82,42 @@ line_layout read_layout(field_reader& fields, const block_totals& totals, stream
   return layout;
 }
 
+void put_stretches(std::string& out, std::span<const changed_stretch> all, bool turned,
+                   column_coder& coder) {
+  std::vector<u64> gaps;
+  std::vector<u64> sizes;
+  std::vector<u64> shifts;
+  u64 last = 0;
+  for (const changed_stretch& next : all) {
+    gaps.push_back(next.first - last);
+    sizes.push_back(next.size - 1);
+    if (turned) shifts.push_back(unsigned_form(next.shift));
+    last = next.end();
+  }
+  for (const auto* column : {&gaps, &sizes, &shifts}) coder.put(out, *column, 2);
+}
+
+std::vector<changed_stretch> read_stretches(field_reader& fields, u64 count, bool turned, u64 text,
+                                            stream_decoder& decoder) {
+  const std::vector<u64> gaps = read_column(fields, count, decoder);
+  const std::vector<u64> sizes = read_column(fields, count, decoder);
+  const std::vector<u64> shifts = read_column(fields, turned ? count : 0, decoder);
+  std::vector<changed_stretch> all;
+  for (u64 i = 0, last = 0; i < count; last = all[i++].end()) {
+    all.push_back({last + gaps[i], sizes[i] + 1, turned ? signed_form(shifts[i]) : 0});
+    constexpr std::int64_t farthest = changed_stretch::farthest_shift;
+    fields.require(all[i].end() <= text && std::abs(all[i].shift) <= farthest &&
+                       (!turned || all[i].size <= farthest),
+                   "an impossible stretch in the block");
+  }
+  return all;
+}
+
 }  // namespace
 
 void throw_unwrapped() {
   throw error(errc::does_not_fit,
-              "the archive holds its lines unwrapped, so its phrases do not spell its text; "
+              "the archive holds its text unwrapped, so its phrases do not spell its text; "
               "convert it with --greedy, or with a level and --no-unwrap");
 }
 
@@ -94,14 +125,33 @@ void throw_impossible_sequence(u64 offset) {
   throw_damaged("an impossible sequence in the block", offset);
 }
 
-void block_totals::put(std::string& out) const {
+void throw_wrong_text(u64 offset) {
+  throw_damaged("wrong checksum of the text, in the block", offset);
+}
+
+void throw_impossible_turn(u64 offset) {
+  throw_damaged("a turned stretch outside its frame, in the block", offset);
+}
+
+block_kind block_totals::kind() const {
+  if (!is_group()) return block_kind::literals;
+  return stretches == 0 ? block_kind::sequences : block_kind::changed_sequences;
+}
+
+block_totals& block_totals::operator+=(const block_totals& more) {
+  return *this = {sequences + more.sequences, literals + more.literals, text + more.text,
+                  added + more.added,         series + more.series,     stretches + more.stretches};
+}
+
+void block_totals::put(std::string& out, bool with_stretches) const {
   put_number(out, sequences);
   put_number(out, literals);
   if (!is_group()) return;
   for (const u64 value : {text, added, series}) put_number(out, value);
+  if (with_stretches) put_number(out, stretches);
 }
 
-block_totals block_totals::read(field_reader& fields) {
+block_totals block_totals::read(field_reader& fields, bool with_stretches) {
   block_totals totals;
   totals.sequences = fields.number(0, most_sequences);
   if (!totals.is_group()) {
@@ -113,23 +163,37 @@ block_totals block_totals::read(field_reader& fields) {
       fields.number(totals.literals, totals.literals + totals.sequences * sequence::longest_copy);
   totals.added = fields.number(0, 2 * totals.text);
   totals.series = fields.number(0, std::min(totals.added, most_series));
+  if (with_stretches) totals.stretches = fields.number(0, std::min(2 * totals.text, most_series));
   return totals;
 }
 
-block_totals group::totals() const {
-  block_totals sums{sequences.size(), 0, 0, layout.added(), layout.series().size()};
+block_totals sequence_group::totals() const {
+  block_totals sums{sequences.size(),  0, 0, layout.lines.added(), layout.lines.series().size(),
+                    layout.stretches()};
   for (const sequence& next : sequences) {
     sums.literals += next.literals;
-    sums.text += next.copy + next.literals;
+    sums.text += next.size();
   }
   return sums;
 }
 
-std::string group::payload(column_coder& coder, stream_decoder& decoder) const {
+u64 sequence_group::inner_reach(u64 inner_start) const {
+  u64 reach = 0;
+  for (const changed_stretch& turn : layout.turns) {
+    reach = std::max(reach, inner_start + turn.source() + turn.size);
+  }
+  return reach;
+}
+
+std::string sequence_group::payload(column_coder& coder, stream_decoder& decoder) const {
   std::string out;
-  totals().put(out);
+  const block_totals sums = totals();
+  sums.put(out, sums.stretches != 0);
   put_sequences(out, sequences, coder);
-  put_layout(out, layout, coder);
+  put_layout(out, layout.lines, coder);
+  if (sums.stretches != 0) put_number(out, layout.turns.size());
+  put_stretches(out, layout.turns, true, coder);
+  put_stretches(out, layout.cases, false, coder);
   put_number(out, checks.size());
   u64 last = 0;
   for (const text_check& next : checks) {
@@ -137,16 +201,22 @@ std::string group::payload(column_coder& coder, stream_decoder& decoder) const {
     put_fixed(out, next.hash, sizeof(u64));
     last = next.end;
   }
-  if (read({out, 0}, no_limit, decoder) != *this) throw_miscoded();
+  if (read({sums.kind(), out, 0}, no_limit, decoder) != *this) throw_miscoded();
   return out;
 }
 
-group group::read(field_reader fields, u64 limit, stream_decoder& decoder) {
-  const block_totals claimed = block_totals::read(fields);
-  fields.require(claimed.is_group(), "an impossible number");
-  group result;
+sequence_group sequence_group::read(const block& from, u64 limit, stream_decoder& decoder) {
+  field_reader fields(from.payload, from.offset);
+  const block_totals claimed =
+      block_totals::read(fields, from.kind == block_kind::changed_sequences);
+  fields.require(claimed.is_group() && claimed.kind() == from.kind, "an impossible number");
+  sequence_group result;
   result.sequences = read_sequences(fields, claimed.sequences, limit, decoder);
-  result.layout = read_layout(fields, claimed, decoder);
+  result.layout.lines = read_layout(fields, claimed, decoder);
+  const u64 turns = claimed.stretches != 0 ? fields.number(0, claimed.stretches) : 0;
+  result.layout.turns = read_stretches(fields, turns, true, claimed.text, decoder);
+  result.layout.cases =
+      read_stretches(fields, claimed.stretches - turns, false, claimed.text, decoder);
   fields.require(result.totals() == claimed, "a block differs from its totals");
   for (u64 count = fields.number(), last = 0; count != 0; --count) {
     last += fields.number(1, claimed.outer_text() - last);
@@ -156,4 +226,4 @@ group group::read(field_reader fields, u64 limit, stream_decoder& decoder) {
   return result;
 }
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -1,11 +1,12 @@
-// A block of sequences, with the line ends and the hashes of the text that they spell.
+// A block of sequences, with the layout and the hashes of the text that they spell.
 #pragma once
 
 #include "expand/sequence.hpp"
+#include "format/block.hpp"
 #include "format/v2/column.hpp"
-#include "unwrap/line_layout.hpp"
+#include "unwrap/text_layout.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 /// What a block adds to its frame. A block of literals has only `literals`.
 struct block_totals {
@@ -19,12 +20,17 @@ struct block_totals {
   /// The bytes of line ends.
   u64 added = 0;
   u64 series = 0;
+  /// How many are turned, and how many are changed in case.
+  u64 stretches = 0;
 
   [[nodiscard]] bool is_group() const { return sequences != 0; }
   [[nodiscard]] u64 outer_text() const { return text + added; }
 
-  void put(std::string& out) const;
-  static block_totals read(field_reader& fields);
+  [[nodiscard]] block_kind kind() const;
+  block_totals& operator+=(const block_totals& more);
+  /// Only a T block and a coded directory have the field `stretches`.
+  void put(std::string& out, bool with_stretches) const;
+  static block_totals read(field_reader& fields, bool with_stretches);
   bool operator==(const block_totals&) const = default;
 };
 
@@ -36,24 +42,27 @@ struct text_check {
 };
 
 /// Positions count from the group's start.
-struct group {
+struct sequence_group {
   std::vector<sequence> sequences;
-  line_layout layout;
+  text_layout layout;
   std::vector<text_check> checks;
 
   /// What decoding a group takes at most, beside its payload.
   static u64 memory_for(const block_totals& totals) {
-    return 96 * totals.sequences + 160 * totals.series;
+    return 96 * totals.sequences + 160 * (totals.series + totals.stretches);
   }
 
   [[nodiscard]] block_totals totals() const;
 
+  /// Where the inner text ends that its turned stretches show, if its own starts at `inner_start`.
+  [[nodiscard]] u64 inner_reach(u64 inner_start) const;
+
   /// Checks that the payload decodes to this group.
   [[nodiscard]] std::string payload(column_coder& coder, stream_decoder& decoder) const;
   /// Checks all that does not depend on other blocks. No phrase is longer than `limit`.
-  static group read(field_reader fields, u64 limit, stream_decoder& decoder);
+  static sequence_group read(const block& from, u64 limit, stream_decoder& decoder);
 
-  bool operator==(const group&) const = default;
+  bool operator==(const sequence_group&) const = default;
 };
 
 /// For a caller that wants the phrases of a text whose line ends have been taken out.
@@ -61,5 +70,9 @@ struct group {
 
 /// For a sequence that does not fit the frame so far.
 [[noreturn]] void throw_impossible_sequence(u64 offset);
+/// For text that differs from a check in the block at `offset`.
+[[noreturn]] void throw_wrong_text(u64 offset);
+/// For a turned stretch that shows bytes from outside the frame.
+[[noreturn]] void throw_impossible_turn(u64 offset);
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

@@ -1,6 +1,6 @@
 #include "format/v2/literal_block.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 namespace {
 
 enum form : u8 { plain, bases, forms };
@@ -23,19 +23,25 @@ void throw_miscoded() {
 
 u64 read_literal_count(field_reader& payload) { return payload.number(1, largest_literal_block); }
 
-void literal_decoder::decode(field_reader payload, byte_buffer& out, u64 wanted) {
-  const u64 count = read_literal_count(payload);
+void literal_decoder::decode(field_reader payload, byte_buffer& out) {
+  field_reader start = payload;
+  const u64 count = read_literal_count(start);
+  decode(payload, out.resize(count), count);
+}
+
+void literal_decoder::decode(field_reader payload, std::span<char> out, u64 wanted) {
+  const u64 count = payload.number(out.size(), out.size());
   if (payload.choice("form of literals", forms) == plain) {
     const coded_stream stream = coded_stream::read(payload, count, count);
     payload.expect_end();
-    return streams_.decode(stream, out.resize(count), std::min(count, wanted));
+    return streams_.decode(stream, out, std::min(count, wanted));
   }
   base_streams parts;
   for (std::string* part : {&parts.runs, &parts.bases, &parts.others}) {
     *part = streams_.decode(coded_stream::read(payload, 0, count - parts.size()));
   }
   payload.expect_end();
-  join_bases(parts, out.resize(count), payload.offset());
+  join_bases(parts, out, payload.offset());
 }
 
 bool literal_coder::code_as_bases(std::string_view literals, const coding& how,
@@ -66,4 +72,4 @@ void literal_coder::code(std::string_view literals, const coding& how, std::stri
   if (decoded_.view() != literals) throw_miscoded();
 }
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

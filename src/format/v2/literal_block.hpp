@@ -4,7 +4,7 @@
 #include "format/v2/bases.hpp"
 #include "format/v2/coded_stream.hpp"
 
-namespace lzend::detail::v2 {
+namespace lzend::detail {
 
 inline constexpr u64 largest_literal_block = bit(26);
 
@@ -19,8 +19,9 @@ class literal_decoder {
            2 * mebibyte;
   }
 
-  /// Only the first `wanted` literals in `out` are sure to be there.
-  void decode(field_reader payload, byte_buffer& out, u64 wanted = largest_literal_block);
+  /// `out` has the block's size. Only its first `wanted` literals are sure to be there.
+  void decode(field_reader payload, std::span<char> out, u64 wanted);
+  void decode(field_reader payload, byte_buffer& out);
 
  private:
   stream_decoder streams_;
@@ -47,4 +48,4 @@ class literal_coder {
 /// For a block that a writer has made, and could not read back.
 [[noreturn]] void throw_miscoded();
 
-}  // namespace lzend::detail::v2
+}  // namespace lzend::detail

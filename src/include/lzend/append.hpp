@@ -28,7 +28,9 @@ struct append_options {
 /// which `tally` counts as a break.
 ///
 /// It writes a new file beside the old one, and `finish` puts that in its place. Until then, and
-/// after any failure, the old file is unchanged. A file that is missing is created.
+/// after any failure, the old file is unchanged. A file that is missing or empty gets a new
+/// archive. The new file has the old one's owner, permissions and extended attributes, or else it
+/// is refused.
 ///
 /// The constructor waits for other appenders of the file, and reads only its index. The first
 /// `write` or `finish` checks every block, and loads the last frame or parses the old text again.
@@ -48,6 +50,8 @@ class LZEND_API archive_appender final : public archive_builder {
   [[nodiscard]] bool has_member(std::string_view name) const;
   /// The size of the new file so far.
   [[nodiscard]] std::uint64_t written() const;
+  /// After `finish`: empty, unless the new file is in place and could not be synced there.
+  [[nodiscard]] const std::string& warning() const;
 
  private:
   class work;

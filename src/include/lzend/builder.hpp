@@ -18,7 +18,7 @@ class text_encoder;
 /// pieces.
 ///
 /// The archive is complete only after `finish`; the destructor writes nothing. After an exception,
-/// every later call throws that exception again.
+/// every later call throws that exception again. A call from within one of its callbacks throws.
 class LZEND_API archive_builder {
  public:
   /// `output` is only called from within this object's functions, on the caller's thread.
@@ -32,7 +32,9 @@ class LZEND_API archive_builder {
   void write(std::string_view text);
 
   /// Names the next `size` bytes that have no name yet. It may come at any time before `finish`.
-  /// If there are members, their sizes must add up to the whole text.
+  /// If there are members, their sizes must add up to the whole text. At a level, name each
+  /// before the text behind it is written: only then is it in the catalogue, and found in a file
+  /// that is cut short.
   void add_member(std::string_view name, std::uint64_t size);
 
   /// Changes the memory budget from here on, and ends the frame if its index no longer fits.
@@ -41,6 +43,9 @@ class LZEND_API archive_builder {
   void finish();
 
   [[nodiscard]] phrase_tally tally() const;
+  /// How much of its budget others may use for now, such as the threads of a source. It shrinks as
+  /// the index grows.
+  [[nodiscard]] std::uint64_t lendable_memory() const;
 
  protected:
   archive_builder();

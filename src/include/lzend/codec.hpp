@@ -31,7 +31,8 @@ class LZEND_API codec {
 };
 
 struct decoder_options {
-  /// Bytes that the phrases of one frame may take; 0 is `default_memory_budget()`.
+  /// Bytes that one frame may take: its phrases, or its literals and sequences; 0 is
+  /// `default_memory_budget()`.
   std::uint64_t memory = 0;
   /// If set, it receives the phrases and the text too.
   phrase_handler* handler = nullptr;

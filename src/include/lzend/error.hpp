@@ -66,4 +66,11 @@ class LZEND_API memory_error : public error {
   std::uint64_t allowed_;
 };
 
+/// A parser's budget that would do with a lower `parser_options::limit`.
+class LZEND_API limit_error : public memory_error {
+ public:
+  limit_error(std::uint64_t needed, std::uint64_t allowed)
+      : memory_error("parsing with this limit", needed, allowed) {}
+};
+
 }  // namespace lzend

@@ -1,6 +1,7 @@
 // Writing files so that nothing is lost.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -28,6 +29,45 @@ class LZEND_API owned_descriptor {
 
 /// Writes all the bytes, also to a descriptor that does not block. Throws `errc::io`.
 LZEND_API void write_fully(int descriptor, std::string_view bytes);
+
+/// Writes to a regular file, and leaves holes for whole blocks of zeros.
+class LZEND_API sparse_writer {
+ public:
+  /// Whether skipping bytes there reads back as zeros: a regular file, written at its end.
+  static bool suits(int descriptor);
+
+  explicit sparse_writer(int descriptor);
+  sparse_writer(const sparse_writer&) = delete;
+  sparse_writer& operator=(const sparse_writer&) = delete;
+  /// Even a run that fails leaves the zeros that it has passed.
+  ~sparse_writer();
+
+  /// These throw what `write_fully` does.
+  void write(std::string_view bytes);
+  void finish();
+  /// Like writing so many zeros.
+  void skip(std::uint64_t zeros) {
+    hole_ += zeros;
+    offset_ += zeros;
+  }
+
+ private:
+  void put(std::string_view bytes);
+
+  int descriptor_;
+  std::uint64_t offset_;    // Of the next byte, in the file.
+  std::uint64_t hole_ = 0;  // Zeros before it that have not been skipped yet.
+};
+
+/// Gives one open file or directory another's permissions and, as far as the process may, its owner
+/// and group. It lets in nobody whom the other keeps out. A directory stays open to its owner.
+LZEND_API void copy_access(int from, int to);
+
+/// The widest permission bits that, with no ACL, let in nobody whom this open file keeps out.
+LZEND_API unsigned plain_mode(int descriptor);
+
+/// Waits until the names in a directory are on disk, where that can be had.
+LZEND_API void sync_directory(const std::string& path);
 
 /// Gets a temporary file's path just before the file is made, and null once it is gone or renamed.
 /// The path stays in place between the two, so that a signal handler can remove the file.
@@ -58,9 +98,10 @@ class LZEND_API pending_file {
   /// Syncs the file, renames it, and syncs the directory. Unless `replace` is set, a file that has
   /// the name already is kept, and the error's code is `std::errc::file_exists`.
   void commit(bool replace);
+  /// Whether it has its name. A `commit` that throws may have come that far, and not synced it.
+  [[nodiscard]] bool is_in_place() const { return temporary_.empty(); }
 
  private:
-  void rename_into_place(bool replace);
   void forget_temporary();
 
   std::string path_;

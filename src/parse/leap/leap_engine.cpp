@@ -74,7 +74,7 @@ class leap_engine final : public parse_engine {
   void require_memory(u64 budget) const {
     const bool limited = options_.limit != no_limit;
     const u64 needed = memory_for(limited ? std::max(options_.limit, lookahead_) : lookahead_);
-    if (needed > budget) throw memory_error("parsing with this limit", needed, budget);
+    if (needed > budget) throw limit_error(needed, budget);
   }
 
   void parse_phrase() {

@@ -1,5 +1,7 @@
 #include "parse/packed/packed_parser.hpp"
 
+#include "base/shares.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -34,8 +36,8 @@ bool is_run(const long_match& found) { return found.length() > found.distance; }
 
 packed_sizes packed_sizes::plan(const level_settings& level, u64 limit, u64 budget) {
   packed_sizes sizes;
-  const u64 longest =
-      std::clamp(std::bit_floor(budget / 100), 128 * kibibyte, text_ring::usual_size / 8);
+  const u64 longest = std::clamp(std::bit_floor(shares::longest_copy(budget)), 128 * kibibyte,
+                                 text_ring::usual_size / 8);
   sizes.longest = std::min(longest, limit - 1);
   sizes.window = 8 * longest;
   sizes.block = level.block;
@@ -61,7 +63,8 @@ packed_parser::packed_parser(sequence_store& store, const packed_sizes& sizes, u
       block_origin_(block_origin) {}
 
 void packed_parser::grow_table(u64 budget) {
-  if (table_.crowded() && memory() + table_.bytes() <= budget && table_.bytes() <= budget / 5) {
+  if (table_.crowded() && memory() + table_.bytes() <= budget &&
+      table_.bytes() <= shares::anchor_table(budget)) {
     table_.double_size();
   }
 }
@@ -105,7 +108,8 @@ void packed_parser::index_old_text(u64 budget) {
 
 void packed_parser::feed(std::string_view chunk, u64 budget) {
   const u64 window = sizes_.window;
-  if (text_.ring().is_too_narrow() && memory() + window <= budget && window <= budget / 16) {
+  if (text_.ring().is_too_narrow() && memory() + window <= budget &&
+      window <= shares::parser_ring(budget)) {
     text_.ring().widen();
     sizes_.window *= 2;
   }

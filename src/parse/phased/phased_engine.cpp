@@ -74,7 +74,7 @@ class phased_engine final : public parse_engine {
         limit_ == no_limit ? 0 : text_window::cost(3 * std::min(limit_, largest_bound));
     const u64 needed = std::max(text, window_.memory()) + least_trie_memory +
                        phase_bytes_a_byte * (first_bound() + phase_length(first_bound()));
-    if (needed > budget) throw memory_error("parsing with this limit", needed, budget);
+    if (needed > budget) throw limit_error(needed, budget);
   }
 
   void reserve(u64 bound) {

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <lzend/archive.hpp>
+
+#include <map>
+
+#include "format/packed.hpp"
+
+namespace lzend::detail {
+
+/// The catalogue of one archive. It only saves time, so one that is damaged or does not fit the
+/// budget acts as if it listed nothing. Safe from many threads.
+class catalogue {
+ public:
+  catalogue(const input_file& file, const archive_place& place, u64 text_size, u64 memory);
+
+  /// `text` counts from the start of that archive's.
+  [[nodiscard]] std::optional<std::string> rows_for(extent text) const;
+  /// As many as take `memory`.
+  [[nodiscard]] std::vector<member_rows> all(u64 memory) const;
+
+ private:
+  std::optional<archive> rows_;
+  /// For each stretch of the text, where its rows lie in the catalogue's own text.
+  std::map<std::pair<u64, u64>, extent> listed_;
+};
+
+}  // namespace lzend::detail

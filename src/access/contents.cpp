@@ -1,0 +1,207 @@
+#include <lzend/contents.hpp>
+#include <lzend/text.hpp>
+
+#include "access/block_cache.hpp"
+#include "access/member_listing.hpp"
+#include "contents/path_pattern.hpp"
+
+namespace lzend {
+
+using detail::u64;
+
+class contents::state {
+ public:
+  /// A member, or text that has no name.
+  struct stretch {
+    const member* named;
+    extent text;
+  };
+
+  state(archive opened, std::string name) : source(std::move(opened)), own_name(std::move(name)) {
+    const archive_info& info = source.info();
+    // Text on the two sides of a hole of unknown size must not pass for one file.
+    if (info.torn_at) breaks.push_back(*info.torn_at);
+    for (const auto& part : file().parts()) {
+      if (file().is_recovered()) breaks.push_back(part.text.end());
+      if (part.is_cut) cuts.push_back(part.text.end());
+    }
+    stretches.reserve(info.members.size() + 1);
+    for (const member& next : info.members) {
+      add_unnamed(next.offset);
+      stretches.push_back({&next, {next.offset, next.size}});
+    }
+    add_unnamed(info.text_size);
+    if (stretches.empty()) stretches.push_back({nullptr, {}});
+  }
+
+  [[nodiscard]] detail::archive_state& file() const { return detail::archive_access::of(source); }
+
+  [[nodiscard]] std::string_view name_of(std::size_t number) const {
+    const stretch& found = stretches.at(number);
+    if (found.named != nullptr) return found.named->name;
+    return source.info().members.empty() ? std::string_view(own_name) : "";
+  }
+
+  const name_tree& tree() {
+    const std::scoped_lock lock(mutex_);
+    if (!tree_) {
+      const auto item_at = [this](std::size_t i) { return name_tree::item{name_of(i)}; };
+      tree_.emplace(stretches.size(), item_at, name_tree::repeats::numbered,
+                    file().memory_for_names());
+      set_aside(0);
+    }
+    return *tree_;
+  }
+
+  // The last few listings stay, as far as they fit a small share of the budget.
+  std::shared_ptr<const tar_listing> inside(std::size_t number) {
+    const std::scoped_lock lock(listing_mutex_);
+    if (plain_.empty()) plain_.resize(stretches.size());
+    if (plain_.at(number)) return nullptr;
+    if (auto known = listings_.find(number))
+      return std::static_pointer_cast<const tar_listing>(known);
+    const u64 room = detail::shares::listings(file().memory());
+    if (kept_memory_ > room) listings_.clear();
+    std::vector<entry> entries = detail::list_tar(file(), stretches[number].text);
+    plain_[number] = entries.empty();
+    if (entries.empty()) return nullptr;
+    const auto item_at = [&](std::size_t i) {
+      return name_tree::item{entries[i].name, entries[i].type == entry_type::directory};
+    };
+    name_tree names(entries.size(), item_at, name_tree::repeats::last_wins,
+                    file().memory_for_names());
+    u64 memory = names.memory();
+    for (const entry& next : entries) memory += detail::memory_of(next);
+    const auto listing =
+        std::make_shared<const tar_listing>(tar_listing{std::move(entries), std::move(names)});
+    kept_memory_ = std::max(memory, std::min(kept_memory_ + memory, room));
+    listings_.set_size(room);
+    listings_.get(number, memory, [&] { return listing; });
+    const std::scoped_lock tree_lock(mutex_);
+    set_aside(kept_memory_ + (memory > room ? 0 : memory));
+    return listing;
+  }
+
+  archive source;
+  std::string own_name;
+  std::vector<stretch> stretches;
+  std::vector<u64> breaks;
+  std::vector<u64> cuts;
+
+ private:
+  void add_unnamed(u64 until) {
+    for (u64 from = stretches.empty() ? 0 : stretches.back().text.end(); from < until;) {
+      const auto next_break = std::ranges::upper_bound(breaks, from);
+      const u64 end = next_break == breaks.end() ? until : std::min(until, *next_break);
+      stretches.push_back({nullptr, {from, end - from}});
+      from = end;
+    }
+  }
+
+  void set_aside(u64 listings) {
+    file().set_aside(stretches.size() * sizeof(stretch) + (tree_ ? tree_->memory() : 0) + listings);
+  }
+
+  std::mutex mutex_;
+  std::optional<name_tree> tree_;
+  std::mutex listing_mutex_;
+  std::vector<bool> plain_;
+  detail::block_cache listings_;
+  u64 kept_memory_ = 0;
+};
+
+contents::contents(archive source, std::string own_name)
+    : state_(std::make_shared<state>(std::move(source), std::move(own_name))) {}
+
+const archive& contents::source() const { return detail::unmoved(state_).source; }
+std::size_t contents::size() const { return detail::unmoved(state_).stretches.size(); }
+bool contents::is_nameless() const { return size() == 1 && source().info().members.empty(); }
+const name_tree& contents::tree() const { return detail::unmoved(state_).tree(); }
+
+member contents::operator[](std::size_t number) const {
+  const std::string_view name = detail::unmoved(state_).name_of(number);
+  const extent text = state_->stretches[number].text;
+  return {std::string(name), text.offset, text.size};
+}
+
+bool contents::is_cut(std::size_t number) const {
+  const state::stretch& found = detail::unmoved(state_).stretches.at(number);
+  return found.named == nullptr && std::ranges::binary_search(state_->cuts, found.text.end());
+}
+
+std::shared_ptr<const tar_listing> contents::inside(std::size_t number) const {
+  return detail::unmoved(state_).inside(number);
+}
+
+entry contents::find(std::string_view name) const {
+  const auto as_entry = [&](const member& whole) {
+    return entry{std::string(name), entry_type::file, whole.offset, whole.size};
+  };
+  const std::vector<member>& members = source().info().members;
+  if (std::ranges::find(members, name, &member::name) != members.end()) {
+    return as_entry(source().find(name));
+  }
+
+  const detail::path_pattern path(name);
+  const auto look_inside = [&](std::size_t number, std::size_t first) -> std::optional<entry> {
+    const auto listing = inside(number);
+    if (!listing) return std::nullopt;
+    const auto found = path.find(listing->tree, first, false);
+    if (found.empty() || found[0].used != path.size()) return std::nullopt;
+    const name_tree::node& node = listing->tree[found[0].node];
+    if (node.is_directory) return entry{std::string(name), entry_type::directory};
+    entry file = listing->entries[node.item];
+    file.name = name;
+    return file;
+  };
+  if (auto file = is_nameless() ? look_inside(0, 0) : std::nullopt) return *file;
+  for (const detail::path_pattern::match& found : path.find(tree(), 0, false)) {
+    if (tree()[found.node].is_directory) break;
+    const std::size_t number = tree()[found.node].item;
+    if (found.used == path.size()) return as_entry((*this)[number]);
+    if (auto file = look_inside(number, found.used)) return *file;
+    throw error(errc::unknown_member, "no member '" + printable(name) + "': '" +
+                                          printable(tree().path(found.node)) + "' " +
+                                          (inside(number) ? "has no such file" : "is no tar"));
+  }
+  return as_entry(source().find(name));
+}
+
+void contents::copy(const entry& file, extent range, const byte_callback& output,
+                    u64 planned_end) const {
+  if (range.offset > file.size || range.size > file.size - range.offset) {
+    throw error(errc::out_of_range, "range " + std::to_string(range.offset) + ":" +
+                                        std::to_string(range.size) + " passes the end: '" +
+                                        printable(file.name) + "' has " +
+                                        std::to_string(file.size) + " bytes");
+  }
+  if (file.data.empty()) {
+    return source().copy(file.offset + range.offset, range.size, output, planned_end);
+  }
+  const std::string zeros(std::min(range.size, 256 * detail::kibibyte), '\0');
+  u64 at = range.offset;
+  const auto pass_zeros = [&](u64 until) {
+    for (u64 size = 0; at < until; at += size) {
+      size = std::min<u64>(until - at, zeros.size());
+      output(std::string_view(zeros).substr(0, size));
+    }
+  };
+  u64 stored = file.offset;
+  for (const extent& part : file.data) {
+    pass_zeros(std::min(part.offset, range.end()));
+    if (const u64 until = std::min(part.end(), range.end()); at < until) {
+      source().copy(stored + (at - part.offset), until - at, output, planned_end);
+      at = until;
+    }
+    stored += part.size;
+  }
+  pass_zeros(range.end());
+}
+
+std::string contents::read(const entry& file) const {
+  std::string text;
+  copy(file, {0, file.size}, [&](std::string_view part) { text += part; });
+  return text;
+}
+
+}  // namespace lzend

@@ -1,0 +1,137 @@
+#include <lzend/fasta.hpp>
+#include <lzend/text.hpp>
+
+#include <charconv>
+#include <cmath>
+
+#include "access/member_listing.hpp"
+#include "contents/fasta_scanner.hpp"
+
+namespace lzend {
+namespace {
+
+using detail::u64;
+
+constexpr u64 printed_width = 60;
+
+/// Takes a number off the front, such as "1,000", "1e3" or "1.5k".
+std::optional<u64> take_number(std::string_view& text) {
+  const u64 length = std::min(text.find_first_not_of("0123456789,.eE+"), text.size());
+  std::string digits(text.substr(0, length));
+  std::erase(digits, ',');
+  if (digits.starts_with('+')) digits.erase(0, 1);
+  long double value = 0;
+  const char* const end = digits.data() + digits.size();
+  if (digits.empty() || std::from_chars(digits.data(), end, value).ptr != end) return std::nullopt;
+  text.remove_prefix(length);
+  if (const u64 unit = text.empty() ? no_limit : std::string_view("kKmMgG").find(text[0]);
+      unit < 6) {
+    for (u64 i = 0; i <= unit / 2; ++i) value *= 1000;
+    text.remove_prefix(1);
+  }
+  return static_cast<u64>(std::min(value + 1e-6L, 1e18L));
+}
+
+[[noreturn]] void refuse_region(std::string_view text, const std::string& cause) {
+  throw error(errc::bad_argument, "the region '" + printable(text) + "' " + cause);
+}
+
+}  // namespace
+
+fasta_index::fasta_index(archive source, extent file) : source_(std::move(source)), file_(file) {
+  if (file.offset > source_.size() || file.size > source_.size() - file.offset) {
+    throw error(errc::out_of_range, "the file passes the end of the text");
+  }
+  for (entry& next : detail::list_records(detail::archive_access::of(source_), file)) {
+    if (by_name_.emplace(next.name, records_.size()).second) records_.push_back(std::move(next));
+  }
+}
+
+std::string fasta_index::fai() const {
+  std::string text;
+  for (const entry& next : records_) {
+    text += next.name;
+    for (const u64 value :
+         {next.size, next.offset - file_.offset, next.line_bases, next.line_bytes}) {
+      (text += '\t') += std::to_string(value);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+std::optional<fasta_index::region> fasta_index::find(std::string_view text) const {
+  u64 colon = text.rfind(':');
+  std::string_view name = text.substr(0, colon);
+  if (text.starts_with('{')) {
+    const u64 close = text.find('}');
+    if (close == std::string_view::npos) refuse_region(text, "has no closing brace");
+    name = text.substr(1, close - 1);
+    colon = close + 1 < text.size() ? close + 1 : std::string_view::npos;
+    if (colon < text.size() && text[colon] != ':')
+      refuse_region(text, "has no colon after its name");
+  } else if (colon != std::string_view::npos && by_name_.contains(text)) {
+    if (by_name_.contains(name)) refuse_region(text, "is ambiguous; put the name in braces");
+    name = text;
+    colon = std::string_view::npos;
+  }
+  const auto named = by_name_.find(name);
+  if (named == by_name_.end()) return std::nullopt;
+
+  std::string_view rest = colon == std::string_view::npos ? "" : text.substr(colon + 1);
+  const u64 first = std::max<u64>(take_number(rest).value_or(1), 1);
+  u64 last = 0;
+  if (rest.starts_with('-')) last = take_number(rest = rest.substr(1)).value_or(0);
+  if (!rest.empty()) refuse_region(text, "is not NAME, NAME:FROM or NAME:FROM-TO");
+  if (last != 0 && last < first) refuse_region(text, "ends before it starts");
+  const u64 size = records_[named->second].size;
+  const u64 from = std::min(first - 1, size);
+  return region{named->second,
+                {from, (last == 0 ? size : std::min(last, size)) - from},
+                last > size || from == size};
+}
+
+// Like samtools, it works out where the first base lies, and from there takes what are bases.
+void fasta_index::copy(const region& wanted, const byte_callback& output) const {
+  const entry& record = records_.at(wanted.record);
+  if (wanted.bases.size == 0 || record.line_bases == 0) return;
+  const auto place_of = [&](u64 base) {
+    return record.offset + base / record.line_bases * record.line_bytes + base % record.line_bases;
+  };
+  u64 at = place_of(wanted.bases.offset);
+  u64 until = place_of(wanted.bases.end() - 1) + 1;
+  std::string bases;
+  for (u64 left = wanted.bases.size; left != 0; at = std::exchange(until, until + left)) {
+    until = std::min(until, file_.end());
+    if (at >= until)
+      throw error(errc::wrong_format, "the sequence '" + printable(record.name) + "' ends early");
+    source_.copy(at, until - at, [&](std::string_view part) {
+      bases = part;
+      std::erase_if(bases, [](char byte) { return !detail::is_base(byte); });
+      bases.resize(std::min<u64>(bases.size(), left));
+      left -= bases.size();
+      output(bases);
+    });
+  }
+}
+
+void fasta_index::print(const region& wanted, std::string_view title,
+                        const byte_callback& output) const {
+  std::string lines = '>' + std::string(title) + '\n';
+  u64 column = 0;
+  copy(wanted, [&](std::string_view bases) {
+    while (!bases.empty()) {
+      const std::string_view part = bases.substr(0, printed_width - column);
+      bases.remove_prefix(part.size());
+      lines += part;
+      column = (column + part.size()) % printed_width;
+      if (column == 0) lines += '\n';
+    }
+    output(lines);
+    lines.clear();
+  });
+  if (column != 0) lines += '\n';
+  output(lines);
+}
+
+}  // namespace lzend

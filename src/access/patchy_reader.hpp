@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mutex>
+
+#include "access/frame_reader.hpp"
+#include "expand/phrase_store.hpp"
+#include "format/recovery.hpp"
+
+namespace lzend::detail {
+
+/// Reads frames of phrases that have lost some of their groups, one frame at a time.
+///
+/// It loads a frame twice: once with zeros for the lost text, and once as the mask of that, where
+/// every explicit byte is a zero and lost text is not. The copies then spread both alike.
+class patchy_reader final : public frame_reader {
+ public:
+  patchy_reader(const input_file& file, u64 memory) : file_(file), account_(memory) {}
+
+  void add(std::shared_ptr<const patchy_phrases> frame) { frames_.push_back(std::move(frame)); }
+  window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
+  void unload() override;
+
+  // Only an archive that has been recovered has such a reader, and that has no use for these.
+  archive_facts add(const archive_place& /*place*/) override { refuse(); }
+  std::vector<phrase> phrases(u64 /*frame*/, u64 /*first*/, u64 /*before*/) override { refuse(); }
+  void load_all() override {}
+
+ private:
+  [[noreturn]] static void refuse();
+  /// Returns whether anything is lost.
+  bool load(u64 frame, phrase_store& store, bool as_mask) const;
+
+  const input_file& file_;
+  std::vector<std::shared_ptr<const patchy_phrases>> frames_;
+  std::mutex mutex_;
+  memory_account account_;
+  u64 loaded_ = no_limit;
+  std::optional<phrase_store> text_;
+  std::optional<phrase_store> mask_;
+};
+
+}  // namespace lzend::detail

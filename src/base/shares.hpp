@@ -1,0 +1,60 @@
+// How a memory budget is shared out. Each function takes the bytes that are being divided, and
+// gives the most that one use may have of them.
+#pragma once
+
+#include <algorithm>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail::shares {
+
+// Writing at a level. These depend on the budget alone, never on the number of threads, so that
+// frames end at the same places with any number. The frame's literals and sequences get the rest.
+
+constexpr u64 literal_coder(u64 budget) { return budget / 3; }
+constexpr u64 anchor_table(u64 budget) { return budget / 5; }
+constexpr u64 strand_table(u64 budget) { return budget / 10; }
+constexpr u64 parser_ring(u64 budget) { return budget / 16; }
+constexpr u64 catalogue(u64 budget) { return budget / 16; }
+constexpr u64 longest_copy(u64 budget) { return budget / 100; }
+
+// What the frame has not taken yet is spare. Threads borrow it, and give it back as the frame
+// grows.
+
+constexpr u64 source_threads(u64 spare) { return spare / 4; }
+constexpr u64 coder_threads(u64 spare) { return spare - source_threads(spare); }
+constexpr u64 table_growth(u64 spare) { return spare / 2; }
+
+// Decoding from front to back. The frame comes first, and these share what it leaves.
+
+constexpr u64 decoder_ring(u64 spare) { return spare / 4; }
+constexpr u64 decoder_threads(u64 spare) { return spare / 4; }
+constexpr u64 waiting_groups(u64 spare) { return spare / 4; }
+/// A block that claims more than the budget allows is gathered this far, in case it is only cut.
+constexpr u64 oversized_block(u64 budget) { return budget / 4; }
+
+// Reading parts. The buffers of the threads that decode blocks come first.
+
+constexpr u64 piped_archive(u64 budget) { return budget / 4; }
+constexpr u64 names(u64 budget) { return budget / 4 * 3; }
+constexpr u64 listings(u64 budget) { return std::min(budget / 16, 256 * mebibyte); }
+constexpr u64 open_catalogue(u64 budget) { return budget / 8; }
+constexpr u64 block_decoders(u64 budget) { return budget / 4; }
+/// A second decoder halves the time, and so may take more.
+constexpr u64 two_block_decoders(u64 budget) { return budget / 5 * 3; }
+/// When a long read must share the rest with the caches, a wide window spares the most work.
+constexpr u64 window_text(u64 rest) { return rest / 8 * 5; }
+constexpr u64 window_plan(u64 rest) { return rest / 4; }
+/// A cache that cannot hold all literals is of no use to a long read, so they get this or nothing.
+constexpr u64 all_literals(u64 rest) { return rest / 2; }
+constexpr u64 cached_groups(u64 caches) { return caches / 2; }
+
+// Searching, and rewriting an archive.
+
+constexpr u64 search_hits(u64 budget) { return budget / 8; }
+constexpr u64 longest_line(u64 budget) { return budget / 4; }
+/// A decoder that needs more than this beside a parser works by windows, in the next share.
+constexpr u64 whole_frame_beside_parser(u64 budget) { return budget / 2; }
+constexpr u64 windows_beside_parser(u64 budget) { return budget / 3; }
+
+}  // namespace lzend::detail::shares

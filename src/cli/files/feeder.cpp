@@ -1,0 +1,224 @@
+#include "cli/files/feeder.hpp"
+
+#include <set>
+#include <utility>
+
+#include "cli/files/source_stream.hpp"
+#include "tool/failure.hpp"
+#include "tool/units.hpp"
+
+namespace lzend::cli {
+namespace {
+
+/// An input that starts early decodes no further than this, and does not start with less than a
+/// quarter.
+constexpr std::uint64_t most_early_memory = 128 * mebibyte;
+
+std::string budget_is_full(const command& run) {
+  return "the index has filled the memory budget of " +
+         readable_size(run.settings().parsing.memory);
+}
+
+}  // namespace
+
+std::string text_name(const options& settings, const std::string& path) {
+  if (path == "-") return settings.stdin_name.value_or(path);
+  return settings.from == compression::none ? path : without_compression_suffix(path);
+}
+
+std::string member_name(const options& settings, const std::string& path) {
+  return settings.prefix + text_name(settings, path);
+}
+
+std::optional<parser_options> parsing_asked_for(const options& settings, const archive& old) {
+  parser_options result = settings.parsing;
+  result.memory = 0;
+  if (result.level != 0 || settings.greedy || result.fast || settings.engine_given) return result;
+  const parser_options before = old.parsed_with();
+  if (!settings.limit_given && (result.unwrap || before.level == 0)) return std::nullopt;
+  result = before;
+  result.unwrap = before.unwrap && settings.parsing.unwrap;
+  if (settings.limit_given) result.limit = settings.parsing.limit;
+  return result;
+}
+
+void refuse_equal_names(const command& run) {
+  std::set<std::string> names;
+  for (const std::string& path : run.inputs()) {
+    const std::string name = member_name(run.settings(), path);
+    if (!names.insert(name).second) {
+      throw failure(display_name(path) + ": duplicate member name '" + printable(name) + "'");
+    }
+  }
+}
+
+parser_options within_budget(const command& run) {
+  parser_options result = run.settings().parsing;
+  result.memory = run.library_memory();
+  return result;
+}
+
+void parsing_watch::update(const phrase_tally& now) {
+  if (now.frame_breaks != 0 && run_.done().frame_breaks.get() == 0) {
+    run_.report().notice(budget_is_full(run_) +
+                         ", so a new frame starts. Later text cannot copy from earlier frames, and "
+                         "what it shares with them is stored again. Raise --memory for a smaller "
+                         "archive.");
+  }
+  run_.done().update(seen_, now);
+}
+
+template <class Work>
+void feeder::build(Work work) {
+  try {
+    work();
+  } catch (const error& problem) {
+    const bool one_frame = run_.settings().format != format::lzend;
+    if (problem.cause() != errc::does_not_fit || !one_frame || target_.tally().frame_breaks == 0) {
+      throw;
+    }
+    throw error(errc::does_not_fit, budget_is_full(run_) +
+                                        ", and this format holds one parsing only; raise --memory, "
+                                        "or use --format lzend");
+  }
+  watch_.update(target_.tally());
+  lendable_ = target_.lendable_memory();
+}
+
+feeder::feeder(command& run, archive_builder& target)
+    : run_(run),
+      target_(target),
+      watch_(run),
+      relay_(run.settings().threaded(), [this](std::string_view bytes) {
+        name_ended_members();
+        build([&] { target_.write(bytes); });
+        consumed_ += bytes.size();
+        run_.done().text.add(bytes.size());
+      }) {}
+
+void feeder::name_ended_members() {
+  const std::scoped_lock lock(ended_mutex_);
+  for (; !ended_.empty() && ended_[0].offset + ended_[0].size <= consumed_; ended_.pop_front()) {
+    target_.add_member(ended_[0].name, ended_[0].size);
+  }
+}
+
+void feeder::feed(task& job, bool named) {
+  const options& settings = run_.settings();
+  relay_.run([&] {
+    std::uint64_t offset = 0;
+    for (std::size_t i = 0; i < job.inputs.size(); ++i) {
+      const std::unique_ptr<source_stream> text = take_turn(job, i);
+      job.note_opened(text->file());
+      start_next_inputs(job, i);
+      std::uint64_t size = 0;
+      run_.blame(
+          text->file().name(), [&] { size = send(*text); }, false);
+      // As from an xargs that had no names.
+      if (!named || (size == 0 && settings.implied_stdin && !settings.stdin_name)) continue;
+      const std::scoped_lock lock(ended_mutex_);
+      ended_.push_back(
+          {member_name(settings, job.inputs[i]), std::exchange(offset, offset + size), size});
+    }
+  });
+  name_ended_members();
+  build([&] { target_.finish(); });
+}
+
+std::unique_ptr<source_stream> feeder::open(const std::string& path) {
+  source_options reading;
+  reading.memory = run_.library_memory();
+  reading.on_memory = [this](std::uint64_t bytes) { make_room_for_window(bytes); };
+  reading.on_warning = [this, path](const std::string& text) {
+    run_.report().warning(display_name(path) + ": " + text);
+  };
+  reading.threads = run_.settings().parsing.threads;
+  reading.spare_memory = [this] {
+    const std::uint64_t lendable = lendable_;
+    return lendable - std::min(lendable, early_memory());
+  };
+  return std::make_unique<source_stream>(path, run_.done().read, relay_.cancel(),
+                                         run_.settings().from, reading);
+}
+
+std::unique_ptr<source_stream> feeder::take_turn(const task& job, std::size_t number) {
+  if (!early_.empty() && early_[0].number == number) {
+    std::unique_ptr<source_stream> started = std::move(early_[0].stream);
+    early_.pop_front();
+    if (started->stop_early()) return started;
+  }
+  return open(job.inputs[number]);
+}
+
+std::uint64_t feeder::early_memory() const {
+  std::uint64_t sum = 0;
+  for (const early_input& next : early_) sum += next.memory;
+  return sum;
+}
+
+// Only a regular file starts early, as it can start again if its memory is needed after all. With
+// two threads the parser has the other, unless the source is so slow that it mostly waits.
+void feeder::start_next_inputs(const task& job, std::size_t number) {
+  const options& settings = run_.settings();
+  const unsigned threads =
+      settings.parsing.threads != 0 ? settings.parsing.threads : default_threads();
+  const bool is_slow = settings.from == compression::xz || settings.from == compression::bzip2;
+  if (settings.from == compression::none || threads < (is_slow ? 2U : 3U)) return;
+  for (std::size_t next = early_.empty() ? number + 1 : early_.back().number + 1;
+       next < job.inputs.size() && early_.size() < std::max(threads - 2, 1U); ++next) {
+    const std::uint64_t spare = lendable_ / 2;
+    const std::uint64_t memory =
+        std::min(spare - std::min(spare, early_memory()), most_early_memory);
+    struct stat status {};
+    if (memory < most_early_memory / 4 || job.inputs[next] == "-" ||
+        !status_of(job.inputs[next], status) || !S_ISREG(status.st_mode)) {
+      return;
+    }
+    try {
+      early_.push_back({next, memory, open(job.inputs[next])});
+    } catch (const failure&) {
+      return;  // It fails again in its turn.
+    }
+    early_.back().stream->start_early(memory);
+  }
+}
+
+std::uint64_t feeder::send(source_stream& text) {
+  if (run_.settings().from == compression::none) suggest_flag(text.file());
+  for (std::uint64_t size = 0;;) {
+    while (!early_.empty() && early_memory() > lendable_) early_.pop_back();
+    const std::size_t count = text.read(relay_.buffer());
+    if (count == 0) return size;
+    relay_.send(count);
+    size += count;
+  }
+}
+
+void feeder::suggest_flag(input& file) {
+  if (suggested_) return;
+  const compression looks = detect_compression(file.peek(detection_bytes));
+  if (looks == compression::none) return;
+  suggested_ = true;
+  run_.report().notice(file.name() + ": looks like " + name_of(looks) +
+                       " data, and is taken as it is; --from-" + name_of(looks) +
+                       " would decompress it first");
+}
+
+// The parser gives way at a fixed point of the text, so its frames do not depend on timing.
+void feeder::make_room_for_window(std::uint64_t bytes) {
+  if (bytes <= window_) return;
+  window_ = bytes;
+  if (bytes > lendable_) early_.clear();
+  relay_.run_in_order([&] {
+    try {
+      name_ended_members();
+      target_.set_memory(run_.library_memory(bytes));
+      lendable_ = target_.lendable_memory();
+    } catch (const memory_error& problem) {
+      throw memory_error(problem.task() + std::string(", beside the source's window,"),
+                         problem.needed() + bytes, run_.library_memory());
+    }
+  });
+}
+
+}  // namespace lzend::cli

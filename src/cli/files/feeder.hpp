@@ -1,0 +1,77 @@
+// What compressing, appending and parsing again share.
+#pragma once
+
+#include "cli/files/relay.hpp"
+#include "cli/files/source_stream.hpp"
+#include "cli/files/tasks.hpp"
+
+namespace lzend::cli {
+
+/// An input's name once it is decompressed. Its member has --prefix before that.
+std::string text_name(const options& settings, const std::string& path);
+std::string member_name(const options& settings, const std::string& path);
+
+/// Throws if two inputs would have one name.
+void refuse_equal_names(const command& run);
+
+/// The options for the library's parser.
+parser_options within_budget(const command& run);
+
+/// For an archive that is written anew: the parsing that the flags ask for, if they ask for one.
+/// Its budget is left to the library.
+std::optional<parser_options> parsing_asked_for(const options& settings, const archive& old);
+
+/// Counts what a parsing has come to, and says once that it has filled the budget.
+class parsing_watch {
+ public:
+  explicit parsing_watch(command& run) : run_(run) {}
+  void update(const phrase_tally& now);
+
+ private:
+  command& run_;
+  phrase_tally seen_;
+};
+
+/// Takes a task's inputs to an archive: file, decoder, relay, builder.
+class feeder {
+ public:
+  feeder(command& run, archive_builder& target);
+
+  /// Finishes the archive too. `named` says whether the inputs become members.
+  void feed(task& job, bool named);
+
+ private:
+  /// A later input that is being decoded already, within `memory` bytes.
+  struct early_input {
+    std::size_t number;
+    std::uint64_t memory;
+    std::unique_ptr<source_stream> stream;
+  };
+
+  std::unique_ptr<source_stream> open(const std::string& path);
+  std::unique_ptr<source_stream> take_turn(const task& job, std::size_t number);
+  void start_next_inputs(const task& job, std::size_t number);
+  [[nodiscard]] std::uint64_t early_memory() const;
+  std::uint64_t send(source_stream& text);
+  void name_ended_members();
+  void suggest_flag(input& file);
+  void make_room_for_window(std::uint64_t bytes);
+  template <class Work>
+  void build(Work work);
+
+  command& run_;
+  archive_builder& target_;
+  parsing_watch watch_;
+  relay relay_;
+  std::uint64_t window_ = 0;  // The most that a source's decoder has needed.
+  bool suggested_ = false;
+  std::atomic<std::uint64_t> lendable_ = 0;
+  std::deque<early_input> early_;
+
+  // The producer notes each member before it sends the next one's text.
+  std::mutex ended_mutex_;
+  std::deque<member> ended_;
+  std::uint64_t consumed_ = 0;
+};
+
+}  // namespace lzend::cli

@@ -1,0 +1,89 @@
+#include "cli/files/input.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <array>
+
+#include "tool/failure.hpp"
+
+namespace lzend::cli {
+namespace {
+
+/// The default of 64 KiB would stop the program that feeds us at every long phrase.
+constexpr int pipe_size = 1 << 20;
+
+}  // namespace
+
+std::string display_name(const std::string& path) {
+  return path == "-" ? "(stdin)" : printable(path);
+}
+
+bool status_of(const std::string& path, struct stat& status) {
+  return (path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) == 0;
+}
+
+void input::check(const std::string& path) {
+  const std::string name = display_name(path);
+  struct stat status {};
+  if (!status_of(path, status)) throw_errno(name);
+  if (path == "-") return;
+  if (S_ISDIR(status.st_mode)) throw skipped(name + ": is a directory, skipping");
+  if (faccessat(AT_FDCWD, path.c_str(), R_OK, AT_EACCESS) != 0) throw_errno(name);
+}
+
+input::input(const std::string& path, counter& read_bytes, int cancel)
+    : name_(display_name(path)), read_bytes_(read_bytes), cancel_(cancel) {
+  check(path);
+  // Without O_NONBLOCK, opening a FIFO would wait for a writer, and could not be cancelled.
+  file_.reset(path == "-" ? dup(STDIN_FILENO)
+                          : open(path.c_str(), O_RDONLY | O_NOCTTY | O_NONBLOCK));
+  if (file_.get() < 0 || fstat(file_.get(), &status_) != 0) throw_errno(name_);
+  if (path != "-") fcntl(file_.get(), F_SETFL, 0);
+  if (S_ISFIFO(status_.st_mode)) fcntl(file_.get(), F_SETPIPE_SZ, pipe_size);
+  if (is_regular()) posix_fadvise(file_.get(), 0, 0, POSIX_FADV_SEQUENTIAL);
+}
+
+void input::wait() {
+  std::array<pollfd, 2> waits = {{{file_.get(), POLLIN, 0}, {cancel_, POLLIN, 0}}};
+  constexpr int tick_milliseconds = 100;
+  while (!is_regular()) {
+    const int ready = poll(waits.data(), waits.size(), tick_milliseconds);
+    if (ready > 0) break;
+    if (ready < 0 && errno != EINTR) throw_errno(name_ + ": read error");
+    read_bytes_.add(0);  // A run with one thread reports its progress from there.
+  }
+  if (waits[1].revents != 0) throw failure(name_ + ": reading was cancelled");
+}
+
+std::size_t input::read_file(std::span<char> buffer) {
+  while (!ended_) {
+    wait();
+    const ssize_t count = ::read(file_.get(), buffer.data(), buffer.size());
+    if (count > 0) {
+      read_bytes_.add(static_cast<std::uint64_t>(count));
+      return static_cast<std::size_t>(count);
+    }
+    ended_ = count == 0;
+    if (count < 0 && errno != EINTR && errno != EAGAIN) throw_errno(name_ + ": read error");
+  }
+  return 0;
+}
+
+std::string_view input::peek(std::size_t size) {
+  while (peeked_.size() < size && !ended_) {
+    std::string more(size - peeked_.size(), '\0');
+    peeked_.append(more, 0, read_file(more));
+  }
+  return peeked_;
+}
+
+std::size_t input::read(std::span<char> buffer) {
+  if (peeked_.empty()) return read_file(buffer);
+  const std::size_t count = peeked_.copy(buffer.data(), buffer.size());
+  peeked_.erase(0, count);
+  return count;
+}
+
+}  // namespace lzend::cli

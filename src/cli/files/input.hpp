@@ -1,0 +1,55 @@
+#pragma once
+
+#include <sys/stat.h>
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "cli/reporter.hpp"
+
+namespace lzend::cli {
+
+/// The name of an input in messages.
+std::string display_name(const std::string& path);
+
+/// The status of an input that has not been opened. False if there is none.
+bool status_of(const std::string& path, struct stat& status);
+
+/// An open input file, or standard input for "-".
+class input {
+ public:
+  /// Throws what opening would, and `skipped` for a directory. It opens nothing, as that would
+  /// disturb a FIFO.
+  static void check(const std::string& path);
+
+  /// Adds what it reads to `read_bytes`. A read that waits gives up when `cancel` becomes readable.
+  input(const std::string& path, counter& read_bytes, int cancel = -1);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const struct stat& status() const { return status_; }
+  [[nodiscard]] int number() const { return file_.get(); }
+  [[nodiscard]] bool is_regular() const { return S_ISREG(status_.st_mode); }
+
+  /// Waits until a read would not. A FIFO that has had no writer yet would read as empty.
+  void wait();
+
+  /// The first bytes, fewer than `size` only at the end. Reads will give them again.
+  std::string_view peek(std::size_t size);
+
+  /// Waits for some bytes. Returns 0 at the end.
+  std::size_t read(std::span<char> buffer);
+
+ private:
+  std::size_t read_file(std::span<char> buffer);
+
+  std::string name_;
+  owned_descriptor file_;
+  struct stat status_ {};
+  counter& read_bytes_;
+  int cancel_;
+  std::string peeked_;
+  bool ended_ = false;
+};
+
+}  // namespace lzend::cli

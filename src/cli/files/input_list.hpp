@@ -1,0 +1,19 @@
+// Inputs that the command line does not name one by one: lists and directories.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/flags/options.hpp"
+#include "cli/reporter.hpp"
+
+namespace lzend::cli {
+
+/// Appends the names in a list. `path` may be "-".
+void read_list(const std::string& path, char separator, std::vector<std::string>& names);
+
+/// The inputs, after -r has replaced each directory by the files below it, sorted by name, and
+/// --exclude-compressed has taken its share. It sets `walked` if there was a directory.
+std::vector<std::string> chosen_inputs(const options& settings, reporter& report, bool& walked);
+
+}  // namespace lzend::cli

@@ -1,0 +1,113 @@
+#include "cli/files/relay.hpp"
+
+#include <sys/eventfd.h>
+
+#include <system_error>
+
+#include "tool/failure.hpp"
+#include "tool/process.hpp"
+
+namespace lzend::cli {
+namespace {
+
+/// Waking a thread is costly, so either side is woken only when half the ring is ready for it. The
+/// consumer also looks this often, in case input only trickles.
+constexpr std::chrono::milliseconds longest_nap{50};
+
+}  // namespace
+
+relay::relay(bool threaded, byte_callback consumer)
+    : threaded_(threaded),
+      consumer_(std::move(consumer)),
+      buffers_(std::make_unique_for_overwrite<storage>()),
+      cancel_(eventfd(0, 0)) {}
+
+void relay::run(const std::function<void()>& producer) {
+  std::exception_ptr producer_failure;
+  const auto produce = [&] {
+    try {
+      producer();
+    } catch (...) {
+      producer_failure = std::current_exception();
+    }
+    const std::scoped_lock lock(mutex_);
+    producer_done_ = true;
+    changed_.notify_all();
+  };
+  std::thread thread;
+  try {
+    if (threaded_) thread = tool::start_thread(produce);
+  } catch (const std::system_error&) {
+    threaded_ = false;
+  }
+  if (!threaded_) return producer();
+
+  try {
+    consume_all();
+  } catch (...) {
+    {
+      const std::scoped_lock lock(mutex_);
+      consumer_failed_ = true;
+    }
+    changed_.notify_all();
+    eventfd_write(cancel_.get(), 1);
+    thread.join();
+    throw;
+  }
+  thread.join();
+  if (producer_failure) std::rethrow_exception(producer_failure);
+}
+
+void relay::consume_all() {
+  std::unique_lock lock(mutex_);
+  for (;;) {
+    const auto has_news = [&] { return consumed_ < sent_ || work_ != nullptr || producer_done_; };
+    while (!has_news()) changed_.wait_for(lock, longest_nap);
+    if (consumed_ < sent_) {
+      const std::size_t index = consumed_ % buffer_count;
+      lock.unlock();
+      consumer_({(*buffers_)[index].data(), sizes_[index]});
+      lock.lock();
+      if (sent_ - ++consumed_ == buffer_count / 2) changed_.notify_all();
+    } else if (work_ != nullptr) {
+      (*work_)();
+      work_ = nullptr;
+      changed_.notify_all();
+    } else {
+      return;
+    }
+  }
+}
+
+template <class Ready>
+void relay::wait_for_consumer(std::unique_lock<std::mutex>& lock, Ready ready) {
+  changed_.wait(lock, [&] { return consumer_failed_ || ready(); });
+  if (consumer_failed_) throw tool::failure("cancelled");
+}
+
+std::span<char> relay::buffer() {
+  if (!threaded_) return (*buffers_)[0];
+  std::unique_lock lock(mutex_);
+  wait_for_consumer(lock, [&] { return sent_ - consumed_ < buffer_count; });
+  return (*buffers_)[sent_ % buffer_count];
+}
+
+void relay::send(std::size_t size) {
+  if (size == 0) return;
+  if (!threaded_) return consumer_({(*buffers_)[0].data(), size});
+  std::unique_lock lock(mutex_);
+  sizes_[sent_++ % buffer_count] = size;
+  const bool half_full = sent_ - consumed_ == buffer_count / 2;
+  lock.unlock();
+  if (half_full) changed_.notify_all();
+}
+
+void relay::run_in_order(const std::function<void()>& work) {
+  if (!threaded_) return work();
+  std::unique_lock lock(mutex_);
+  work_ = &work;
+  changed_.notify_all();
+  wait_for_consumer(lock, [&] { return work_ == nullptr; });
+}
+
+}  // namespace lzend::cli

@@ -1,0 +1,35 @@
+#include "cli/files/suffix.hpp"
+
+#include <string_view>
+
+namespace lzend::cli {
+namespace {
+
+// A file that is called just ".gz" has no suffix.
+std::optional<std::string> without(const std::string& path, std::string_view suffix) {
+  if (!path.ends_with(suffix)) return std::nullopt;
+  std::string stem = path.substr(0, path.size() - suffix.size());
+  if (stem.empty() || stem.ends_with('/')) return std::nullopt;
+  return stem;
+}
+
+}  // namespace
+
+std::string without_compression_suffix(const std::string& path) {
+  for (const char* suffix :
+       {".gz", ".bgz", ".bz2", ".bz", ".xz", ".lzma", ".lz", ".zst", ".zstd"}) {
+    if (const auto stem = without(path, suffix)) return *stem;
+  }
+  for (const char* suffix : {".tgz", ".taz", ".tbz2", ".tbz", ".txz", ".tlz", ".tzst"}) {
+    if (const auto stem = without(path, suffix)) return *stem + ".tar";
+  }
+  return path;
+}
+
+std::optional<std::string> without_archive_suffix(const std::string& path,
+                                                  const std::string& suffix) {
+  const auto stem = without(path, suffix);
+  return stem ? stem : without(path, archive_suffix);
+}
+
+}  // namespace lzend::cli

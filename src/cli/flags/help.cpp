@@ -1,0 +1,78 @@
+#include "cli/flags/options.hpp"
+
+namespace lzend::cli {
+
+const char* help_text() {
+  return R"(Usage: lzend [OPTION]... [FILE]...
+Compress FILEs by an LZ-End parsing, or read any part of such an archive.
+With no FILE, or when FILE is -, read standard input.
+
+Parsing (give a level to store data, and none for the exact greedy parsing):
+  -1 ... -9              from fastest to smallest; -3 and -6 suit most uses
+      --best             -9
+  -e, --extreme          a little smaller and slower; alone, it is -6e
+      --no-unwrap        at a level, parse FASTA and base64 with the line ends
+      --greedy           the exact parsing, which is the default
+      --engine ENGINE    for it: leap (default), or phased, the paper's
+      --fast             like it, but quicker and a little larger
+      --limit SIZE       the longest phrase (8Mi), or none
+  -M, --memory SIZE      bound the peak memory (75% of what is allowed)
+  -T, --threads N        code blocks on N threads (0, the default: all cores)
+
+What to do (the default is to compress FILE to FILE.lzend):
+  -z, --compress         compress
+  -d, --decompress       decompress; members come back to back
+  -t, --test             check archives
+  -l, --list             show sizes and members; with --json, for scripts
+      --member NAME      write one member (repeatable)
+      --range OFFSET:[LENGTH]
+                         write a range of the text, or of the one member
+                         (repeatable)
+      --append           add the FILEs as members to the archive that -o names
+      --convert          rewrite an archive at a level, with --greedy, or in
+                         another --format
+      --verify           compare: lzend --verify ORIGINAL ARCHIVE
+
+Input:
+      --from-gzip, --from-bzip2, --from-xz, --from-zstd
+                         decompress the input on the fly
+      --from-auto        the same by magic bytes; plain input passes through
+  -r, --recursive        take the files in directories
+      --files-from LIST  read file names from LIST (- for standard input)
+      --null             names in LIST end with NUL, not newline
+      --name NAME        the member name of standard input
+
+Output:
+  -c, --stdout           write to standard output
+  -o, --output FILE      write to FILE; with -c or -o, all inputs go into one
+                         archive as named members
+  -S, --suffix SUFFIX    in place of .lzend
+  -f, --force            overwrite files; allow terminals and symbolic links
+  -k, --keep             keep the input (the default)
+      --rm               remove the input once the output safely holds all of it
+      --no-sparse        write zeros out, and leave no holes
+      --format FORMAT    lzend (default), toolkit or tsv
+      --int-size N       bytes in an integer of the toolkit format: 4 to 8 (5)
+
+Messages:
+  -q, --quiet            no warnings or progress; twice, no errors either
+  -Q, --no-warn          warnings do not change the exit status
+  -v, --verbose          a line for each file
+      --stats[=json]     a summary on standard error
+  -h, --help             show this help
+  -V, --version          show the version
+
+A SIZE may end in K, M, G, T (powers of 1000) or Ki, Mi, Gi, Ti (of 1024).
+Exit status: 0 on success, 1 after an error, 2 after a warning.
+lzend(1) has more flags of gzip, xz and zstd, which work here too.
+
+Examples:
+  zcat x.gz | lzend -3 - > x.lzend
+  lzend -6 --from-xz linux-*.tar.xz -o linux.lzend
+  lzend --append --from-xz linux-6.1.200.tar.xz -o linux.lzend
+  lzend --member linux-6.1.176-1.tar linux.lzend | tar t
+  lzend --range 3Gi:4Ki linux.lzend
+)";
+}
+
+}  // namespace lzend::cli

@@ -1,0 +1,136 @@
+// Checks that the flags go together, and fills in what follows from them.
+#include "cli/flags/options.hpp"
+
+#include <algorithm>
+
+#include "cli/files/input_list.hpp"
+#include "cli/flags/flags.hpp"
+
+namespace lzend::cli {
+namespace {
+
+void settle_mode(given_options& o) {
+  const bool has_regions = !o.regions.empty() || !o.region_files.empty();
+  if (o.chosen != nullptr) o.mode = o.chosen;
+  if (o.is("compress") || o.is("decompress")) {
+    if (!o.members.empty() || !o.ranges.empty()) o.mode = &mode_named("member");
+    if (has_regions) o.mode = &mode_named("region");
+  }
+  const auto check = [&](bool given, unsigned use, const std::string& name) {
+    if (!given || (o.mode->options & use) != 0) return;
+    std::string modes;
+    for (const mode& next : all_modes()) {
+      if ((next.options & use) != 0)
+        modes += (modes.empty() ? "--" : ", --") + std::string(next.name);
+    }
+    throw usage_error(name + " does not go with --" + std::string(o.mode->name) + ", only with " +
+                      modes);
+  };
+  require(!o.json || (o.mode->options & uses::json) != 0,
+          "--json goes with -l; for a summary use --stats=json");
+  require(!o.remove_input || ((o.mode->options & uses::removal) != 0 &&
+                              (o.mode->makes == product::text || o.format != format::tsv)),
+          "--rm needs an output from which lzend can restore the input");
+  check(!o.members.empty(), uses::members, "--member");
+  check(!o.ranges.empty(), uses::ranges, "--range");
+  check(has_regions, uses::regions, "--region");
+  check(o.inside, uses::inside, "--inside");
+  check(o.output_directory.has_value(), uses::output_dirs, "--output-dir-*");
+  check(o.directory.has_value(), uses::directory, "--directory");
+  check(o.dry_run, uses::dry_run, "--dry-run");
+  check(o.single_archive, uses::first_only, "--single-stream");
+  check(o.from != compression::none, uses::sources, "--from-*");
+  check(o.stdin_name.has_value(), uses::sources, "--name");
+  check(!o.prefix.empty(), uses::sources, "--prefix");
+}
+
+void settle_output(given_options& o) {
+  if (o.output.value_or("") == "-") {
+    o.output.reset();
+    o.to_stdout = true;
+  }
+  require(!o.output || !o.output->empty(), "-o needs a file name");
+  require(!o.output || !o.to_stdout, "-c and -o cannot both be given");
+  if (o.output && o.mode->makes != product::archive && o.mode->makes != product::text) {
+    throw usage_error("-o does not go with --" + std::string(o.mode->name));
+  }
+  require(!o.directory || (!o.to_stdout && !o.directory->empty()),
+          "--directory needs a name, and does not go with -c");
+  require(!o.is("delete") || !o.to_stdout,
+          "--delete replaces the archive, and does not go with -c");
+  require(!o.is("salvage") || o.has_one_output(), "--salvage needs the new archive as -o FILE");
+  require(!o.output_directory || !o.has_one_output(), "--output-dir-* does not go with -c or -o");
+  require(!o.is("append") || o.output, "--append needs the archive as -o FILE");
+  require(!o.is("append") || o.format == format::lzend, "--append goes with --format lzend");
+  require(!o.int_size_given || o.format == format::toolkit,
+          "--int-size goes with --format toolkit");
+}
+
+// Options for compression are ignored elsewhere, because tar adds -d to the same command line.
+void settle_parsing(given_options& o) {
+  require(!o.parsing.fast || o.parsing.engine == engine::leap, "--fast goes with the leap engine");
+  constexpr int usual_level = 6;
+  if (o.parsing.extreme && o.parsing.level == 0) o.parsing.level = usual_level;
+  require(o.parsing.level == 0 || !(o.engine_given || o.parsing.fast || o.greedy),
+          "a level chooses the packed parsing, and does not go with --engine, --fast or --greedy");
+  require(!o.greedy || !o.parsing.fast, "--greedy and --fast cannot both be given");
+  require(!o.is("delete") ||
+              (o.parsing.level == 0 && o.parsing.unwrap && !o.greedy && !o.parsing.fast &&
+               !o.limit_given && !o.engine_given && o.format == format::lzend),
+          "--delete keeps the archive's parsing; --convert changes that");
+  const bool parses = o.mode->makes == product::archive || o.is("delete");
+  o.parsing.memory = (parses ? o.compress_memory : o.decompress_memory).value_or(0);
+  if (o.parsing.memory == 0) o.parsing.memory = default_memory_budget();
+}
+
+void settle_inputs(given_options& o) {
+  require(o.list_separator == '\n' || o.files_from, "--null goes with --files-from");
+  require(o.ranges.empty() || o.members.size() <= 1, "--range goes with one --member at most");
+  const auto count_stdin = [&] { return std::count(o.inputs.begin(), o.inputs.end(), "-"); };
+  require(count_stdin() + (o.files_from.value_or("") == "-" ? 1 : 0) <= 1,
+          "standard input can be read only once");
+  if (o.files_from) read_list(*o.files_from, o.list_separator, o.inputs);
+  o.implied_stdin = o.inputs.empty() && !o.files_from;
+  if (o.implied_stdin) o.inputs.emplace_back("-");
+  const operands reads = o.mode->reads;
+  if (reads == operands::archive_and_patterns) {
+    require(!o.inputs.empty(), "the archive is not named");
+    o.members.insert(o.members.end(), o.inputs.begin() + 1, o.inputs.end());
+    o.inputs.resize(1);
+  }
+  for (const std::string& path : o.region_files) {
+    require(path != "-" || count_stdin() == 0, "standard input can be read only once");
+    read_list(path, '\n', o.regions);
+  }
+  for (std::string& region : o.regions) {
+    if (region.ends_with('\r')) region.pop_back();
+  }
+  require(!o.is("delete") || (o.inputs[0] != "-" && !o.members.empty()),
+          "--delete takes an archive in a file, and the members to delete");
+  require(!o.stdin_name || !o.takes_text() || count_stdin() == 1,
+          "--name names standard input, which is not among the inputs");
+  require(reads != operands::original_and_archive || o.inputs.size() == 2,
+          "--verify takes ORIGINAL and ARCHIVE");
+  require(reads != operands::one_archive || o.inputs.size() == 1,
+          "--member, --range, --region and --salvage take one archive");
+  if (o.recursive && reads != operands::texts && reads != operands::archives) {
+    throw usage_error("-r does not go with --" + std::string(o.mode->name));
+  }
+  require(!o.is("convert") || !o.has_one_output() || (o.inputs.size() == 1 && !o.recursive),
+          "--convert takes one archive for each output");
+}
+
+}  // namespace
+
+options parse_options(int argc, char** argv) {
+  given_options given = read_arguments(argc, argv);
+  if (given.asked != question::help && given.asked != question::version) {
+    settle_mode(given);
+    settle_output(given);
+    settle_parsing(given);
+    settle_inputs(given);
+  }
+  return static_cast<options&&>(given);
+}
+
+}  // namespace lzend::cli

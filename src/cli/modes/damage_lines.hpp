@@ -1,0 +1,16 @@
+// How -t and --salvage tell of damage.
+#pragma once
+
+#include <lzend/damage.hpp>
+
+#include <functional>
+#include <string>
+
+namespace lzend::cli {
+
+/// Passes on a line for each damaged member, with its holes as OFFSET:LENGTH, and one for each
+/// damaged file inside it.
+void describe_damage(const contents& left, const damage_report& damage,
+                     const std::function<void(const std::string&)>& say);
+
+}  // namespace lzend::cli

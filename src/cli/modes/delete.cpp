@@ -1,0 +1,29 @@
+// --delete.
+#include "cli/files/feeder.hpp"
+
+namespace lzend::cli {
+
+void delete_from(command& run) {
+  const options& settings = run.settings();
+  const std::string& path = run.inputs()[0];
+  run.attempt(display_name(path), [&] {
+    parsing_watch watch(run);
+    delete_options how{run.library_memory(), settings.parsing.threads, settings.dry_run,
+                       remove_on_signal};
+    how.on_progress = [&](std::uint64_t text, const phrase_tally& now) {
+      run.done().text.add(text);
+      watch.update(now);
+    };
+    how.on_warning = [&](const std::string& text) {
+      run.report().warning(display_name(path) + ": " + text);
+    };
+    run.done().expected.set(0);
+    for (const member& gone : delete_members(path, settings.members, how)) {
+      settings.dry_run
+          ? static_cast<void>(print_answer(printable(gone.name) + '\n'))
+          : run.report().detail(display_name(path) + ": deleted '" + printable(gone.name) + "'");
+    }
+  });
+}
+
+}  // namespace lzend::cli

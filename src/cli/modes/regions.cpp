@@ -1,0 +1,66 @@
+// --region.
+#include "cli/command.hpp"
+
+namespace lzend::cli {
+namespace {
+
+/// Those that --member names, or else every member that can be indexed.
+void visit_fasta_files(command& run, const contents& source, const std::string& archive_name,
+                       const std::function<void(const fasta_index&)>& take) {
+  const auto index_of = [&](const std::string& name, extent text) -> std::optional<fasta_index> {
+    try {
+      return fasta_index(source.source(), text);
+    } catch (const error& problem) {
+      if (problem.cause() != errc::wrong_format) throw;
+      const std::string message = archive_name + ": '" + printable(name) + "' " + problem.what();
+      if (!run.settings().members.empty() || source.size() == 1) throw failure(message);
+      if (text.size != 0 && source.source().read(text.offset, 1) == ">")
+        run.report().warning(message);
+      return std::nullopt;
+    }
+  };
+  for (const std::string& name : run.settings().members) {
+    const entry file = source.find(name);
+    take(*index_of(name, {file.offset, file.data.empty() ? file.size : 0}));
+  }
+  for (std::size_t i = 0; run.settings().members.empty() && i < source.size(); ++i) {
+    const member next = source[i];
+    if (const auto index = index_of(next.name, {next.offset, next.size})) take(*index);
+  }
+}
+
+}  // namespace
+
+void write_regions(command& run) {
+  const std::string& path = run.inputs()[0];
+  const std::vector<std::string>& regions = run.settings().regions;
+  run.attempt(display_name(path), [&] {
+    output out = run.open_output(run.settings().output, {path});
+    input file(path, run.done().read);
+    const contents source(run.open_archive(file), name_of_text(path));
+    std::vector<bool> found(regions.size());
+    const auto refuse = [&](const std::string& region) {
+      throw failure(file.name() + ": no sequence has the name in the region '" + printable(region) +
+                    "'");
+    };
+    visit_fasta_files(run, source, file.name(), [&](const fasta_index& index) {
+      for (std::size_t i = 0; i < regions.size(); ++i) {
+        const auto place = index.find(regions[i]);
+        if (!place && !run.settings().members.empty()) refuse(regions[i]);
+        if (!place) continue;
+        found[i] = true;
+        if (place->is_truncated) {
+          run.report().notice(file.name() + ": the region '" + printable(regions[i]) +
+                              "' passes the end of its sequence");
+        }
+        index.print(*place, regions[i], run.text_to(out));
+      }
+    });
+    for (std::size_t i = 0; i < regions.size(); ++i) {
+      if (!found[i]) refuse(regions[i]);
+    }
+    out.commit({file.status()}, -1);
+  });
+}
+
+}  // namespace lzend::cli

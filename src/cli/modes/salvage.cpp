@@ -1,0 +1,46 @@
+// --salvage.
+#include "cli/files/feeder.hpp"
+#include "cli/modes/damage_lines.hpp"
+
+namespace lzend::cli {
+
+void salvage_to(command& run) {
+  const options& settings = run.settings();
+  const std::string& path = run.inputs()[0];
+  run.attempt(display_name(path), [&] {
+    output out = run.open_output(settings.output, {path});
+    out.refuse_terminal();
+    input file(path, run.done().read);
+    run.expect_archive(file);
+    file.wait();
+    // The reader and the parser get half of the budget each.
+    const std::uint64_t half = (run.library_memory() + 1) / 2;
+    const contents left(archive::recover(file.number(), {half, nullptr, settings.parsing.threads}),
+                        name_of_text(path));
+    run.done().expected_text.set(left.source().size());
+    const damage_report damage = find_damage(left);
+
+    rewrite_options how{settings.format, settings.int_size,
+                        parsing_asked_for(settings, left.source())};
+    parsing_watch watch(run);
+    how.on_progress = [&](std::uint64_t text, const phrase_tally& now) {
+      run.done().text.set(text);
+      watch.update(now);
+    };
+    salvage(
+        left, damage, [&](std::string_view bytes) { out.write(bytes); }, how);
+    out.commit({file.status()}, -1);
+
+    const bool lost = !damage.members.empty() || damage.is_cut;
+    describe_damage(left, damage, [&](const std::string& line) {
+      lost ? run.report().warning(file.name() + ": " + line)
+           : run.report().notice(file.name() + ": " + line);
+    });
+    if (damage.members.empty()) return;
+    run.report().notice(out.name() +
+                        ": the members with holes have zeros there, and names that end in " +
+                        damaged_suffix);
+  });
+}
+
+}  // namespace lzend::cli

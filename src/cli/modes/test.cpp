@@ -1,0 +1,72 @@
+// -t.
+#include "cli/modes/damage_lines.hpp"
+#include "cli/modes/decoding.hpp"
+
+namespace lzend::cli {
+namespace {
+
+void test_selected(command& run, const std::string& path) {
+  input file(path, run.done().read);
+  const contents source(run.open_archive(file), name_of_text(path));
+  selection wanted = run.settings().wanted();
+  wanted.on_damage = [&](const std::string& name, const error& problem) {
+    run.report().error(file.name() + ": " + printable(name) + ": " + run.explain(problem));
+  };
+  const auto count = [&](std::string_view text) { run.done().text.add(text.size()); };
+  const auto unmatched = source.select(wanted, [&](const selected_file& next) {
+    try {
+      source.source().copy(next.file.offset, next.file.stored_size(), count, next.planned_end);
+      run.report().detail(file.name() + ": " + printable(next.file.name) + ": OK");
+    } catch (const error& problem) {
+      wanted.on_damage(next.file.name, problem);
+    }
+    return true;
+  });
+  for (const std::string& pattern : unmatched) {
+    run.report().error(file.name() + ": " + no_match_error(pattern).what());
+  }
+}
+
+/// After a fault: reads the file again, and goes on past the damage.
+void name_damage(command& run, const std::string& path) {
+  counter ignored;
+  const input file(path, ignored);
+  std::optional<archive> left;
+  try {
+    left = archive::recover(file.number(),
+                            {run.library_memory(), nullptr, run.settings().parsing.threads});
+  } catch (const data_error&) {
+    return;  // It is no archive at all, as has been said.
+  }
+  const contents members(*left, name_of_text(path));
+  describe_damage(members, find_damage(members),
+                  [&](const std::string& line) { run.report().error(file.name() + ": " + line); });
+}
+
+}  // namespace
+
+void test(command& run) {
+  for (const std::string& path : run.inputs()) {
+    const std::string name = display_name(path);
+    if (!run.settings().members.empty()) {
+      run.attempt(name, [&] { test_selected(run, path); });
+      continue;
+    }
+    struct stat status {};
+    const bool can_read_again = status_of(path, status) && S_ISREG(status.st_mode);
+    const off_t start = path == "-" ? lseek(STDIN_FILENO, 0, SEEK_CUR) : 0;
+    run.attempt(name, [&] {
+      try {
+        task job{{path}};
+        decode(run, job, path, run.library_memory(), nullptr);
+        run.report().detail(name + ": OK");
+      } catch (const damaged_data& problem) {
+        run.report().error(problem.what());
+        if (can_read_again && path == "-") lseek(STDIN_FILENO, start, SEEK_SET);
+        if (can_read_again) name_damage(run, path);
+      }
+    });
+  }
+}
+
+}  // namespace lzend::cli

@@ -1,0 +1,57 @@
+#include "codec/file_decoder.hpp"
+
+#include "base/memory_budget.hpp"
+#include "format/toolkit.hpp"
+#include "format/v1/v1.hpp"
+
+namespace lzend {
+namespace detail {
+
+file_decoder::file_decoder(const decoder_options& options) : shared_{options, {}, {}} {
+  shared_.options.memory = budget_or_default(options.memory);
+}
+
+bool file_decoder::advance(std::string_view& input, char*& output, char* output_end, bool last) {
+  while (current_ || begin_archive(input, last)) {
+    const bool ended = current_->process(input, output, output_end, last);
+    if (shared_.options.on_tally) shared_.options.on_tally(shared_.tally);
+    if (!ended) return false;
+    current_.reset();
+    any_whole_ = true;
+  }
+  return last;
+}
+
+/// False if no archive starts in the input so far.
+bool file_decoder::begin_archive(std::string_view& input, bool last) {
+  byte_gatherer& bytes = shared_.bytes;
+  if (any_whole_ && bytes.held().empty()) {
+    const u64 ignored =
+        shared_.options.single_archive ? input.size() : input.find_first_not_of('\0');
+    bytes.drop(input, std::min<u64>(ignored, input.size()));
+    if (input.empty()) return false;
+  }
+  const std::string signature(bytes.peek(input, signature_size).value_or(bytes.held()));
+  const auto format = identify(signature, bytes.offset());
+  if (!format && last) throw_truncated(bytes.offset() + signature.size());
+  if (!format) return false;
+  bytes.drop(input, signature_size);
+  current_ = decoder_for(*format, signature);
+  return true;
+}
+
+std::unique_ptr<codec> file_decoder::decoder_for(file_format format, std::string_view signature) {
+  if (format == file_format::toolkit) {
+    return make_phrase_decoder(shared_, make_toolkit_stream(shared_.bytes, signature));
+  }
+  if (format == file_format::version_2) return make_packed_decoder(shared_);
+  return make_phrase_decoder(shared_, v1::make_stream(shared_.bytes));
+}
+
+}  // namespace detail
+
+std::unique_ptr<codec> make_decoder(const decoder_options& options) {
+  return std::make_unique<detail::file_decoder>(options);
+}
+
+}  // namespace lzend

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "contents/fasta_scanner.hpp"
+#include "contents/tar_scanner.hpp"
+
+namespace lzend::detail {
+
+/// Finds what a member holds, as all of its bytes pass. A member that is both counts as a tar.
+class member_scanner {
+ public:
+  enum class verdict { plain, tar, fasta };
+
+  /// The entries of one of the callbacks hold if `finish` says so.
+  member_scanner(entry_callback on_tar_entry, entry_callback on_record)
+      : tar_(std::move(on_tar_entry)), fasta_(std::move(on_record)) {}
+
+  void feed(std::string_view bytes) {
+    tar_.feed(size_, bytes);
+    fasta_.feed(bytes);
+    size_ += bytes.size();
+  }
+
+  verdict finish() {
+    if (tar_.is_whole(size_)) return verdict::tar;
+    fasta_.finish();
+    return fasta_.problem().empty() ? verdict::fasta : verdict::plain;
+  }
+
+ private:
+  tar_scanner tar_;
+  fasta_scanner fasta_;
+  u64 size_ = 0;
+};
+
+}  // namespace lzend::detail

@@ -1,0 +1,276 @@
+#include "format/block_scan.hpp"
+
+#include <algorithm>
+
+#include "format/v2/directory.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// This much of a block tells whether it is worth hashing.
+constexpr u64 glance = 64;
+constexpr u64 largest_group_payload = 4096;
+/// Bytes that may be hashed in vain, for each byte of the file.
+constexpr u64 credit_a_byte = 256;
+
+/// An archive's start may lie before the file's, if bytes are missing. It then wraps round.
+bool lies_before(u64 start, u64 offset) { return static_cast<std::int64_t>(start - offset) < 0; }
+
+file_format version_with(block_kind kind) {
+  return version_has(file_format::version_1, kind) ? file_format::version_1
+                                                   : file_format::version_2;
+}
+
+class scanner {
+ public:
+  explicit scanner(input_file& file)
+      : file_(file), credit_(credit_a_byte * file.size() + largest_long_payload) {}
+
+  std::vector<found_archive> scan() {
+    begin_archive(0);
+    for (u64 offset = signature_size; offset < file_.size();) {
+      const std::optional<found_block> next = sound_block(offset, start_);
+      offset = next ? take(*next) : find_way_back(offset);
+    }
+    std::erase_if(archives_, [](const found_archive& next) { return next.blocks.empty(); });
+    return std::move(archives_);
+  }
+
+ private:
+  /// Where blocks are sound again, with another start.
+  struct other_start {
+    u64 start;
+    u64 offset;
+  };
+
+  void begin_archive(u64 start) {
+    archives_.emplace_back();
+    start_ = start;
+    last_sizes_.clear();
+  }
+
+  std::string_view head_at(u64 offset) {
+    return file_.view(offset, std::min(glance, file_.size() - offset));
+  }
+
+  /// The size that a block claims, if its first bytes could be a block's. It may pass the file's
+  /// end.
+  static std::optional<u64> claimed_size(std::string_view head) {
+    if (head.size() < block_start_size) return std::nullopt;
+    const auto kind = static_cast<block_kind>(head[0]);
+    if (!version_has(version_with(kind), kind)) return std::nullopt;
+    const u64 payload = get_fixed(head.substr(1, block_head_size(kind) - 1));
+    const u64 most =
+        kind == block_kind::group ? largest_group_payload
+        : kind == block_kind::end ? 2 * sizeof(u64)
+        : block_head_size(kind) == 3 && kind != block_kind::segment && !is_directory(kind)
+            ? glance
+            : largest_long_payload;
+    return payload <= most ? std::optional(payload + block_overhead(kind)) : std::nullopt;
+  }
+
+  std::optional<found_block> sound_block(u64 offset, u64 start) {
+    if (offset >= file_.size()) return std::nullopt;
+    const std::string_view head = head_at(offset);
+    const u64 size = claimed_size(head).value_or(no_limit);
+    if (size > file_.size() - offset || size > credit_) return std::nullopt;
+    const auto kind = static_cast<block_kind>(head[0]);
+    buffer_.resize(size);
+    file_.copy(offset, buffer_);
+    if (is_sealed(buffer_, offset - start)) return found_block{offset, offset - start, size, kind};
+    credit_ -= size;
+    return std::nullopt;
+  }
+
+  /// Returns where the next block should be.
+  u64 take(const found_block& found) {
+    found_archive& current = archives_.back();
+    current.blocks.push_back(found);
+    const std::string_view payload = std::string_view(buffer_).substr(
+        block_head_size(found.kind), found.size - block_overhead(found.kind));
+    // A header of version 2 starts with the parsing 3.
+    if (found.kind == block_kind::segment || found.kind == block_kind::group ||
+        (found.kind == block_kind::header && !payload.starts_with('\3')) ||
+        (found.kind == block_kind::frame_end && !payload.empty())) {
+      current.version = file_format::version_1;
+    }
+    if (const auto noted = mark::of({found.kind, payload, found.offset})) note_sizes(*noted);
+    u64 end = found.offset + found.size;
+    if (found.kind != block_kind::end) return end;
+    begin_archive(end);
+    if (sound_block(end + signature_size, end)) return end + signature_size;
+    while (end < file_.size() && file_.view(end, 1)[0] == 0) ++end;
+    return (start_ = end) + signature_size;
+  }
+
+  void note_sizes(const mark& noted) try {
+    std::vector<member> members;
+    noted.append_members(members);
+    last_sizes_.clear();
+    for (const member& next : members) last_sizes_.push_back(next.size);
+    std::ranges::sort(last_sizes_);
+  } catch (const data_error&) {
+    last_sizes_.clear();
+  }
+
+  /// The start that the bytes at `offset` tell of, if they are a header, a mark or an end block.
+  std::optional<u64> start_told_at(u64 offset, std::string_view head) {
+    const auto kind = static_cast<block_kind>(head[0]);
+    if (kind == block_kind::header) return offset - signature_size;
+    const std::string_view payload = head.substr(block_head_size(kind));
+    if (kind == block_kind::end && payload.size() >= 2 * sizeof(u64)) {
+      return offset + archive_end::size - get_fixed(payload.substr(sizeof(u64), sizeof(u64)));
+    }
+    if (kind != block_kind::mark || !payload.starts_with(mark::tag)) return std::nullopt;
+    try {
+      return offset - field_reader(payload.substr(mark::tag.size()), offset).number();
+    } catch (const data_error&) {
+      return std::nullopt;
+    }
+  }
+
+  /// Random bytes pass for the start of a long block once in a few thousand, so a search looks at
+  /// the first fields too.
+  static bool looks_sound(std::string_view head, u64 size) try {
+    const auto kind = static_cast<block_kind>(head[0]);
+    if (size <= 4 * kibibyte || kind == block_kind::segment || is_directory(kind)) return true;
+    field_reader fields(head.substr(block_head_size(kind)), 0);
+    if (kind == block_kind::literals)
+      return fields.number(1) + glance >= size && fields.number() < 2;
+    if (is_group(kind)) return block_totals::read(fields, kind != block_kind::sequences).is_group();
+    return kind == block_kind::catalogue ? size <= 2 * mebibyte : fields.bytes(4) == mark::tag;
+  } catch (const data_error&) {
+    return false;
+  }
+
+  /// Where the blocks end that follow each other from `offset` on, and whether an end block is
+  /// last.
+  std::pair<u64, bool> follow(other_start from) {
+    while (const auto next = sound_block(from.offset, from.start)) {
+      from.offset += next->size;
+      credit_ -= std::min(credit_, next->size);
+      if (next->kind == block_kind::end) return {from.offset, true};
+    }
+    return {from.offset, false};
+  }
+
+  /// Whether an archive that starts within the bad block, which claims to end at `claimed_end`, is
+  /// only text that the block stores. Otherwise the block is torn, and the archive follows it.
+  bool is_stored_text(other_start found, u64 claimed_end) {
+    if (found.start >= claimed_end) return false;
+    const auto [end, whole] = follow(found);
+    if (end > claimed_end) return false;
+    if (!whole || std::ranges::binary_search(last_sizes_, end - found.start)) return true;
+    return end != file_.size() && !sound_block(end + signature_size, end);
+  }
+
+  // The old start is tried up to where the bad block claims to end, before any other is believed:
+  // a block of literals may hold other archives as they are.
+  u64 find_way_back(u64 bad) {
+    const u64 claimed_end = bad + claimed_size(head_at(bad)).value_or(0);
+    const u64 patience = claimed_end == bad ? largest_long_payload : claimed_end - bad;
+    if (claimed_end != bad && sound_block(claimed_end, start_)) return claimed_end;
+    std::optional<other_start> other;
+    for (u64 offset = bad; offset < file_.size(); ++offset) {
+      if (other && (offset - bad > patience || credit_ < credit_a_byte)) break;
+      credit_ -= other ? credit_a_byte / 8 : 0;
+      const std::string head = look_from(offset);
+      const auto size = claimed_size(head);
+      if (!size || *size > file_.size() - offset || !looks_sound(head, *size)) continue;
+      if (sound_block(offset, start_)) return offset;
+      const auto start = other ? std::nullopt : start_told_at(offset, head);
+      if (!start || !sound_block(offset, *start) || goes_back(*start, offset, bad)) continue;
+      if (lies_before(*start, bad) || !is_stored_text({*start, offset}, claimed_end)) {
+        other = {*start, offset};
+      }
+    }
+    if (!other) return file_.size();
+    const bool same_archive = lies_before(other->start, bad) && !starts_anew(*other);
+    if (!same_archive) begin_archive(other->start);
+    start_ = other->start;
+    return first_sound_block(bad, other->offset);
+  }
+
+  /// Moves `offset` on to the next letter that could be a kind, within what one read brings.
+  std::string look_from(u64& offset) {
+    const std::string_view bytes = stretch_from(offset);
+    u64 at = 0;
+    while (at + glance < bytes.size() && !claimed_size(bytes.substr(at, block_start_size))) ++at;
+    offset += at;
+    return std::string(bytes.substr(at, glance));
+  }
+
+  std::string_view stretch_from(u64 offset) {
+    const u64 end = stretch_start_ + stretch_.size();
+    if (offset < stretch_start_ || std::min(offset + glance + 1, file_.size()) > end) {
+      stretch_start_ = offset;
+      stretch_.resize(std::min(16 * kibibyte, file_.size() - offset));
+      file_.copy(offset, stretch_);
+    }
+    return std::string_view(stretch_).substr(offset - stretch_start_);
+  }
+
+  [[nodiscard]] u64 reached() const {
+    const std::vector<found_block>& blocks = archives_.back().blocks;
+    return blocks.empty() ? 0 : blocks.back().position + blocks.back().size;
+  }
+  [[nodiscard]] bool starts_anew(other_start found) const {
+    return found.offset - found.start == signature_size;
+  }
+  /// Whether a block that seems to be of this archive would come before those that were found.
+  [[nodiscard]] bool goes_back(u64 start, u64 offset, u64 bad) const {
+    return lies_before(start, bad) && !starts_anew({start, offset}) && offset - start < reached();
+  }
+
+  /// With the new start, blocks before the one that told of it may be sound too.
+  u64 first_sound_block(u64 from, u64 known) {
+    for (u64 offset = from; offset < known; ++offset) {
+      const std::string head = look_from(offset);
+      const auto size = claimed_size(head);
+      if (size && offset + *size <= known && !lies_before(offset, start_ + reached()) &&
+          looks_sound(head, *size) && sound_block(offset, start_)) {
+        return offset;
+      }
+    }
+    return sound_block(known, start_) ? known : file_.size();
+  }
+
+  input_file& file_;
+  u64 credit_;
+  std::vector<found_archive> archives_;
+  u64 start_ = 0;
+  std::vector<u64> last_sizes_;  // Of the members that the last mark notes, sorted.
+  std::string buffer_;           // The last block that was hashed.
+  std::string stretch_;
+  u64 stretch_start_ = 0;
+};
+
+}  // namespace
+
+const found_block* found_archive::at(u64 position) const {
+  const auto found = std::ranges::lower_bound(blocks, position, {}, &found_block::position);
+  return found != blocks.end() && found->position == position ? &*found : nullptr;
+}
+
+block found_archive::read(const input_file& file, const found_block& found,
+                          std::string& buffer) const {
+  return copy_block(file, found.offset, file.size(), {found.offset - found.position, version},
+                    buffer);
+}
+
+std::optional<std::pair<ending_reader, u64>> found_archive::ending(const input_file& file) const {
+  auto next = std::ranges::find_if(blocks, is_directory, &found_block::kind);
+  if (next == blocks.end()) return std::nullopt;
+  std::pair<ending_reader, u64> joined{{}, next->offset - next->position};
+  std::string buffer;
+  for (u64 position = next->position;
+       next != blocks.end() && next->position == position && is_directory(next->kind); ++next) {
+    joined.first.take(read(file, *next, buffer), joined.second);
+    position += next->size;
+  }
+  return joined;
+}
+
+std::vector<found_archive> scan_blocks(input_file& file) { return scanner(file).scan(); }
+
+}  // namespace lzend::detail

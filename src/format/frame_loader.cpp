@@ -1,0 +1,95 @@
+#include "format/frame_loader.hpp"
+
+#include "base/jobs.hpp"
+
+namespace lzend::detail {
+
+packed_frame::packed_frame(const frame_entry& frame, u64 archive_start, u64 phrase_limit)
+    : limit(phrase_limit) {
+  for (const block_entry& entry : frame.blocks()) add(entry, archive_start + entry.position);
+}
+
+void packed_frame::add(const block_entry& entry, u64 offset) {
+  const bool lost = entry.size == 0;
+  has_lost_blocks = has_lost_blocks || lost;
+  if (entry.totals.is_group()) {
+    groups.push_back(
+        {entry, offset, totals.literals, totals.sequences, totals.text, totals.outer_text()});
+    totals += entry.totals;
+    if (!lost) group_memory = std::max(group_memory, entry.decode_memory());
+  } else {
+    literal_blocks.push_back({entry, offset, literals});
+    literals += entry.totals.literals;
+    if (!lost) block_memory = std::max(block_memory, entry.decode_memory());
+  }
+}
+
+block block_loader::read(const input_file& file, const frame_block& from) {
+  const block_entry& entry = from.entry;
+  if (entry.size == 0) throw_missing(from.offset);
+  // One huge page is quicker to get than dozens of small ones.
+  if (entry.size > page_block::huge_page / 8) buffer_.resize(page_block::huge_page);
+  file.copy(from.offset, buffer_.resize(entry.size));
+  const archive_origin origin{from.offset - entry.position, file_format::version_2};
+  const block found = open_block(buffer_.view(), from.offset, origin);
+  if (found.kind != entry.kind() || block_entry::of(found, origin) != entry) {
+    throw_damaged("a block differs from its index", from.offset);
+  }
+  return found;
+}
+
+void block_loader::literals(const input_file& file, const frame_block& from, std::span<char> out,
+                            u64 wanted) {
+  literals_.decode(read(file, from).fields(block_kind::literals), out, wanted);
+}
+
+void block_loader::literals(const block& from, byte_buffer& out) {
+  literals_.decode(from.fields(block_kind::literals), out);
+}
+
+sequence_group block_loader::group(const block& from, u64 limit, u64 inner_start) {
+  sequence_group found = sequence_group::read(from, limit, streams_);
+  u64 start = inner_start;
+  for (const sequence& next : found.sequences) {
+    if (!next.fits_at(start)) throw_impossible_sequence(from.offset);
+    start += next.size();
+  }
+  for (const changed_stretch& turn : found.layout.turns) {
+    if (inner_start + turn.source() > sequence::most_text) throw_impossible_turn(from.offset);
+  }
+  return found;
+}
+
+sequence_group block_loader::group(const input_file& file, const packed_frame& frame, u64 number) {
+  const frame_block& from = frame.groups[number];
+  sequence_group found = group(read(file, from), frame.limit, from.inner_start);
+  if (found.inner_reach(from.inner_start) > frame.totals.text) throw_impossible_turn(from.offset);
+  return found;
+}
+
+void load_frame(const input_file& file, const packed_frame& frame, u64 threads,
+                sequence_store& store, const std::function<void(u64, sequence_group)>& on_group) {
+  const std::span<char> literals =
+      store.allocate(frame.literals, frame.totals.sequences, frame.totals.text);
+  const u64 blocks = frame.literal_blocks.size();
+  share_out<block_loader>(blocks + frame.groups.size(), threads, [&](block_loader& loader, u64 i) {
+    if (i < blocks) {
+      const frame_block& from = frame.literal_blocks[i];
+      const u64 count = from.entry.totals.literals;
+      return loader.literals(file, from, literals.subspan(from.first_literal, count), count);
+    }
+    const frame_block& from = frame.groups[i - blocks];
+    sequence_group found = loader.group(file, frame, i - blocks);
+    store.put(from.first_sequence, from.inner_start, from.first_literal, found.sequences);
+    found.sequences = std::vector<sequence>();
+    on_group(i - blocks, std::move(found));
+  });
+  share_out(frame.groups.size(), threads, [&](u64 i) {
+    const frame_block& from = frame.groups[i];
+    if (!store.link(from.first_sequence, from.entry.totals.sequences)) {
+      throw_impossible_sequence(from.offset);
+    }
+  });
+}
+
+}  // namespace lzend::detail

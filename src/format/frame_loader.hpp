@@ -1,0 +1,86 @@
+// The one way to a packed frame's sequences and literals.
+//
+// What comes out of a `block_loader` has passed every check that one block allows. One rule needs
+// other blocks: that a copy ends at a literal. `sequence_store` checks it for whole frames, and a
+// reader of parts for each copy that it follows.
+#pragma once
+
+#include <functional>
+
+#include "expand/sequence_store.hpp"
+#include "format/packed.hpp"
+
+namespace lzend::detail {
+
+/// Where a block lies in its file, and what comes before it in its frame.
+struct frame_block {
+  /// Its size is 0 if it stands for blocks that a damaged archive has lost.
+  block_entry entry;
+  u64 offset = 0;
+  u64 first_literal = 0;
+  u64 first_sequence = 0;
+  u64 inner_start = 0;
+  u64 outer_start = 0;
+};
+
+/// A map of a frame's blocks.
+struct packed_frame {
+  packed_frame(const frame_entry& frame, u64 archive_start, u64 phrase_limit);
+  /// Only for a frame that is put together from what a damaged archive has left.
+  explicit packed_frame(u64 phrase_limit) : limit(phrase_limit) {}
+  void add(const block_entry& entry, u64 offset);
+
+  /// The number of the last of `blocks` whose `field` is at most `value`.
+  static u64 last_by(const std::vector<frame_block>& blocks, u64 frame_block::*field, u64 value) {
+    u64 low = 0;
+    for (u64 count = blocks.size(); count > 1; count -= count / 2) {
+      low += blocks[low + count / 2].*field <= value ? count / 2 : 0;
+    }
+    return low;
+  }
+  [[nodiscard]] u64 group_at_inner(u64 position) const {
+    return last_by(groups, &frame_block::inner_start, position);
+  }
+  [[nodiscard]] u64 group_at_outer(u64 position) const {
+    return last_by(groups, &frame_block::outer_start, position);
+  }
+  [[nodiscard]] u64 block_of_literal(u64 number) const {
+    return last_by(literal_blocks, &frame_block::first_literal, number);
+  }
+
+  u64 limit;
+  std::vector<frame_block> literal_blocks;
+  std::vector<frame_block> groups;
+  block_totals totals;
+  u64 literals = 0;
+  /// What a `block_loader` holds at most for one of its blocks of each kind.
+  u64 block_memory = 1;
+  u64 group_memory = 0;
+  bool has_lost_blocks = false;
+};
+
+/// Reads and decodes blocks, on one thread. It keeps its buffers from one to the next.
+class block_loader {
+ public:
+  /// Fills `out`, which has the block's size, with at least the first `wanted` literals.
+  void literals(const input_file& file, const frame_block& from, std::span<char> out, u64 wanted);
+  sequence_group group(const input_file& file, const packed_frame& frame, u64 number);
+
+  // The same for blocks that a stream has brought.
+  void literals(const block& from, byte_buffer& out);
+  sequence_group group(const block& from, u64 limit, u64 inner_start);
+
+ private:
+  block read(const input_file& file, const frame_block& from);
+
+  byte_buffer buffer_;
+  literal_decoder literals_;
+  stream_decoder streams_;
+};
+
+/// Fills an empty store with a whole frame, on up to `threads` threads. Any of them may call
+/// `on_group` with a group's number, and with what it holds beside its sequences.
+void load_frame(const input_file& file, const packed_frame& frame, u64 threads,
+                sequence_store& store, const std::function<void(u64, sequence_group)>& on_group);
+
+}  // namespace lzend::detail

@@ -1,0 +1,107 @@
+#include "format/v2/block_sink.hpp"
+
+#include <utility>
+
+#include "format/v2/catalogue_blocks.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// Release 2 cannot read a coded directory, so names stay plain unless that costs this much, and
+/// more than a hundredth of the archive.
+constexpr u64 least_saving = kibibyte;
+
+}  // namespace
+
+block_sink::block_sink(byte_callback output, const packed_header& head, written_part written,
+                       coding names)
+    : output_(std::move(output)),
+      blocks_(buffer_, file_format::version_2, written.position),
+      written_(std::move(written)),
+      names_(names) {
+  if (written_.position == 0) blocks_.put(block_kind::header, head.payload());
+  for (const frame_entry& frame : written_.frames) earlier_text_ += frame.totals().outer_text();
+  while (noted_.count < written_.noted.prefix.count) written_.members.next(noted_);
+  ended_ = noted_;
+}
+
+u64 block_sink::members_within(u64 text) {
+  for (member_list::place after = ended_; after.count < written_.members.size(); ended_ = after) {
+    written_.members.next(after);
+    if (after.text > text) break;
+  }
+  return ended_.count;
+}
+
+void block_sink::put_marks(u64 until, bool always) {
+  const block_totals& totals = written_.open_frame.totals();
+  const archive_progress progress{
+      written_.frames.size(), earlier_text_, written_.open_frame.literals(),
+      totals.literals,        totals.text,   totals.outer_text()};
+  for (;; always = false) {
+    std::vector<member> members;
+    u64 name_bytes = 0;
+    for (member_list::place after = noted_;
+         after.count < until && members.size() < mark::most_members; noted_ = after) {
+      member next = written_.members.next(after);
+      name_bytes += next.name.size();
+      if (name_bytes > mark::most_name_bytes) break;
+      members.push_back(std::move(next));
+    }
+    if (members.empty() && !always) return;
+    column_coder coder({names_}, false);
+    const u64 position = blocks_.position();
+    blocks_.put(block_kind::mark,
+                mark::payload(position, progress, written_.noted.prefix, members, coder));
+    if (!members.empty()) written_.noted.marks.push_back(position);
+    written_.noted.prefix = {noted_.count, noted_.text};
+  }
+}
+
+void block_sink::put(std::string_view payload, const block_totals& totals) {
+  block_entry entry{blocks_.position(), 0, totals};
+  blocks_.put(entry.kind(), payload);
+  entry.size = blocks_.position() - entry.position;
+  written_.open_frame.add(entry, entry.position);
+  flush();
+}
+
+void block_sink::flush() {
+  output_(buffer_);
+  buffer_.clear();
+}
+
+void block_sink::end_frame() {
+  written_.open_frame.expect_whole(blocks_.position());
+  earlier_text_ += written_.open_frame.totals().outer_text();
+  written_.frames.push_back(std::exchange(written_.open_frame, {}));
+  blocks_.put(block_kind::frame_end, "");
+}
+
+void block_sink::put_catalogue(std::string_view catalogue) {
+  const catalogue_locator locator{blocks_.position(), earlier_text_};
+  for (u64 done = 0; done < catalogue.size(); done += mebibyte) {
+    blocks_.put(block_kind::catalogue, catalogue.substr(done, mebibyte));
+    flush();
+  }
+  blocks_.put(block_kind::locator, locator.payload());
+}
+
+void block_sink::finish(std::string_view catalogue) {
+  written_.members.expect_cover(earlier_text_);
+  put_marks(written_.members.size(), false);
+  if (!catalogue.empty()) put_catalogue(catalogue);
+
+  const bool needs_coded = std::ranges::any_of(
+      written_.frames, [](const frame_entry& frame) { return frame.totals().stretches != 0; });
+  const u64 saving = noted_.byte - std::min(noted_.byte, 4 * (written_.noted.marks.size() + 3));
+  const bool saves = saving >= least_saving && saving > (blocks_.position() + noted_.byte) / 100;
+  const bool coded = needs_coded || saves;
+  std::string directory = packed_directory::frame_bytes(written_.frames, coded);
+  if (coded) (saves ? written_.noted : noted_members{}).put(directory);
+  written_.members.put_from(directory, saves ? noted_ : member_list::place{});
+  put_ending(blocks_, directory, coded ? block_kind::coded_directory : block_kind::directory);
+  flush();
+}
+
+}  // namespace lzend::detail

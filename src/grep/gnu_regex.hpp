@@ -1,0 +1,46 @@
+#pragma once
+
+#include <regex.h>
+
+#include <deque>
+
+#include "grep/options.hpp"
+
+namespace lzend::grep {
+
+/// The C library's regular expressions, which define what GNU grep's mean. They are slow, and so
+/// judge only what RE2 cannot: back-references, and words and classes beyond ASCII.
+class gnu_regex {
+ public:
+  /// Throws `failure` for a pattern that is wrong.
+  explicit gnu_regex(const pattern_options& options);
+
+  /// The leftmost, longest match in a line from `from` on, by -w and -x too.
+  std::optional<extent> match_in(std::string_view line, std::size_t from);
+  /// For patterns of one byte.
+  bool matches(char byte) { return match_in({&byte, 1}, 0).has_value(); }
+
+ private:
+  struct compiled {
+    compiled(const std::string& pattern, reg_syntax_t rules);
+    compiled(const compiled&) = delete;
+    compiled& operator=(const compiled&) = delete;
+    ~compiled() { regfree(&buffer); }
+
+    /// The length of the longest match at `start` within the first `end` bytes, or less than 0.
+    int length_at(std::string_view line, std::size_t start, std::size_t end);
+
+    re_pattern_buffer buffer{};
+  };
+
+  std::optional<extent> match_of(compiled& pattern, std::string_view line, std::size_t from) const;
+
+  std::deque<compiled> patterns_;
+  bool words_;
+  bool whole_lines_;
+};
+
+/// The bytes of the character at the start of `text` in the locale, or 0 if it is none.
+std::size_t character_size(std::string_view text, wchar_t* character = nullptr);
+
+}  // namespace lzend::grep

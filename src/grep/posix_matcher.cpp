@@ -1,0 +1,135 @@
+// -G, -E and -F. A string that every match has, or else RE2, finds the lines that may match. Where
+// RE2's answer is not sure to be GNU grep's, the C library has the last word.
+#include <re2/re2.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "grep/gnu_regex.hpp"
+#include "grep/matcher.hpp"
+#include "grep/translation.hpp"
+
+namespace lzend::grep {
+namespace {
+
+constexpr std::size_t npos = std::string_view::npos;
+
+bool is_ascii(std::string_view text) {
+  unsigned char all = 0;
+  for (const char byte : text) all |= static_cast<unsigned char>(byte);
+  return all < 0x80;
+}
+
+class posix_matcher final : public matcher {
+ public:
+  posix_matcher(pattern_options options, translation form)
+      : options_(std::move(options)), form_(std::move(form)) {
+    const bool is_framed = options_.words || options_.whole_lines;
+    if (form_.required.size() == 1 && (form_.required[0].size() > 1 || form_.is_literal)) {
+      finder_.emplace(form_.required[0], options_.ignore_case);
+    }
+    is_plain_ = finder_ && form_.is_literal && !is_framed;
+    if (options_.words && options_.utf8) form_.exact = false;
+    if (is_plain_) return;
+    const std::string gap = "[^0-9A-Za-z_\\n]";
+    lines_ =
+        compile(options_.whole_lines ? "^(?:" + form_.expression + ")$"
+                : options_.words ? "(?:^|" + gap + ")(?:" + form_.expression + ")(?:" + gap + "|$)"
+                                 : form_.expression,
+                false);
+  }
+
+  [[nodiscard]] std::unique_ptr<line_matcher> clone() const override {
+    return std::make_unique<posix_matcher>(options_, form_);
+  }
+
+  [[nodiscard]] std::vector<string_finder> required() const override {
+    std::vector<string_finder> all;
+    for (const std::string& text : form_.required) all.emplace_back(text, options_.ignore_case);
+    return all;
+  }
+
+  std::size_t find(std::string_view lines) override {
+    if (is_plain_) return finder_->find(lines);
+    for (std::size_t from = 0; from < lines.size();) {
+      const std::size_t found = candidate_in(lines, from);
+      if (found == npos || (!finder_ && lines_ && form_.exact)) return found;
+      const auto* before = static_cast<const char*>(memrchr(&lines[from], '\n', found - from));
+      const std::size_t start =
+          before == nullptr ? from : static_cast<std::size_t>(before - lines.data()) + 1;
+      from = lines.find('\n', found) + 1;
+      const std::string_view line = lines.substr(start, from - 1 - start);
+      if (finder_ && lines_ &&
+          !lines_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, nullptr, 0))
+        continue;
+      if ((lines_ && is_exact_for(line)) || judge().match_in(line, 0)) return start;
+    }
+    return npos;
+  }
+
+  std::optional<extent> match_in(std::string_view line, std::size_t from) override {
+    if (is_plain_) {
+      const std::size_t found = finder_->find(line, from);
+      return found == npos ? std::nullopt : std::optional(extent{found, finder_->text().size()});
+    }
+    // A long line is not looked through again for each of its matches.
+    if (from == 0)
+      uses_spans_ = lines_ && !options_.words && !options_.whole_lines && is_exact_for(line);
+    if (uses_spans_ && !spans_) spans_ = compile(form_.expression, true);
+    if (!uses_spans_ || !spans_) return judge().match_in(line, from);
+    re2::StringPiece found;
+    if (!spans_->Match({line.data(), line.size()}, from, line.size(), RE2::UNANCHORED, &found, 1))
+      return std::nullopt;
+    return extent{static_cast<std::size_t>(found.data() - line.data()), found.size()};
+  }
+
+ private:
+  /// Null if it is too large for RE2.
+  [[nodiscard]] std::unique_ptr<RE2> compile(const std::string& expression, bool longest) const {
+    RE2::Options how(RE2::Latin1);
+    how.set_log_errors(false);
+    how.set_longest_match(longest);
+    how.set_max_mem(static_cast<std::int64_t>(options_.memory));
+    auto compiled = std::make_unique<RE2>("(?m)" + expression, how);
+    return compiled->ok() ? std::move(compiled) : nullptr;
+  }
+
+  std::size_t candidate_in(std::string_view lines, std::size_t from) {
+    if (finder_) return finder_->find(lines, from);
+    if (!lines_) return from;
+    re2::StringPiece found;
+    return lines_->Match({lines.data(), lines.size() - 1}, from, lines.size() - 1, RE2::UNANCHORED,
+                         &found, 1)
+               ? static_cast<std::size_t>(found.data() - lines.data())
+               : npos;
+  }
+
+  [[nodiscard]] bool is_exact_for(std::string_view line) const {
+    return form_.exact || (form_.exact_in_ascii && is_ascii(line));
+  }
+
+  gnu_regex& judge() { return judge_ ? *judge_ : judge_.emplace(options_); }
+
+  pattern_options options_;
+  translation form_;
+  std::optional<string_finder> finder_;
+  bool is_plain_ = false;
+  std::unique_ptr<RE2> lines_;
+  std::unique_ptr<RE2> spans_;
+  bool uses_spans_ = false;
+  std::optional<gnu_regex> judge_;
+};
+
+}  // namespace
+
+std::unique_ptr<matcher> make_posix_matcher(const pattern_options& options) {
+  if (options.syntax != syntax::fixed) {
+    pattern_options doubtful = options;
+    std::erase_if(doubtful.patterns,
+                  [](const std::string& next) { return next.find_first_of("\\[(){*+?") == npos; });
+    const gnu_regex valid(doubtful);
+  }
+  return std::make_unique<posix_matcher>(options, translate(options));
+}
+
+}  // namespace lzend::grep

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "grep/matcher.hpp"
+
+namespace lzend::grep {
+
+/// Writes what a search finds to standard output, as GNU grep does, or as JSON.
+class printer final : public line_sink {
+ public:
+  printer(const options& settings, matcher& patterns);
+
+  /// The name goes before those of its files, if there are several archives.
+  void begin_archive(std::string name) { archive_ = std::move(name); }
+  bool on_line(const selected_file& file, const found_line& line) override;
+  bool on_file_end(const selected_file& file, const file_result& result) override;
+  void put_change(const std::string& path, const found_line& line, bool appears);
+
+  /// Writes a line to standard error, after all that has been printed.
+  void complain(const std::string& message);
+  void flush();
+  [[nodiscard]] bool has_selected() const { return has_selected_; }
+
+ private:
+  void put_line(const std::string& path, const found_line& line, std::string_view mark);
+  void put_json(const std::string& path, const found_line& line, std::string_view mark);
+  void begin_json(const std::string& path, const char* type);
+  void put_head(const std::string& path, const found_line& line, std::uint64_t offset);
+  void put_name(const std::string& path, std::string_view after);
+  void put_coloured(std::string_view colour, std::string_view text);
+  /// Calls `take` for each match in a line that is not empty.
+  void visit_matches(const found_line& line, const std::function<void(extent)>& take);
+  /// False, and noted, for what is no text in the locale.
+  bool is_text(std::string_view bytes);
+  [[nodiscard]] std::string whole_name(const std::string& path) const;
+  void end_record();
+
+  const options& settings_;
+  matcher& patterns_;
+  bool on_terminal_;
+  std::string archive_;
+  std::string out_;
+  bool has_selected_ = false;
+  bool has_printed_ = false;
+  bool has_bad_encoding_ = false;
+  std::uint64_t next_offset_ = no_limit;  // Of the line that would follow the last with no gap.
+};
+
+}  // namespace lzend::grep

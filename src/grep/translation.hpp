@@ -1,0 +1,23 @@
+#pragma once
+
+#include "grep/options.hpp"
+
+namespace lzend::grep {
+
+/// GNU grep's patterns as one of RE2's, on bytes. It matches every line that they do, and never a
+/// newline. -w and -x are not in it.
+struct translation {
+  std::string expression;
+  /// Whether it matches no more than they do: in lines of ASCII, and in all.
+  bool exact_in_ascii = true;
+  bool exact = true;
+  /// Strings of which every match has one, in either case with -i. It may be empty.
+  std::vector<std::string> required;
+  /// Whether a match is just one of those.
+  bool is_literal = true;
+};
+
+/// The patterns are valid.
+translation translate(const pattern_options& options);
+
+}  // namespace lzend::grep

@@ -1,0 +1,74 @@
+#include <lzend/damage.hpp>
+
+#include <set>
+
+#include "access/archive_state.hpp"
+
+namespace lzend {
+namespace {
+
+using detail::u64;
+
+/// Gives out names that no member of the old archive has.
+class free_names {
+ public:
+  explicit free_names(const std::vector<member>& members) {
+    for (const member& next : members) old_.insert(next.name);
+  }
+
+  std::string take(const std::string& stem, const std::string& suffix) {
+    for (u64& tries = tries_[stem + suffix];;) {
+      std::string name = (++tries == 1 ? stem : stem + '.' + std::to_string(tries)) + suffix;
+      if (!old_.contains(name)) return name;
+    }
+  }
+
+ private:
+  std::set<std::string_view> old_;
+  std::map<std::string, u64> tries_;
+};
+
+}  // namespace
+
+void salvage(const contents& left, const damage_report& damage, const byte_callback& output,
+             const rewrite_options& options) {
+  detail::archive_state& source = detail::archive_access::of(left.source());
+  parser_options parsing = options.parse_again.value_or(source.parts()[0].options);
+  if (!options.parse_again) parsing.threads = source.threads();
+  if (parsing.memory == 0) parsing.memory = source.memory();
+  archive_builder out(output, parsing, options.format, options.int_size);
+  u64 done = 0;
+  const auto write = [&](std::string_view text) {
+    out.write(text);
+    done += text.size();
+    if (options.on_progress) options.on_progress(done, out.tally());
+  };
+  const auto copy_up_to = [&](u64 end) {
+    source.copy({done, end - done}, source.info().text_size, write);
+  };
+
+  const std::string zeros(256 * detail::kibibyte, '\0');
+  free_names names(source.info().members);
+  auto hit = damage.members.begin();
+  for (std::size_t number = 0; number < left.size(); ++number) {
+    const member next = left[number];
+    const bool whole = hit == damage.members.end() || hit->member != number;
+    const bool unnamed = next.name.empty() || source.info().members.empty();
+    if (!whole || !left.is_nameless()) {
+      out.add_member(whole && !unnamed
+                         ? next.name
+                         : names.take(unnamed ? "unnamed" : next.name, whole ? "" : damaged_suffix),
+                     next.size);
+    }
+    for (const extent& hole : whole ? std::span<const extent>() : std::span((hit++)->holes)) {
+      copy_up_to(next.offset + hole.offset);
+      while (done < next.offset + hole.end()) {
+        write(std::string_view(zeros).substr(0, next.offset + hole.end() - done));
+      }
+    }
+    copy_up_to(next.offset + next.size);
+  }
+  out.finish();
+}
+
+}  // namespace lzend

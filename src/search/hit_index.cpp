@@ -1,0 +1,75 @@
+#include "search/hit_index.hpp"
+
+namespace lzend::detail {
+
+void hit_index::add(u64 start, u64 size, u64 distance, u64 before_source, u64 hits) {
+  if (first_run_.size() <= start >> stride_bits_)
+    first_run_.resize((start >> stride_bits_) + 1, static_cast<u32>(size_));
+  runs_.make_room(size_ + 1);
+  runs_[size_++] = {start, size, distance, total_, before_source};
+  total_ += hits;
+}
+
+u64 hit_index::count_before(u64 position) const {
+  for (u64 sum = 0;;) {
+    const u64 stride = position >> stride_bits_;
+    const run* first = runs_.data() + (stride < first_run_.size() ? first_run_[stride] : size_);
+    const run* end =
+        runs_.data() + (stride + 1 < first_run_.size() ? first_run_[stride + 1] : size_);
+    const run* after =
+        std::partition_point(first, end, [&](const run& next) { return next.start < position; });
+    if (after == runs_.data()) return sum;
+    const run& last = after[-1];
+    if (position >= u64{last.start} + last.size)
+      return sum + (after == runs_.data() + size_ ? total_ : after->before);
+    sum += u64{last.before} - u64{last.before_source};
+    position -= last.distance;
+  }
+}
+
+u64 hit_index::next(u64 position) const {
+  u64 number = count_before(position);
+  if (number == total_) return no_limit;
+  const run* end = runs_.data() + size_;
+  for (u64 shift = 0;;) {
+    end = std::partition_point(runs_.data(), end,
+                               [&](const run& next) { return next.before <= number; }) -
+          1;
+    if (end->distance == 0) return end->start + shift;
+    number = number - end->before + end->before_source;
+    shift += end->distance;
+  }
+}
+
+std::unique_ptr<hit_index> hit_index::make(const loaded_frame& frame,
+                                           std::optional<fresh_hits> fresh,
+                                           const search_limits& limits) {
+  if (!fresh) return nullptr;
+  auto index = std::make_unique<hit_index>();
+  if (fresh->count == 0) return index;
+  const u64 strides = std::min(256 * fresh->count, frame.store.size() + fresh->count);
+  index->stride_bits_ = floor_log2(frame.store.text_size() / strides + 1) + 1;
+
+  for (u64 number = 0; number < fresh->groups.size(); ++number) {
+    const fresh_hits::of_group found = std::move(fresh->groups[number]);
+    auto hit = found.hits.begin();
+    const auto add_fresh_before = [&](u64 position) {
+      for (; hit != found.hits.end() && *hit < position; ++hit) index->add(*hit, 1, 0, 0, 1);
+    };
+    for (u64 i = 0; i < found.searched.size(); ++i) {
+      const placed_sequence& here = frame.store[frame.map.groups[number].first_sequence + i];
+      if (found.searched[i] == here.copy) continue;
+      const u64 start = u64{here.start} + found.searched[i];
+      add_fresh_before(start);
+      const u64 before_source = index->count_before(start - here.distance);
+      const u64 hits = index->count_before(here.source_end()) - before_source;
+      if (hits != 0)
+        index->add(start, here.literals_start() - start, here.distance, before_source, hits);
+    }
+    add_fresh_before(no_limit);
+    if (index->size_ > limits.hits || limits.is_late()) return nullptr;
+  }
+  return index;
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "search/fresh_hits.hpp"
+
+namespace lzend::detail {
+
+/// The second step of a search: all hits of a frame, in memory that follows its sequences.
+///
+/// It lists the fresh hits, and each copy that brings any, with how many hits come before it. The
+/// hits within a copy are never listed. They are counted and found by going to its source.
+class hit_index {
+ public:
+  /// Null if a limit is passed.
+  static std::unique_ptr<hit_index> make(const loaded_frame& frame, std::optional<fresh_hits> fresh,
+                                         const search_limits& limits);
+  static constexpr u64 memory_a_hit = 32;
+
+  [[nodiscard]] u64 total() const { return total_; }
+  /// How many hits come before a position.
+  [[nodiscard]] u64 count_before(u64 position) const;
+  /// The first hit at or after a position, or `no_limit`.
+  [[nodiscard]] u64 next(u64 position) const;
+
+ private:
+  /// A fresh hit, which has the size 1 and the distance 0, or a part of a copy.
+  struct [[gnu::packed]] run {
+    u64 start : 40;
+    u64 size : 24;
+    u64 distance : 40;
+    u64 before : 44;
+    u64 before_source : 44;
+  };
+
+  void add(u64 start, u64 size, u64 distance, u64 before_source, u64 hits);
+
+  memory_account account_{no_budget};
+  page_array<run> runs_{account_};
+  u64 size_ = 0;
+  /// For each stride of the text so far, the first run that starts in it or later.
+  std::vector<u32> first_run_;
+  u64 stride_bits_ = 0;
+  u64 total_ = 0;
+};
+
+}  // namespace lzend::detail

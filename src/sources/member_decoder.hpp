@@ -1,0 +1,109 @@
+// What differs between the source formats: their magic, and the library that decodes them.
+#pragma once
+
+#include <lzend/error.hpp>
+#include <lzend/sources.hpp>
+
+#include <algorithm>
+#include <climits>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+/// A fault that a C library reports. The caller adds the format's name and the offset.
+struct source_fault {
+  errc cause;
+  std::string problem;
+};
+
+/// What a decoder may ask of its caller.
+class source_host {
+ public:
+  virtual ~source_host() = default;
+  /// Throws if the decoder may not have this much in all.
+  virtual void reserve(std::uint64_t bytes) = 0;
+  virtual void warn(const std::string& problem) = 0;
+  /// How many pieces may be decoded at once, and in how much memory just now.
+  [[nodiscard]] virtual u64 threads() const = 0;
+  virtual u64 spare_memory() = 0;
+};
+
+/// What the bytes of a member tell of it before it is decoded.
+struct member_size {
+  bool is_known = false;
+  /// It is 0 as long as the member is not all there.
+  u64 coded = 0;
+  /// `no_limit` if it does not say.
+  u64 most_text = 0;
+  u64 window = 0;
+};
+
+/// Decodes the members of a file, one after another.
+class member_decoder {
+ public:
+  virtual ~member_decoder() = default;
+
+  /// Whether a member may start with these bytes, which may be fewer than its magic.
+  [[nodiscard]] virtual bool may_start(std::string_view start) const = 0;
+  /// Whether the format's own command lets other bytes follow the last member.
+  [[nodiscard]] virtual bool allows_trailing_bytes() const { return true; }
+
+  /// `start` is the member's first `detection_bytes` bytes, unless the input is shorter.
+  virtual void begin(std::string_view start) = 0;
+  /// `bytes` start with a member, and have `detection_bytes` of it unless the input is shorter.
+  [[nodiscard]] virtual member_size size_of(std::string_view /*bytes*/) const { return {}; }
+  /// What to say if the member that began last is the last of all.
+  [[nodiscard]] virtual const char* warning_at_end() const { return nullptr; }
+  /// As `codec::process`, but it may return early, and true means that the member is complete. If
+  /// it takes and gives nothing, it is called again with the same input and more. It reserves
+  /// memory only while the output has room, so that this comes at the same place with any number of
+  /// threads.
+  virtual bool decode(std::string_view& input, char*& output, char* output_end, bool last) = 0;
+};
+
+/// Whether the shorter of the two is a prefix of the other.
+inline bool agrees_with(std::string_view start, std::string_view magic) {
+  return magic.starts_with(start.substr(0, magic.size()));
+}
+
+/// Points a zlib-style stream at the buffers, calls `code`, and moves the buffers on.
+template <class Stream, class Code>
+auto step_stream(Stream& stream, std::string_view& input, char*& output, char* output_end,
+                 Code code) {
+  const auto offered = static_cast<unsigned>(std::min<std::size_t>(input.size(), UINT_MAX));
+  const auto room = static_cast<unsigned>(std::min<std::ptrdiff_t>(output_end - output, UINT_MAX));
+  // Some of the libraries lack `const`, but none writes to its input.
+  stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(input.data()));
+  stream.avail_in = offered;
+  stream.next_out = reinterpret_cast<decltype(stream.next_out)>(output);
+  stream.avail_out = room;
+  const auto result = code();
+  input.remove_prefix(offered - stream.avail_in);
+  output += room - stream.avail_out;
+  return result;
+}
+
+std::unique_ptr<member_decoder> make_gzip_decoder();
+std::unique_ptr<member_decoder> make_bzip2_decoder(source_host& host);
+/// `start` is that of the file, which tells .xz, .lzma and .lz apart.
+std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start);
+std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host);
+
+/// These use the host's threads.
+std::unique_ptr<member_decoder> make_bzip2_block_decoder(source_host& host);
+std::unique_ptr<member_decoder> make_xz_block_decoder(source_host& host);
+
+/// libbz2's manual gives 100 kB, and 4 bytes for each byte of the largest block.
+inline constexpr u64 bzip2_memory = 100'000 + 4 * 900'000;
+inline constexpr const char* bad_bzip2 = "invalid data, or a wrong CRC checksum";
+inline constexpr const char* unknown_xz_check =
+    "its integrity check is of an unknown type, and was not verified";
+bool agrees_with_bzip2(std::string_view start);
+
+bool is_gzip(std::string_view start);
+bool is_bzip2(std::string_view start);
+bool is_xz(std::string_view start);
+bool is_zstd(std::string_view start);
+
+}  // namespace lzend::detail

@@ -1,0 +1,70 @@
+#include "sources/member_pieces.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// A batch with this much text is worth a thread.
+constexpr u64 usual_batch = 2 * mebibyte;
+/// A longer member would only delay the text, if it is the only one.
+constexpr u64 largest_member = 64 * mebibyte;
+
+/// For a decoder whose memory has been counted already.
+class silent_host final : public source_host {
+ public:
+  void reserve(u64 /*bytes*/) override {}
+  void warn(const std::string& /*problem*/) override {}
+  [[nodiscard]] u64 threads() const override { return 1; }
+  u64 spare_memory() override { return 0; }
+};
+
+bool decode_members(member_pieces::decoder_factory make, std::string_view coded, u64 most_text,
+                    byte_buffer& text) try {
+  silent_host host;
+  const std::unique_ptr<member_decoder> decoder = make(host);
+  const std::span<char> room = text.resize(most_text + 1);
+  char* end = room.data();
+  while (!coded.empty()) {
+    decoder->begin(coded.substr(0, detection_bytes));
+    if (!decoder->decode(coded, end, room.data() + room.size(), true)) return false;
+  }
+  text.resize(static_cast<u64>(end - room.data()));
+  return true;
+} catch (const source_fault&) {
+  return false;
+}
+
+}  // namespace
+
+piece_queue::cut member_pieces::cut(std::string_view input, u64 position, bool last, u64 room,
+                                    piece& out) {
+  ahead_ = std::max(ahead_, position);
+  input.remove_prefix(ahead_ - position);
+  room = std::min(room, 8 * largest_member);
+  u64 size = 0;
+  u64 text = 0;
+  u64 window = 0;
+  u64 last_start = 0;
+  while (text < usual_batch && size < usual_batch / 2) {
+    const std::string_view rest = input.substr(size);
+    if (rest.size() < detection_bytes && !last) return piece_queue::cut::needs_input;
+    member_size next = measurer_.size_of(rest);
+    next.most_text = next.most_text == no_limit ? room / 8 : next.most_text;
+    if (size == 0) window = next.window;
+    if (!next.is_known || next.window > window || text + next.most_text > room / 8 ||
+        window > room / 4 || size + (next.coded != 0 ? next.coded : rest.size()) > room / 8 ||
+        (next.coded == 0 && last)) {
+      break;
+    }
+    if (next.coded == 0) return piece_queue::cut::needs_input;
+    last_start = std::exchange(size, size + next.coded);
+    text += next.most_text;
+  }
+  if (size == 0) return piece_queue::cut::none;
+  const auto work = [make = make_, coded = std::string(input.substr(0, size)), text](
+                        byte_buffer& buffer) { return decode_members(make, coded, text, buffer); };
+  out = {ahead_, ahead_ + size, 4 * size + text + window + 2 * mebibyte, work, ahead_ + last_start};
+  ahead_ += size;
+  return piece_queue::cut::made;
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,98 @@
+#include <zstd.h>
+#include <zstd_errors.h>
+
+#include "sources/member_decoder.hpp"
+
+namespace lzend::detail {
+namespace {
+
+constexpr int widest_window_log = 31;
+
+/// What libzstd takes beside the window: its tables and a few blocks.
+constexpr std::uint64_t zstd_own_memory = std::uint64_t{1} << 20;
+
+/// Frames of today's format or of the versions from 0.5 on, or skippable frames.
+bool agrees_with_zstd_magic(std::string_view start) {
+  if (start.empty()) return true;
+  const auto first = static_cast<unsigned char>(start[0]);
+  return (first >= 0x25 && first <= 0x28 && agrees_with(start.substr(1), "\xB5\x2F\xFD")) ||
+         (first >> 4 == 5 && agrees_with(start.substr(1), "\x2A\x4D\x18"));
+}
+
+/// From the frame header, as RFC 8878 lays it out. libzstd's own parser is not in its stable API.
+std::uint64_t window_size(std::string_view start) {
+  if (start.size() < 6 || start[1] != '\xB5') return 0;
+  // Versions 0.5 and 0.6 give its logarithm. Version 0.7 has today's header.
+  if (start[0] == '\x25') return std::uint64_t{1} << (11 + (start[4] & 15));
+  if (start[0] == '\x26') return std::uint64_t{1} << (12 + (start[4] & 15));
+  std::string header(start);
+  header[0] = '\x28';
+  const std::uint64_t content = ZSTD_getFrameContentSize(header.data(), header.size());
+  if (content == ZSTD_CONTENTSIZE_ERROR) return 0;
+  const bool single_segment = (start[4] & 0x20) != 0;
+  if (single_segment) return content;
+  const auto descriptor = static_cast<unsigned char>(start[5]);
+  const std::uint64_t window = std::uint64_t{8U + (descriptor & 7U)} << (7 + (descriptor >> 3));
+  return start[0] == '\x28' ? std::min(content, window) : window;
+}
+
+class zstd_decoder final : public member_decoder {
+ public:
+  explicit zstd_decoder(source_host& host) : host_(host) {
+    if (context_ == nullptr) throw std::bad_alloc();
+    ZSTD_DCtx_setParameter(context_, ZSTD_d_windowLogMax, widest_window_log);
+  }
+  ~zstd_decoder() override { ZSTD_freeDCtx(context_); }
+
+  [[nodiscard]] bool may_start(std::string_view start) const override {
+    return agrees_with_zstd_magic(start);
+  }
+  [[nodiscard]] bool allows_trailing_bytes() const override { return false; }
+
+  [[nodiscard]] member_size size_of(std::string_view bytes) const override {
+    // Frames of the old formats are left to their turn.
+    if (bytes.empty() || !agrees_with_zstd_magic(bytes) || bytes[0] < '\x28') return {};
+    const std::size_t size = ZSTD_findFrameCompressedSize(bytes.data(), bytes.size());
+    const u64 text = ZSTD_getFrameContentSize(bytes.data(), bytes.size());
+    const bool is_cut = ZSTD_getErrorCode(size) == ZSTD_error_srcSize_wrong;
+    return {is_cut || ZSTD_isError(size) == 0, is_cut ? 0 : size,
+            text >= ZSTD_CONTENTSIZE_ERROR ? no_limit : std::min(text, bit(60)),
+            window_size(bytes.substr(0, detection_bytes))};
+  }
+
+  void begin(std::string_view start) override {
+    const std::uint64_t window = window_size(start);
+    if (window > std::uint64_t{1} << widest_window_log) {
+      throw source_fault{errc::unsupported, "a window of more than 2 GiB"};
+    }
+    host_.reserve(window + zstd_own_memory);
+  }
+
+  bool decode(std::string_view& input, char*& output, char* output_end, bool /*last*/) override {
+    ZSTD_inBuffer in{input.data(), input.size(), 0};
+    ZSTD_outBuffer out{output, static_cast<std::size_t>(output_end - output), 0};
+    const std::size_t result = ZSTD_decompressStream(context_, &out, &in);
+    input.remove_prefix(in.pos);
+    output += out.pos;
+    if (ZSTD_isError(result) == 0) return result == 0;
+    if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+    if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) {
+      throw source_fault{errc::unsupported, "it needs a dictionary; pipe it through zstd -dc -D"};
+    }
+    throw source_fault{errc::damaged, ZSTD_getErrorName(result)};
+  }
+
+ private:
+  source_host& host_;
+  ZSTD_DCtx* context_ = ZSTD_createDCtx();
+};
+
+}  // namespace
+
+std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host) {
+  return std::make_unique<zstd_decoder>(host);
+}
+
+bool is_zstd(std::string_view start) { return start.size() >= 4 && agrees_with_zstd_magic(start); }
+
+}  // namespace lzend::detail

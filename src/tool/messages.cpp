@@ -1,0 +1,38 @@
+#include "tool/messages.hpp"
+
+#include <lzend/error.hpp>
+
+#include <filesystem>
+
+#include "tool/units.hpp"
+
+namespace lzend::tool {
+
+std::string explain(const std::exception& problem, const process_budget& budget, bool in_archive) {
+  if (const auto* lack = dynamic_cast<const memory_error*>(&problem)) {
+    const std::uint64_t rest =
+        std::max(budget.whole - std::min(budget.whole, lack->allowed()), budget.overhead);
+    return memory_error(lack->task(), lack->needed() + rest, budget.whole).what() +
+           std::string("; raise --memory") +
+           (dynamic_cast<const limit_error*>(lack) != nullptr ? ", or lower --limit" : "");
+  }
+  if (dynamic_cast<const std::bad_alloc*>(&problem) != nullptr) {
+    return "the system refused memory within the budget of " + readable_size(budget.whole) +
+           "; lower --memory";
+  }
+  const auto* fault = dynamic_cast<const error*>(&problem);
+  const bool is_damage = fault != nullptr && (dynamic_cast<const data_error*>(fault) != nullptr ||
+                                              fault->cause() == errc::damaged);
+  return problem.what() +
+         std::string(in_archive && is_damage
+                         ? "; 'lzend -t' names what is lost, and 'lzend --salvage' saves the rest"
+                         : "");
+}
+
+std::string name_of_text(const std::string& archive_path) {
+  std::filesystem::path name = std::filesystem::path(archive_path).filename();
+  if (name.extension() == ".lzend") name.replace_extension();
+  return archive_path == "-" ? "unnamed" : name;
+}
+
+}  // namespace lzend::tool

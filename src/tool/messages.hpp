@@ -1,0 +1,28 @@
+// How the commands word what the library throws.
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <string>
+
+namespace lzend::tool {
+
+/// The budget of a process, and the least of it that the process keeps from the library.
+struct process_budget {
+  std::uint64_t whole;
+  std::uint64_t overhead;
+
+  /// What is left for the library, beside `other` bytes. It is never 0, which would mean the
+  /// default.
+  [[nodiscard]] std::uint64_t for_library(std::uint64_t other = 0) const {
+    return whole > overhead + other ? whole - overhead - other : 1;
+  }
+};
+
+/// The cause, with what to try next. `in_archive` says that bad data would be an archive's.
+std::string explain(const std::exception& problem, const process_budget& budget, bool in_archive);
+
+/// The name for the text of an archive that has no members: that of its file, less ".lzend".
+std::string name_of_text(const std::string& archive_path);
+
+}  // namespace lzend::tool

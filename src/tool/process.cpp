@@ -1,0 +1,156 @@
+#include "tool/process.hpp"
+
+#include <fcntl.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <unistd.h>
+
+#include <lzend/error.hpp>
+#include <lzend/file.hpp>
+
+#include <array>
+#include <atomic>
+#include <fstream>
+
+#include "tool/failure.hpp"
+
+namespace lzend::tool {
+namespace {
+
+constexpr std::array fatal_signals = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGPIPE,
+                                      SIGALRM, SIGUSR2, SIGXCPU, SIGXFSZ};
+
+/// A signal handler can reach nothing but a global.
+std::atomic<const char*> unfinished_output{nullptr};
+
+sigset_t fatal_set() {
+  sigset_t set;
+  sigemptyset(&set);
+  for (const int number : fatal_signals) sigaddset(&set, number);
+  return set;
+}
+
+// The handler stays in place until the file is gone, or a second signal would end the process
+// before that. Then the shell sees death by the same signal. Process 1 of a container cannot die
+// so, and exits with the status that a shell would show.
+void clean_up_and_die(int number) {
+  if (const char* path = unfinished_output.load()) unlink(path);
+  sigset_t own;
+  sigemptyset(&own);
+  sigaddset(&own, number);
+  static_cast<void>(signal(number, SIG_DFL));
+  pthread_sigmask(SIG_UNBLOCK, &own, nullptr);
+  static_cast<void>(raise(number));
+  _exit(128 + number);
+}
+
+/// Holds the fatal signals back while it lives.
+class signal_shield {
+ public:
+  signal_shield() {
+    const sigset_t set = fatal_set();
+    pthread_sigmask(SIG_BLOCK, &set, &before_);
+  }
+  signal_shield(const signal_shield&) = delete;
+  signal_shield& operator=(const signal_shield&) = delete;
+  ~signal_shield() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
+
+}  // namespace
+
+void install_signals() {
+  struct sigaction action {};
+  action.sa_handler = clean_up_and_die;
+  action.sa_mask = fatal_set();
+  for (const int number : fatal_signals) {
+    struct sigaction old {};
+    // What nohup or the shell has made us ignore stays ignored.
+    if (sigaction(number, nullptr, &old) == 0 && old.sa_handler != SIG_IGN) {
+      sigaction(number, &action, nullptr);
+    }
+  }
+  sigset_t progress;
+  sigemptyset(&progress);
+  sigaddset(&progress, SIGUSR1);
+  pthread_sigmask(SIG_BLOCK, &progress, nullptr);
+}
+
+namespace {
+
+// Otherwise an output file could get number 2, and messages would land in it. They are opened the
+// wrong way round, so that using one is an error.
+void occupy_closed_descriptors() {
+  for (int descriptor = 0; descriptor <= 2; ++descriptor) {
+    if (fcntl(descriptor, F_GETFD) < 0) open("/dev/null", descriptor == 0 ? O_WRONLY : O_RDONLY);
+  }
+}
+
+// By default each thread takes over 70 MiB of address space, which `ulimit -v` counts.
+void make_threads_small() {
+#ifdef __GLIBC__
+  mallopt(M_ARENA_MAX, 1);
+  // A fixed threshold returns large blocks at once, so a freed window does not count twice.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
+#ifndef __SANITIZE_THREAD__
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, 1 << 20);
+  pthread_setattr_default_np(&attributes);
+  pthread_attr_destroy(&attributes);
+#endif
+}
+
+}  // namespace
+
+int run_main(const std::string& name, int trouble, const std::function<int()>& work) {
+  try {
+    occupy_closed_descriptors();
+    make_threads_small();
+    return work();
+  } catch (const usage_error& problem) {
+    print_to_stderr(name + ": " + problem.what() + "\nTry '" + name +
+                    " --help' for more information.\n");
+  } catch (const std::exception& problem) {
+    print_to_stderr(name + ": " + problem.what() + '\n');
+  }
+  return trouble;
+}
+
+int print_answer(std::string_view text) try {
+  write_fully(STDOUT_FILENO, text);
+  return 0;
+} catch (const error& problem) {
+  throw failure(std::string("(stdout): ") + problem.what());
+}
+
+void print_to_stderr(std::string_view text) {
+  try {
+    write_fully(STDERR_FILENO, text);
+  } catch (const error&) {
+    return;  // There is nowhere left to say so.
+  }
+}
+
+void remove_on_signal(const char* path) { unfinished_output = path; }
+
+std::thread start_thread(std::function<void()> work) {
+  const signal_shield shield;
+  return std::thread(std::move(work));
+}
+
+// getrusage would also count the program that ran before exec.
+memory_use resident_memory() {
+  memory_use use;
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:") status >> use.peak;
+    if (word == "VmRSS:" && status >> use.now) break;
+  }
+  return {use.now * 1024, use.peak * 1024};
+}
+
+}  // namespace lzend::tool

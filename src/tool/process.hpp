@@ -1,0 +1,37 @@
+// What a command sets up for the whole process: signals, standard descriptors and threads.
+#pragma once
+
+#include <csignal>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <thread>
+
+namespace lzend::tool {
+
+/// Prepares the process and runs `work`. If that throws, it prints the message behind the command's
+/// name, and the result is `trouble`.
+int run_main(const std::string& name, int trouble, const std::function<int()>& work);
+
+/// After this, a fatal signal removes the unfinished output before it ends the process, and SIGUSR1
+/// is blocked, for whoever reports progress to take.
+void install_signals();
+
+/// Writes to standard output, and returns the status 0.
+int print_answer(std::string_view text);
+
+void print_to_stderr(std::string_view text);
+
+/// The path must stay in place until this is called again, with it or with null.
+void remove_on_signal(const char* path);
+
+/// Starts a thread that leaves the fatal signals to the main one.
+std::thread start_thread(std::function<void()> work);
+
+struct memory_use {
+  std::uint64_t now = 0;
+  std::uint64_t peak = 0;
+};
+memory_use resident_memory();
+
+}  // namespace lzend::tool
