@@ -101,6 +101,12 @@ if grep_deps[0].found() and grep_deps[1].found()
     override_options: build_options,
     install: true,
   )
+  install_man('man/lzendgrep.1')
+  install_data(
+    'src/grep/completion.bash',
+    rename: 'lzendgrep',
+    install_dir: get_option('datadir') / 'bash-completion/completions',
+  )
 endif
 
 fuse_dep = dependency('fuse3', version: '>=3.12', required: get_option('mount'))
@@ -125,6 +131,8 @@ install_data(
   rename: 'lzend',
   install_dir: get_option('datadir') / 'bash-completion/completions',
 )
+install_data('data/lzend.magic', install_dir: get_option('datadir') / 'lzend')
+install_data('data/lzend.xml', install_dir: get_option('datadir') / 'mime/packages')
 import('pkgconfig').generate(
   name: 'lzend',
   description: 'LZ-End parsing, archives with random access, and Boost.Iostreams filters',

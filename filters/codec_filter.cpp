@@ -21,15 +21,25 @@ struct codec_filter::stream {
 
   /// Keeps the first failure. Boost's stream buffers swallow some, and would go on after them.
   template <class Work>
-  void attempt(Work work) {
+  void keep_failure(Work work) {
     try {
-      if (busy) throw error(errc::bad_argument, "a filter was called from its own source or sink");
-      busy = true;
       if (!failure) work();
     } catch (...) {
       if (!failure) failure = std::current_exception();
     }
-    busy = false;
+  }
+
+  /// For a call from outside.
+  template <class Work>
+  void attempt(Work work) {
+    const bool nested = std::exchange(busy, true);
+    keep_failure([&] {
+      if (nested) {
+        throw error(errc::bad_argument, "a filter was called from its own source or sink");
+      }
+      work();
+    });
+    busy = nested;
   }
 
   void throw_failure() const {
@@ -48,7 +58,8 @@ struct codec_filter::stream {
   void run_into(const write_function& sink, std::string_view bytes, bool last) {
     for (bool more = true; more;) {
       char* end = buffer.data();
-      attempt([&] { finished = coder->process(bytes, end, buffer.data() + buffer.size(), last); });
+      keep_failure(
+          [&] { finished = coder->process(bytes, end, buffer.data() + buffer.size(), last); });
       detail::write_to_sink(sink, {buffer.data(), static_cast<std::size_t>(end - buffer.data())});
       more = !failure && !finished && end == buffer.data() + buffer.size();
     }

@@ -3,32 +3,44 @@ import pathlib
 import re
 import sys
 
+PARTS = ["format", "expand", "unwrap", "contents", "base"]
 # Each folder, and those whose private headers it may include.
 BELOW = {
     "include": [],
     "base": [],
+    "sources": ["base"],
     "unwrap": ["base"],
+    "contents": ["base"],
     "expand": ["base"],
     "parse": ["expand", "base"],
     "format": ["expand", "unwrap", "base"],
-    "access": ["format", "expand", "unwrap", "base"],
-    "codec": ["format", "parse", "expand", "unwrap", "base"],
-    "rewrite": ["access", "codec", "format", "base"],
-    "filters": ["codec", "base"],
-    "cli": [],
-    "mount": ["cli"],
+    "access": PARTS,
+    "codec": ["parse", *PARTS],
+    "search": ["access", "expand", "base"],
+    "rewrite": ["access", "codec", "format", "contents", "base"],
+    "filters": [],
+    "tool": [],
+    "cli": ["tool"],
+    "grep": ["tool"],
+    "mount": ["tool"],
 }
-BOOST_USERS = {"filters", "cli"}
+# What only one folder may include or name.
+RESERVED = {
+    "Boost": ("<boost/|iostreams.hpp>\n", "filters"),
+    "the packed format's own headers": ('#include "format/v2/', "format"),
+    "a regular expression engine": (r"<(re2/|pcre2|regex)", "grep"),
+}
 
 
 def faults(path):
-    own = path.parts[1] if path.parts[0] == "src" else path.parts[0]
+    folder = path.parts[1] if path.parts[0] == "src" else path.parts[0]
     text = path.read_text()
-    for folder in re.findall(r'#include "(?:\.\./)?(\w+)/', text):
-        if folder != own and folder not in BELOW[own]:
-            yield f"{path}: {own} must not include {folder}"
-    if own not in BOOST_USERS and re.search("<boost/|iostreams.hpp>\n", text):
-        yield f"{path}: {own} must not include Boost"
+    for other in re.findall(r'#include "(?:\.\./)*(\w+)/', text):
+        if other != folder and other not in BELOW[folder]:
+            yield f"{path}: {folder} must not include {other}"
+    for what, (pattern, owner) in RESERVED.items():
+        if folder != owner and re.search(pattern, text):
+            yield f"{path}: {folder} must not include {what}"
 
 
 if __name__ == "__main__":

@@ -33,14 +33,26 @@ unit_tests = {
     ],
     [],
   ],
-  'threaded': [['access/random_access_test.cpp', 'codec/packed_test.cpp'], ['threads']],
+  'threaded': [
+    [
+      'access/random_access_test.cpp',
+      'access/window_test.cpp',
+      'codec/packed_test.cpp',
+      'search/search_test.cpp',
+      'sources/threads_test.cpp',
+    ],
+    ['threads'],
+  ],
   'library': [
     [
+      'access/salvage_test.cpp',
       'base/base_test.cpp',
       'codec/writer_test.cpp',
+      'contents/contents_test.cpp',
       'expand/phrase_store_test.cpp',
       'expand/sequence_store_test.cpp',
       'filters/chain_test.cpp',
+      'filters/misuse_test.cpp',
       'filters/sink_test.cpp',
       'filters/source_test.cpp',
       'format/archive_test.cpp',
@@ -49,6 +61,7 @@ unit_tests = {
       'format/survey_test.cpp',
       'format/toolkit_test.cpp',
       'rewrite/append_test.cpp',
+      'unwrap/dna_test.cpp',
       'unwrap/unwrap_test.cpp',
     ],
     [],
@@ -74,10 +87,16 @@ foreach name, parts : unit_tests
   )
 endforeach
 
-foreach name : ['archive', 'toolkit', 'sources', 'parser', 'packed']
+foreach name : ['archive', 'toolkit', 'sources', 'parser', 'packed', 'contents', 'salvage']
+  driver = ['fuzz/replay.cpp']
+  if get_option('fuzz')
+    driver = name in ['archive', 'salvage'] ? ['fuzz/reseal_mutator.cpp'] : []
+  endif
   target = executable(
     name + '_fuzz',
-    ['fuzz' / name + '_fuzz.cpp'] + (get_option('fuzz') ? [] : ['fuzz/replay.cpp']),
+    ['fuzz' / name + '_fuzz.cpp'] + driver,
+    cpp_args: get_option('fuzz') ? ['-DLZEND_FUZZING'] : [],
+    override_options: ['optimization=1', 'unity=on'],
     dependencies: test_dep,
     link_args: get_option('fuzz') ? ['-fsanitize=fuzzer'] : [],
     build_by_default: false,
@@ -95,12 +114,20 @@ command_tests = {
   'levels': [],
   'append': [],
   'mount': ['threads'],
+  'extract': [],
+  'grep': [],
+  'damage': [],
+  'delete': [],
+  'genomes': [],
+  'access_rights': [],
+  'shards': [],
   'flags': [],
   'formats': [],
   'safety': [],
   'memory': [],
   'stored_archives': [],
   'install': [],
+  'subproject': ['slow'],
 }
 foreach name, suites : command_tests
   test(
@@ -113,7 +140,7 @@ foreach name, suites : command_tests
       'LZEND_FAULTS': faults.full_path(),
       'LZEND_SANITIZER': get_option('b_sanitize'),
     },
-    depends: [lzend_command, faults] + mount_command + examples,
+    depends: [lzend_command, faults] + grep_command + mount_command + examples + [lzend_library],
     protocol: 'tap',
     # The longest start first.
     priority: name in ['install', 'memory'] ? 2 : 0,

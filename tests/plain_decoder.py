@@ -10,6 +10,8 @@ import lzma
 import sys
 
 MAGIC = b"\x89LZEND\n"
+COMPLEMENTS = bytes.maketrans(b"ATCGRYKMBVDHatcgrykmbvdh",
+                              b"TAGCYRMKVBHDtagcyrmkvbhd")
 
 xxh3 = ctypes.CDLL("libxxhash.so.0").XXH3_64bits_withSeed
 xxh3.argtypes = [ctypes.c_char_p, ctypes.c_size_t, ctypes.c_uint64]
@@ -43,7 +45,7 @@ class Bytes:
     def block(self, archive_start):
         start = self.at
         kind = self.take(1)
-        wide = kind in b"LQ" or kind.islower()
+        wide = kind in b"LQT" or kind.islower()
         payload = self.take(self.fixed(4 if wide else 2))
         covered = self.data[start:self.at]
         digest = xxh3(covered, len(covered), start - archive_start)
@@ -151,7 +153,7 @@ class Frame1:
         return self.text
 
     @staticmethod
-    def skip_entry(directory):
+    def skip_entry(directory, _):
         phrases, _, _ = (directory.number() for _ in range(3))
         for _ in range(0, phrases, 131072):
             directory.number(), directory.number()
@@ -191,9 +193,9 @@ def read_distances(fields):
     return distances
 
 
-def put_line_ends(fields, series, inner):
+def put_line_ends(series, inner):
     outer, at = bytearray(), 0
-    for gap, more, shape in zip(*(fields.column(series) for _ in range(3))):
+    for gap, more, shape in series:
         for step in [gap + 1] + [shape // 2] * more:
             check(at + step <= len(inner), "a line end beyond its block")
             outer += inner[at:at + step] + (b"\r\n" if shape % 2 else b"\n")
@@ -201,26 +203,37 @@ def put_line_ends(fields, series, inner):
     return outer + inner[at:]
 
 
+def read_stretches(fields, count, turned):
+    gaps, sizes = fields.column(count), fields.column(count)
+    shifts = fields.column(count) if turned else [0] * count
+    end, stretches = 0, []
+    for gap, size, shift in zip(gaps, sizes, shifts):
+        first, end = end + gap, end + gap + size + 1
+        stretches.append((first, end, -(shift + 1) // 2 if shift % 2
+                          else shift // 2))
+    return stretches
+
+
 class Frame2:
     def __init__(self, *_):
         self.literals = Bytes(bytearray())
-        self.inner, self.outer = bytearray(), bytearray()
+        self.inner, self.groups = bytearray(), []
         self.is_literal = bytearray()
-        self.checked = 0
 
     def take(self, kind, fields):
         if kind == b"L":
             self.literals.data += read_literals(fields)
-        elif kind == b"Q":
-            self.take_sequences(fields)
+        elif kind in b"QT":
+            self.take_sequences(fields, kind == b"T")
         else:
             check(kind.islower(), "unknown block kind")
 
-    def take_sequences(self, fields):
+    def take_sequences(self, fields, has_stretches):
         count, _, text, added, series = (fields.number() for _ in range(5))
+        stretches = fields.number() if has_stretches else 0
         extras, copies = fields.column(count), fields.column(count)
         distances = iter(read_distances(fields))
-        start, end = len(self.inner), len(self.outer)
+        start = len(self.inner)
         for extra, copy in zip(extras, copies):
             if copy:
                 first = len(self.inner) - next(distances)
@@ -229,34 +242,104 @@ class Frame2:
                 self.inner += self.inner[first:first + copy]
             self.inner += self.literals.take(extra + 1)
             self.is_literal += bytes(copy) + b"\1" * (extra + 1)
-        self.outer += put_line_ends(fields, series, self.inner[start:])
-        check(len(self.outer) == end + text + added, "wrong totals")
-        for _ in range(fields.number()):
-            end += fields.number()
-            part = bytes(self.outer[self.checked:end])
-            check(fields.fixed(8) == xxh3(part, len(part), 0),
-                  "wrong text checksum")
-            self.checked = end
+        check(len(self.inner) == start + text, "wrong totals")
+        lines = list(zip(*(fields.column(series) for _ in range(3))))
+        turned = fields.number() if stretches else 0
+        self.groups.append((
+            start, text, added, lines, read_stretches(fields, turned, True),
+            read_stretches(fields, stretches - turned, False), fields))
 
     def end(self, _):
-        check(self.checked == len(self.outer), "unchecked text")
-        return self.outer
+        outer, checked = bytearray(), 0
+        for start, size, added, lines, turns, cases, fields in self.groups:
+            text, end = self.inner[start:start + size], len(outer)
+            for first, last, shift in turns:
+                source = self.inner[start + first + shift:start + last + shift]
+                text[first:last] = source[::-1].translate(COMPLEMENTS)
+            for first, last, _ in cases:
+                text[first:last] = text[first:last].swapcase()
+            outer += put_line_ends(lines, text)
+            check(len(outer) == end + size + added, "wrong totals")
+            for _ in range(fields.number()):
+                end += fields.number()
+                part = bytes(outer[checked:end])
+                check(fields.fixed(8) == xxh3(part, len(part), 0),
+                      "wrong text checksum")
+                checked = end
+        check(checked == len(outer), "unchecked text")
+        return outer
 
     @staticmethod
-    def skip_entry(directory):
+    def skip_entry(directory, coded):
         for _ in range(directory.number()):
             _, _, sequences, _ = (directory.number() for _ in range(4))
-            for _ in range(3 if sequences else 0):
+            for _ in range(3 + coded if sequences else 0):
                 directory.number()
 
 
-def read_members(directory, frame, offset):
+def read_mark(fields):
+    """The name and the size of each member that it notes."""
+    check(fields.take(4) == b"mark", "no mark")
+    *_, count, total, _ = (fields.number() for _ in range(12))
+    sizes = fields.column(count)
+    high = fields.column(count) if total >> 42 else [0] * count
+    shared, lengths = fields.column(count), fields.column(count)
+    ends, name = Bytes(fields.stream()), b""
+    for i in range(count):
+        name = name[:shared[i]] + ends.take(lengths[i])
+        yield name, sizes[i] + (high[i] << 42)
+
+
+def read_members(directory, frame, offset, coded, blocks):
     for _ in range(directory.number()):
-        frame.skip_entry(directory)
+        frame.skip_entry(directory, coded)
+    members, position = [], 0
+    if coded:
+        directory.number(), directory.number()
+        for _ in range(directory.number()):
+            position += directory.number()
+            members += read_mark(Bytes(blocks[position]))
     for _ in range(directory.number()):
         size = directory.number()
-        yield directory.take(directory.number()), offset, size
+        members.append((directory.take(directory.number()), size))
+    for name, size in members:
+        yield name, offset, size
         offset += size
+
+
+def read_rows(rows):
+    """The name, the offset and the size of each entry in a member's rows."""
+    name, end = b"", 0
+    while rows.at < len(rows.data):
+        kind, kept = rows.number(), len(name) - rows.number()
+        name = name[:kept] + rows.take(rows.number())
+        size = stored = rows.number()
+        if kind == 5:
+            end = offset = end + rows.number()
+            rows.number(), rows.number()
+        else:
+            offset = end + 512 * rows.number()
+            rows.number(), rows.number(), rows.number()
+            rows.take(rows.number())
+            parts = [(rows.number(), rows.number())
+                     for _ in range(rows.number())]
+            stored = sum(size for _, size in parts) if parts else stored
+            end = offset + -(-stored // 512) * 512
+        yield name, offset, size
+
+
+def catalogue(data):
+    """What the catalogue of a file's only archive lists, for each stretch."""
+    source = Bytes(data)
+    source.at = end = Bytes(data[-20:]).fixed(8) - 29
+    kind, locator = source.block(0)
+    check(kind == b"z" and locator.take(4) == b"list", "no catalogue")
+    source.at, inner = locator.fixed(8), b""
+    while source.at < end:
+        inner += source.block(0)[1].data
+    text, members = decode(inner)
+    return {name: list(read_rows(Bytes(text[offset:offset + size])))
+            for name, offset, size in members}
 
 
 def decode(data):
@@ -268,18 +351,21 @@ def decode(data):
         new_frame = {1: Frame1, 2: Frame2}[source.fixed(1)]
         check(source.block(start)[0] == b"H", "no header")
         frame = new_frame(source, start)
+        blocks, position, coded = {}, source.at - start, False
         while (block := source.block(start))[0] != b"E":
             kind, fields = block
+            blocks[position], position = fields.data, source.at - start
             if kind == b"F":
                 whole += frame.end(fields)
                 frame = new_frame(source, start)
-            elif kind == b"D":
+            elif kind in b"DX":
+                coded = kind == b"X"
                 directory += fields.data
             else:
                 frame.take(kind, fields)
         block[1].fixed(8)
         check(block[1].fixed(8) == source.at - start, "wrong archive size")
-        members += read_members(Bytes(directory), frame, offset)
+        members += read_members(Bytes(directory), frame, offset, coded, blocks)
         source.at = len(data) - len(data[source.at:].lstrip(b"\0"))
     return whole, members
 

@@ -151,16 +151,16 @@ void archive::state::visit(extent range, u64 planned_end, Take take) {
 }
 
 void archive::state::copy(extent range, u64 planned_end, const byte_callback& output) {
-  visit(range, planned_end, [&](const detail::text_window& window, u64 from, u64 size) {
+  visit(range, planned_end, [&](const detail::frame_window& window, u64 from, u64 size) {
     const std::string_view mask = window.damage ? window.mask.view().substr(from, size) : "";
-    const u64 sound = std::min(mask.find(static_cast<char>(detail::text_window::lost)), size);
+    const u64 sound = std::min(mask.find(static_cast<char>(detail::frame_window::lost)), size);
     if (sound != 0) output(window.text.view().substr(from, sound));
     if (sound < size) std::rethrow_exception(window.damage);
   });
 }
 
 void archive::state::copy_lossy(extent range, u64 planned_end, const lossy_callback& output) {
-  visit(range, planned_end, [&](const detail::text_window& window, u64 from, u64 size) {
+  visit(range, planned_end, [&](const detail::frame_window& window, u64 from, u64 size) {
     output(window.text.view().substr(from, size),
            window.damage ? window.mask.view().substr(from, size) : "");
   });

@@ -22,7 +22,7 @@ class hole_list {
 
   /// Returns whether the mask, which lies at `start`, has a hole.
   bool add(u64 start, std::string_view mask) {
-    constexpr auto lost = static_cast<char>(detail::text_window::lost);
+    constexpr auto lost = static_cast<char>(detail::frame_window::lost);
     u64 from = mask.find(lost);
     const bool any = from < mask.size();
     while (from < mask.size()) {

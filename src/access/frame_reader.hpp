@@ -8,7 +8,7 @@
 namespace lzend::detail {
 
 /// A stretch of a frame's text.
-struct text_window {
+struct frame_window {
   /// In the mask, for a byte that damage has taken. No layout makes this value or changes it.
   static constexpr u8 lost = 0xFF;
 
@@ -22,7 +22,7 @@ struct text_window {
   [[nodiscard]] u64 end() const { return start + text.view().size(); }
 };
 
-using window_handle = std::shared_ptr<const text_window>;
+using window_handle = std::shared_ptr<const frame_window>;
 
 /// Reads any part of those frames of a file that have one format. Once the archives have been
 /// added, all functions are safe from many threads.

@@ -114,7 +114,7 @@ window_handle packed_reader::window(u64 frame, u64 offset, u64 wanted, u64 plann
     lock.unlock();
   }
 
-  auto narrow = std::make_shared<text_window>();
+  auto narrow = std::make_shared<frame_window>();
   narrow->start = offset;
   narrow->text.resize(std::min(planned, narrow_window));
   // The first read is often the only one, so it does no work for later ones.
@@ -126,7 +126,7 @@ window_handle packed_reader::window(u64 frame, u64 offset, u64 wanted, u64 plann
 }
 
 /// The window may come out narrower.
-void packed_reader::spell_planned(u64 frame, const plan_settings& settings, text_window& out) {
+void packed_reader::spell_planned(u64 frame, const plan_settings& settings, frame_window& out) {
   std::unique_lock lock(mutex_);
   frame_state& state = frames_[frame];
   for (bool masked = state.damaged;;) {
@@ -153,15 +153,16 @@ void packed_reader::spell_planned(u64 frame, const plan_settings& settings, text
   }
 }
 
-std::shared_ptr<text_window> packed_reader::new_wide_window(u64 offset, u64 size) {
+std::shared_ptr<frame_window> packed_reader::new_wide_window(u64 offset, u64 size) {
   std::unique_lock lock(spare_mutex_);
-  std::unique_ptr<text_window> fresh = spare_ ? std::move(spare_) : std::make_unique<text_window>();
+  std::unique_ptr<frame_window> fresh =
+      spare_ ? std::move(spare_) : std::make_unique<frame_window>();
   lock.unlock();
   fresh->start = offset;
   fresh->text.resize(size);
   fresh->mask.resize(0);
   ++live_windows_;
-  return {fresh.release(), [this](text_window* used) {
+  return {fresh.release(), [this](frame_window* used) {
             const std::scoped_lock again(spare_mutex_);
             spare_.reset(used);
             --live_windows_;
@@ -211,7 +212,7 @@ window_handle packed_reader::wide_window(u64 frame, u64 offset, u64 expected) {
   lend(keep ? literals : no_budget);
   lock.unlock();
 
-  const std::shared_ptr<text_window> wide = new_wide_window(offset, size);
+  const std::shared_ptr<frame_window> wide = new_wide_window(offset, size);
   spell_planned(frame, settings, *wide);
   const u64 reached = wide->text.view().size();
   if (reached < size) {
@@ -226,7 +227,7 @@ window_handle packed_reader::wide_window(u64 frame, u64 offset, u64 expected) {
 window_handle packed_reader::wide_window(const std::shared_ptr<const loaded_frame>& whole,
                                          u64 offset, u64 expected) {
   const auto spell = [this, whole](u64 from, u64 size) -> window_handle {
-    const std::shared_ptr<text_window> wide = new_wide_window(from, std::min(size, usual_window));
+    const std::shared_ptr<frame_window> wide = new_wide_window(from, std::min(size, usual_window));
     spell_window(*whole, threads_, *wide);
     return wide;
   };

@@ -62,8 +62,8 @@ class packed_reader final : public frame_reader {
   window_handle wide_window(const std::shared_ptr<const loaded_frame>& whole, u64 offset,
                             u64 expected);
 
-  std::shared_ptr<text_window> new_wide_window(u64 offset, u64 size);
-  void spell_planned(u64 frame, const plan_settings& settings, text_window& out);
+  std::shared_ptr<frame_window> new_wide_window(u64 offset, u64 size);
+  void spell_planned(u64 frame, const plan_settings& settings, frame_window& out);
 
   input_file& file_;
   u64 budget_;
@@ -81,7 +81,7 @@ class packed_reader final : public frame_reader {
 
   /// A wide window's buffer is kept for the next, which spares the system's clearing of its pages.
   std::mutex spare_mutex_;
-  std::unique_ptr<text_window> spare_;
+  std::unique_ptr<frame_window> spare_;
   std::atomic<u64> live_windows_ = 0;
 
   std::mutex wide_mutex_;

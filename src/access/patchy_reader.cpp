@@ -15,7 +15,7 @@ void patchy_reader::refuse() {
 }
 
 bool patchy_reader::load(u64 frame, phrase_store& store, bool as_mask) const {
-  const u8 filler = as_mask ? text_window::lost : 0;
+  const u8 filler = as_mask ? frame_window::lost : 0;
   for (phrase_id id = 0; id < filler_phrases; ++id) store.append({bit(id), id, filler});
   std::vector<bool> is_lost(1, true);
   bool any = false;
@@ -59,7 +59,7 @@ window_handle patchy_reader::window(u64 frame, u64 offset, u64 /*wanted*/, u64 p
     }
     loaded_ = frame;
   }
-  auto result = std::make_shared<text_window>();
+  auto result = std::make_shared<frame_window>();
   result->start = offset;
   const u64 size = result->text.resize(std::min(planned, narrow_window)).size();
   text_->read(filler_size + offset, result->text.bytes());

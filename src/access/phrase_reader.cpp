@@ -59,7 +59,7 @@ bool phrase_reader::read_loaded(u64 frame, u64 offset, std::span<u8> out) {
 }
 
 window_handle phrase_reader::window(u64 frame, u64 offset, u64 wanted, u64 planned) {
-  auto result = std::make_shared<text_window>();
+  auto result = std::make_shared<frame_window>();
   result->start = offset;
   result->text.resize(std::min(wanted, narrow_window));
   read(frame, offset, result->text.bytes(), planned);

@@ -49,7 +49,7 @@ class loss_log {
   }
   void lose(const request& lost) {
     std::ranges::fill(window_.text.subspan(lost.target, lost.size), 0);
-    std::ranges::fill(window_.mask.subspan(lost.target, lost.size), text_window::lost);
+    std::ranges::fill(window_.mask.subspan(lost.target, lost.size), frame_window::lost);
   }
 
  private:

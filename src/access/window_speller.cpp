@@ -11,7 +11,7 @@ using layout_handle = std::shared_ptr<const text_layout>;
 /// Calls `take(group's place, its layout, outer position in it, bytes of the window)` for the part
 /// of each group in a window. The layout is null if the group cannot be read.
 template <class LayoutOf, class Take>
-void visit_groups(const packed_frame& frame, text_window& window, LayoutOf layout_of, Take take) {
+void visit_groups(const packed_frame& frame, frame_window& window, LayoutOf layout_of, Take take) {
   static const text_layout plain;
   for (u64 at = window.start, number = frame.group_at_outer(at); at < window.end(); ++number) {
     const frame_block& place = frame.groups[number];
@@ -33,7 +33,7 @@ void visit_groups(const packed_frame& frame, text_window& window, LayoutOf layou
 // With no turned stretch, the inner text is spelled into the end of the window, and moves left as
 // the line ends come in.
 template <class LayoutOf, class SpellInner>
-void spell(const packed_frame& frame, text_window& window, LayoutOf layout_of,
+void spell(const packed_frame& frame, frame_window& window, LayoutOf layout_of,
            SpellInner spell_inner) {
   u64 from = no_limit;
   u64 until = 0;
@@ -48,8 +48,8 @@ void spell(const packed_frame& frame, text_window& window, LayoutOf layout_of,
                  });
                });
   const u64 size = until - std::min(from, until);
-  text_window apart;
-  text_window& holder = turned ? apart : window;
+  frame_window apart;
+  frame_window& holder = turned ? apart : window;
   const bool masked = !window.mask.view().empty();
   if (turned) apart.text.resize(size);
   if (turned && masked) apart.mask.resize(size);
@@ -73,7 +73,7 @@ void spell(const packed_frame& frame, text_window& window, LayoutOf layout_of,
                  });
   };
   restore(window.text.bytes(), inner.text, 0);
-  if (masked) restore(window.mask.bytes(), inner.mask, text_window::lost);
+  if (masked) restore(window.mask.bytes(), inner.mask, frame_window::lost);
 }
 
 }  // namespace
@@ -91,7 +91,7 @@ u64 loaded_frame::memory_for(const packed_frame& frame) {
          frame.groups.size() * sizeof(text_layout) + sizeof(loaded_frame);
 }
 
-void spell_window(const loaded_frame& frame, u64 threads, text_window& window) {
+void spell_window(const loaded_frame& frame, u64 threads, frame_window& window) {
   constexpr u64 slice = frame_reader::narrow_window;
   const auto layout_of = [&](u64 number) {
     return layout_handle(layout_handle(), &frame.layouts[number]);
@@ -107,7 +107,7 @@ void spell_window(const loaded_frame& frame, u64 threads, text_window& window) {
 }
 
 void spell_window(packed_blocks& blocks, const packed_frame& frame, const plan_settings& settings,
-                  text_window& window) {
+                  frame_window& window) {
   const auto layout_of = [&](u64 number) {
     const std::shared_ptr<const placed_group> group = blocks.group(frame, number);
     return layout_handle(group, &group->layout);

@@ -22,8 +22,8 @@ struct loaded_frame {
 };
 
 // The window comes with its start and its size. So does its mask, if damage is to be marked.
-void spell_window(const loaded_frame& frame, u64 threads, text_window& window);
+void spell_window(const loaded_frame& frame, u64 threads, frame_window& window);
 void spell_window(packed_blocks& blocks, const packed_frame& frame, const plan_settings& settings,
-                  text_window& window);
+                  frame_window& window);
 
 }  // namespace lzend::detail

@@ -18,8 +18,9 @@ _lzend() {
       [[ $word == -* ]] || return 0
       choices="--best --extreme --no-unwrap --greedy --engine --fast --limit --memory --threads
         --compress --decompress --test --list --json --member --range --append --convert --verify
+        --extract --inside --directory --region --region-file --delete --dry-run --salvage
         --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto
-        --recursive --files-from --null --name
+        --recursive --files-from --null --name --prefix
         --stdout --output --suffix --force --keep --rm --no-sparse --format --int-size
         --quiet --no-warn --verbose --stats --stats=json --help --version"
       ;;

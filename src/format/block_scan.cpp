@@ -8,7 +8,7 @@ namespace lzend::detail {
 namespace {
 
 /// This much of a block tells whether it is worth hashing.
-constexpr u64 glance = 64;
+constexpr u64 head_size = 64;
 constexpr u64 largest_group_payload = 4096;
 /// Bytes that may be hashed in vain, for each byte of the file.
 constexpr u64 credit_a_byte = 256;
@@ -50,7 +50,7 @@ class scanner {
   }
 
   std::string_view head_at(u64 offset) {
-    return file_.view(offset, std::min(glance, file_.size() - offset));
+    return file_.view(offset, std::min(head_size, file_.size() - offset));
   }
 
   /// The size that a block claims, if its first bytes could be a block's. It may pass the file's
@@ -64,7 +64,7 @@ class scanner {
         kind == block_kind::group ? largest_group_payload
         : kind == block_kind::end ? 2 * sizeof(u64)
         : block_head_size(kind) == 3 && kind != block_kind::segment && !is_directory(kind)
-            ? glance
+            ? head_size
             : largest_long_payload;
     return payload <= most ? std::optional(payload + block_overhead(kind)) : std::nullopt;
   }
@@ -136,7 +136,7 @@ class scanner {
     if (size <= 4 * kibibyte || kind == block_kind::segment || is_directory(kind)) return true;
     field_reader fields(head.substr(block_head_size(kind)), 0);
     if (kind == block_kind::literals)
-      return fields.number(1) + glance >= size && fields.number() < 2;
+      return fields.number(1) + head_size >= size && fields.number() < 2;
     if (is_group(kind)) return block_totals::read(fields, kind != block_kind::sequences).is_group();
     return kind == block_kind::catalogue ? size <= 2 * mebibyte : fields.bytes(4) == mark::tag;
   } catch (const data_error&) {
@@ -195,14 +195,14 @@ class scanner {
   std::string look_from(u64& offset) {
     const std::string_view bytes = stretch_from(offset);
     u64 at = 0;
-    while (at + glance < bytes.size() && !claimed_size(bytes.substr(at, block_start_size))) ++at;
+    while (at + head_size < bytes.size() && !claimed_size(bytes.substr(at, block_start_size))) ++at;
     offset += at;
-    return std::string(bytes.substr(at, glance));
+    return std::string(bytes.substr(at, head_size));
   }
 
   std::string_view stretch_from(u64 offset) {
     const u64 end = stretch_start_ + stretch_.size();
-    if (offset < stretch_start_ || std::min(offset + glance + 1, file_.size()) > end) {
+    if (offset < stretch_start_ || std::min(offset + head_size + 1, file_.size()) > end) {
       stretch_start_ = offset;
       stretch_.resize(std::min(16 * kibibyte, file_.size() - offset));
       file_.copy(offset, stretch_);

@@ -36,6 +36,13 @@ bool ends_with_word(std::string_view text) {
   return false;
 }
 
+bool is_within_character(std::string_view text, std::size_t offset) {
+  for (std::size_t back = 1; back <= std::min(offset, MB_CUR_MAX - 1); ++back) {
+    if (character_size(text.substr(offset - back)) > back) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::size_t character_size(std::string_view text, wchar_t* character) {
@@ -96,7 +103,8 @@ std::optional<extent> gnu_regex::match_of(compiled& pattern, std::string_view li
     if (at < -1) throw std::bad_alloc();
     if (at < 0) break;
     const auto start = static_cast<std::size_t>(at);
-    if (words_ && ends_with_word(line.substr(0, start))) continue;
+    if (is_within_character(line, start) || (words_ && ends_with_word(line.substr(0, start))))
+      continue;
     for (int length = pattern.length_at(line, start, line.size()); length >= 0;) {
       const std::size_t end = start + static_cast<std::size_t>(length);
       if (!words_ || !starts_with_word(line.substr(end))) return extent{start, end - start};

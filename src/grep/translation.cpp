@@ -28,6 +28,8 @@ std::string escaped(char byte) {
   return {'\\', 'x', digits[code >> 4], digits[code & 15]};
 }
 
+std::string grouped(const std::string& expression) { return "(?:" + expression + ')'; }
+
 /// Long strings are rarer, and each further one costs a pass.
 std::size_t worth_of(const strings& choices) {
   if (choices.empty()) return 0;
@@ -114,10 +116,11 @@ class translator {
     if (take_operator('(')) {
       const term inner = alternatives(depth + 1);
       if (!take_operator(')')) throw too_odd();
-      return {"(?:" + inner.expression + ')', inner.required};
+      return {grouped(inner.expression), inner.required};
     }
     const bool repeats =
-        at_operator('*') || at_operator('+') || at_operator('?') || at_operator('{');
+        at_operator('*') || at_operator('+') || at_operator('?') ||
+        (at_operator('{') && (!extended_ || rest_.substr(1).find_first_of("0123456789,") == 0));
     if (repeats && at_start && (extended_ || !first || rest_[0] != '*')) throw too_odd();
     const std::string_view before = rest_;
     rest_.remove_prefix(1);
@@ -203,7 +206,7 @@ class translator {
         (pattern[0] != '[' || pattern[1] == '^' || pattern.find('[', 1) != std::string::npos ||
          std::ranges::any_of(pattern, is_wide))) {
       out_.exact = false;
-      expression = "(?:" + expression + '|' + wide_character + ')';
+      expression = grouped(expression + '|' + wide_character);
     }
     return {expression};
   }
@@ -217,7 +220,7 @@ class translator {
       if (times.empty()) times = interval();
       if (times.empty()) return;
       const bool may_lack = times == "*" || times == "?" || times.starts_with("{0");
-      next = {"(?:" + next.expression + ')' + times, may_lack ? strings{} : next.required};
+      next = {grouped(next.expression) + times, may_lack ? strings{} : next.required};
     }
   }
 
@@ -233,7 +236,7 @@ class translator {
       rest_ = before;
       return "";
     }
-    if (bounds.starts_with(',')) bounds.insert(0, "0");
+    if (bounds.starts_with(',')) bounds.insert(bounds.begin(), '0');
     // RE2 would take a number with a leading zero as plain text.
     const std::size_t second = bounds.find(',') + 1;
     const auto is_padded = [&](std::size_t at) {

@@ -28,7 +28,7 @@ void replay_by_windows(archive_state& source, const archive_place& place,
         std::string_view text = window->text.view().substr(at - window->start, check.end - at);
         const std::string_view mask =
             window->damage ? window->mask.view().substr(at - window->start) : "";
-        const u64 sound = mask.find(static_cast<char>(text_window::lost));
+        const u64 sound = mask.find(static_cast<char>(frame_window::lost));
         const bool damaged = sound < text.size();
         for (text = text.substr(0, sound); !text.empty();) {
           const std::string_view piece = text.substr(0, text_piece);

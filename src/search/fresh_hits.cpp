@@ -10,7 +10,7 @@ namespace lzend::detail {
 namespace {
 
 /// Gathered text is searched at about this size, while it is still in the cache.
-constexpr u64 batch = 64 * kibibyte;
+constexpr u64 search_batch = 64 * kibibyte;
 
 struct gives_up {};
 
@@ -253,13 +253,13 @@ std::optional<fresh_hits> search_groups(const loaded_frame& frame, const search_
         if (!hunter) hunter.emplace(frame.store, arguments...);
         const frame_block& place = frame.map.groups[number];
         fresh_hits::of_group& out = found.groups[number];
-        u64 due = batch;
+        u64 due = search_batch;
         const auto search = [&] {
           const u64 before = out.hits.size();
           hunter->search(out.hits);
           if ((count += out.hits.size() - before) > limits.hits || limits.is_late())
             throw gives_up();
-          due = 2 * hunter->text.size() + batch;
+          due = 2 * hunter->text.size() + search_batch;
         };
         hunter->begin(place.inner_start);
         out.searched.resize(place.entry.totals.sequences);
@@ -268,7 +268,7 @@ std::optional<fresh_hits> search_groups(const loaded_frame& frame, const search_
           if (frame.store[index].copy != 0)
             out.searched[i] = static_cast<u32>(hunter->add_copy(index));
           for (std::string_view rest = literals_of(frame.store, index); !rest.empty();) {
-            const std::string_view part = rest.substr(0, batch);
+            const std::string_view part = rest.substr(0, search_batch);
             rest.remove_prefix(part.size());
             hunter->text.add(part);
             if (hunter->text.size() >= due) search();

@@ -71,7 +71,7 @@ class search_guide {
   u64 known_next_ = 0;
   u64 counted_ = 0;  // Bytes that were spelled only to count their lines.
   std::unique_ptr<line_counter> lines_;
-  text_window window_;
+  frame_window window_;
 };
 
 }  // namespace lzend::detail

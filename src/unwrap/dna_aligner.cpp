@@ -7,8 +7,8 @@
 namespace lzend::detail {
 namespace {
 
-constexpr u64 probe_step = 4 * kibibyte;
-constexpr u64 probe_size = 64;
+constexpr u64 sample_step = 4 * kibibyte;
+constexpr u64 dna_sample = 64;
 /// A shorter run in the other case is changed only amid DNA, so that words in headers are not.
 constexpr u64 shortest_lone_run = 16;
 /// Keeps a block's stretches below the count that the format allows.
@@ -19,12 +19,12 @@ constexpr u64 least_gap = 4;
 dna_aligner::probe dna_aligner::look_at(std::string_view piece) {
   constexpr u64 case_bits = 0x2020202020202020;
   probe found;
-  for (u64 at = std::min(probe_step, piece.size()) / 2; at + probe_size <= piece.size();
-       at += probe_step) {
-    if (!is_dna(piece.substr(at, probe_size))) continue;
+  for (u64 at = std::min(sample_step, piece.size()) / 2; at + dna_sample <= piece.size();
+       at += sample_step) {
+    if (!is_dna(piece.substr(at, dna_sample))) continue;
     u64 any = 0;
     u64 all = case_bits;
-    for (u64 i = 0; i < probe_size; i += 8) {
+    for (u64 i = 0; i < dna_sample; i += 8) {
       any |= load_word(&piece[at + i]) & case_bits;
       all &= load_word(&piece[at + i]);
     }

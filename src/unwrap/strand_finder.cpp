@@ -14,23 +14,23 @@ constexpr u64 shortest_line = 200;
 constexpr u64 first_lead = 2;
 constexpr u64 later_lead = 6;
 /// Samples are taken and looked up for so many bases at once, so that their cache misses overlap.
-constexpr u64 step = 2 * kibibyte;
+constexpr u64 bases_a_step = 2 * kibibyte;
 /// Where the votes agree, it leaps over a sixteenth of the way for which they have, up to this.
 constexpr u64 widest_leap = 128 * kibibyte;
 constexpr u64 first_slots = bit(12);
 constexpr u64 longest_probe = 8;
 
 // Bits 1 and 2 of a letter tell the four bases apart, and bit 2 alone tells complements apart.
-constexpr u64 ones = 0x0101010101010101;
-constexpr u64 base_bits = 6 * ones;
-constexpr u64 complement_bits = 4 * ones;
+constexpr u64 each_byte = 0x0101010101010101;
+constexpr u64 base_bits = 6 * each_byte;
+constexpr u64 complement_bits = 4 * each_byte;
 
 /// Bit 1 of byte i is set if the six bases from `text + i` on are their own reverse complement.
 u64 palindromes_at(const char* text) {
   u64 wrong = 0;
   for (u64 i = 0; i < 3; ++i)
     wrong |= load_word(text + i) ^ load_word(text + 5 - i) ^ complement_bits;
-  return ~(wrong | wrong >> 1) & 2 * ones;
+  return ~(wrong | wrong >> 1) & 2 * each_byte;
 }
 
 /// 0 for a 32-mer that is the same on both strands.
@@ -93,8 +93,8 @@ void strand_finder::enter(u64 key) {
 }
 
 void strand_finder::learn(std::string_view text) {
-  for (u64 from = 0; from < text.size(); from += step) {
-    take_samples(text, from, std::min(from + step, text.size()));
+  for (u64 from = 0; from < text.size(); from += bases_a_step) {
+    take_samples(text, from, std::min(from + bases_a_step, text.size()));
     for (const sample& next : samples_) enter(next.key);
   }
 }
@@ -111,17 +111,17 @@ void strand_finder::find_in_line(std::string_view piece, u64 from, u64 until,
   u64 lead_start = 0;
   unknown_.clear();
   for (u64 done = from; done < until;) {
-    const u64 leap =
-        std::min({confirmed_ / 16, widest_leap, (until - done) - std::min(until - done, step)});
+    const u64 leap = std::min(
+        {confirmed_ / 16, widest_leap, (until - done) - std::min(until - done, bases_a_step)});
     const u64 at = done + leap;
-    take_samples(piece.substr(0, until), at, std::min(at + step, until));
+    take_samples(piece.substr(0, until), at, std::min(at + bases_a_step, until));
     const vote same = turned_ ? vote::turn : vote::keep;
     const auto agreeing = static_cast<u64>(std::ranges::count_if(
         samples_, [&](const sample& next) { return vote_of(next.key) == same; }));
     const bool confirms = 2 * agreeing > samples_.size();
-    confirmed_ = confirms ? confirmed_ + leap + step : 0;
+    confirmed_ = confirms ? confirmed_ + leap + bases_a_step : 0;
     if (!confirms && leap != 0) continue;  // What changed may lie in the part that it leapt over.
-    done = at + step;
+    done = at + bases_a_step;
 
     for (const sample& next : samples_) {
       const vote cast = vote_of(next.key);

@@ -9,6 +9,7 @@
 #include <random>
 #include <set>
 
+#include "base/control_group.hpp"
 #include "base/memory_budget.hpp"
 #include "base/probe_table.hpp"
 
@@ -125,6 +126,12 @@ TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
   EXPECT_EQ(control_group_limit(root / "unified", root), 4000U);
   EXPECT_EQ(control_group_limit(root / "legacy", root), 7000U);
   EXPECT_EQ(control_group_limit(root / "absent", root), ~u64{0});
+  put("outer/cpu.max", "250000 100000\n");
+  put("outer/inner/cpu.max", "max 100000\n");
+  put("cpu/other/cpu.cfs_quota_us", "50000\n");
+  put("cpu/other/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(control_group_cores(root / "unified", root), 3U);
+  EXPECT_EQ(control_group_cores(root / "legacy", root), 1U);
   std::filesystem::remove_all(root);
 }
 

@@ -4,7 +4,9 @@
 //                   the end, with FAILING_ERRNO or else EIO
 //   FAILING_STEP    of all calls that change a file, this one fails, counted from 1; with
 //                   FAILING_KILLS, the process is killed there instead
+//   FAILING_DIRECTORY_SYNC    no directory can be synced
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -34,6 +36,11 @@ int call(std::string_view name, long number, int file) {
   const char* failing = std::getenv("FAILING_CALL");
   const bool writable = (fcntl(file, F_GETFL) & O_RDWR) != 0;
   if (writable && name != "close" && is_failing_step()) return -1;
+  if (struct stat status{}; std::getenv("FAILING_DIRECTORY_SYNC") != nullptr && name == "fsync" &&
+                            fstat(file, &status) == 0 && S_ISDIR(status.st_mode)) {
+    errno = EIO;
+    return -1;
+  }
   const auto result = static_cast<int>(syscall(number, file));
   if (failing == nullptr || name != failing || !writable) return result;
   errno = static_cast<int>(setting("FAILING_ERRNO", EIO));
@@ -55,8 +62,8 @@ ssize_t copy_file_range(int in, off64_t* from, int out, off64_t* to, size_t size
   return is_failing_step() ? -1 : syscall(SYS_copy_file_range, in, from, out, to, size, flags);
 }
 
-int rename(const char* from, const char* to) noexcept {
+int renameat(int old_directory, const char* from, int new_directory, const char* to) noexcept {
   if (is_failing_step()) return -1;
-  return static_cast<int>(syscall(SYS_renameat2, AT_FDCWD, from, AT_FDCWD, to, 0));
+  return static_cast<int>(syscall(SYS_renameat2, old_directory, from, new_directory, to, 0));
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

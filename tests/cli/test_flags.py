@@ -193,3 +193,53 @@ class OddSystems(WithFiles):
             self.env["FAILING_CALL"] = call
             self.lzend("-f", "a")
             self.assertEqual(self.lzend("-dc", "a.lzend"), TEXT)
+
+
+class NothingIsDropped(Case):
+    def setUp(self):
+        super().setUp()
+        self.put("a")
+        self.put("b", b"more")
+        self.lzend("-2e", "--no-unwrap", "a", "b", "-o", "x")
+
+    def test_an_option_that_a_mode_has_no_use_for_is_refused(self):
+        for line in ("--member=a --output-dir-flat=d", "-l --single-stream",
+                     "--convert -c --from-xz", "-x --range=0:1", "-t --inside",
+                     "-dc --directory=d", "-x --dry-run", "-x --prefix=p"):
+            self.lzend(*line.split(), "x", status=1, says="does not go with")
+
+    def test_convert_keeps_the_options_or_takes_the_new_ones(self):
+        self.assertEqual(self.lzend("--convert", "-c", "x"), self.get("x"))
+        for words, same in (("--fast", "--fast"), (
+                "--limit=99", "-2e --no-unwrap --limit=99")):
+            self.assertEqual(self.lzend("--convert", "-c", words, "x"),
+                             self.lzend("-c", *same.split(), "a", "b"))
+
+    def test_a_walk_follows_links_as_the_manual_says(self):
+        self.shell("mkdir d e; cp a e; ln -s ../e d/e; ln -s ../b d/b;"
+                   "ln -s . d/loop")
+        self.lzend("-r", "d", "-o", "y", status=2, says="leads back")
+        self.assertEqual(self.names("y"), ["d/b", "d/e/a"])
+
+    def test_a_tree_in_one_archive_is_not_removed(self):
+        self.shell("mkdir d; cp a d")
+        for mode in "-z", "--append":
+            self.lzend(mode, "-r", "--rm", "d", "-o", "y" + mode,
+                       says="tar -I")
+        self.assertEqual(self.get("d/a"), self.get("a"))
+
+    def test_members_do_not_run_together_unremarked(self):
+        self.lzend("-d", "x", "-o", "y", says="2 members")
+
+    def test_nothing_is_appended_as_nothing(self):
+        self.shell("cp x y; xargs lzend --append -o x < /dev/null; cmp x y;"
+                   ": > y; lzend --append a -o y; lzend --member a y | cmp a")
+
+    @without_sanitizer
+    def test_an_append_that_is_in_place_is_no_failure(self):
+        self.put("c", b"last")
+        self.env.update(LD_PRELOAD=os.environ["LZEND_FAULTS"],
+                        FAILING_DIRECTORY_SYNC="1")
+        self.lzend("--append", "--rm", "c", "-o", "x", status=2,
+                   says="is in place")
+        self.assertEqual(self.lzend("--member=c", "x"), self.get("c"))

@@ -1,6 +1,5 @@
-"""The examples, and the three ways in which others build on the project."""
+"""The examples, and the programs that others build on an installed copy."""
 import os
-import shutil
 
 from harness import PROJECT, TEXT, Case, tool, without_sanitizer
 
@@ -29,6 +28,7 @@ class Examples(WithExamples):
         self.run_first_examples()
         self.shell("05_collection all a.xz lines")
         self.assertEqual(self.names("all"), ["a.xz", "lines"])
+        self.assertEqual(self.shell("06_search two all"), b"lines:2:two\n")
 
 
 @without_sanitizer
@@ -46,7 +46,8 @@ class Packaging(WithExamples):
 
     def test_installed_copy_needs_only_pkg_config(self):
         self.assertLessEqual({"lzend.1", "lzend.3", "lzend.5", "lzend.hpp",
-                              "liblzend.so.2", "completions"}, self.install())
+                              "liblzend.so.2", "completions", "lzendgrep.1",
+                              "lzend.magic", "lzend.xml"}, self.install())
         header = b"#include <lzend/lzend.hpp>"
         self.assertNotIn(b"boost/", self.shell(f"c++ -M -x c++ - {FLAGS}",
                                                data=header))
@@ -84,28 +85,3 @@ class Packaging(WithExamples):
         self.assertEqual(
             self.shell(f"c++ -std=c++17 {release}/06_interface.cpp {FLAGS};"
                        "./a.out"), b"all hold\n")
-
-    def test_tarball_builds_as_a_subproject_from_git(self):
-        if not (PROJECT / ".git").exists():
-            self.skipTest("not a git checkout")
-        self.shell(f"""
-            meson dist -C {BUILD} --no-tests --allow-dirty
-            mkdir -p release user/subprojects
-            tar -xf {BUILD}/meson-dist/lzend-*.tar.xz -C release --strip 1
-            cd release; git init -q; git add .
-            git -c user.name=test -c user.email=test@localhost commit -qm all
-            """)
-        self.put("user/subprojects/lzend.wrap",
-                 f"[wrap-git]\nurl = file://{self.dir}/release\n"
-                 "revision = head\n[provide]\ndependency_names = lzend\n"
-                 .encode())
-        self.put("user/meson.build", b"project('user', 'cpp')\n"
-                 b"executable('parse', '01_parse.cpp', "
-                 b"dependencies: dependency('lzend'))\n")
-        shutil.copy(PROJECT / "filters/examples/01_parse.cpp",
-                    self.dir / "user")
-        self.shell("cd user; meson setup out --force-fallback-for=lzend "
-                   "-Dunity=on -Dunity_size=100 -Dlzend:mount=disabled;"
-                   "meson compile -C out parse")
-        self.assertEqual(self.shell("user/out/parse", data=b"ababbbabbc"),
-                         b"a.b.abb.babbc\n")

@@ -94,13 +94,13 @@ class Levels(Case):
         self.assertTrue(self.listing("x")["unwrapped"])
         self.assertSame(self.within(48, "-dc", "x"), text)
 
-    def test_a_smaller_machine_is_refused_with_the_figure(self):
+    def test_a_smaller_machine_reads_a_file_and_refuses_a_pipe(self):
         text = noise(40 * MIB)
         packed = self.lzend("-1", data=text)
         self.put("x", packed)
         needed = -(-self.listing("x")["decode_memory_bytes"] // MIB)
         says = f"decoding needs {needed} MiB"
-        self.lzend("-dcM50Mi", "x", status=1, says=says)
+        self.assertSame(self.within(50, "-dc", "x"), text)
         self.lzend("-tM50Mi", data=packed, status=1, says=says)
         self.assertSame(self.within(needed, "-d", data=packed), text)
         self.assertSame(self.within(50, "--range=0:", "x"), text)

@@ -10,6 +10,7 @@ import subprocess
 
 from harness import (LZEND, MIB, TEXT, Case, bases, fasta, noise, wait_until,
                      without_sanitizer)
+from test_extract import TREE
 
 MOUNT = LZEND + "-mount"
 
@@ -132,6 +133,31 @@ class Mount(Mounting):
         self.shell("seq 0 20 80 | xargs -P5 -I@ cmp -i @M a mnt/a")
         status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
         self.assertLess(int(re.search(r"VmHWM:\s*(\d+)", status)[1]), 64 << 10)
+
+    def test_tar_members_are_directories(self):
+        self.shell(TREE + """tar -Scf v1.tar top; echo 2 >> top/run
+            tar cf v2.tar top; lzend -3 v?.tar top/run -o x; chmod 644 x""")
+        self.mount("-o", "inside", "x")
+        self.shell("diff -r top mnt/v2.tar/top; cmp top/run mnt/top/run")
+        self.assertEqual(
+            self.shell("cd mnt; diff -rq v1.tar v2.tar", status=1),
+            b"Files v1.tar/top/run and v2.tar/top/run differ\n")
+        state = "stat -c '%a %Y %N' Makefile link deep"
+        self.assertEqual(self.shell(f"cd mnt/v1.tar/top; {state}"),
+                         self.shell(f"cd top; {state}"))
+
+    def test_text_behind_a_torn_archive_is_a_file_of_its_own(self):
+        self.put("x", self.lzend(data=b"a") + self.lzend(data=b"b")[:-9]
+                 + self.lzend(data=b"c"))
+        self.mount("-o", "uid=7,gid=8,umask=027", "x")
+        self.assertEqual(self.contents(), {"x": b"a", "x~2": b"c"})
+        self.assertEqual(self.shell("stat -c %u:%g:%a mnt/x"), b"7:8:440\n")
+
+    def test_it_needs_no_streams_and_refuses_a_budget_for_no_read(self):
+        self.require_fuse()
+        self.put("x", self.lzend("-9", data=bytes(range(256)) + bases(9**7)))
+        self.shell("lzend-mount -M 24Mi x mnt", status=1, says="--memory")
+        self.shell("lzend-mount x mnt <&- >&-; lzend -d < x | cmp - mnt/x")
 
     def test_a_signal_unmounts(self):
         self.put("x", self.lzend(data=TEXT))

@@ -1,5 +1,12 @@
 """--from-*, on what the real compressors write."""
-from harness import TEXT, Case, noise, tool
+import itertools
+import os
+import signal
+import subprocess
+import zlib
+
+from harness import (MIB, TEXT, Case, noise, tool, versions,
+                     without_sanitizer)
 
 FORMATS = {"gzip": "gzip", "bzip2": "bzip2", "xz": "xz -1", "zstd": "zstd"}
 
@@ -73,3 +80,76 @@ class Sources(Case):
             self.lzend("--from-auto", "--rm", name)
         self.assertEqual(self.files(), ["a.tar.lzend", "b.tar.lzend",
                                         "c.lzend", "d.lzend"])
+
+
+def deflate_bits(*fields):
+    """Packs (value, count) pairs, lowest bit first."""
+    bits = "".join(format(value, f"0{count}b")[::-1]
+                   for value, count in fields)
+    return int(bits[::-1], 2).to_bytes(-(-len(bits) // 8), "little")
+
+
+def gzip_of_one_a(literal_bits, end_bits, distance_lengths):
+    """The text "a", in a dynamic block whose codes have these lengths."""
+    def code(value, count):
+        return int(format(value, f"0{count}b")[::-1], 2), count
+    lengths = [0] * 97 + [literal_bits] + [0] * 158 + [end_bits]
+    order = 16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1
+    block = deflate_bits(
+        (1, 1), (2, 2), (0, 5), (len(distance_lengths) - 1, 5), (14, 4),
+        *((2 if symbol < 4 else 0, 3) for symbol in order),
+        *(code(length, 2) for length in lengths + distance_lengths),
+        code(0, literal_bits), code(1 << end_bits - literal_bits, end_bits))
+    return (b"\x1f\x8b\x08" + bytes(7) + block
+            + zlib.crc32(b"a").to_bytes(4, "little") + b"\1\0\0\0")
+
+
+class Threads(Case):
+    def test_odd_huffman_codes_are_judged_as_by_gzip(self):
+        verdicts = set()
+        for lengths in itertools.product(
+                (1,), (1, 2), ([0], [1], [2], [1, 1], [1, 2], [1, 1, 1])):
+            data = gzip_of_one_a(*lengths)
+            status = subprocess.run(["gzip", "-t"], input=data,
+                                    capture_output=True).returncode
+            verdicts.add(status)
+            self.lzend("--from-gzip", data=data, status=status)
+        self.assertEqual(verdicts, {0, 1})
+
+    def test_bgzf_with_no_end_block_is_warned_of_and_kept(self):
+        self.put("a.gz", tool("bgzip", TEXT)[:-28])
+        for threads in "-T1", "-T3":
+            self.lzend("-1f", threads, "--from-gzip", "--rm", "a.gz", status=2,
+                       says="end block")
+        self.assertIn("a.gz", self.files())
+
+    def test_archives_and_errors_do_not_depend_on_threads(self):
+        text = b"".join(versions(100_000, 30))
+        for number, line in enumerate((
+                "bgzip", "gzip -1", "bzip2 -1", "pbzip2 -b1",
+                "xz -0 -T2 --block-size=300k", "pzstd -q1", "zstd -1")):
+            self.put(str(number), tool(line, text))
+        words = "-1c", "--from-auto", *"0123456"
+        plain = self.lzend("-T1", *words)
+        self.assertSame(self.lzend("-d", data=plain), text * 7)
+        self.assertSame(self.lzend("-T4", *words), plain)
+        for name in "0245":
+            self.put(name, self.get(name)[:-40] + noise(40))
+        self.lzend("-T4", *words, status=1, says="lzend: 0: ")
+        self.assertEqual(self.stderr.count("lzend: "), 1)
+
+    @without_sanitizer
+    def test_threads_keep_to_what_the_parser_leaves(self):
+        self.put("a", noise(30 * MIB))
+        self.shell("zstd -q1 -c a a > b; xz -0 -T2 --block-size=2MiB < a > c")
+        words = "-1c", "--from-auto", "c", "b"
+        self.assertSame(self.within(64, "-T8", *words),
+                        self.within(64, "-T1", *words))
+
+    @without_sanitizer
+    def test_one_thread_is_one_thread(self):
+        run = self.start("-1T1", "--from-bzip2", "-o", "x")
+        run.stdin.write(tool("bzip2 -1", noise(3 * MIB)))
+        self.assertEqual(len(os.listdir(f"/proc/{run.pid}/task")), 1)
+        run.send_signal(signal.SIGUSR1)
+        self.assertIn(b"phrases", run.stderr.readline())

@@ -6,7 +6,9 @@ import runpy
 from harness import PROJECT, TEXT, Case, bases, fasta, noise
 
 ARCHIVES = PROJECT / "tests/archives"
-decode = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))["decode"]
+GOOD = "v1", "v2", "v2.1"
+plain = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))
+decode = plain["decode"]
 
 
 def digest(data):
@@ -23,7 +25,7 @@ class StoredArchives(Case):
             yield from ((path, known[path.name]) for path in paths)
 
     def test_the_command_reads_them(self):
-        for path, facts in self.stored("v1", "v2"):
+        for path, facts in self.stored(*GOOD):
             with self.subTest(path):
                 text, listing = self.lzend("-dc", path), self.listing(path)
                 self.assertEqual(facts, {
@@ -36,7 +38,7 @@ class StoredArchives(Case):
                                 text)
 
     def test_the_plain_decoder_reads_them(self):
-        for path, facts in self.stored("v1", "v2"):
+        for path, facts in self.stored(*GOOD):
             if path.stem == "toolkit":
                 continue
             with self.subTest(path):
@@ -51,6 +53,25 @@ class StoredArchives(Case):
         text = TEXT + noise(400_000) + fasta(b"a", bases(300_000)) + TEXT
         for level in "--greedy", "-3", "-9":
             self.assertSame(decode(self.lzend(level, data=text))[0], text)
+
+    def test_the_plain_decoder_reads_a_catalogue(self):
+        path = ARCHIVES / "v2.1/catalogue.lzend"
+        listing = json.loads(self.lzend("-l", "--inside", "--json", path))
+        rows = plain["catalogue"](path.read_bytes())
+        self.assertEqual(
+            [(f"{one['name']}/{name.decode().rstrip('/')}",
+              one["offset"] + offset, size) for one in listing["members"]
+             for name, offset, size in rows[b"%(offset)d:%(size)d" % {
+                 b"offset": one["offset"], b"size": one["size"]}]],
+            [(one["name"], one["offset"], one["size"])
+             for one in listing["files"] if "/" in one["name"]])
+
+    def test_what_gains_nothing_keeps_the_directory_of_release_2(self):
+        self.put("g", fasta(b"a", bases(300_000)) * 2)
+        self.shell("tar cf t g")
+        packed = self.lzend("-3c", "g", "t")
+        self.assertEqual(packed[int.from_bytes(packed[-20:-12], "little")],
+                         ord("D"))
 
     def test_version_1_is_still_written_byte_for_byte(self):
         for name, words in (("empty", ""), ("example", ""), ("fast", "--fast"),
@@ -67,7 +88,7 @@ class StoredArchives(Case):
                             path.read_bytes())
 
     def test_old_archives_grow_and_repack(self):
-        for path, _ in self.stored("v1", "v2"):
+        for path, _ in self.stored(*GOOD):
             with self.subTest(path):
                 text = self.lzend("-dc", path)
                 packed = self.lzend("--convert", "-3c", path)

@@ -30,8 +30,19 @@ RC_GTEST_PROP(Packed, GivesBackTheTextAndEveryRange, (std::uint64_t seed)) {
 
 RC_GTEST_PROP(Packed, DependsOnNeitherThreadsNorPiecesNorVectors, (std::uint64_t seed)) {
   const std::string text = mixed_text(seed, 25'000);
-  RC_ASSERT(pack(text, at_level(1), tiny_blocks(seed)) ==
-            pack(text, at_level(1, 3), tiny_blocks(seed, false), 1 + seed % 5000));
+  // A block below 1 KiB is not worth a thread, so these have that size at least.
+  const auto tuning = [&](bool vectors) {
+    detail::packed_tuning tiny = tiny_blocks(seed, vectors);
+    tiny.shrink = [shrink = tiny.shrink](detail::packed_sizes& sizes, detail::block_sizes& blocks) {
+      shrink(sizes, blocks);
+      sizes.block = blocks.literals += detail::kibibyte;
+      blocks.backlog = detail::block_sizes{}.backlog;
+    };
+    return tiny;
+  };
+  const std::string longer = text + random_text(seed, 5000);
+  RC_ASSERT(pack(longer, at_level(1), tuning(true)) ==
+            pack(longer, at_level(1, 3), tuning(false), 1 + seed % 5000));
 }
 
 RC_GTEST_PROP(Packed, SpellsValidPhrasesWithinTheLimit, (std::uint64_t seed)) {

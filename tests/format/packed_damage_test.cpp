@@ -11,11 +11,18 @@ namespace {
 class PackedDamage : public ::testing::Test {
  protected:
   /// Decoding fails, and neither it nor a read through the index gives a wrong byte.
-  void expect_noticed(const std::string& bad) const {
+  /// Returns how many of the text's hundreds of bytes the index still gives.
+  [[nodiscard]] std::size_t expect_noticed(const std::string& bad) const {
     std::string out;
     EXPECT_TRUE(cause_of([&] { make_decoder()->pump(bad, true, append_to(out)); }));
     EXPECT_TRUE(text_.starts_with(out));
-    cause_of([&] { EXPECT_EQ(archive::from_bytes(bad).read(0, text_.size()), text_); });
+    std::size_t given = 0;
+    std::optional<archive> source;
+    cause_of([&] { source = archive::from_bytes(bad); });
+    for (std::size_t at = 0; source && at + 100 <= text_.size(); at += 100) {
+      given += cause_of([&] { EXPECT_EQ(source->read(at, 100), text_.substr(at, 100)); }) ? 0U : 1U;
+    }
+    return given;
   }
 
   const std::string text_ = wrapped(random_bases(1, 1300), 60) + mutated_copies(1, 150, 12, 26);
@@ -26,20 +33,27 @@ class PackedDamage : public ::testing::Test {
 };
 
 TEST_F(PackedDamage, EveryTruncationIsReported) {
-  for (std::size_t size = 0; size < bytes_.size(); ++size) expect_noticed(bytes_.substr(0, size));
+  for (std::size_t size = 0; size < bytes_.size(); ++size)
+    EXPECT_EQ(expect_noticed(bytes_.substr(0, size)), 0U);
 }
 
 TEST_F(PackedDamage, EveryChangedByteIsReported) {
+  EXPECT_EQ(archive::from_bytes(bytes_).read(0, text_.size()), text_);
+  std::size_t partly_read = 0;
   for (std::size_t at = 0; at < bytes_.size(); ++at) {
     for (const int bits : {0x01, 0x20, 0xFF}) {
       std::string bad = bytes_;
       bad[at] = static_cast<char>(bad[at] ^ bits);
-      expect_noticed(bad);
+      const std::size_t given = expect_noticed(bad);
+      partly_read += given != 0 && given < text_.size() / 100 ? 1U : 0U;
     }
   }
+  // Most changes lie in a block of the text, and take only the ranges that need it.
+  EXPECT_GT(partly_read, 2 * bytes_.size());
 }
 
 TEST_F(PackedDamage, AChangeBehindRightChecksumsNeverDecodesToOtherText) {
+  EXPECT_EQ(decode(reseal(bytes_)), text_);
   std::size_t refused = 0;
   for (std::size_t at = detail::signature_size; at < bytes_.size(); ++at) {
     for (const int bits : {0x01, 0x80}) {

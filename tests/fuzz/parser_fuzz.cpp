@@ -1,11 +1,13 @@
 #include "fuzz/fuzz.hpp"
 
-// Three bytes choose the settings, and the rest a text.
+// Three bytes choose the settings, and the rest a text. Most are short, so that there are many
+// runs.
 int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace lzend;
   using namespace lzend::testing;
   if (size < 3) return 0;
-  const std::string text = text_with_repeats({data + 3, size - 3}, 1200, 4);
+  const std::string text =
+      text_with_repeats({data + 3, size - 3}, data[2] % 16 == 0 ? 1200 : 240, 4);
   const std::uint64_t limit = data[0] < 128 ? data[0] + 1U : no_limit;
   detail::engine_tuning tuning = tiny_tuning(std::max(2U, 1U + data[1] % 32U));
   tuning.vectors = (data[1] & 32U) != 0;

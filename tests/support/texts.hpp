@@ -19,7 +19,13 @@ inline lengths brute_force(std::string_view text, std::uint64_t limit) {
   lengths result;
   std::vector<std::size_t> ends;
   for (std::size_t start = 0; start < text.size(); start = ends.back()) {
-    auto copy = std::min<std::uint64_t>({text.size() - start - 1, limit - 1, start});
+    // No copy is longer than the longest earlier match.
+    const auto most = std::min<std::uint64_t>({text.size() - start - 1, limit - 1, start});
+    std::uint64_t copy = 0;
+    for (std::size_t at = 0; copy < most && at != std::string_view::npos;) {
+      at = text.substr(0, start).find(text.substr(start, copy + 1), at);
+      if (at != std::string_view::npos) ++copy;
+    }
     const auto copies_from = [&](std::size_t end) {
       return end >= copy && text[end - 1] == text[start + copy - 1] &&
              text.substr(end - copy, copy) == text.substr(start, copy);

@@ -44,7 +44,7 @@ void remove_inputs(command& run, const task& finished, bool output_is_file,
     if (path == "-" || !S_ISREG(finished.opened[i].st_mode)) continue;
     struct stat name {};
     const bool is_link = lstat(path.c_str(), &name) == 0 && S_ISLNK(name.st_mode);
-    if (is_link || (name.st_mode & (S_ISUID | S_ISGID | S_ISVTX)) != 0) {
+    if ((is_link && !run.settings().force) || (name.st_mode & (S_ISUID | S_ISGID | S_ISVTX)) != 0) {
       run.report().notice("--rm: " + display_name(path) +
                           " is kept, because the output does not have " +
                           (is_link ? "the link" : "its set-id or sticky bits"));

@@ -11,24 +11,35 @@ Parsing (give a level to store data, and none for the exact greedy parsing):
   -1 ... -9              from fastest to smallest; -3 and -6 suit most uses
       --best             -9
   -e, --extreme          a little smaller and slower; alone, it is -6e
-      --no-unwrap        at a level, parse FASTA and base64 with the line ends
+      --no-unwrap        at a level, parse FASTA and base64 as they are
       --greedy           the exact parsing, which is the default
       --engine ENGINE    for it: leap (default), or phased, the paper's
       --fast             like it, but quicker and a little larger
       --limit SIZE       the longest phrase (8Mi), or none
   -M, --memory SIZE      bound the peak memory (75% of what is allowed)
-  -T, --threads N        code blocks on N threads (0, the default: all cores)
+  -T, --threads N        use N threads (0, the default: all cores)
 
 What to do (the default is to compress FILE to FILE.lzend):
   -z, --compress         compress
   -d, --decompress       decompress; members come back to back
-  -t, --test             check archives
+  -x, --extract          write files: lzend -x ARCHIVE [PATTERN]...
+      --directory DIR    below DIR; with -c, they go to standard output
+  -t, --test             check archives, and name what damage has taken
   -l, --list             show sizes and members; with --json, for scripts
-      --member NAME      write one member (repeatable)
+      --inside           with -l or -x, the files inside tar members; with -l,
+                         the records of FASTA members too
+      --member NAME      write one member, or a file inside one (repeatable);
+                         with -l or -t, select by a PATTERN
       --range OFFSET:[LENGTH]
                          write a range of the text, or of the one member
                          (repeatable)
+      --region NAME[:FROM[-TO]]
+                         write bases, as samtools faidx does (repeatable)
+      --region-file FILE the same for a region on each line
       --append           add the FILEs as members to the archive that -o names
+      --delete           remove members: lzend --delete ARCHIVE PATTERN...
+      --dry-run          only list them
+      --salvage          save what is left: lzend --salvage DAMAGED -o NEW
       --convert          rewrite an archive at a level, with --greedy, or in
                          another --format
       --verify           compare: lzend --verify ORIGINAL ARCHIVE
@@ -41,6 +52,7 @@ Input:
       --files-from LIST  read file names from LIST (- for standard input)
       --null             names in LIST end with NUL, not newline
       --name NAME        the member name of standard input
+      --prefix TEXT      goes before the names of new members
 
 Output:
   -c, --stdout           write to standard output
@@ -62,6 +74,7 @@ Messages:
   -h, --help             show this help
   -V, --version          show the version
 
+A PATTERN is a name, a directory or a shell glob, and may lead into a tar.
 A SIZE may end in K, M, G, T (powers of 1000) or Ki, Mi, Gi, Ti (of 1024).
 Exit status: 0 on success, 1 after an error, 2 after a warning.
 lzend(1) has more flags of gzip, xz and zstd, which work here too.
@@ -70,7 +83,7 @@ Examples:
   zcat x.gz | lzend -3 - > x.lzend
   lzend -6 --from-xz linux-*.tar.xz -o linux.lzend
   lzend --append --from-xz linux-6.1.200.tar.xz -o linux.lzend
-  lzend --member linux-6.1.176-1.tar linux.lzend | tar t
+  lzend -x linux.lzend '*/*/Makefile'
   lzend --range 3Gi:4Ki linux.lzend
 )";
 }

@@ -15,7 +15,7 @@ constexpr u8 small_bit = 0x20;
 constexpr u64 ones = 0x0101010101010101;
 
 /// Fewer bases among other bytes do not pay for the two runs that they add.
-constexpr u64 shortest_run = 8;
+constexpr u64 shortest_base_run = 8;
 
 constexpr std::array<run_kind, 256> kinds = [] {
   std::array<run_kind, 256> table{};
@@ -109,7 +109,8 @@ u64 percent_bases(std::string_view literals) {
   constexpr u64 samples = 100;
   u64 found = 0;
   for (u64 i = 0; i < samples; ++i) {
-    const std::string_view sample = literals.substr(literals.size() * i / samples, shortest_run);
+    const std::string_view sample =
+        literals.substr(literals.size() * i / samples, shortest_base_run);
     const auto is_base = [](char byte) { return kind_of(byte) != other; };
     found += static_cast<u64>(std::all_of(sample.begin(), sample.end(), is_base));
   }
@@ -130,7 +131,7 @@ void split_bases(std::string_view literals, base_streams& out) {
   };
   while (others < literals.size()) {
     const u64 count = bases_at(literals.substr(others));
-    if (count == 0 || (count < shortest_run && others != 0)) {
+    if (count == 0 || (count < shortest_base_run && others != 0)) {
       others += std::max<u64>(count, 1);
       continue;
     }

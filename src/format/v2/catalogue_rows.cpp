@@ -6,7 +6,7 @@ namespace lzend::detail {
 namespace {
 
 constexpr u64 tar_block = 512;
-constexpr u64 largest_size = bit(62);
+constexpr u64 largest_entry = bit(62);
 constexpr auto record_type = static_cast<u64>(entry_type::record);
 
 void put_text(std::string& rows, std::string_view text) {
@@ -79,7 +79,7 @@ void read_rows(std::string_view rows, u64 size, u64 offset, const entry_callback
     fields.require((next.type != entry_type::record) == next.in_tar && end <= size, problem);
     next.name.resize(next.name.size() - fields.number(0, next.name.size()));
     next.name += fields.bytes(fields.number());
-    next.size = fields.number(0, largest_size);
+    next.size = fields.number(0, largest_entry);
     next.offset = end + unit * fields.number(1, (size - end) / unit);
     if (next.in_tar) {
       read_tar_fields(fields, next);

@@ -8,7 +8,7 @@ namespace {
 
 /// A number of a column has at most this many bytes, of 7 bits each.
 constexpr u64 widest_number = 6;
-constexpr u8 more = 0x80;
+constexpr u8 goes_on = 0x80;
 
 void keep_shorter(std::string& best, std::string other) {
   if (best.empty() || other.size() < best.size()) best = std::move(other);
@@ -30,8 +30,8 @@ std::string column_coder::in_planes(std::span<const u64> numbers, u64 planes) {
   std::array<std::string, most_planes> bytes;
   for (u64 number : numbers) {
     u64 plane = 0;
-    for (; number >= more; number >>= 7, plane = std::min(plane + 1, planes - 1)) {
-      bytes[plane] += static_cast<char>(number | more);
+    for (; number >= goes_on; number >>= 7, plane = std::min(plane + 1, planes - 1)) {
+      bytes[plane] += static_cast<char>(number | goes_on);
     }
     bytes[plane] += static_cast<char>(number);
   }
@@ -60,11 +60,11 @@ std::vector<u64> read_column(field_reader& fields, u64 count, stream_decoder& de
   }
   std::vector<u64> numbers(count);
   for (u64& number : numbers) {
-    for (u64 i = 0, byte = more; byte >= more; ++i) {
+    for (u64 i = 0, byte = goes_on; byte >= goes_on; ++i) {
       const u64 plane = std::min(i, planes - 1);
       fields.require(i < widest_number && used[plane] < bytes[plane].size(), problem);
       byte = static_cast<u8>(bytes[plane][used[plane]++]);
-      number |= (byte % more) << 7 * i;
+      number |= (byte % goes_on) << 7 * i;
     }
   }
   for (u64 plane = 0; plane < planes; ++plane) {

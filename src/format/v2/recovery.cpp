@@ -20,7 +20,7 @@ block_entry lost_group(u64 literals, u64 text, u64 added) {
 class frame_builder {
  public:
   frame_builder(const input_file& file, const found_archive& found, const archive_facts& facts)
-      : file_(file), found_(found), frame_(facts.limit) {
+      : file_(file), found_(found), frame_(no_limit) {
     parts_.push_back({.facts = facts});
   }
 
@@ -202,7 +202,7 @@ std::optional<recovered_part> by_directory(const input_file& file, const found_a
   recovered_part part{.facts = facts};
   part.place = {{start, found.version}, file.size(), ending->first.directory().offset() - start};
   for (const frame_entry& listed : directory.frames) {
-    packed_frame frame(facts.limit);
+    packed_frame frame(no_limit);
     for (block_entry entry : listed.blocks()) {
       const found_block* left = found.at(entry.position);
       const u64 offset = left != nullptr ? left->offset : start + entry.position;
@@ -239,7 +239,7 @@ void recovered_part::add_lost(u64 size, u64 offset) {
 
 std::vector<recovered_part> recover_packed(const input_file& file, const found_archive& found,
                                            u64 memory) {
-  packed_header head{no_limit, usual_level};
+  packed_header head{default_limit, usual_level};
   try {
     std::string buffer;
     head = packed_header::read(found.read(file, found.blocks[0], buffer));

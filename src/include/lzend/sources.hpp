@@ -36,9 +36,9 @@ struct [[gnu::abi_tag("v2_1")]] source_options {
   /// Bytes that the format's window may take; 0 is `default_memory_budget()`.
   std::uint64_t memory = 0;
   /// Called before the decoder takes more memory, with its new total. It may throw to refuse.
-  std::function<void(std::uint64_t)> on_memory;
+  std::function<void(std::uint64_t)> on_memory = nullptr;
   /// Told of what the format's own command warns of: above all, other bytes after the data.
-  std::function<void(const std::string&)> on_warning;
+  std::function<void(const std::string&)> on_warning = nullptr;
   /// How many pieces are decoded at once, where the data has pieces: the blocks of bzip2, xz and
   /// BGZF, and the frames of zstd. 0 is one for each core, and 1 starts no thread. The text, the
   /// errors and the calls of the callbacks do not depend on it.

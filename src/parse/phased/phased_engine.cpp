@@ -18,7 +18,7 @@ constexpr u64 largest_bound = 512 * mebibyte;
 constexpr u64 phase_bytes_a_byte = 72;
 constexpr u64 least_trie_memory = 4 * mebibyte;
 
-constexpr u64 text_piece = 256 * kibibyte;
+constexpr u64 spelled_piece = 256 * kibibyte;
 
 /// The *bound* is the paper's l. It starts small and grows fourfold, up to the limit, whenever a
 /// phrase reaches half of it, so the phase's arrays are only as large as the input calls for.
@@ -159,7 +159,7 @@ class phased_engine final : public parse_engine {
     const phrase_store& store = trie_->store();
     std::vector<u8> text;
     for (u64 offset = store.end(handed_out_); offset < store.end(last); offset += text.size()) {
-      text.resize(std::min(store.end(last) - offset, text_piece));
+      text.resize(std::min(store.end(last) - offset, spelled_piece));
       store.read(offset, text);
       output_.put_text(as_text(text.data(), text.size()));
     }

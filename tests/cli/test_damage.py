@@ -1,0 +1,84 @@
+"""Damage is named, and stays local."""
+import runpy
+
+from harness import (MIB, PROJECT, Case, noise, wait_until,
+                     without_sanitizer)
+
+costly = runpy.run_path(str(PROJECT / "tests/costly_archives.py"))["costly"]
+
+
+class Damage(Case):
+    def setUp(self):
+        super().setUp()
+        for seed, name in enumerate("abc"):
+            self.put(name, noise(3 * MIB, seed))
+        self.shell("tar cf t b; lzend -1 a t c -o good")
+
+    def spoil(self, at):
+        packed = bytearray(self.get("good"))
+        packed[at] ^= 1
+        self.put("x", packed)
+
+    def test_each_mode_names_what_is_lost_and_gives_the_rest(self):
+        self.spoil(4 * MIB + 5000)
+        self.lzend("-t", "x", status=1, says=(
+            "--salvage", "'t' has lost 10", "'t/b' is damaged"))
+        self.assertNotIn("'a'", self.stderr)
+        self.lzend("-x", "x", "--directory=out", status=1, says="x: t: ")
+        self.assertEqual(self.shell("ls -A out"), b"a\nc\n")
+        before = self.get("x")
+        self.lzend("--salvage", "x", "-o", "y", status=2, says="has lost")
+        self.assertEqual(self.get("x"), before)
+        self.assertEqual(self.names("y"), ["a", "t.damaged", "c"])
+        self.shell("lzend -t y; lzend -xc y a c | cmp - <(cat a c)")
+
+    def test_the_header_the_directory_and_the_end_are_not_needed(self):
+        for at in 0, 9, -1, -30:
+            self.spoil(at)
+            self.lzend("-l", "x", status=1, says="--salvage")
+            self.assertSame(self.lzend("-xc", "x", "c", status=1),
+                            self.get("c"))
+            self.assertSame(self.lzend("--salvage", "-c", data=self.get("x")),
+                            self.lzend("--convert", "-3c" if at == 9 else "-c",
+                                       "good"))
+
+    def test_a_killed_run_keeps_its_first_members(self):
+        run = self.start("-1T2", "a", "c", "-", "-o", "x")
+        run.stdin.write(noise(30 * MIB, 7))
+        wait_until(lambda: any(part.stat().st_size > 9 * MIB
+                               for part in self.dir.glob("*.part")))
+        run.kill()
+        run.wait()
+        self.shell("lzend --salvage *.part -o y", status=2, says="its end")
+        self.assertEqual(self.names("y"), ["a", "c", "unnamed.damaged"])
+
+    def test_par2_mends_it_as_the_manual_says(self):
+        self.require("par2 -V", "par2 is not installed")
+        self.shell("cp good x.lzend; par2 create -r5 x.lzend")
+        self.spoil(MIB)
+        self.shell("mv x x.lzend; par2 repair x.lzend.par2; cmp x.lzend good")
+
+    def test_file_knows_both_formats(self):
+        self.require("file -v", "file is not installed")
+        self.shell("lzend -c /dev/null > greedy")
+        self.assertEqual(
+            self.shell(f"file -bm {PROJECT}/data/lzend.magic good greedy;"
+                       f"file -bm {PROJECT}/data/lzend.magic --mime-type good"
+                       ).decode().splitlines(),
+            ["lzend archive, version 2 (packed)",
+             "lzend archive, version 1 (phrases)", "application/x-lzend"])
+
+
+class Costly(Case):
+    def test_a_copy_that_ends_in_a_copy_is_refused_by_every_reader(self):
+        self.put("x", costly("chain", 1))
+        for words in "-t", "--range=0:", "--range=100000:9", "-xc":
+            self.lzend(words, "x", status=1, says="impossible sequence")
+
+    @without_sanitizer
+    def test_valid_ones_keep_to_the_budget(self):
+        for shape, budget, text in (("many", 40, b"a" * 2**17),
+                                    ("lines", 256, b"a\n" * 2**20)):
+            self.put("x", costly(shape, 20))
+            for words in "-dc", "--range=0:":
+                self.assertSame(self.within(budget, words, "x"), text * 20)

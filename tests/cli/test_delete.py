@@ -1,0 +1,49 @@
+"""--delete and --prefix."""
+from harness import (MIB, TEXT, Case, bases, fasta, noise, without_sanitizer)
+
+
+class Delete(Case):
+    def setUp(self):
+        super().setUp()
+        genome = bases(50_000)
+        self.put("a", fasta(b"a", genome))
+        self.put("secret", noise(2000))
+        self.put("c", fasta(b"c", genome[::-1].translate(
+            bytes.maketrans(b"ACGT", b"TGCA"))))
+        self.put("empty", b"")
+
+    def test_the_result_is_the_archive_of_the_rest(self):
+        for words in "-3", "-2e --no-unwrap --limit 5k", "--greedy", "--fast":
+            self.shell(f"""lzend {words} -f a secret empty c -o x
+                lzend --delete x 's*' empty; lzend {words} -c a c | cmp - x
+                lzend --delete x a c; lzend -t x""")
+            self.assertEqual(self.listing("x")["uncompressed_bytes"], 0)
+
+    def test_a_mistake_or_a_dry_run_changes_nothing(self):
+        self.shell("tar cf t c; lzend -3 a secret t -o x")
+        before = self.get("x")
+        self.assertEqual(self.lzend("--delete", "--dry-run", "x", "[as]*"),
+                         b"a\nsecret\n")
+        for words in "a b", "t/c", "", "-9 a":
+            self.lzend("--delete", "x", *words.split(), status=1)
+        self.assertEqual(self.get("x"), before)
+
+    def test_shards_that_lose_nothing_are_copied(self):
+        first, last = self.lzend("-9", data=TEXT), self.lzend("-c", "c")
+        self.put("x", first + self.lzend("-1c", "secret", "a")
+                 + self.lzend("-1c", "empty") + last)
+        self.lzend("--delete", "x", "secret", "empty")
+        self.assertSame(self.get("x"), first + self.lzend("-1c", "a") + last)
+
+    def test_a_tree_is_appended_day_after_day(self):
+        self.shell("""mkdir src; cp a c src
+            for day in 1 2 3; do lzend -3r --append --prefix $day/ src -o x
+            done; lzend --delete x 1 3/src/a""")
+        self.assertEqual(self.names("x"), ["2/src/a", "2/src/c", "3/src/c"])
+
+    @without_sanitizer
+    def test_it_keeps_to_a_budget_below_that_which_wrote(self):
+        self.put("big", noise(70 * MIB))
+        self.lzend("-1", "a", "big", "-o", "x")
+        self.within(96, "--delete", "x", "a")
+        self.assertSame(self.lzend("-dc", "x"), self.get("big"))

@@ -1,0 +1,154 @@
+"""lzendgrep, against GNU grep on the extracted files."""
+import json
+import os
+import random
+import subprocess
+
+from harness import (LZEND, MIB, Case, bases, fasta, noise, without_sanitizer)
+
+GREP = LZEND + "grep"
+ROUNDS = int(os.environ.get("LZEND_GREP_ROUNDS", 250))
+WORDS = ["a", "ab", "abc", "Abc", "b_1", "12", "été", "É", "(x)", "a.b", "-",
+         " ", " ", "\t", "{", "+", "*"]
+ATOMS = ["a", "b", "ab", "abc", "c", "é", "É", " ", ".", "[ab]", "[^a ]", "1",
+         "[[:upper:]]", "[a-c1]", r"\w", r"\W", r"\s", r"\.", "_", "[]x]"]
+FLAGS = ["-i", "-w", "-x", "-v", "-c", "-l", "-L", "-o", "-q", "-m2", "-n",
+         "-n", "-b", "-h", "-Z", "-A2", "-B1", "-C3", "--color=always", "-a",
+         "-I", "--include=*1", "--exclude=f2", "--exclude-dir=v1.tar"]
+
+
+def random_pattern(rng, syntax, depth=0):
+    if syntax == "-F":
+        return "".join(rng.choices(WORDS, k=rng.randrange(4)))
+    mark = "\\" if syntax == "-G" else ""
+    pattern = rng.choice(["", "", "", "^", r"\b", r"\<" * (syntax != "-P")])
+    for _ in range(rng.randint(1, 3)):
+        if depth == 0 and rng.random() < 0.2:
+            pattern += "{0}({1}{0}|{2}{0}){3}".format(
+                mark, *(random_pattern(rng, syntax, 1) for _ in range(2)),
+                rng.choice(["", "", r"\1"]))
+        else:
+            pattern += rng.choice(ATOMS) + rng.choice(
+                [""] * 6 + ["*", mark + "+", mark + "?",
+                            mark + "{1,2" + mark + "}"])
+    return pattern + rng.choice(["", "", "", "$", r"\b"])
+
+
+class Grep(Case):
+    def setUp(self):
+        super().setUp()
+        if not os.path.exists(GREP):
+            self.skipTest("built without RE2 and PCRE2")
+
+    def grep(self, *arguments, **options):
+        return self.execute([GREP, *arguments], **options)
+
+    def compare(self, names, archive, *words):
+        def run(*command):
+            done = subprocess.run(command, cwd=self.dir / "out", env=self.env,
+                                  capture_output=True)
+            return (done.returncode, done.stdout,
+                    done.stderr.count(b"binary file matches"))
+        self.assertEqual(run(GREP, *words, f"../{archive}"),
+                         run("grep", "-H", *words, *names), words)
+
+
+class LikeGnuGrep(Grep):
+    def setUp(self):
+        super().setUp()
+        rng = random.Random(1)
+
+        def line():
+            return "".join(rng.choices(WORDS, k=rng.randrange(7))).encode()
+        files = [[line() for _ in range(count)] for count in (300, 40, 1, 9)]
+        self.names = []
+        for version in range(3):
+            os.makedirs(self.dir / f"v{version}")
+            for number, lines in enumerate(files):
+                lines[rng.randrange(len(lines))] = line()
+                end = [b"\n", b"\r\n", b"\n", b"\n\0"][number]
+                self.put(f"v{version}/f{number}",
+                         end.join(lines) + end * (version != 1))
+                self.names.append(f"v{version}.tar/f{number}")
+        self.put("g.fa", fasta(b"abc", bases(5000)) + b"a b\n")
+        self.put("empty", b"")
+        self.names += ["g.fa", "empty"]
+        self.shell("""for v in v?; do tar -C $v -cf $v.tar f0 f1 f2 f3; done
+            lzend -3 v?.tar g.fa empty -o packed
+            lzend v?.tar g.fa empty -o greedy
+            lzend -1c v0.tar > shards; lzend -c v1.tar >> shards
+            lzend -9c v2.tar g.fa empty >> shards
+            lzend -x packed --inside --directory out""")
+
+    def test_random_patterns_and_flags(self):
+        for seed in range(ROUNDS):
+            rng = random.Random(seed)
+            syntax = rng.choice(["-G", "-E", "-E", "-F", "-P"])
+            words = [syntax, *rng.sample(FLAGS, rng.randrange(4))]
+            for _ in range(1 if syntax == "-P" else rng.choice([1, 1, 2])):
+                words += ["-e", random_pattern(rng, syntax)]
+            self.env["LC_ALL"] = rng.choice(["C", "C.UTF-8"])
+            # Given files by name, grep applies this flag to none.
+            names = [name for name in self.names if not (
+                "--exclude-dir=v1.tar" in words and name.startswith("v1"))]
+            with self.subTest(seed=seed, locale=self.env["LC_ALL"]):
+                self.compare(names, rng.choice(
+                    ["packed", "packed", "greedy", "shards"]), *words)
+
+    def test_corners_of_the_syntax(self):
+        for words in (["-e", ""], ["-c", "^$"], ["-f", "/dev/null"], ["*"],
+                      ["-E", "{"], ["-E", "a{,1}b"], ["-E", "x)"], ["a^"],
+                      [r"\(^a\|b$\)"], ["-E", "("], ["[:space:]"], ["a\nb"],
+                      ["-E", "a||b"], ["-2", "12"], ["-wo", "ab*"]):
+            self.compare(self.names, "packed", *words)
+
+
+class Ours(Grep):
+    def test_changes_name_the_version_where_a_line_comes_or_goes(self):
+        self.shell("""mkdir v1 v2 v3; printf 'k1\\nk2\\n' > v1/f
+            echo k3 > v1/g; printf 'no\\nk2\\nk4\\n' > v2/f; cp v2/f v3
+            for v in v?; do tar cf $v.tar --sort=name $v; done
+            echo k5 > a; echo k5 > b; echo k6 > c; lzend -3 v?.tar a b c -o x
+            """)
+        self.assertEqual(
+            self.grep("--changes", "-n", "k", "x").decode().split(),
+            ["+v1.tar/v1/f:1:k1", "+v1.tar/v1/f:2:k2", "+v1.tar/v1/g:1:k3",
+             "-v2.tar/v2/f:1:k1", "+v2.tar/v2/f:3:k4", "-v2.tar/v2/g:1:k3",
+             "+a:1:k5", "-c:1:k5", "+c:1:k6"])
+        self.assertEqual(self.grep("-l", "--member=*/*/g", "k", "x", "-",
+                                   data=self.get("x")),
+                         b"x/v1.tar/v1/g\n(standard input)/v1.tar/v1/g\n")
+        self.assertEqual(self.grep("-c", "--no-inside", "ustar", "x",
+                                   "--member=v1.tar"), b"v1.tar:3\n")
+
+    def test_json_escapes_names_and_lines(self):
+        self.put("x", self.lzend("--name=\x1b", data=b'no\n"\xff\x1b hit\n'))
+        self.assertEqual(json.loads(self.grep("--json", "hit", "x")), {
+            "type": "match", "archive": "x", "file": "\x1b", "line": 2,
+            "offset": 3, "text": '"\udcff\x1b hit', "matches": [[4, 7]]})
+
+    def test_trouble_has_the_status_2(self):
+        self.put("a", b"hit\n" + noise(3 * MIB))
+        self.put("b", noise(3 * MIB, 2).replace(b"\0", b" ") + b"\nhit\n")
+        packed = bytearray(self.lzend("-1c", "a", "b"))
+        packed[1000] ^= 1
+        self.put("x", packed)
+        self.assertEqual(self.grep("-x", "hit", "x", status=2,
+                                   says="x: a: damaged"), b"b:hit\n")
+        self.grep("hit", "missing", status=2, says="missing: No such")
+        self.grep("-z", "hit", "x", status=2, says="--null-data")
+        self.grep("--member=c", "hit", "x", status=2, says="'c'")
+
+    @without_sanitizer
+    def test_a_billion_hits_a_huge_line_and_a_closed_pipe(self):
+        self.shell("(yes a || :) | head -c 2G | lzend -1 > many;"
+                   "(head -c 100M /dev/zero | tr '\\0' a; echo b) |"
+                   "lzend -1 > long")
+        self.assertEqual(
+            self.shell("ulimit -v 200000; lzendgrep -hc -M 100Mi a many"),
+            b"%d\n" % 2**30)
+        self.assertEqual(self.shell("lzendgrep -h a many | head -1",
+                                    status=141), b"a\n")
+        self.assertEqual(self.grep("-hbo", "ab", "long"),
+                         b"%d:ab\n" % (100 * MIB - 1))
+        self.grep("-M64Mi", "ab", "long", status=2, says="raise --memory")

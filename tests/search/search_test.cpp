@@ -1,0 +1,171 @@
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "search/hit_index.hpp"
+#include "support/collections.hpp"
+
+namespace lzend::testing {
+namespace {
+
+/// Lines that have a string, or with `anchored` those that start with it.
+class simple_matcher final : public line_matcher {
+ public:
+  simple_matcher(std::string wanted, bool anchored, bool tells)
+      : wanted_(std::move(wanted)), anchored_(anchored), tells_(tells) {}
+
+  [[nodiscard]] bool matches(std::string_view line) const {
+    return anchored_ ? line.starts_with(wanted_) : line.find(wanted_) != std::string_view::npos;
+  }
+  std::size_t find(std::string_view lines) override {
+    for (std::size_t start = 0, end = 0; start < lines.size(); start = end + 1) {
+      end = lines.find('\n', start);
+      if (matches(lines.substr(start, end - start))) return start;
+    }
+    return std::string_view::npos;
+  }
+  [[nodiscard]] std::unique_ptr<line_matcher> clone() const override {
+    return std::make_unique<simple_matcher>(*this);
+  }
+  [[nodiscard]] std::vector<string_finder> required() const override {
+    return tells_ ? std::vector{string_finder(wanted_)} : std::vector<string_finder>{};
+  }
+
+ private:
+  std::string wanted_;
+  bool anchored_;
+  bool tells_;
+};
+
+struct transcript final : line_sink {
+  bool on_line(const selected_file& file, const found_line& line) override {
+    text += file.file.name + (line.selected ? ':' : '-') + std::to_string(line.number) + ' ' +
+            std::to_string(line.offset) + ' ';
+    (text += line.text) += '\n';
+    return true;
+  }
+  bool on_file_end(const selected_file& file, const file_result& result) override {
+    text += file.file.name + " has " + std::to_string(result.count) + '\n';
+    return true;
+  }
+  std::string text;
+};
+
+std::string search_by_definition(const std::vector<named_text>& files,
+                                 const simple_matcher& matcher, const search_options& options) {
+  transcript out;
+  for (const named_text& next : files) {
+    std::vector<found_line> lines;
+    for (std::size_t start = 0, end = 0; start < next.text.size(); start = end + 1) {
+      end = std::min(next.text.find('\n', start), next.text.size());
+      const std::string_view line = std::string_view(next.text).substr(start, end - start);
+      lines.push_back({line, start, lines.size() + 1, matcher.matches(line) != options.invert});
+    }
+    const selected_file file{{next.name}};
+    for (std::size_t i = 0; i < lines.size() && !options.count_only; ++i) {
+      const auto from = lines.begin() + static_cast<std::ptrdiff_t>(i - std::min(i, options.after));
+      const auto until = lines.begin() + static_cast<std::ptrdiff_t>(
+                                             std::min(i + options.before + 1, lines.size()));
+      if (std::any_of(from, until, std::mem_fn(&found_line::selected))) out.on_line(file, lines[i]);
+    }
+    out.on_file_end(
+        file, {static_cast<std::uint64_t>(std::ranges::count_if(lines, &found_line::selected))});
+  }
+  return out.text;
+}
+
+std::string some_part(const std::string& text, std::mt19937_64& random) {
+  const std::size_t from = random() % (text.size() + 1);
+  const std::string part = text.substr(from, 1 + random() % (random() % 2 == 0 ? 6 : 90));
+  return part.empty() ? "a" : part;
+}
+
+RC_GTEST_PROP(Search, FindsEveryOccurrenceAcrossAllBorders, (std::uint64_t seed)) {
+  std::mt19937_64 random(seed);
+  const std::vector<named_text> members = random_members(seed, 12'000);
+  const std::string once = pack_members(members, tiny_blocks(seed));
+  const std::string text = text_of(members) + (seed % 3 == 0 ? text_of(members) : "");
+  const archive source = archive::from_bytes(seed % 3 == 0 ? once + once : once, {.threads = 2});
+  for (int i = 0; i < 4; ++i) {
+    const std::string wanted = some_part(text, random);
+    std::vector<std::uint64_t> expected;
+    for (std::size_t at = 0; (at = text.find(wanted, at)) != std::string::npos; ++at)
+      expected.push_back(at);
+    std::vector<std::uint64_t> found;
+    find_string(source, string_finder(wanted), [&](std::uint64_t offset) {
+      found.push_back(offset);
+      return true;
+    });
+    RC_ASSERT(found == expected);
+  }
+}
+
+// A search reads on around each hit, which could hide that the index lacks one.
+RC_GTEST_PROP(Search, IndexHasExactlyTheHits, (std::uint64_t seed)) {
+  std::mt19937_64 random(seed);
+  const std::string text = edited_lines(seed, 9000) + mixed_text(seed, 9000) + '\n';
+  parser_options options = at_level(1);
+  options.unwrap = false;
+  detail::input_file file(pack(text, options, tiny_blocks(seed)));
+  const auto directory = detail::packed_directory::read(
+      detail::read_ending(file, detail::survey(file).archives[0]), 0);
+  const detail::packed_frame map(directory.frames.at(0), 0, no_limit);
+  const detail::loaded_frame frame(file, map, 1);
+  const detail::search_limits limits{no_limit, no_limit, 2,
+                                     std::chrono::steady_clock::time_point::max()};
+
+  std::string wanted = some_part(text, random);
+  const bool by_lines = seed % 2 == 0;
+  if (by_lines) wanted = wanted.substr(0, wanted.find('\n'));
+  const simple_matcher matcher(wanted, seed % 4 == 0, false);
+  const auto index =
+      detail::hit_index::make(frame,
+                              by_lines ? find_fresh(frame, matcher, false, limits)
+                                       : find_fresh(frame, string_finder(wanted), limits),
+                              limits);
+  std::uint64_t count = 0;
+  for (std::size_t at = 0, line = 0, after_hit = 0; at < text.size(); ++at) {
+    const std::string_view before = std::string_view(text).substr(0, at + 1);
+    const bool is_hit = by_lines
+                            ? text[at] == '\n' && matcher.matches(before.substr(line, at - line))
+                            : before.ends_with(wanted);
+    if (text[at] == '\n') line = at + 1;
+    if (!is_hit) continue;
+    RC_ASSERT(index->next(std::exchange(after_hit, at + 1)) == at &&
+              index->count_before(at) == count++);
+  }
+  RC_ASSERT(index->total() == count);
+}
+
+RC_GTEST_PROP(Search, GivesTheLinesOfEachFile, (std::uint64_t seed)) {
+  std::mt19937_64 random(seed);
+  std::vector<named_text> files = random_members(seed, 30'000);
+  const std::vector<named_text> members =
+      seed % 2 == 0 ? files : std::vector<named_text>{{"t", tar_of(files)}};
+  for (named_text& next : files) next.name.insert(0, seed % 2 == 0 ? "" : "t/");
+  const contents source(
+      archive::from_bytes(pack_members(members, tiny_blocks(seed)), {.threads = 2}));
+  for (int i = 0; i < 4; ++i) {
+    const std::string part = some_part(text_of(files), random);
+    simple_matcher matcher(part.substr(0, part.find('\n')), random() % 2 == 0, random() % 2 == 0);
+    search_options options;
+    options.binary = search_options::binary_files::text;
+    options.numbers = true;
+    options.invert = random() % 6 == 0;
+    options.count_only = random() % 3 == 0;
+    options.before = options.count_only ? 0 : random() % 2 * 3;
+    options.after = options.count_only ? 0 : random() % 2 * 2;
+    transcript out;
+    search_lines(source, matcher, out, options);
+    RC_ASSERT(out.text == search_by_definition(files, matcher, options));
+  }
+}
+
+TEST(Search, StopsWhenItIsToldTo) {
+  int calls = 0;
+  find_string(archive::from_bytes(encode(std::string(100'000, 'a'), at_level(1))),
+              string_finder("A", true), [&](std::uint64_t /*offset*/) { return ++calls < 3; });
+  EXPECT_EQ(calls, 3);
+}
+
+}  // namespace
+}  // namespace lzend::testing
