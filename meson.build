@@ -11,6 +11,10 @@ add_project_arguments(
   cpp.get_supported_arguments('-Wshadow', '-Wnon-virtual-dtor', '-Wold-style-cast'),
   language: 'cpp',
 )
+if cpp.get_id() == 'gcc' and cpp.version().version_compare('<13')
+  # It sees an overlap in every `"text" + std::string`: GCC's bug 105651.
+  add_project_arguments('-Wno-restrict', language: 'cpp')
+endif
 # A subproject does not get its own default_options for these.
 build_options = ['cpp_std=c++20']
 if meson.is_subproject()

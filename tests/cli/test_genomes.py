@@ -1,5 +1,7 @@
 """Regions and .fai files, against samtools."""
 import json
+import lzma
+import random
 import subprocess
 
 from harness import bases, fasta
@@ -42,6 +44,18 @@ class Genomes(Mounting):
             b"".join(self.faidx(name, "chr1:1-4",
                                 *["b:2"] * (name == "plain")).stdout
                      for name in GOOD))
+
+    def test_a_family_of_genes_is_smaller_than_with_xz(self):
+        rng = random.Random(25)
+        parts = [[bytes(rng.choices(b"ACGT", k=45)) for _ in range(6)]
+                 for _ in range(30)]
+        for gap in b"", b"-" * 150:
+            text = b"".join(
+                fasta(b"%d" % number, gap.join(map(rng.choice, parts)))
+                for number in range(400))
+            packed = self.lzend("-9", data=text)
+            self.assertSame(self.lzend("-d", data=packed), text)
+            self.assertLess(len(packed), len(lzma.compress(text)))
 
     def test_what_cannot_be_had_says_why(self):
         for name in BAD:

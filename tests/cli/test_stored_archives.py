@@ -58,13 +58,16 @@ class StoredArchives(Case):
         path = ARCHIVES / "v2.1/catalogue.lzend"
         listing = json.loads(self.lzend("-l", "--inside", "--json", path))
         rows = plain["catalogue"](path.read_bytes())
-        self.assertEqual(
-            [(f"{one['name']}/{name.decode().rstrip('/')}",
-              one["offset"] + offset, size) for one in listing["members"]
-             for name, offset, size in rows[b"%(offset)d:%(size)d" % {
-                 b"offset": one["offset"], b"size": one["size"]}]],
-            [(one["name"], one["offset"], one["size"])
-             for one in listing["files"] if "/" in one["name"]])
+        catalogued = {
+            f"{one['name']}/{name.decode().rstrip('/')}":
+            (one["offset"] + offset, size) for one in listing["members"]
+            for name, offset, size in rows[
+                f"{one['offset']}:{one['size']}".encode()]}
+        for tar in "v1.tar", "v2.tar":  # A hard link is listed as its target.
+            catalogued[f"{tar}/t/hard"] = catalogued[f"{tar}/t/copy"]
+        self.assertEqual(catalogued, {
+            one["name"]: (one["offset"], one["size"])
+            for one in listing["files"] if "/" in one["name"]})
 
     def test_what_gains_nothing_keeps_the_directory_of_release_2(self):
         self.put("g", fasta(b"a", bases(300_000)) * 2)

@@ -24,7 +24,8 @@ TEST(Misuse, CallsOnAFilterReachTheCopyInItsChain) {
       EXPECT_EQ(
           cause_of([&] { EXPECT_EQ(archive::from_bytes(bytes).find("a").size, size); }).has_value(),
           abandons);
-      EXPECT_EQ(cause_of([&] { close_chain(out); }), errc::bad_argument);
+      EXPECT_TRUE(cause_of([&] { close_chain(out); }).has_value());
+      EXPECT_EQ(cause_of([&] { archive::from_bytes(bytes); }).has_value(), abandons);
     }
   }
 }

@@ -1,5 +1,7 @@
 #include "format/v2/coded_stream.hpp"
 
+#include "base/padding.hpp"
+
 #include <lzma.h>
 #include <sys/mman.h>
 #include <zstd.h>
@@ -55,7 +57,10 @@ class lzma_chain {
 // These give 0 if the result does not fit.
 u64 code_lzma(std::string_view bytes, std::span<char> out, const coding& how) {
   std::size_t size = 0;
-  const lzma_ret result = lzma_raw_buffer_encode(lzma_chain(bytes.size(), how).filters(),
+  coding fitted = how;
+  // The usual search is content with a match of 64 bytes, which any run of a filler gives it.
+  fitted.extreme = how.extreme || (!how.numbers && is_padded(bytes));
+  const lzma_ret result = lzma_raw_buffer_encode(lzma_chain(bytes.size(), fitted).filters(),
                                                  &lzma_memory, as_bytes(bytes.data()), bytes.size(),
                                                  as_bytes(out.data()), &size, out.size());
   if (result == LZMA_MEM_ERROR) throw std::bad_alloc();

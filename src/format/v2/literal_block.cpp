@@ -1,5 +1,8 @@
 #include "format/v2/literal_block.hpp"
 
+#include <algorithm>
+#include <vector>
+
 namespace lzend::detail {
 namespace {
 
@@ -13,6 +16,22 @@ void start_payload(std::string& payload, u64 literals, form kind) {
   payload.clear();
   put_number(payload, literals);
   put_number(payload, kind);
+}
+
+/// Whether a coder would find matches, which packing would hide: many of the words at evenly spread
+/// places come again. Among unrelated bases hardly any do.
+bool repeats_itself(std::string_view literals) {
+  constexpr u64 samples = 8192;
+  constexpr u64 word = 16;
+  constexpr u64 rare = 32;
+  if (literals.size() < word) return true;
+  const u64 step = std::max<u64>(literals.size() / samples, 1);
+  std::vector<std::string_view> words;
+  for (u64 at = 0; at + word <= literals.size(); at += step) {
+    words.push_back(literals.substr(at, word));
+  }
+  std::ranges::sort(words);
+  return std::ranges::unique(words).size() * rare > words.size();
 }
 
 }  // namespace
@@ -60,7 +79,7 @@ void literal_coder::code(std::string_view literals, const coding& how, std::stri
   const u64 share = percent_bases(literals);
   std::string packed;
   const bool has_bases = share >= few_bases && code_as_bases(literals, how, packed);
-  const bool tries_plain = !has_bases || share < mostly_bases;
+  const bool tries_plain = !has_bases || share < mostly_bases || repeats_itself(literals);
   if (tries_plain) {
     payload.reserve(literals.size() + cache_line);
     start_payload(payload, literals.size(), plain);

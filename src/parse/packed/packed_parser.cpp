@@ -1,5 +1,8 @@
 #include "parse/packed/packed_parser.hpp"
 
+#include <utility>
+
+#include "base/padding.hpp"
 #include "base/shares.hpp"
 
 namespace lzend::detail {
@@ -19,6 +22,10 @@ static_assert(widest_batch + anchor_overread <= text_ring::margin);
 /// The kind of text is judged from a sample, this often.
 constexpr u64 sample_size = 512;
 constexpr u64 look_interval = 16 * kibibyte;
+
+/// Text counts as scattered if, for each look, this many short matches come from a new place.
+constexpr u64 scattered_per_look = 24;
+constexpr u64 short_match = 256;
 
 /// Shorter runs are left to the coder of the literals.
 constexpr u64 shortest_run = 2048;
@@ -142,6 +149,10 @@ void packed_parser::look_around(u64 here) {
   next_look_ = here + look_interval;
   const u64 size = std::min(sample_size, horizon() - here);
   least_ = thresholds_for(as_text(text_.ring().at(here), size), sizes_.near, sizes_.lzma);
+  ++looks_;
+  padded_looks_ += static_cast<u64>(is_padded(as_text(text_.ring().at(here), size)));
+  // A family of genes, in which each stretch is like another relative, suits the block's coder.
+  if (scattered_ > looks_ * scattered_per_look) least_.near = std::max(least_.near, sizes_.near);
   for (u64* length : {&least_.far, &least_.near, &least_.repeat, &least_.piece}) {
     *length = std::min(*length, std::max<u64>(sizes_.longest / 2, 8));
   }
@@ -188,7 +199,9 @@ long_match packed_parser::resume(u64 here) {
       const u64 most = std::min({sizes_.longest, horizon() - from, distance});
       u64 length = std::min(equal, most);
       if (length == size - k) length += text_.equal_after(from + length, distance, most - length);
-      if (length >= least_.repeat) best = {from, from + length, distance};
+      if (length >= least_.repeat && !is_cheap(from, from + length, distance, least_.near / 16)) {
+        best = {from, from + length, distance};
+      }
       if (const long_match whole = length == distance ? extend(from, distance) : long_match{};
           is_run(whole)) {
         return whole;
@@ -197,6 +210,18 @@ long_match packed_parser::resume(u64 here) {
     }
   }
   return best;
+}
+
+/// Whether a match is mostly runs of a byte, such as the gaps in an alignment, with fewer than
+/// `least` other bytes. The block's coder does better with that, if it can see the source.
+bool packed_parser::is_cheap(u64 from, u64 until, u64 distance, u64 least) const {
+  from = std::max(from, text_.ring().start());
+  if (padded_looks_ * 2 <= looks_ || from < block_start_ + distance) return false;
+  u64 changes = 0;
+  for (u64 at = from + 1; at < until && changes < least; ++at) {
+    changes += static_cast<u64>(*text_.ring().at(at) != *text_.ring().at(at - 1));
+  }
+  return changes < least;
 }
 
 /// Whether a match that holds `position` may fill the gap before `best`, or go further than it.
@@ -220,9 +245,15 @@ bool packed_parser::try_anchors(long_match& best) {
     const long_match found = extend(next.position, distance);
     const u64 from = std::max(found.from, fresh_from);
     const u64 least = old >= block_start_ ? least_.near : least_.far;
+    if (old >= block_start_ && found.length() >= least_.far && found.length() < short_match) {
+      const u64 before = std::exchange(last_short_distance_, distance);
+      scattered_ +=
+          static_cast<u64>(std::max(before, distance) - std::min(before, distance) > short_match);
+    }
     const bool further = best && found.until >= best.until + rival_margin;
     const u64 until = best ? std::min(found.until, best.from) : found.until;
-    if (found.until >= store_.text_size() && (further || until >= from + least)) {
+    if (found.until >= store_.text_size() &&
+        (further || (until >= from + least && !is_cheap(from, until, distance, least)))) {
       best = found;
     } else if (found.distance != refused_.distance || found.until > refused_.until) {
       refused_ = found;

@@ -71,6 +71,7 @@ class packed_parser {
   void look_around(u64 here);
   long_match resume(u64 here);
   bool try_anchors(long_match& best);
+  [[nodiscard]] bool is_cheap(u64 from, u64 until, u64 distance, u64 least) const;
   bool may_beat(const long_match& best, u64 position, u64 distance);
   long_match extend(u64 position, u64 distance);
   void take(const long_match& found);
@@ -88,10 +89,15 @@ class packed_parser {
   std::vector<anchor> anchors_;
   thresholds least_{};
   std::optional<periodic_run> run_;
-  long_match
-      refused_;    // The last match that was too short, which its later anchors would find again.
+  /// The last match that was too short, which its later anchors would find again.
+  long_match refused_;
   u64 batch_ = 0;  // How many positions the next step scans. It is 0 just after a copy.
   u64 next_look_ = 0;
+  // What the frame's text has been like as a whole.
+  u64 looks_ = 0;
+  u64 padded_looks_ = 0;
+  u64 scattered_ = 0;
+  u64 last_short_distance_ = 0;
   u64 block_origin_;
   u64 block_start_ = 0;  // In the text, of the current block of literals.
 };
