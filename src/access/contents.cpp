@@ -72,7 +72,7 @@ class contents::state {
                     file().memory_for_names());
     u64 memory = names.memory();
     for (const entry& next : entries) memory += detail::memory_of(next);
-    const auto listing =
+    auto listing =
         std::make_shared<const tar_listing>(tar_listing{std::move(entries), std::move(names)});
     kept_memory_ = std::max(memory, std::min(kept_memory_ + memory, room));
     listings_.set_size(room);

@@ -200,7 +200,7 @@ window_handle packed_reader::wide_window(u64 frame, u64 offset, u64 expected) {
   const bool roomy = keep && placed_group::memory_for(map.totals) <= rest / 2;
   if (roomy) rest = std::min(rest / 2, 8 * usual_window);
 
-  const u64 buffers = (frames_[frame].damaged ? 2U : 1U) * (map.totals.stretches != 0 ? 2U : 1U);
+  const u64 buffers = u64{frames_[frame].damaged ? 2U : 1U} * (map.totals.stretches != 0 ? 2U : 1U);
   const u64 most = std::min(shares::window_text(rest) / buffers, widest_window);
   const u64 size = std::min({expected, most, plannable_});
   if (size <= narrow_window) return nullptr;

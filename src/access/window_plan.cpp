@@ -47,7 +47,7 @@ class loss_log {
     const std::scoped_lock lock(mutex_);
     if (!window_.damage) window_.damage = std::current_exception();
   }
-  void lose(const request& lost) {
+  void lose(const request& lost) const {
     std::ranges::fill(window_.text.subspan(lost.target, lost.size), 0);
     std::ranges::fill(window_.mask.subspan(lost.target, lost.size), frame_window::lost);
   }

@@ -114,7 +114,7 @@ class scanner {
   }
 
   /// The start that the bytes at `offset` tell of, if they are a header, a mark or an end block.
-  std::optional<u64> start_told_at(u64 offset, std::string_view head) {
+  static std::optional<u64> start_told_at(u64 offset, std::string_view head) {
     const auto kind = static_cast<block_kind>(head[0]);
     if (kind == block_kind::header) return offset - signature_size;
     const std::string_view payload = head.substr(block_head_size(kind));
@@ -214,7 +214,7 @@ class scanner {
     const std::vector<found_block>& blocks = archives_.back().blocks;
     return blocks.empty() ? 0 : blocks.back().position + blocks.back().size;
   }
-  [[nodiscard]] bool starts_anew(other_start found) const {
+  static bool starts_anew(other_start found) {
     return found.offset - found.start == signature_size;
   }
   /// Whether a block that seems to be of this archive would come before those that were found.

@@ -41,6 +41,6 @@ struct recovered_part {
 
 std::vector<recovered_part> recover_packed(const input_file& file, const found_archive& found,
                                            u64 memory);
-std::vector<recovered_part> recover_phrases(const input_file& file, found_archive found);
+std::vector<recovered_part> recover_phrases(const input_file& file, found_archive blocks);
 
 }  // namespace lzend::detail

@@ -18,7 +18,9 @@ class free_names {
 
   std::string take(const std::string& stem, const std::string& suffix) {
     for (u64& tries = tries_[stem + suffix];;) {
-      std::string name = (++tries == 1 ? stem : stem + '.' + std::to_string(tries)) + suffix;
+      std::string name = stem;
+      if (++tries > 1) name.append(".").append(std::to_string(tries));
+      name += suffix;
       if (!old_.contains(name)) return name;
     }
   }

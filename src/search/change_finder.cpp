@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <lzend/search.hpp>
 
 #include <unordered_set>
@@ -21,12 +22,10 @@ bool change_finder::compare(const std::string& path, const lines& old_lines,
   const auto pass_missing = [&](const lines& from, const lines& in, bool appears) {
     std::unordered_set<std::string_view> there;
     for (const kept_line& next : in) there.insert(next.text);
-    for (const kept_line& next : from) {
-      if (!there.contains(next.text) &&
-          !take_(path, {next.text, next.offset, next.number}, appears))
-        return false;
-    }
-    return true;
+    return std::ranges::all_of(from, [&](const kept_line& next) {
+      return there.contains(next.text) ||
+             take_(path, {next.text, next.offset, next.number}, appears);
+    });
   };
   return (old_lines.empty() && new_lines.empty()) ||
          (pass_missing(old_lines, new_lines, false) && pass_missing(new_lines, old_lines, true));
@@ -36,10 +35,9 @@ bool change_finder::compare(const std::string& path, const lines& old_lines,
 bool change_finder::finish() {
   if (member_ == ~std::size_t{0}) return true;
   member_ = ~std::size_t{0};
-  for (const auto& [path, gone] : std::exchange(last_tar_, std::exchange(this_tar_, {}))) {
-    if (!compare(prefix_ + path, gone, {})) return false;
-  }
-  return true;
+  return std::ranges::all_of(
+      std::exchange(last_tar_, std::exchange(this_tar_, {})),
+      [&](const auto& gone) { return compare(prefix_ + gone.first, gone.second, {}); });
 }
 
 bool change_finder::on_file_end(const selected_file& file, const file_result& /*result*/) {

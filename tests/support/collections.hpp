@@ -37,7 +37,7 @@ inline std::string related_genomes(std::uint64_t seed, std::size_t size) {
 /// Short lines of few words, so that any pattern has near misses.
 inline std::string edited_lines(std::uint64_t seed, std::size_t size) {
   std::string text = mutated_copies(seed, 1 + size / 8, 8, 8, 6);
-  for (char& byte : text) byte = "abcAB \n\n"[static_cast<std::size_t>(byte)];
+  for (char& byte : text) byte = "abcAB \n\n"[static_cast<unsigned char>(byte)];
   return text;
 }
 

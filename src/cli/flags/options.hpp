@@ -29,7 +29,8 @@ struct byte_range {
   std::optional<std::uint64_t> length;
 };
 
-struct options {
+struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is one, ordered by
+                  // topic.
   const cli::mode* mode = &mode_named("compress");
   question asked = question::none;
 

@@ -229,7 +229,7 @@ std::vector<std::string> list_contents(const options& settings, const contents& 
     for (const member& next : source.source().info().members) out.add_member(next);
   } else {
     std::optional<std::size_t> last;
-    const auto unmatched = source.select(wanted, [&](const selected_file& next) {
+    auto unmatched = source.select(wanted, [&](const selected_file& next) {
       has_files = has_files || next.file.in_tar;
       if (std::exchange(last, next.member) != next.member && !source.is_nameless()) {
         out.add_member(source[next.member]);

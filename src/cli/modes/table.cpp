@@ -6,8 +6,11 @@
 namespace lzend::cli {
 
 using mode_function = void(command&);
+// Each is defined in a file of its own.
+// NOLINTBEGIN(readability-redundant-declaration)
 mode_function compress, decompress, test, list, verify, convert, append, extract, delete_from,
     salvage_to, write_parts, write_regions;
+// NOLINTEND(readability-redundant-declaration)
 
 std::span<const mode> all_modes() {
   using enum operands;

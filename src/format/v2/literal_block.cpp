@@ -6,7 +6,7 @@
 namespace lzend::detail {
 namespace {
 
-enum form : u8 { plain, bases, forms };
+enum form : u8 { plain_form, base_form, forms };
 
 /// Between these percentages of bases, both forms are tried.
 constexpr u64 few_bases = 10;
@@ -31,7 +31,8 @@ bool repeats_itself(std::string_view literals) {
     words.push_back(literals.substr(at, word));
   }
   std::ranges::sort(words);
-  return std::ranges::unique(words).size() * rare > words.size();
+  const auto repeated = static_cast<u64>(words.end() - std::unique(words.begin(), words.end()));
+  return repeated * rare > words.size();
 }
 
 }  // namespace
@@ -50,7 +51,7 @@ void literal_decoder::decode(field_reader payload, byte_buffer& out) {
 
 void literal_decoder::decode(field_reader payload, std::span<char> out, u64 wanted) {
   const u64 count = payload.number(out.size(), out.size());
-  if (payload.choice("form of literals", forms) == plain) {
+  if (payload.choice("form of literals", forms) == plain_form) {
     const coded_stream stream = coded_stream::read(payload, count, count);
     payload.expect_end();
     return streams_.decode(stream, out, std::min(count, wanted));
@@ -68,7 +69,7 @@ bool literal_coder::code_as_bases(std::string_view literals, const coding& how,
   base_streams parts;
   split_bases(literals, parts);
   if (parts.size() > literals.size()) return false;
-  start_payload(payload, literals.size(), bases);
+  start_payload(payload, literals.size(), base_form);
   for (const std::string* part : {&parts.runs, &parts.bases, &parts.others}) {
     streams_.put(payload, *part, how);
   }
@@ -82,7 +83,7 @@ void literal_coder::code(std::string_view literals, const coding& how, std::stri
   const bool tries_plain = !has_bases || share < mostly_bases || repeats_itself(literals);
   if (tries_plain) {
     payload.reserve(literals.size() + cache_line);
-    start_payload(payload, literals.size(), plain);
+    start_payload(payload, literals.size(), plain_form);
     streams_.put(payload, literals, how);
   }
   if (has_bases && (!tries_plain || packed.size() < payload.size())) payload = packed;

@@ -108,15 +108,15 @@ class LZEND_API name_tree {
   [[nodiscard]] std::string path(node_id id) const;
   /// It is `none` if a later item has taken this one's place.
   [[nodiscard]] node_id node_of(std::size_t number) const { return places_[number]; }
-  [[nodiscard]] node_id find(node_id directory, std::string_view name) const;
+  [[nodiscard]] node_id find(node_id directory, std::string_view wanted) const;
   [[nodiscard]] std::uint64_t memory() const;
 
   /// The path that a name has if no other is in its way. It may be empty.
   static std::string safe_path(std::string_view name);
 
  private:
-  [[nodiscard]] std::size_t slot_of(node_id directory, std::string_view name) const;
-  node_id add(node_id directory, std::string_view name, bool is_directory);
+  [[nodiscard]] std::size_t slot_of(node_id directory, std::string_view wanted) const;
+  node_id add(node_id directory, std::string_view part, bool is_directory);
   node_id make_directories(std::string_view path);
   void place_late(const std::vector<std::pair<std::uint32_t, std::string>>& late);
 
