@@ -55,6 +55,12 @@ class frame_builder {
   /// count twice, so its size can be trusted even though its checksum fails.
   bool bridge(const found_block& before, const found_block& after) try {
     if (before.size == 0) return after.position <= longest_start;
+    if (after.kind == block_kind::end) {
+      std::string buffer;
+      const u64 directory =
+          get_fixed(found_.read(file_, after, buffer).payload.substr(0, sizeof(u64)));
+      if (directory <= before.position + before.size) return true;
+    }
     const u64 offset = before.offset + before.size;
     const u64 size = after.position - before.position - before.size;
     std::string head(std::min<u64>(size, 32), '\0');

@@ -215,8 +215,10 @@ long_match packed_parser::resume(u64 here) {
 /// Whether a match is mostly runs of a byte, such as the gaps in an alignment, with fewer than
 /// `least` other bytes. The block's coder does better with that, if it can see the source.
 bool packed_parser::is_cheap(u64 from, u64 until, u64 distance, u64 least) const {
-  from = std::max(from, text_.ring().start());
   if (padded_looks_ * 2 <= looks_ || from < block_start_ + distance) return false;
+  // A long match or a run is worth a copy whatever it holds, for the memory that it saves.
+  if (until - from >= 16 * least || until - from > distance) return false;
+  from = std::max(from, text_.ring().start());
   u64 changes = 0;
   for (u64 at = from + 1; at < until && changes < least; ++at) {
     changes += static_cast<u64>(*text_.ring().at(at) != *text_.ring().at(at - 1));
