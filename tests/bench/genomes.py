@@ -1,5 +1,7 @@
 """Stores FASTA files at -3, at once and one by one, and reads regions."""
+import json
 import os
+import random
 import shutil
 import statistics
 import subprocess
@@ -17,13 +19,19 @@ def store(title, program, files):
         duration(decode.seconds))
 
 
-def region_seconds(path):
-    with open(path) as text:
-        name = text.readline()[1:].split()[0]
+def region_seconds(name):
     start = time.perf_counter()
-    subprocess.check_output(["lzend", "--member", path.name, "--region",
-                             f"{{{name}}}:1001-2000", "all"])
+    subprocess.check_output(["lzend", "--member", name[0], "--region",
+                             f"{{{name[1]}}}:1001-2000", "all"])
     return time.perf_counter() - start
+
+
+def long_records():
+    """The member and the name of some that have 2,000 bases."""
+    listing = json.loads(run("lzend -l --inside --json all").stdout)
+    names = [one["name"].split("/", 1) for one in listing["files"]
+             if one["type"] == "record" and one["size"] >= 2000]
+    return random.Random(14).choices(names, k=51)
 
 
 def main(arguments):
@@ -32,11 +40,6 @@ def main(arguments):
         shutil.copy(path, path.name)
     names = [path.name for path in files]
     heading("", "size", "compress", "decode")
-    if arguments.agc:
-        cost = steady("{} create -a -t 2 {} > agc", arguments.agc, names)
-        decode = steady("{} getcol -t 2 agc > /dev/null", arguments.agc)
-        row("AGC", megabytes(os.path.getsize("agc")), duration(cost.seconds),
-            duration(decode.seconds))
     if arguments.older:
         store("the older lzend", arguments.older, names)
     store("`lzend -3`", "lzend", names)
@@ -46,7 +49,8 @@ def main(arguments):
         duration(cost.seconds), "")
 
     heading("read", "time")
-    row("1,000 bases", duration(statistics.median(map(region_seconds, files))))
+    row("1,000 bases",
+        duration(statistics.median(map(region_seconds, long_records()))))
     row("4 KiB", duration(read_ranges("lzend --range {}:{} all",
                                       sum(map(os.path.getsize, files)))))
 
@@ -55,5 +59,4 @@ if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("files", type=existing, nargs="+")
     parser.add_argument("--older", type=existing, help="another lzend")
-    parser.add_argument("--agc", type=existing, help="AGC's command")
     in_scratch(parser, main)
