@@ -1,5 +1,6 @@
 #include <lzend/text.hpp>
 
+#include <algorithm>
 #include <array>
 
 #include "base/bits.hpp"
@@ -43,7 +44,11 @@ std::string hexadecimal(u32 byte) {
 /// Copies a name, but for the characters to which `escape` gives another form.
 template <class Escape>
 std::string escaped(std::string_view name, Escape escape) {
-  std::string result;
+  const auto is_plain = [](char byte) {
+    return byte >= ' ' && byte <= '~' && byte != '\\' && byte != '"';
+  };
+  std::string result(name.begin(), std::find_if_not(name.begin(), name.end(), is_plain));
+  name.remove_prefix(result.size());
   while (!name.empty()) {
     const character next = first_character(name);
     const std::string_view bytes = name.substr(0, next.size == 0 ? 1 : next.size);

@@ -33,6 +33,7 @@ std::pair<std::string_view, std::string_view> split_last(std::string_view path) 
 
 std::string name_tree::safe_path(std::string_view name) {
   std::string path;
+  path.reserve(name.size());
   while (!name.empty()) {
     const std::string_view part = name.substr(0, name.find('/'));
     name.remove_prefix(std::min(part.size() + 1, name.size()));

@@ -7,7 +7,9 @@
 #include <bzlib.h>
 
 #include <array>
+#include <cstdlib>
 
+#include "base/page_array.hpp"
 #include "sources/piece_queue.hpp"
 
 namespace lzend::detail {
@@ -80,6 +82,11 @@ struct bit_view {
 class block_decoder {
  public:
   explicit block_decoder(char level) : input_(std::string("BZh") + level) {
+    stream_.opaque = this;
+    stream_.bzalloc = allocate;
+    stream_.bzfree = [](void* self, void* bytes) {
+      if (bytes != static_cast<block_decoder*>(self)->table_.data()) std::free(bytes);
+    };
     if (BZ2_bzDecompressInit(&stream_, 0, 0) != BZ_OK) throw std::bad_alloc();
   }
   block_decoder(const block_decoder&) = delete;
@@ -101,6 +108,19 @@ class block_decoder {
   }
 
  private:
+  /// Undoing the block sort jumps all over one large table, which goes quicker on huge pages.
+  static void* allocate(void* self, int count, int size) try {
+    const u64 bytes = static_cast<u64>(count) * static_cast<u64>(size);
+    page_block& table = static_cast<block_decoder*>(self)->table_;
+    if (bytes < page_block::huge_page || table.size() != 0) return std::malloc(bytes);
+    table.grow(bytes);
+    return table.data();
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+
+  memory_account account_{no_budget};
+  page_block table_{account_};
   bz_stream stream_{};
   std::string input_;
   u64 used_ = 0;
