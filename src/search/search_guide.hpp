@@ -34,6 +34,8 @@ class search_guide {
   [[nodiscard]] bool judges_lines() const { return by_lines_; }
   /// Whether the last `next` could not skip anything, so that long reads are best.
   [[nodiscard]] bool is_blind() const { return indexes_.empty(); }
+  /// Whether so much has been read that the next `next` will find the frame's hits.
+  [[nodiscard]] bool is_due() const { return number_ != no_limit && patience_ == 0; }
 
   /// How many matching lines end in [from, until), if it knows. A line starts at `from`.
   [[nodiscard]] std::optional<u64> count_matches(u64 from, u64 until) const;

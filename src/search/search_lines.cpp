@@ -128,6 +128,8 @@ class file_searcher {
       }
       const u64 found = detail::last_line_end(std::string_view(buffer_).substr(old_size), nul_too_);
       if (found != npos) return start_ + old_size + found + 1;
+      // A line may be as long as the text, and the guide may know that it holds no match.
+      if (guide_.is_due() && is_guided() && after_left_ == 0) return scanned_;
     }
   }
 

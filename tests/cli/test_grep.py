@@ -152,3 +152,4 @@ class Ours(Grep):
         self.assertEqual(self.grep("-hbo", "ab", "long"),
                          b"%d:ab\n" % (100 * MIB - 1))
         self.grep("-M64Mi", "ab", "long", status=2, says="raise --memory")
+        self.assertEqual(self.grep("-hcM64Mi", "cd", "long", status=1), b"0\n")
