@@ -82,6 +82,9 @@ class isal_decoder final : public gzip_decoder {
     char* const start = output;
     const int result =
         step_stream(state_, input, output, output_end, [&] { return isal_inflate(&state_); });
+    // ISA-L counts a bad match as output, though it has not written its bytes.
+    constexpr std::ptrdiff_t longest_match = 258;
+    if (result != ISAL_DECOMP_OK) output -= std::min(output - start, longest_match);
     note({start, output});
     if (result == ISAL_INVALID_LOOKBACK)
       throw source_fault{errc::damaged, "invalid distance too far back"};

@@ -6,6 +6,16 @@
 namespace lzend::testing {
 namespace {
 
+TEST(Inflaters, AMatchFromBeforeTheStartGivesNoBytes) {
+  using namespace std::string_literals;
+  // Four literals, and then a match that starts before them.
+  const std::string bytes = "\x1f\x8b\x08\0\0\0\0\0\0\x03"s + "\xab\xa8\xac\x32\xc0\x22\x0c\x00"s +
+                            std::string(100, '\0');
+  const outcome got = run_bounded(*make_source_decoder(compression::gzip), bytes, bytes.size());
+  EXPECT_TRUE(got.refused);
+  EXPECT_TRUE("xyz0"s.starts_with(got.text));
+}
+
 TEST(SourceThreads, GiveTheSameTextAndVerdictAfterAnyChange) {
   for (const compression format :
        {compression::gzip, compression::bzip2, compression::xz, compression::zstd}) {
