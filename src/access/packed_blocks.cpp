@@ -60,8 +60,8 @@ std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& fra
       place_sequences(plain.sequences, from.inner_start, from.first_literal,
                       placed->sequences.data());
     });
-    placed->sequences.back() = {from.inner_start + from.entry.totals.text, 0, 0,
-                                from.first_literal + from.entry.totals.literals, 0};
+    placed->sequences.back() = {from.inner_start + from.entry.totals.text,       0, 0,
+                                from.first_literal + from.entry.totals.literals, 0, 0};
     return placed;
   };
   return std::static_pointer_cast<const placed_group>(

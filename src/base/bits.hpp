@@ -27,6 +27,9 @@ inline constexpr u64 cache_line = 64;
 /// 2^64 divided by the golden ratio: a multiplier that spreads low bits into high ones.
 inline constexpr u64 golden = 0x9E3779B97F4A7C15;
 
+/// Times a byte, that byte in all eight places of a word.
+inline constexpr u64 each_byte = 0x0101010101010101;
+
 constexpr u64 bit(u64 index) { return u64{1} << index; }
 constexpr u64 lowest_bit(u64 x) { return x & (0 - x); }
 constexpr u64 floor_log2(u64 x) { return static_cast<u64>(63 - std::countl_zero(x)); }

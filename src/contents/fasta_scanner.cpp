@@ -13,12 +13,11 @@ constexpr u64 longest_name = 64 * kibibyte;
 bool is_space(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
 
 u64 count_bases(std::string_view line) {
-  constexpr u64 ones = 0x0101010101010101;
   u64 count = 0;
   // A byte's top bit ends up set if it is below '!' or above '~'.
   for (; line.size() >= 8; line.remove_prefix(8), count += 8) {
     const u64 word = load_word(line.data());
-    if ((((word - '!' * ones) | (word + ones) | word) & 0x80 * ones) != 0) break;
+    if ((((word - '!' * each_byte) | (word + each_byte) | word) & 0x80 * each_byte) != 0) break;
   }
   return count + static_cast<u64>(std::count_if(line.begin(), line.end(), is_base));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "base/bits.hpp"
@@ -29,7 +30,8 @@ struct sequence {
 };
 
 /// A sequence in its frame. It lies in an array, and ends where the next element starts.
-struct [[gnu::packed]] placed_sequence {
+/// The alignment lets GCC load a field as one word.
+struct [[gnu::packed]] alignas(u64) placed_sequence {
   u64 start : 40;
   u64 copy : 24;
   u64 : 0;  // So one thread may read the fields above while another sets `source`.
@@ -37,7 +39,9 @@ struct [[gnu::packed]] placed_sequence {
   /// How many literals come before it.
   u64 literal : 40;
   /// The sequence in which its source starts, where that is known.
-  u64 source : 48;
+  u64 source : 40;
+  /// How many sequences its source touches, or 0 if that is unknown or too many.
+  u64 sources : 8;
 
   [[nodiscard]] u64 literals_start() const { return u64{start} + copy; }
   /// The copy's source is the text [source_start(), source_end()).
@@ -55,7 +59,10 @@ static_assert(sizeof(placed_sequence) == 24);
 inline void place_sequences(std::span<const sequence> all, u64 start, u64 literal,
                             placed_sequence* out) {
   for (const sequence& next : all) {
-    *out++ = {start, next.copy, next.distance, literal, 0};
+    // GCC would set the fields one by one, and read the memory for each.
+    const std::array words = {start | next.copy << 40, next.distance | literal << 40,
+                              literal >> 24};
+    std::memcpy(out++, words.data(), sizeof words);
     start += next.size();
     literal += next.literals;
   }

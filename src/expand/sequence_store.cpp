@@ -8,6 +8,8 @@ u64 with_spare(u64 bytes) {
   return bytes + bytes / 16 + std::min(3 * bytes + cache_line, 2 * page_block::huge_page);
 }
 
+u64 sources_from(u64 first, u64 last) { return last - first < 255 ? last - first + 1 : 0; }
+
 }  // namespace
 
 u64 sequence_store::memory_for(u64 literals, u64 sequences, u64 text) {
@@ -25,18 +27,18 @@ void sequence_store::add_literals(std::string_view bytes) {
 }
 
 void sequence_store::end_at(u64 position, u64 literal) {
-  placed_[size_] = {position, 0, 0, literal, 0};
+  placed_[size_] = {position, 0, 0, literal, 0, 0};
   const u64 strides = divide_up(position, bit(stride_bits));
   at_stride_.make_room(strides);
   for (; strides_ < strides; ++strides_) at_stride_[strides_] = size_ - 1;
   strides_ = strides;
 }
 
-void sequence_store::place(const sequence& next, u64 source) {
+void sequence_store::place(const sequence& next, u64 source, u64 sources) {
   placed_.make_room(size_ + 2);
   const u64 start = text_size();
   const u64 literal = used_literals();
-  placed_[size_++] = {start, next.copy, next.distance, literal, source};
+  placed_[size_++] = {start, next.copy, next.distance, literal, source, sources};
   end_at(start + next.size(), literal + next.literals);
 }
 
@@ -48,17 +50,21 @@ u64 sequence_store::find_source(u64 start, u64 distance, source_hints& hints) co
 }
 
 void sequence_store::add(const sequence& next) {
-  place(next, next.copy == 0 ? 0 : find_source(text_size(), next.distance, hints_));
+  place(next, next.copy == 0 ? 0 : find_source(text_size(), next.distance, hints_), 0);
 }
 
 bool sequence_store::add_checked(const sequence& next) {
   if (!next.fits_at(text_size()) || next.literals > held_ - used_literals()) return false;
   u64 source = 0;
+  u64 sources = 0;
   if (next.copy != 0) {
     source = find_source(text_size(), next.distance, hints_);
-    if (!ends_at_literal(source, text_size() - next.distance + next.copy)) return false;
+    const u64 last = text_size() - next.distance + next.copy - 1;
+    const u64 holder = locate(last, source);
+    if (!placed_[holder].is_literal(last)) return false;
+    sources = sources_from(source, holder);
   }
-  place(next, source);
+  place(next, source, sources);
   return true;
 }
 
@@ -69,7 +75,7 @@ std::span<char> sequence_store::allocate(u64 literals, u64 sequences, u64 text) 
   literals_.grow(literals);
   placed_.grow(sequences + 1);
   at_stride_.grow(strides_);
-  placed_[size_] = {text, 0, 0, literals, 0};
+  placed_[size_] = {text, 0, 0, literals, 0, 0};
   return {reinterpret_cast<char*>(literals_.data()), literals};
 }
 
@@ -82,14 +88,48 @@ void sequence_store::put(u64 first, u64 start, u64 literal, std::span<const sequ
   }
 }
 
-bool sequence_store::link(u64 first, u64 count) {
-  source_hints hints{};
-  for (placed_sequence& next : std::span(&placed_[first], count)) {
-    if (next.copy == 0) continue;
-    next.source = find_source(next.start, next.distance, hints);
-    if (!ends_at_literal(next.source, next.source_end())) return false;
+// All take a step in turn, so that their cache misses overlap.
+void sequence_store::narrow(std::span<search> all) const {
+  std::array<search*, link_batch> open;
+  u64 count = 0;
+  for (search& next : all) {
+    open[count] = &next;
+    count += static_cast<u64>(next.count > 1);
   }
-  return true;
+  while (count != 0) {
+    for (search* next : std::span(open).first(std::exchange(count, 0))) {
+      const u64 half = next->count / 2;
+      next->low += half * static_cast<u64>(placed_[next->low + half].start <= next->position);
+      next->count -= half;
+      open[count] = next;
+      count += static_cast<u64>(next->count > 1);
+    }
+  }
+}
+
+std::optional<u64> sequence_store::link(u64 first, u64 count) {
+  const auto search_for = [&](u64 position, u64 least) {
+    const u64 stride = position >> stride_bits;
+    const u64 low = std::max(at_stride_[stride], least);
+    return search{position, low,
+                  (stride + 1 < strides_ ? at_stride_[stride + 1] + 1 : size_) - low};
+  };
+  std::array<search, link_batch> searches;
+  const std::span<search> open(searches.data(), count);
+  placed_sequence* batch = &placed_[first];
+  // A sequence with no copy finds itself.
+  for (u64 i = 0; i < count; ++i) open[i] = search_for(batch[i].source_start(), 0);
+  narrow(open);
+  for (u64 i = 0; i < count; ++i) {
+    batch[i].source = open[i].low;
+    open[i] = search_for(batch[i].source_end() - (batch[i].copy != 0 ? 1 : 0), open[i].low);
+  }
+  narrow(open);
+  for (u64 i = 0; i < count; ++i) {
+    batch[i].sources = sources_from(batch[i].source, open[i].low);
+    if (!placed_[open[i].low].is_literal(open[i].position)) return first + i;
+  }
+  return std::nullopt;
 }
 
 void sequence_store::lengthen(u64 literals) {

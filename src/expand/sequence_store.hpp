@@ -2,6 +2,7 @@
 
 #include <array>
 #include <lzend/phrase.hpp>
+#include <optional>
 
 #include "base/page_array.hpp"
 #include "expand/sequence.hpp"
@@ -43,8 +44,10 @@ class sequence_store {
   std::span<char> allocate(u64 literals, u64 sequences, u64 text);
   /// Sets sequences from number `first` on, which fit at `start`, and follow `literal` literals.
   void put(u64 first, u64 start, u64 literal, std::span<const sequence> sequences);
-  /// Once all are set, finds the sources of some. False if one does not end at a literal.
-  [[nodiscard]] bool link(u64 first, u64 count);
+  /// Once all are set, finds the sources of up to `link_batch`. Returns the first whose source does
+  /// not end at a literal, if there is one.
+  [[nodiscard]] std::optional<u64> link(u64 first, u64 count);
+  static constexpr u64 link_batch = 128;
 
   /// The sequence that holds a position. It is `least` or a later one.
   [[nodiscard]] u64 locate(u64 position, u64 least = 0) const {
@@ -64,8 +67,8 @@ class sequence_store {
     const placed_sequence& placed = placed_[index];
     phrase next;
     if (placed.copy != 0) {
-      const u64 last = placed.source_end() - 1;
-      next = {u64{placed.copy} + 1, before + placed_[locate(last, placed.source)].literal_at(last)};
+      next = {u64{placed.copy} + 1,
+              before + placed_[last_source(placed)].literal_at(placed.source_end() - 1)};
     }
     for (u64 literal = placed.literal; literal < placed_[index + 1].literal; ++literal, next = {}) {
       next.byte = literals_[literal];
@@ -73,8 +76,16 @@ class sequence_store {
     }
   }
 
+  /// For a position in the source of a copy.
   [[nodiscard]] u64 locate_source(const placed_sequence& placed, u64 position) const {
-    return locate(position, placed.source);
+    if (placed.sources == 0 || placed.sources > near) return locate(position, placed.source);
+    return last_starting_by(placed_.data(), placed.source, u64{placed.source} + placed.sources - 1,
+                            position);
+  }
+  /// The sequence at whose literals the source of a copy ends.
+  [[nodiscard]] u64 last_source(const placed_sequence& placed) const {
+    return placed.sources != 0 ? u64{placed.source} + placed.sources - 1
+                               : locate(placed.source_end() - 1, placed.source);
   }
 
  private:
@@ -91,10 +102,14 @@ class sequence_store {
 
   /// The sequence in which the source of a copy at `start` starts.
   u64 find_source(u64 start, u64 distance, source_hints& hints) const;
-  [[nodiscard]] bool ends_at_literal(u64 source, u64 source_end) const {
-    return placed_[locate(source_end - 1, source)].is_literal(source_end - 1);
-  }
-  void place(const sequence& next, u64 source);
+  /// Each search ends at the last of the `count` sequences from `low` on that starts by `position`.
+  struct search {
+    u64 position;
+    u64 low;
+    u64 count;
+  };
+  void narrow(std::span<search> all) const;
+  void place(const sequence& next, u64 source, u64 sources);
   void end_at(u64 position, u64 literal);
 
   memory_account account_{no_budget};

@@ -1,6 +1,6 @@
 #include "format/frame_loader.hpp"
 
-#include "base/jobs.hpp"
+#include "expand/kin_order.hpp"
 
 namespace lzend::detail {
 
@@ -84,11 +84,11 @@ void load_frame(const input_file& file, const packed_frame& frame, u64 threads,
     found.sequences = std::vector<sequence>();
     on_group(i - blocks, std::move(found));
   });
-  share_out(frame.groups.size(), threads, [&](u64 i) {
-    const frame_block& from = frame.groups[i];
-    if (!store.link(from.first_sequence, from.entry.totals.sequences)) {
-      throw_impossible_sequence(from.offset);
-    }
+  kin_order(store, threads).visit([&] {
+    return [&](u64 first, u64 count) {
+      if (const std::optional<u64> wrong = store.link(first, count))
+        throw_impossible_sequence(frame.groups[frame.group_at_inner(store[*wrong].start)].offset);
+    };
   });
 }
 

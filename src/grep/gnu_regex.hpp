@@ -40,6 +40,12 @@ class gnu_regex {
   bool whole_lines_;
 };
 
+inline bool is_ascii(std::string_view text) {
+  unsigned char all = 0;
+  for (const char byte : text) all |= static_cast<unsigned char>(byte);
+  return all < 0x80;
+}
+
 /// The bytes of the character at the start of `text` in the locale, or 0 if it is none.
 std::size_t character_size(std::string_view text, wchar_t* character = nullptr);
 

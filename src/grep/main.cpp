@@ -73,7 +73,7 @@ class search_run {
       const contents source(
           archive::from_descriptor(file.get(), {budget_.for_library(), warn, settings_.threads}),
           path == "-" ? settings_.label : tool::name_of_text(path));
-      out_->begin_archive(name);
+      out_->begin_archive(name, source);
       search(source, subject);
     } catch (const error& problem) {
       complain(subject + tool::explain(problem, budget_, true), problem.cause() == errc::io);

@@ -1,13 +1,26 @@
 // The engines behind the patterns.
 #pragma once
 
-#include "grep/options.hpp"
+#include "grep/gnu_regex.hpp"
 
 namespace lzend::grep {
 
-/// A matcher that can also tell where in a line the matches are.
+/// Tells where the matches are by finding one after another.
 class matcher : public line_matcher {
  public:
+  void visit_matches(std::string_view line, std::size_t from,
+                     const std::function<bool(extent)>& take) final {
+    for (begin_line(line); from <= line.size();) {
+      const std::optional<extent> found = match_in(line, from);
+      if (!found || !take(*found)) return;
+      from = found->size != 0 ? found->end()
+                              : found->offset + std::max<std::size_t>(
+                                                    character_size(line.substr(found->offset)), 1);
+    }
+  }
+
+ private:
+  virtual void begin_line(std::string_view /*line*/) {}
   /// The first match in a line from `from` on, which may be empty.
   virtual std::optional<extent> match_in(std::string_view line, std::size_t from) = 0;
 };

@@ -206,6 +206,10 @@ class option_reader {
             "--changes prints whole lines, and does not go with -c, -l, -L, -q, -o, -m or context");
     search_options& search = o_.search;
     search.count_only = o_.report != report::lines;
+    if (!o_.json && !o_.has_context && !o_.changes && (o_.only_matching || !o_.colour)) {
+      search.long_line = o_.only_matching ? search_options::long_lines::matches
+                                          : search_options::long_lines::places;
+    }
     search.numbers = !search.count_only && (search.numbers || o_.json);
     if (!search.count_only) {
       search.before = before_.value_or(context_.value_or(0));

@@ -63,6 +63,11 @@ class perl_matcher final : public matcher {
     return std::string_view::npos;
   }
 
+  [[nodiscard]] std::uint64_t longest_match() const override {
+    return finder_ ? finder_->text().size() : no_limit;
+  }
+
+ private:
   std::optional<extent> match_in(std::string_view line, std::size_t from) override {
     std::optional<extent> best;
     for (const code& pattern : patterns_) {
@@ -83,7 +88,6 @@ class perl_matcher final : public matcher {
     return best;
   }
 
- private:
   using code = std::unique_ptr<pcre2_code, freeing<pcre2_code_free>>;
 
   void add(const std::string& given) {

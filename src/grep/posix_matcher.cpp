@@ -14,12 +14,6 @@ namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
 
-bool is_ascii(std::string_view text) {
-  unsigned char all = 0;
-  for (const char byte : text) all |= static_cast<unsigned char>(byte);
-  return all < 0x80;
-}
-
 class posix_matcher final : public matcher {
  public:
   posix_matcher(pattern_options options, translation form)
@@ -67,14 +61,18 @@ class posix_matcher final : public matcher {
     return npos;
   }
 
+  [[nodiscard]] std::uint64_t longest_match() const override { return form_.longest; }
+
+ private:
+  void begin_line(std::string_view line) override {
+    uses_spans_ = lines_ && !options_.words && !options_.whole_lines && is_exact_for(line);
+  }
+
   std::optional<extent> match_in(std::string_view line, std::size_t from) override {
     if (is_plain_) {
       const std::size_t found = finder_->find(line, from);
       return found == npos ? std::nullopt : std::optional(extent{found, finder_->text().size()});
     }
-    // A long line is not looked through again for each of its matches.
-    if (from == 0)
-      uses_spans_ = lines_ && !options_.words && !options_.whole_lines && is_exact_for(line);
     if (uses_spans_ && !spans_) spans_ = compile(form_.expression, true);
     if (!uses_spans_ || !spans_) return judge().match_in(line, from);
     re2::StringPiece found;
@@ -83,7 +81,6 @@ class posix_matcher final : public matcher {
     return extent{static_cast<std::size_t>(found.data() - line.data()), found.size()};
   }
 
- private:
   /// Null if it is too large for RE2.
   [[nodiscard]] std::unique_ptr<RE2> compile(const std::string& expression, bool longest) const {
     RE2::Options how(RE2::Latin1);

@@ -4,6 +4,7 @@
 
 #include <lzend/text.hpp>
 
+#include <climits>
 #include <utility>
 
 #include "grep/gnu_regex.hpp"
@@ -19,6 +20,15 @@ constexpr std::string_view number_colour = "32";
 constexpr std::string_view separator_colour = "36";
 
 constexpr std::size_t output_piece = std::size_t{64} << 10;
+
+/// How many bytes at the start are whole characters of UTF-8.
+std::size_t text_size(std::string_view bytes) {
+  if (is_ascii(bytes)) return bytes.size();
+  std::size_t at = 0;
+  for (std::size_t size = 1; at < bytes.size() && size != 0; at += size)
+    size = static_cast<unsigned char>(bytes[at]) < 0x80 ? 1 : character_size(bytes.substr(at));
+  return at;
+}
 
 }  // namespace
 
@@ -65,41 +75,42 @@ void printer::put_name(const std::string& path, std::string_view after) {
   }
 }
 
-void printer::put_head(const std::string& path, const found_line& line, std::uint64_t offset) {
+void printer::put_head(const std::string& path, const found_line& line) {
   const std::string_view separator = line.selected ? ":" : "-";
   if (settings_.names) put_name(path, separator);
   for (const auto& [wanted, number] :
-       {std::pair(settings_.search.numbers, line.number), {settings_.offsets, offset}}) {
+       {std::pair(settings_.search.numbers, line.number), {settings_.offsets, line.offset}}) {
     if (!wanted) continue;
     put_coloured(number_colour, std::to_string(number));
     put_coloured(separator_colour, separator);
   }
 }
 
+bool printer::checks_encoding() const {
+  return settings_.match.utf8 && settings_.search.binary != search_options::binary_files::text;
+}
+
 bool printer::is_text(std::string_view bytes) {
-  if (!settings_.match.utf8 || settings_.search.binary == search_options::binary_files::text)
-    return true;
-  unsigned char all = 0;
-  for (const char byte : bytes) all |= static_cast<unsigned char>(byte);
-  for (std::size_t at = 0, size = 0; all >= 0x80 && at < bytes.size(); at += size) {
-    size = static_cast<unsigned char>(bytes[at]) < 0x80 ? 1 : character_size(bytes.substr(at));
-    has_bad_encoding_ = has_bad_encoding_ || size == 0;
-    if (size == 0) return false;
-  }
-  return true;
+  if (!checks_encoding() || text_size(bytes) == bytes.size()) return true;
+  has_bad_encoding_ = true;
+  return false;
 }
 
 void printer::visit_matches(const found_line& line, const std::function<void(extent)>& take) {
   if (line.selected == settings_.search.invert) return;
-  for (std::size_t from = 0; from < line.text.size();) {
-    const std::optional<extent> found = patterns_.match_in(line.text, from);
-    if (!found || found->offset >= line.text.size()) return;
-    if (found->size != 0) take(*found);
-    from = found->end() +
-           (found->size != 0
-                ? 0
-                : std::max<std::size_t>(character_size(line.text.substr(found->offset)), 1));
-  }
+  patterns_.visit_matches(line.text, 0, [&](extent found) {
+    if (found.size != 0) take(found);
+    return true;
+  });
+}
+
+bool printer::put_match(const std::string& path, const found_line& match) {
+  if (!is_text(match.text)) return false;
+  put_head(path, match);
+  put_coloured(match_colour, match.text);
+  out_ += '\n';
+  end_record();
+  return true;
 }
 
 void printer::begin_json(const std::string& path, const char* type) {
@@ -127,18 +138,14 @@ void printer::put_line(const std::string& path, const found_line& line, std::str
   if (settings_.only_matching) {
     bool goes_on = true;
     return visit_matches(line, [&](extent found) {
-      const std::string_view text = line.text.substr(found.offset, found.size);
-      goes_on = goes_on && is_text(text);
-      if (!goes_on) return;
-      put_head(path, line, line.offset + found.offset);
-      put_coloured(match_colour, text);
-      out_ += '\n';
-      end_record();
+      goes_on =
+          goes_on && put_match(path, {line.text.substr(found.offset, found.size),
+                                      line.offset + found.offset, line.number, line.selected});
     });
   }
   if (!is_text(line.text)) return;
   out_ += mark;
-  put_head(path, line, line.offset);
+  put_head(path, line);
   std::size_t done = 0;
   if (settings_.colour) {
     visit_matches(line, [&](extent found) {
@@ -164,6 +171,27 @@ bool printer::on_line(const selected_file& file, const found_line& line) {
   has_selected_ = true;  // Context comes only with a selected line.
   next_offset_ = line.offset + line.text.size() + 1;
   put_line(file.file.name, line, "");
+  end_record();
+  return true;
+}
+
+bool printer::on_match(const selected_file& file, const found_line& match) {
+  put_match(file.file.name, match);
+  return true;
+}
+
+bool printer::on_long_line(const selected_file& file, const found_line& line, std::uint64_t size) {
+  if (checks_encoding()) {
+    std::string rest;  // A character may be cut between two parts.
+    source_->copy(file.file, {line.offset, size}, [&](std::string_view part) {
+      if (rest.size() < MB_LEN_MAX) rest.erase(0, text_size(rest += part));
+    });
+    if (!is_text(rest)) return true;
+  }
+  put_head(file.file.name, line);
+  flush();
+  source_->copy(file.file, {line.offset, size}, tool::print_answer);
+  out_ += '\n';
   end_record();
   return true;
 }

@@ -10,8 +10,13 @@ class printer final : public line_sink {
   printer(const options& settings, matcher& patterns);
 
   /// The name goes before those of its files, if there are several archives.
-  void begin_archive(std::string name) { archive_ = std::move(name); }
+  void begin_archive(std::string name, const contents& source) {
+    archive_ = std::move(name);
+    source_ = &source;
+  }
   bool on_line(const selected_file& file, const found_line& line) override;
+  bool on_match(const selected_file& file, const found_line& match) override;
+  bool on_long_line(const selected_file& file, const found_line& line, std::uint64_t size) override;
   bool on_file_end(const selected_file& file, const file_result& result) override;
   void put_change(const std::string& path, const found_line& line, bool appears);
 
@@ -22,13 +27,16 @@ class printer final : public line_sink {
 
  private:
   void put_line(const std::string& path, const found_line& line, std::string_view mark);
+  /// False if it is no text.
+  bool put_match(const std::string& path, const found_line& match);
   void put_json(const std::string& path, const found_line& line, std::string_view mark);
   void begin_json(const std::string& path, const char* type);
-  void put_head(const std::string& path, const found_line& line, std::uint64_t offset);
+  void put_head(const std::string& path, const found_line& line);
   void put_name(const std::string& path, std::string_view after);
   void put_coloured(std::string_view colour, std::string_view text);
   /// Calls `take` for each match in a line that is not empty.
   void visit_matches(const found_line& line, const std::function<void(extent)>& take);
+  [[nodiscard]] bool checks_encoding() const;
   /// False, and noted, for what is no text in the locale.
   bool is_text(std::string_view bytes);
   [[nodiscard]] std::string whole_name(const std::string& path) const;
@@ -38,6 +46,7 @@ class printer final : public line_sink {
   matcher& patterns_;
   bool on_terminal_;
   std::string archive_;
+  const contents* source_ = nullptr;
   std::string out_;
   bool has_selected_ = false;
   bool has_printed_ = false;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cctype>
+#include <charconv>
 #include <map>
-
 #include <utility>
 
 #include "grep/gnu_regex.hpp"
@@ -37,13 +37,28 @@ std::size_t worth_of(const strings& choices) {
          (3 + choices.size());
 }
 
+/// A length for which no bound is known. Sums and products of two stay in range.
+constexpr std::uint64_t unbounded = std::uint64_t{1} << 31;
+/// The bytes of a character, for the C library.
+constexpr std::uint64_t widest_character = 6;
+
 struct term {
   std::string expression;
+  /// No match has more bytes.
+  std::uint64_t longest = 0;
   strings required = {};
   /// Its bytes, if it is one plain character.
   std::string literal = {};
   bool is_anchor = false;
 };
+
+/// For a repeat as RE2 writes it.
+std::uint64_t most_times(std::string_view times) {
+  std::uint64_t most = times == "?" ? 1 : unbounded;
+  times.remove_prefix(times.find_last_of("{,") + 1);
+  std::from_chars(times.data(), times.data() + times.size(), most);
+  return std::min(most, unbounded);
+}
 
 class translator {
  public:
@@ -55,10 +70,12 @@ class translator {
     return alternatives(0);
   } catch (const too_odd&) {
     out_.is_literal = out_.exact_in_ascii = false;
-    return {any_bytes};
+    return {any_bytes, unbounded};
   }
 
  private:
+  [[nodiscard]] std::uint64_t width() const { return options_.utf8 ? widest_character : 1; }
+
   /// In basic patterns, these operators have a backslash.
   [[nodiscard]] bool at_operator(char sign) const {
     if (options_.syntax == syntax::fixed) return false;
@@ -83,6 +100,7 @@ class translator {
     while (take_operator('|')) {
       const term next = branch(depth);
       all.expression += '|' + next.expression;
+      all.longest = std::max(all.longest, next.longest);
       if (next.required.empty()) all.required.clear();
       if (!all.required.empty())
         all.required.insert(all.required.end(), next.required.begin(), next.required.end());
@@ -101,6 +119,7 @@ class translator {
       at_start = next.is_anchor;
       if (!next.is_anchor) add_repeats(next);
       whole.expression += next.expression;
+      whole.longest = std::min(whole.longest + next.longest, unbounded);
       out_.is_literal = out_.is_literal && !next.literal.empty();
       if (next.literal.empty()) offer({std::exchange(run, {})});
       run += next.literal;
@@ -116,7 +135,7 @@ class translator {
     if (take_operator('(')) {
       const term inner = alternatives(depth + 1);
       if (!take_operator(')')) throw too_odd();
-      return {grouped(inner.expression), inner.required};
+      return {grouped(inner.expression), inner.longest, inner.required};
     }
     const bool repeats =
         at_operator('*') || at_operator('+') || at_operator('?') ||
@@ -152,26 +171,28 @@ class translator {
       return {.expression = sign == 'B' ? "" : "\\b", .is_anchor = true};
     }
     out_.exact_in_ascii = false;
-    return {.expression = is_border ? "" : any_bytes, .is_anchor = is_border};
+    return {.expression = is_border ? "" : any_bytes,
+            .longest = is_border ? 0 : unbounded,
+            .is_anchor = is_border};
   }
 
   term character() {
-    const bool is_ascii = static_cast<unsigned char>(rest_[0]) < 0x80;
-    const std::size_t size = options_.utf8 && !is_ascii ? character_size(rest_) : 1;
+    const bool is_narrow = static_cast<unsigned char>(rest_[0]) < 0x80;
+    const std::size_t size = options_.utf8 && !is_narrow ? character_size(rest_) : 1;
     if (size == 0) throw too_odd();
     const std::string bytes(rest_.substr(0, size));
     rest_.remove_prefix(size);
-    if (options_.ignore_case && options_.utf8 && !is_ascii) {
+    if (options_.ignore_case && options_.utf8 && !is_narrow) {
       // Its other case may be any character, even of ASCII.
       out_.exact_in_ascii = false;
-      return {std::string("(?:[IKSiks]|") + wide_character + ')'};
+      return {std::string("(?:[IKSiks]|") + wide_character + ')', widest_character};
     }
-    if (options_.ignore_case && is_ascii && std::isalpha(bytes[0]) != 0) {
-      return {{'[', bytes[0], static_cast<char>(bytes[0] ^ 0x20), ']'}, {}, bytes};
+    if (options_.ignore_case && is_narrow && std::isalpha(bytes[0]) != 0) {
+      return {{'[', bytes[0], static_cast<char>(bytes[0] ^ 0x20), ']'}, width(), {}, bytes};
     }
     std::string expression;
     for (const char byte : bytes) expression += escaped(byte);
-    return {expression, {}, bytes};
+    return {expression, size, {}, bytes};
   }
 
   term bracket(std::string_view from) {
@@ -194,7 +215,7 @@ class translator {
   /// Asks the C library which bytes a pattern for one character matches.
   term set_of(const std::string& pattern) {
     std::string& expression = sets_[pattern];
-    if (!expression.empty()) return {expression};
+    if (!expression.empty()) return {expression, width()};
     gnu_regex judge({.patterns = {pattern}, .ignore_case = options_.ignore_case});
     for (int code = 0; code < (options_.utf8 ? 128 : 256); ++code) {
       const auto byte = static_cast<char>(code);
@@ -208,7 +229,7 @@ class translator {
       out_.exact = false;
       expression = grouped(expression + '|' + wide_character);
     }
-    return {expression};
+    return {expression, width()};
   }
 
   void add_repeats(term& next) {
@@ -220,7 +241,9 @@ class translator {
       if (times.empty()) times = interval();
       if (times.empty()) return;
       const bool may_lack = times == "*" || times == "?" || times.starts_with("{0");
-      next = {grouped(next.expression) + times, may_lack ? strings{} : next.required};
+      next = {grouped(next.expression) + times,
+              std::min(next.longest * most_times(times), unbounded),
+              may_lack ? strings{} : next.required};
     }
   }
 
@@ -264,6 +287,7 @@ translation translate(const pattern_options& options) {
   for (const std::string& pattern : options.patterns) {
     const term next = reader.translate(pattern);
     out.expression += (out.expression.empty() ? "(?:" : "|(?:") + next.expression + ')';
+    out.longest = std::max(out.longest, next.longest == unbounded ? no_limit : next.longest);
     has_strings = has_strings && !next.required.empty();
     out.required.insert(out.required.end(), next.required.begin(), next.required.end());
   }

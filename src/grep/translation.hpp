@@ -15,6 +15,8 @@ struct translation {
   std::vector<std::string> required;
   /// Whether a match is just one of those.
   bool is_literal = true;
+  /// No match has more bytes.
+  std::uint64_t longest = 0;
 };
 
 /// The patterns are valid.

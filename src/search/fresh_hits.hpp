@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "access/window_speller.hpp"
+#include "base/jobs.hpp"
 
 namespace lzend::detail {
 
@@ -37,12 +38,45 @@ struct fresh_hits {
 
   std::vector<of_group> groups;
   u64 count = 0;
+  /// Stands for `searched` where that is empty.
+  u64 reach = 0;
 };
 
 // Nothing if a limit is passed.
+/// Of a long string, it looks only for a part.
 std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const string_finder& wanted,
                                      const search_limits& limits);
 std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const line_matcher& matcher,
                                      bool nul_ends_lines, const search_limits& limits);
+
+// What those two share.
+
+struct gives_up : std::exception {};
+
+/// Counts the hits of all threads.
+struct hit_budget {
+  void spend(u64 hits) {
+    if ((hits != 0 && (spent += hits) > limits.hits) || limits.is_late()) throw gives_up();
+  }
+
+  const search_limits& limits;
+  std::atomic<u64> spent = 0;
+};
+
+/// Each thread has a `Hunter`, which searches one group after another.
+template <class Hunter, class... Arguments>
+fresh_hits search_groups(const loaded_frame& frame, const search_limits& limits,
+                         const Arguments&... arguments) {
+  fresh_hits found;
+  found.groups.resize(frame.map.groups.size());
+  hit_budget budget{limits};
+  share_out<std::optional<Hunter>>(
+      found.groups.size(), limits.threads, [&](std::optional<Hunter>& hunter, u64 number) {
+        if (!hunter) hunter.emplace(frame.store, arguments...);
+        hunter->search(frame.map.groups[number], budget, found.groups[number]);
+      });
+  found.count = budget.spent;
+  return found;
+}
 
 }  // namespace lzend::detail

@@ -1,6 +1,33 @@
 #include "search/hit_index.hpp"
 
 namespace lzend::detail {
+namespace {
+
+/// A coarse map of the text, small enough for the cache, which clears most sources of having hits.
+class hit_map {
+ public:
+  explicit hit_map(const sequence_store& store)
+      : shift_(floor_log2(store.text_size() / store.size() + 1) + 2),
+        words_((store.text_size() >> shift_) / 64 + 2) {}
+
+  void mark(u64 from, u64 until) {
+    for (u64 cell = from >> shift_; cell <= (until - 1) >> shift_; ++cell)
+      words_[cell / 64] |= bit(cell % 64);
+  }
+
+  [[nodiscard]] bool may_have_hits(u64 from, u64 until) const {
+    const u64 first = from >> shift_;
+    const u64 more = ((until - 1) >> shift_) - first;
+    const u64 bits = load_word(reinterpret_cast<const u8*>(words_.data()) + first / 8) >> first % 8;
+    return more > 56 || bits << (63 - more) != 0;
+  }
+
+ private:
+  u64 shift_;
+  std::vector<u64> words_;
+};
+
+}  // namespace
 
 void hit_index::add(u64 start, u64 size, u64 distance, u64 before_source, u64 hits) {
   if (first_run_.size() <= start >> stride_bits_)
@@ -50,21 +77,27 @@ std::unique_ptr<hit_index> hit_index::make(const loaded_frame& frame,
   const u64 strides = std::min(256 * fresh->count, frame.store.size() + fresh->count);
   index->stride_bits_ = floor_log2(frame.store.text_size() / strides + 1) + 1;
 
+  hit_map map(frame.store);
   for (u64 number = 0; number < fresh->groups.size(); ++number) {
+    const frame_block& group = frame.map.groups[number];
     const fresh_hits::of_group found = std::move(fresh->groups[number]);
+    for (const u64 hit : found.hits) map.mark(hit, hit + 1);
     auto hit = found.hits.begin();
     const auto add_fresh_before = [&](u64 position) {
       for (; hit != found.hits.end() && *hit < position; ++hit) index->add(*hit, 1, 0, 0, 1);
     };
-    for (u64 i = 0; i < found.searched.size(); ++i) {
-      const placed_sequence& here = frame.store[frame.map.groups[number].first_sequence + i];
-      if (found.searched[i] == here.copy) continue;
-      const u64 start = u64{here.start} + found.searched[i];
+    for (u64 i = 0; i < group.entry.totals.sequences; ++i) {
+      const placed_sequence& here = frame.store[group.first_sequence + i];
+      const u64 start =
+          u64{here.start} + (found.searched.empty() ? fresh->reach : found.searched[i]);
+      const u64 end = here.literals_start();
+      if (start >= end || !map.may_have_hits(start - here.distance, here.source_end())) continue;
       add_fresh_before(start);
       const u64 before_source = index->count_before(start - here.distance);
       const u64 hits = index->count_before(here.source_end()) - before_source;
-      if (hits != 0)
-        index->add(start, here.literals_start() - start, here.distance, before_source, hits);
+      if (hits == 0) continue;
+      index->add(start, end - start, here.distance, before_source, hits);
+      map.mark(start, end);
     }
     add_fresh_before(no_limit);
     if (index->size_ > limits.hits || limits.is_late()) return nullptr;

@@ -23,7 +23,7 @@ class hit_index {
 
  private:
   /// A fresh hit, which has the size 1 and the distance 0, or a part of a copy.
-  struct [[gnu::packed]] run {
+  struct [[gnu::packed]] alignas(u64) run {
     u64 start : 40;
     u64 size : 24;
     u64 distance : 40;

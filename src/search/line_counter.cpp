@@ -1,67 +1,105 @@
 #include "search/line_counter.hpp"
 
-#include "search/line_ends.hpp"
+#include <numeric>
+
+#include "base/byte_vector.hpp"
 
 namespace lzend::detail {
 namespace {
 
-constexpr u64 literal_stride = 512;
+constexpr u64 literal_stride = 64 * kibibyte;
+constexpr u64 sequences_at_once = 4096;
+
+/// Counts those among the first bytes of a cache line, all of which it reads.
+u64 newlines_in_line(const u8* line, u64 count) {
+  byte_vector places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  byte_vector sums{};
+  for (u64 at = 0; at < cache_line; at += sizeof sums, places += sizeof sums)
+    sums += (load_vector(line + at) == '\n') & (places < static_cast<u8>(count)) & 1;
+  const auto words = std::bit_cast<std::array<u64, 2>>(sums);
+  return (words[0] + words[1]) * each_byte >> 56;
+}
 
 }  // namespace
 
-u64 line_counter::in_literals(u64 first, u64 end) const {
-  const auto count = [&](u64 from, u64 until) {
-    return count_newlines(as_text(store_.literals() + from, until - from));
-  };
-  if (end - first <= literal_stride) return count(first, end);
-  const u64 low = divide_up(first, literal_stride);
-  const u64 high = end / literal_stride;
-  return count(first, low * literal_stride) + strides_[high] - strides_[low] +
-         count(high * literal_stride, end);
-}
-
-u64 line_counter::count_before(u64 position, u64 least) const {
-  if (position == store_.text_size()) {
-    return sequences_[store_.size() - 1].before_literals +
-           in_literals(store_[store_.size() - 1].literal, store_.used_literals());
-  }
-  for (u64 sum = 0;;) {
-    const u64 index = store_.locate(position, least);
-    const placed_sequence& here = store_[index];
-    if (here.is_literal(position)) {
-      return sum + sequences_[index].before_literals +
-             in_literals(here.literal, here.literal_at(position));
+void line_counter::count_literals(u64 threads) {
+  const u64 size = store_.held_literals();
+  strides_.resize(divide_up(size, literal_stride) + 1);
+  cache_lines_.grow(divide_up(size, cache_line));
+  share_out(strides_.size() - 1, threads, [&](u64 stride) {
+    u64 count = 0;
+    for (u64 at = stride * literal_stride, end = std::min(at + literal_stride, size); at < end;
+         at += cache_line) {
+      cache_lines_[at / cache_line] = static_cast<u16>(count);
+      count += newlines_in_line(store_.literals() + at, cache_line);
     }
-    sum += sequences_[index].shift;
-    position -= here.distance;
-    least = here.source;
-  }
+    strides_[stride + 1] = count;
+  });
+  std::partial_sum(strides_.begin(), strides_.end(), strides_.begin());
 }
 
+u64 line_counter::in_literals(u64 count) const {
+  const u64 line = (std::max<u64>(count, 1) - 1) / cache_line;
+  const u64 start = line * cache_line;
+  return strides_[start / literal_stride] + cache_lines_[line] +
+         newlines_in_line(store_.literals() + start, count - start);
+}
+
+template <bool Sums>
+line_counter::origin line_counter::origin_of(u64 position, u64 index) const {
+  u64 sum = 0;
+  for (; !store_[index].is_literal(position);
+       index = store_.locate_source(store_[index], position)) {
+    if constexpr (Sums) sum += sequences_[index].shift;
+    position -= store_[index].distance;
+  }
+  return {store_[index].literal_at(position), Sums ? sum + sequences_[index].copied : 0};
+}
+
+u64 line_counter::count_before(u64 position) const {
+  const origin found = position == store_.text_size()
+                           ? origin{store_.used_literals(), sequences_[store_.size() - 1].copied}
+                           : origin_of<true>(position, store_.locate(position));
+  return in_literals(found.literal) + found.more;
+}
+
+// The parts of the sums that come from the literals need no order, and have most of the cache
+// misses. So all threads find those first.
 std::unique_ptr<line_counter> line_counter::make(const sequence_store& store,
-                                                 const search_limits& limits) {
+                                                 const search_limits& limits) try {
   auto counter = std::make_unique<line_counter>(store);
-  counter->strides_.assign(1, 0);
-  for (u64 at = 0; at + literal_stride <= store.held_literals(); at += literal_stride) {
-    counter->strides_.push_back(counter->strides_.back() +
-                                count_newlines(as_text(store.literals() + at, literal_stride)));
-  }
-  counter->sequences_.grow(store.size());
-  for (u64 index = 0, count = 0; index < store.size(); ++index) {
-    const placed_sequence& here = store[index];
-    counts& known = counter->sequences_[index];
-    if (here.copy != 0) {
-      const u64 last = here.source_end() - 1;
-      const u64 holder = store.locate(last, here.source);
-      known.shift = count - counter->count_before(here.source_start(), here.source);
-      count = known.shift + counter->sequences_[holder].before_literals +
-              counter->in_literals(store[holder].literal, store[holder].literal_at(last) + 1);
+  counter->count_literals(limits.threads);
+  page_array<counts>& all = counter->sequences_;
+  all.grow(store.size());
+  share_out(divide_up(store.size(), sequences_at_once), limits.threads, [&](u64 part) {
+    if (limits.is_late()) throw gives_up();
+    const u64 first = part * sequences_at_once;
+    const u64 end = std::min(first + sequences_at_once, store.size());
+    for (u64 index = first; index < end; ++index) {
+      const placed_sequence& here = store[index];
+      if (here.copy == 0) continue;
+      all[index] = {store[store.last_source(here)].literal_at(here.source_end()),
+                    counter->origin_of<false>(here.source_start(), here.source).literal};
     }
-    known.before_literals = count;
-    count += counter->in_literals(here.literal, store[index + 1].literal);
-    if (index % 4096 == 0 && limits.is_late()) return nullptr;
+    for (u64 index = first; index < end; ++index) {
+      const u64 before_source = counter->in_literals(all[index].shift);
+      all[index] = {counter->in_literals(all[index].copied) - before_source,
+                    counter->in_literals(store[index].literal) - before_source};
+    }
+  });
+  for (u64 index = 0, copied = 0; index < store.size(); copied = all[index++].copied) {
+    const placed_sequence& here = store[index];
+    if (here.copy != 0) {
+      const u64 more = counter->origin_of<true>(here.source_start(), here.source).more;
+      all[index].copied += all[store.last_source(here)].copied - more;
+      all[index].shift += copied - more;
+    }
+    all[index].copied += copied;
+    if (index % sequences_at_once == 0 && limits.is_late()) return nullptr;
   }
   return counter;
+} catch (const gives_up&) {
+  return nullptr;
 }
 
 }  // namespace lzend::detail

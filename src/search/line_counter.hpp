@@ -10,26 +10,42 @@ class line_counter {
   /// Null if it is not done by the deadline.
   static std::unique_ptr<line_counter> make(const sequence_store& store,
                                             const search_limits& limits);
-  static u64 memory_for(const sequence_store& store) { return sizeof(counts) * store.size(); }
+  static u64 memory_for(const sequence_store& store) {
+    return sizeof(counts) * store.size() + store.held_literals() / 30;
+  }
 
   explicit line_counter(const sequence_store& store) : store_(store) {}
 
-  [[nodiscard]] u64 count_before(u64 position, u64 least = 0) const;
+  [[nodiscard]] u64 count_before(u64 position) const;
 
  private:
+  /// The sums here may wrap round.
   struct counts {
-    u64 before_literals;
-    /// What a count in the copy's source lacks for the same place in the copy. It may wrap round.
+    /// In its copy and all before.
+    u64 copied;
+    /// What a count in the copy's source lacks for the same place in the copy.
     u64 shift;
   };
+  /// A position's byte is this literal, and has so many more newlines before it than that has among
+  /// the literals.
+  struct origin {
+    u64 literal;
+    u64 more;
+  };
 
-  [[nodiscard]] u64 in_literals(u64 first, u64 end) const;
+  void count_literals(u64 threads);
+  /// How many newlines the first `count` literals have.
+  [[nodiscard]] u64 in_literals(u64 count) const;
+  /// The position lies in sequence `index`. Without `Sums`, it leaves out `more`.
+  template <bool Sums>
+  [[nodiscard]] origin origin_of(u64 position, u64 index) const;
 
   const sequence_store& store_;
   memory_account account_{no_budget};
   page_array<counts> sequences_{account_};
-  /// How many newlines the literals have before each stride of them.
+  /// The newlines before each stride of the literals, and from there to each cache line.
   std::vector<u64> strides_;
+  page_array<u16> cache_lines_{account_};
 };
 
 }  // namespace lzend::detail

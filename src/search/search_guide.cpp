@@ -1,8 +1,5 @@
 #include "search/search_guide.hpp"
 
-#include "base/jobs.hpp"
-#include "search/line_ends.hpp"
-
 namespace lzend::detail {
 namespace {
 
@@ -10,204 +7,145 @@ namespace {
 constexpr u64 most_strings = 4;
 /// Reading and judging the line of one hit takes about as long as searching this many literals.
 constexpr u64 hit_cost = 1000;
+/// With a hit in every so many bytes, there is nothing to skip.
+constexpr u64 dense_hits = 256;
+
+/// True when the patience runs out, which happens once.
+bool runs_out(u64& patience, u64 bytes) {
+  if (patience == no_limit) return false;
+  patience = bytes < patience ? patience - bytes : no_limit;
+  return patience == no_limit;
+}
 
 }  // namespace
 
-void search_guide::enter(u64 frame_number) {
-  const archive_state::frame& next = source_.frames()[frame_number];
-  number_ = frame_number;
-  text_ = next.text;
-  indexes_.clear();
+bool search_guide::go_to(u64 position) {
+  if (number_ != no_limit && position < frame_.text.end()) return position >= frame_.text.offset;
+  number_ = source_.frame_at(position);
+  const archive_state::frame& next = source_.frames()[number_];
+  hits_.reset();
+  ends_.reset();
   lines_.reset();
-  frame_.reset();
+  frame_ = {nullptr, next.text, number_ == 0, number_ + 1 == source_.frames().size()};
   by_lines_ = false;
-  known_from_ = no_limit;
-  counted_ = 0;
-  patience_ = no_limit;
-  if (goal_.can_skip && next.reader == source_.packed()) {
-    patience_ =
-        loaded_frame::cost_of(source_.packed()->map_of(next.number)) / (goal_.is_wide ? 256 : 16);
+  patience_ = patience_for_ends_ = patience_for_counts_ = no_limit;
+  if (next.reader == source_.packed()) {
+    const u64 cost = loaded_frame::cost_of(source_.packed()->map_of(next.number));
+    patience_ = patience_for_ends_ = cost / (goal_.is_wide ? 256 : 16);
+    patience_for_counts_ = cost / 4;
   }
+  return true;
+}
+
+bool search_guide::load() {
+  if (!frame_.loaded) frame_.loaded = source_.packed()->loaded(source_.frames()[number_].number);
+  return frame_.loaded != nullptr;
 }
 
 search_limits search_guide::limits() const {
+  const packed_frame& map = frame_.loaded->map;
   const u64 budget = source_.memory();
-  const u64 loaded = loaded_frame::memory_for(frame_->map);
-  const u64 spare = (budget - std::min(budget, loaded + 4 * frame_->store.size())) / 2;
+  const u64 loaded = loaded_frame::memory_for(map);
+  const u64 spare = (budget - std::min(budget, loaded + 4 * map.totals.sequences)) / 2;
   const u64 memory =
       std::min({shares::search_hits(budget), spare, std::max(loaded / 8, 64 * mebibyte)});
   // A stream takes a nanosecond for each byte at best, and matching the literals may take far more.
   const auto time =
-      std::chrono::seconds(1) + std::chrono::nanoseconds(text_.size + 200 * frame_->map.literals);
+      std::chrono::seconds(1) + std::chrono::nanoseconds(frame_.text.size + 200 * map.literals);
   const u64 threads = threads_or_cores(source_.threads());
   return {memory / hit_index::memory_a_hit, std::min(memory / 8 / threads, 8 * mebibyte), threads,
           std::chrono::steady_clock::now() + time};
 }
 
-void search_guide::index_strings(const search_limits& limits) {
-  for (const string_finder& next : goal_.strings) {
-    indexes_.push_back(hit_index::make(*frame_, find_fresh(*frame_, next, limits), limits));
-    if (!indexes_.back()) return indexes_.clear();
-  }
+u64 search_guide::few_hits() const {
+  return 2 * loaded_frame::cost_of(frame_.loaded->map) / hit_cost + 16;
 }
 
 // Strings are quicker to find, but each of their hits must then be judged. The verdict on a line is
 // found once, for all its copies.
-void search_guide::make_indexes() {
+void search_guide::find_hits() {
   patience_ = no_limit;
-  frame_ = source_.packed()->loaded(source_.frames()[number_].number);
-  if (!frame_) return;
-  const block_totals& totals = frame_->map.totals;
+  if (!load()) return;
+  const block_totals& totals = frame_.loaded->map.totals;
   const bool has_strings =
       !goal_.strings.empty() && goal_.strings.size() <= most_strings &&
       std::ranges::none_of(goal_.strings, &std::string::empty, &string_finder::text);
   const bool has_lines = goal_.matcher != nullptr && totals.added <= totals.text / 256;
-  const u64 few = 2 * loaded_frame::cost_of(frame_->map) / hit_cost + 16;
   if (has_strings) {
-    search_limits each = limits();
-    each.hits = std::min(each.hits / goal_.strings.size(), has_lines ? few : no_limit);
-    index_strings(each);
+    search_limits most = limits();
+    if (has_lines) most.hits = std::min(most.hits, few_hits() * goal_.strings.size());
+    hits_ = frame_hits::of_strings(frame_, goal_.strings, most);
   }
-  u64 hits = 0;
-  for (const auto& index : indexes_) hits += index->total();
-  if (has_lines && (indexes_.empty() || hits > few)) {
-    const search_limits all = limits();
-    if (auto lines = hit_index::make(
-            *frame_, find_fresh(*frame_, *goal_.matcher, goal_.nul_ends_lines, all), all)) {
-      indexes_.clear();
-      indexes_.push_back(std::move(lines));
-      by_lines_ = true;
+  if (has_lines && (!hits_ || hits_->total() > few_hits())) {
+    if (auto lines = frame_hits::of_lines(frame_, *goal_.matcher, goal_.nul_ends_lines, limits())) {
+      by_lines_ = goal_.only_counts || lines->total() <= totals.text / dense_hits;
+      hits_ = by_lines_ ? std::move(lines) : nullptr;
     }
   }
-  if (indexes_.empty()) return frame_.reset();
-  find_unsure();
+  if (!hits_ && !ends_) frame_.loaded.reset();
 }
 
-// A string with no line end occurs in the inner text wherever it occurs in the text.
-void search_guide::find_unsure() {
-  const bool ends_matter =
-      by_lines_ || std::ranges::any_of(goal_.strings, [](const string_finder& next) {
-        return next.text().find_first_of("\r\n") != std::string::npos;
-      });
-  unsure_.clear();
-  for (u64 number = 0; number < frame_->layouts.size(); ++number) {
-    const text_layout& layout = frame_->layouts[number];
-    const u64 start = text_.offset + frame_->map.groups[number].outer_start;
-    const auto add = [&](u64 first, u64 last) {
-      const u64 from = start + layout.lines.outer_of(first);
-      unsure_.push_back({from, start + layout.lines.outer_of(last) + 1 - from});
-    };
-    for (const line_series& next : layout.lines.series()) {
-      if (ends_matter) add(next.first - 1, next.last());
-    }
-    for (const auto* all : {&layout.turns, &layout.cases}) {
-      for (const changed_stretch& next : *all) add(next.first, next.end());
-    }
-  }
-  // A line or a string may run from one frame into the next.
-  if (number_ != 0) unsure_.push_back({text_.offset, 1});
-  if (number_ + 1 < source_.frames().size()) unsure_.push_back({text_.end() - 1, 1});
-  std::ranges::sort(unsure_, {}, &extent::offset);
-  for (u64 i = 1; i < unsure_.size(); ++i) {
-    unsure_[i].size = std::max(unsure_[i].end(), unsure_[i - 1].end()) - unsure_[i].offset;
-  }
-}
-
-u64 search_guide::inner_of(u64 position) const {
-  const u64 number = frame_->map.group_at_outer(position - text_.offset);
-  const frame_block& place = frame_->map.groups[number];
-  return place.inner_start +
-         frame_->layouts[number].lines.inner_before(position - text_.offset - place.outer_start);
-}
-
-u64 search_guide::outer_of(u64 inner) const {
-  const u64 number = frame_->map.group_at_inner(inner);
-  const frame_block& place = frame_->map.groups[number];
-  return text_.offset + place.outer_start +
-         frame_->layouts[number].lines.outer_of(inner - place.inner_start);
+void search_guide::find_line_ends() {
+  patience_for_ends_ = no_limit;
+  if (ends_ || !load()) return;
+  std::vector ends = {string_finder("\n")};
+  if (goal_.nul_ends_lines) ends.emplace_back(std::string(1, '\0'));
+  search_limits most = limits();
+  most.hits = std::min(most.hits / 4, std::max(few_hits(), bit(16)));
+  ends_ = frame_hits::of_strings(frame_, ends, most);
+  if (!hits_ && !ends_) frame_.loaded.reset();
 }
 
 u64 search_guide::next(u64 from, u64 until) {
   if (from >= until) return until;
-  if (number_ == no_limit || from >= text_.end()) enter(source_.frame_at(from));
-  if (patience_ == 0) make_indexes();
-  // A hard link may lead back to an earlier frame.
-  if (indexes_.empty() || from < text_.offset) return from;
-  if (from < known_from_ || from > known_next_) {
-    const auto unsure = std::ranges::partition_point(
-        unsure_, [&](const extent& next) { return next.end() <= from; });
-    known_from_ = from;
-    known_next_ = unsure == unsure_.end() ? text_.end() : std::max(unsure->offset, from);
-    for (const auto& index : indexes_) {
-      const u64 hit = known_next_ == from ? no_limit : index->next(inner_of(from));
-      if (hit != no_limit) known_next_ = std::min(known_next_, outer_of(hit));
-    }
-  }
-  return std::min(known_next_, until);
+  const bool is_inside = go_to(from);
+  if (patience_ == 0) find_hits();
+  return hits_ && is_inside ? std::min(hits_->next(from), until) : from;
+}
+
+u64 search_guide::next_line_end(u64 from, u64 until, u64 step) {
+  if (from >= until) return until;
+  if (!go_to(from)) return from;
+  if (runs_out(patience_for_ends_, std::min(step, until - from))) find_line_ends();
+  return ends_ ? std::min(ends_->next(from), until) : from;
 }
 
 std::optional<u64> search_guide::count_matches(u64 from, u64 until) const {
-  if (!by_lines_ || !covers(from, until)) return std::nullopt;
-  const auto unsure =
-      std::ranges::partition_point(unsure_, [&](const extent& next) { return next.end() <= from; });
-  if (unsure != unsure_.end() && unsure->offset < until) return std::nullopt;
-  return indexes_[0]->count_before(inner_of(until)) - indexes_[0]->count_before(inner_of(from));
-}
-
-/// Nothing if a turned stretch, which could move a newline, lies across one of the ends.
-std::optional<u64> search_guide::newlines_by_counter(u64 from, u64 until) const {
-  const u64 first = inner_of(from);
-  const u64 end = inner_of(until);
-  u64 count = lines_->count_before(end) - lines_->count_before(first);
-  for (u64 number = frame_->map.group_at_outer(from - text_.offset);
-       number < frame_->layouts.size() && frame_->map.groups[number].inner_start <= end; ++number) {
-    const text_layout& layout = frame_->layouts[number];
-    if (!layout.turns.empty()) return std::nullopt;
-    const u64 start = text_.offset + frame_->map.groups[number].outer_start;
-    for (const line_series& next : layout.lines.series()) {
-      const u64 newline = start + layout.lines.outer_of(next.first) - 1;
-      const auto before = [&](u64 position) {
-        return std::min(next.count, divide_up(position - std::min(position, newline),
-                                              next.width + next.end_size()));
-      };
-      count += before(until) - before(from);
-    }
-  }
-  return count;
+  if (!by_lines_ || !hits_->is_sure_of(from, until)) return std::nullopt;
+  return hits_->count_inner(from, until);
 }
 
 // Spelling the gaps is cheaper as long as they are short, as in a tar of small files.
-u64 search_guide::count_newlines(u64 from, u64 until) {
-  constexpr u64 short_gap = 8 * kibibyte;
-  if (covers(from, until) && until - from > short_gap) {
-    const u64 cost = (frame_->map.literals + 400 * frame_->store.size()) / 16;
-    if (!lines_ && counted_ <= cost && (counted_ += until - from) > cost &&
-        line_counter::memory_for(frame_->store) <= shares::search_hits(source_.memory())) {
-      lines_ = line_counter::make(frame_->store, limits());
-    }
-    if (const auto known = lines_ ? newlines_by_counter(from, until) : std::nullopt) return *known;
+std::optional<u64> search_guide::count_newlines(u64 from, u64 until) {
+  constexpr u64 short_gap = 2 * kibibyte;
+  if (!covers(from, until) || until - from <= short_gap) return std::nullopt;
+  if (runs_out(patience_for_counts_, until - from)) {
+    if (patience_for_ends_ != no_limit) find_line_ends();
+    const sequence_store& store = frame_.loaded->store;
+    if (!ends_ && line_counter::memory_for(store) <= shares::search_hits(source_.memory()))
+      lines_ = line_counter::make(store, limits());
   }
-  u64 count = 0;
-  std::string text;
-  for (; from < until; from += text.size()) {
-    text.clear();
-    read({from, std::min(until - from, frame_reader::narrow_window)}, until, text);
-    count += detail::count_newlines(text);
-  }
-  return count;
+  const std::optional<u64> added =
+      ends_ || lines_ ? frame_.added_newlines(from, until) : std::nullopt;
+  if (!added) return std::nullopt;
+  return *added + (ends_ ? ends_->count_inner(from, until)
+                         : lines_->count_before(frame_.inner_of(until)) -
+                               lines_->count_before(frame_.inner_of(from)));
 }
 
 void search_guide::read(extent range, u64 planned_end, std::string& out) {
   if (range.size == 0) return;
-  if (covers(range.offset, range.end()) && range.size <= frame_reader::narrow_window) {
-    window_.start = range.offset - text_.offset;
+  const bool waits = patience_ != no_limit || hits_;
+  if (patience_ != no_limit) patience_ -= std::min(patience_, range.size);
+  // A short read from a stream may come before a long skip to the end of a line.
+  if (covers(range.offset, range.end()) &&
+      range.size < frame_reader::narrow_window + (waits ? 1 : 0)) {
+    window_.start = range.offset - frame_.text.offset;
     window_.text.resize(range.size);
-    spell_window(*frame_, 1, window_);
+    spell_window(*frame_.loaded, 1, window_);
     out += window_.text.view();
     return;
   }
-  const bool waits = patience_ != no_limit || frame_;
-  if (patience_ != no_limit) patience_ -= std::min(patience_, range.size);
   source_.copy(range, waits ? 0 : planned_end, [&](std::string_view part) { out += part; });
 }
 

@@ -160,7 +160,9 @@ class bzip2_block_decoder final : public member_decoder {
 
  private:
   piece_queue::cut cut(const bit_view& bits, u64 room, piece& out) {
-    constexpr u64 memory = bzip2_memory + largest_piece_text + largest_block;
+    // The table fills whole huge pages.
+    constexpr u64 memory = round_up(bzip2_memory, page_block::huge_page) + 100'000 +
+                           largest_piece_text + largest_block;
     if (room < memory) return piece_queue::cut::none;
     if (start_ < at_) {
       start_ = at_;

@@ -1,7 +1,6 @@
 // Tells DNA from other text.
 #pragma once
 
-#include <algorithm>
 #include <array>
 
 #include "base/bits.hpp"

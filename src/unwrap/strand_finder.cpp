@@ -21,7 +21,6 @@ constexpr u64 first_slots = bit(12);
 constexpr u64 longest_probe = 8;
 
 // Bits 1 and 2 of a letter tell the four bases apart, and bit 2 alone tells complements apart.
-constexpr u64 each_byte = 0x0101010101010101;
 constexpr u64 base_bits = 6 * each_byte;
 constexpr u64 complement_bits = 4 * each_byte;
 

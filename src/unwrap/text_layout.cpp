@@ -20,12 +20,11 @@ constexpr std::array<u8, 256> complements = [] {
 /// The reverse complement of eight bytes. In A, C, T and G, bits 1 and 2 count from 0 to 3, and
 /// the other bits follow from those.
 u64 turned_word(const u8* bytes) {
-  constexpr u64 each = 0x0101010101010101;
   u64 word = load_word(bytes);
-  const u64 c_or_g = word >> 1 & each;
-  const u64 is_t = word >> 2 & each & ~c_or_g;
-  if (word == (('A' * each | (word & 6 * each)) ^ is_t * 0x11)) {
-    return __builtin_bswap64(word ^ ('A' ^ 'T') * each ^ c_or_g * ('A' ^ 'T' ^ 'C' ^ 'G'));
+  const u64 c_or_g = word >> 1 & each_byte;
+  const u64 is_t = word >> 2 & each_byte & ~c_or_g;
+  if (word == (('A' * each_byte | (word & 6 * each_byte)) ^ is_t * 0x11)) {
+    return __builtin_bswap64(word ^ ('A' ^ 'T') * each_byte ^ c_or_g * ('A' ^ 'T' ^ 'C' ^ 'G'));
   }
   for (u64 i = 0; i < sizeof word; ++i) word = word << 8 | complements[bytes[i]];
   return word;

@@ -43,13 +43,14 @@ class Grep(Case):
     def grep(self, *arguments, **options):
         return self.execute([GREP, *arguments], **options)
 
-    def compare(self, names, archive, *words):
+    def compare(self, names, archive, *words, ours=()):
         def run(*command):
             done = subprocess.run(command, cwd=self.dir / "out", env=self.env,
                                   capture_output=True)
-            return (done.returncode, done.stdout,
+            # Megabytes that differ would take minutes to show.
+            return (done.returncode, done.stdout[:4000], hash(done.stdout),
                     done.stderr.count(b"binary file matches"))
-        self.assertEqual(run(GREP, *words, f"../{archive}"),
+        self.assertEqual(run(GREP, *ours, *words, f"../{archive}"),
                          run("grep", "-H", *words, *names), words)
 
 
@@ -103,6 +104,50 @@ class LikeGnuGrep(Grep):
             self.compare(self.names, "packed", *words)
 
 
+class LongLines(Grep):
+    """Lines that are searched in parts, as they are over 256 KiB or do not
+    fit the budget."""
+
+    def setUp(self):
+        super().setUp()
+        rng = random.Random(2)
+        filler = "".join(rng.choices("xyz ü", k=3001))
+
+        def line(pieces):
+            def words():
+                return "".join(rng.choices(WORDS, k=rng.randrange(4)))
+            return (words() + "".join(
+                filler[rng.randrange(9):] + words() * (rng.random() < 0.1)
+                for _ in range(pieces)) + words()).encode()
+        self.names = ["f1", "f2", "f3", "f4"]
+        self.put("out/f1", b"\n".join(map(line, [1, 300, 0, 90, 0, 280])))
+        self.put("out/f2", line(300) + b"\n")
+        self.put("out/f3", line(300) + b"\xff" + line(9) + b"\nab\n")
+        self.put("out/f4", b"ab\0" + line(300) + b"\0c\n")
+        self.shell("""cd out; lzend -1 f? -o ../packed; lzend f? -o ../greedy
+            """)
+
+    def put(self, name, data):
+        os.makedirs(self.dir / "out", exist_ok=True)
+        super().put(name, data)
+
+    def test_random_patterns_and_flags(self):
+        for seed in range(ROUNDS // 4):
+            rng = random.Random(seed)
+            pattern = rng.choice(["", "", "", "^", r"\b"]) + "".join(
+                rng.choices(["a", "ab", "bc", "é", "1", "[bc]", "[^xyz ü]",
+                             "(a|12)", "b{1,2}"], k=rng.randint(1, 3))
+            ) + rng.choice(["", "", ".", "c?", "$", r"\b"])
+            words = ["-E", "-e", pattern, rng.choice(
+                ["-ob", "-onb", "-c", "-nb", "-l"]), *rng.sample(
+                ["-i", rng.choice(["-w", "-w", "-x"]), "-v", "-m2", "-a",
+                 "-I"], rng.randrange(3))]
+            self.env["LC_ALL"] = rng.choice(["C", "C.UTF-8"])
+            with self.subTest(seed=seed, locale=self.env["LC_ALL"]):
+                self.compare(self.names, rng.choice(["packed"] * 3 + [
+                    "greedy"]), *words, ours=["-M32Mi"])
+
+
 class Ours(Grep):
     def test_changes_name_the_version_where_a_line_comes_or_goes(self):
         self.shell("""mkdir v1 v2 v3; printf 'k1\\nk2\\n' > v1/f
@@ -151,5 +196,10 @@ class Ours(Grep):
                                     status=141), b"a\n")
         self.assertEqual(self.grep("-hbo", "ab", "long"),
                          b"%d:ab\n" % (100 * MIB - 1))
-        self.grep("-M64Mi", "ab", "long", status=2, says="raise --memory")
-        self.assertEqual(self.grep("-hcM64Mi", "cd", "long", status=1), b"0\n")
+        whole = b"a" * 100 * MIB + b"b\n"
+        self.assertTrue(self.grep("-h", "a.*b", "long") == whole)
+        self.assertTrue(self.shell(
+            "ulimit -v 200000; lzendgrep -hM64Mi ab long") == whole)
+        self.grep("-M64Mi", "a.*b", "long", status=2, says="raise --memory")
+        self.assertEqual(self.grep("-hcM64Mi", "cd.*e", "long", status=1),
+                         b"0\n")

@@ -1,7 +1,9 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
+#include "search/border_sieve.hpp"
 #include "search/hit_index.hpp"
+#include "search/line_counter.hpp"
 #include "support/collections.hpp"
 
 namespace lzend::testing {
@@ -28,6 +30,16 @@ class simple_matcher final : public line_matcher {
   }
   [[nodiscard]] std::vector<string_finder> required() const override {
     return tells_ ? std::vector{string_finder(wanted_)} : std::vector<string_finder>{};
+  }
+  [[nodiscard]] std::uint64_t longest_match() const override {
+    return anchored_ ? no_limit : wanted_.size();
+  }
+  void visit_matches(std::string_view line, std::size_t from,
+                     const std::function<bool(extent)>& take) override {
+    for (; (from = line.find(wanted_, from)) != std::string_view::npos &&
+           take({from, wanted_.size()});
+         from += std::max<std::size_t>(wanted_.size(), 1)) {
+    }
   }
 
  private:
@@ -79,6 +91,22 @@ std::string some_part(const std::string& text, std::mt19937_64& random) {
   return part.empty() ? "a" : part;
 }
 
+/// Versions of some bases, each made from an earlier one, in one line.
+std::string mutated_bases(std::mt19937_64& random, std::size_t size) {
+  const std::size_t length = size / 12;
+  std::string text;
+  while (text.size() < length) text += "ACGT"[random() % 4];
+  while (text.size() < size) {
+    std::string version = text.substr(random() % (text.size() / length) * length, length);
+    for (std::size_t i = 0, at = 0; i < 6; ++i) {
+      at = (at + random() % (random() % 2 == 0 ? 5 : length)) % length;
+      version[at] = "ACGT"[random() % 4];
+    }
+    text += version;
+  }
+  return text;
+}
+
 RC_GTEST_PROP(Search, FindsEveryOccurrenceAcrossAllBorders, (std::uint64_t seed)) {
   std::mt19937_64 random(seed);
   const std::vector<named_text> members = random_members(seed, 12'000);
@@ -99,21 +127,50 @@ RC_GTEST_PROP(Search, FindsEveryOccurrenceAcrossAllBorders, (std::uint64_t seed)
   }
 }
 
+/// A text that is packed with no layout, and loaded.
+struct loaded_text {
+  loaded_text(const std::string& text, std::uint64_t seed)
+      : file(pack(text, without_layout(), tiny_blocks(seed))),
+        map(detail::packed_directory::read(
+                detail::read_ending(file, detail::survey(file).archives[0]), 0)
+                .frames.at(0),
+            0, no_limit),
+        frame(file, map, 2) {}
+
+  static parser_options without_layout() {
+    parser_options options = at_level(1);
+    options.unwrap = false;
+    return options;
+  }
+
+  detail::input_file file;
+  detail::packed_frame map;
+  detail::loaded_frame frame;
+};
+
+constexpr detail::search_limits limits{no_limit, no_limit, 2,
+                                       std::chrono::steady_clock::time_point::max()};
+
+RC_GTEST_PROP(Search, CountsTheNewlinesBeforeEachPosition, (std::uint64_t seed)) {
+  const std::string text =
+      edited_lines(seed, 9000) + mixed_text(seed, seed % 8 == 0 ? 300'000 : 900);
+  const loaded_text loaded(text, seed);
+  const auto counter = detail::line_counter::make(loaded.frame.store, limits);
+  std::uint64_t wrong = 0;
+  for (std::size_t at = 0, count = 0; at <= text.size(); count += text[at++] == '\n' ? 1 : 0)
+    wrong += counter->count_before(at) != count ? 1 : 0;
+  RC_ASSERT(wrong == 0U);
+}
+
 // A search reads on around each hit, which could hide that the index lacks one.
 RC_GTEST_PROP(Search, IndexHasExactlyTheHits, (std::uint64_t seed)) {
   std::mt19937_64 random(seed);
-  const std::string text = edited_lines(seed, 9000) + mixed_text(seed, 9000) + '\n';
-  parser_options options = at_level(1);
-  options.unwrap = false;
-  detail::input_file file(pack(text, options, tiny_blocks(seed)));
-  const auto directory = detail::packed_directory::read(
-      detail::read_ending(file, detail::survey(file).archives[0]), 0);
-  const detail::packed_frame map(directory.frames.at(0), 0, no_limit);
-  const detail::loaded_frame frame(file, map, 1);
-  const detail::search_limits limits{no_limit, no_limit, 2,
-                                     std::chrono::steady_clock::time_point::max()};
+  const std::string text =
+      edited_lines(seed, 9000) + mixed_text(seed, 9000) + mutated_bases(random, 9000) + '\n';
+  const loaded_text loaded(text, seed);
+  const detail::loaded_frame& frame = loaded.frame;
 
-  std::string wanted = some_part(text, random);
+  std::string wanted = some_part(text, random).substr(0, detail::longest_sifted);
   const bool by_lines = seed % 2 == 0;
   if (by_lines) wanted = wanted.substr(0, wanted.find('\n'));
   const simple_matcher matcher(wanted, seed % 4 == 0, false);
@@ -157,6 +214,62 @@ RC_GTEST_PROP(Search, GivesTheLinesOfEachFile, (std::uint64_t seed)) {
     transcript out;
     search_lines(source, matcher, out, options);
     RC_ASSERT(out.text == search_by_definition(files, matcher, options));
+  }
+}
+
+/// Notes each match, whether it comes by itself or with its line.
+struct match_list final : line_sink {
+  explicit match_list(line_matcher& finder) : matcher(finder) {}
+
+  bool on_line(const selected_file& file, const found_line& line) override {
+    matcher.visit_matches(line.text, 0, [&](extent found) {
+      return on_match(file, {{}, line.offset + found.offset, line.number});
+    });
+    return true;
+  }
+  bool on_match(const selected_file& /*file*/, const found_line& match) override {
+    all.emplace_back(match.number, match.offset);
+    return true;
+  }
+  bool on_file_end(const selected_file& /*file*/, const file_result& result) override {
+    count += result.count;
+    return true;
+  }
+
+  line_matcher& matcher;
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> all;
+  std::uint64_t count = 0;
+};
+
+TEST(Search, FindsTheMatchesOfLongLinesInParts) {
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    std::mt19937_64 random(seed);
+    std::string text = mutated_bases(random, 8 * line_matcher::long_line);
+    for (std::uint64_t left = seed % 6; left != 0; --left) text[random() % text.size()] = '\n';
+    const std::size_t cut = seed % 2 == 0 ? 0 : random() % text.size();
+    const contents source(archive::from_bytes(encode(text.substr(0, cut), at_level(1)) +
+                                              encode(text.substr(cut), at_level(1))));
+    for (const std::size_t size : {3, 9, 20, 200}) {
+      const std::string part = text.substr((cut + text.size() - size / 2) % text.size(), size);
+      simple_matcher matcher(part.substr(0, std::max<std::size_t>(part.find('\n'), 1)), false,
+                             true);
+      match_list expected(matcher);
+      for (std::size_t start = 0, end = 0, number = 1; start < text.size(); start = end + 1) {
+        end = std::min(text.find('\n', start), text.size());
+        const std::string_view line = std::string_view(text).substr(start, end - start);
+        expected.on_line({}, {line, start, number++});
+        expected.count += matcher.matches(line) ? 1 : 0;
+      }
+      for (const bool only_counts : {false, true}) {
+        match_list found(matcher);
+        search_lines(source, matcher, found,
+                     {.numbers = true,
+                      .count_only = only_counts,
+                      .long_line = search_options::long_lines::matches});
+        EXPECT_EQ(found.count, expected.count) << seed;
+        EXPECT_TRUE(only_counts || found.all == expected.all) << seed;
+      }
+    }
   }
 }
 

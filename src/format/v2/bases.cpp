@@ -12,7 +12,6 @@ constexpr u64 kind_bits = 2;
 /// In the order of their codes, which are bits 1 and 2 of the letters.
 constexpr std::string_view letters = "ACTG";
 constexpr u8 small_bit = 0x20;
-constexpr u64 ones = 0x0101010101010101;
 
 /// Fewer bases among other bytes do not pay for the two runs that they add.
 constexpr u64 shortest_base_run = 8;
@@ -41,7 +40,7 @@ run_kind kind_of(char byte) { return kinds[static_cast<u8>(byte)]; }
 
 /// The codes of eight letters, in 16 bits.
 u64 codes_of(u64 word) {
-  word = word >> 1 & 3 * ones;
+  word = word >> 1 & 3 * each_byte;
   word = (word | word >> 6) & 0x000F000F000F000F;
   word = (word | word >> 12) & 0x000000FF000000FF;
   return (word | word >> 24) & 0xFFFF;
@@ -49,7 +48,7 @@ u64 codes_of(u64 word) {
 
 u64 letters_of(u64 codes, run_kind kind) {
   return (quartets[codes & 0xFF] | u64{quartets[codes >> 8 & 0xFF]} << 32) |
-         (kind == small_letters ? small_bit * ones : 0);
+         (kind == small_letters ? small_bit * each_byte : 0);
 }
 
 /// How many bases of the first one's case `text` starts with.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace lzend::detail {
 namespace {
@@ -53,23 +54,36 @@ std::vector<u64> read_column(field_reader& fields, u64 count, stream_decoder& de
   if (count == 0) return {};
   const u64 planes = fields.number(1, most_planes);
   std::array<std::string, most_planes> bytes;
-  std::array<u64, most_planes> used{};
   for (u64 plane = 0; plane < planes; ++plane) {
     const u64 most = count * (plane + 1 == planes ? widest_number - plane : 1);
     bytes[plane] = decoder.decode(coded_stream::read(fields, 0, most));
   }
+  // It goes a plane at a time, and lists the numbers that go on, which takes no branches. In the
+  // last plane, a number's bytes stand together.
   std::vector<u64> numbers(count);
-  for (u64& number : numbers) {
-    for (u64 i = 0, byte = goes_on; byte >= goes_on; ++i) {
-      const u64 plane = std::min(i, planes - 1);
-      fields.require(i < widest_number && used[plane] < bytes[plane].size(), problem);
-      byte = static_cast<u8>(bytes[plane][used[plane]++]);
-      number |= (byte % goes_on) << 7 * i;
+  std::vector<u32> open(count);
+  std::iota(open.begin(), open.end(), 0);
+  for (u64 plane = 0; plane + 1 < planes; ++plane) {
+    fields.require(bytes[plane].size() == open.size(), problem);
+    const u8* next = as_bytes(bytes[plane].data());
+    u64 left = 0;
+    for (const u32 index : open) {
+      const u64 byte = *next++;
+      numbers[index] |= (byte % goes_on) << 7 * plane;
+      open[left] = index;
+      left += byte / goes_on;
+    }
+    open.resize(left);
+  }
+  std::string_view rest = bytes[planes - 1];
+  for (const u32 index : open) {
+    for (u64 i = planes - 1, byte = goes_on; byte >= goes_on; ++i, rest.remove_prefix(1)) {
+      fields.require(i < widest_number && !rest.empty(), problem);
+      byte = static_cast<u8>(rest[0]);
+      numbers[index] |= (byte % goes_on) << 7 * i;
     }
   }
-  for (u64 plane = 0; plane < planes; ++plane) {
-    fields.require(used[plane] == bytes[plane].size(), problem);
-  }
+  fields.require(rest.empty(), problem);
   return numbers;
 }
 

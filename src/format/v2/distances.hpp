@@ -59,8 +59,14 @@ class distance_list {
   }
 
   void move_to_front(u8 code, u64 distance) {
-    const u64 dropped = std::min<u64>(code, size - 1);
-    std::copy_backward(list_.begin(), list_.begin() + dropped, list_.begin() + dropped + 1);
+    // Most codes are small, and then this takes no branch.
+    constexpr u64 few = 4;
+    if (code <= few) {
+      for (u64 i = few; i != 0; --i) list_[i] = list_[i - static_cast<u64>(i <= code)];
+    } else {
+      const u64 dropped = std::min<u64>(code, size - 1);
+      std::copy_backward(list_.begin(), list_.begin() + dropped, list_.begin() + dropped + 1);
+    }
     list_[0] = distance;
   }
 

@@ -5,6 +5,7 @@
 // decoded and searched, with the same results.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -35,9 +36,8 @@ class LZEND_API string_finder {
  private:
   std::string text_;
   bool ignore_case_;
-  /// The places of two bytes that are likely to be rare.
-  std::size_t first_ = 0;
-  std::size_t second_ = 0;
+  /// The places of some bytes that are likely to be rare, the rarest first.
+  std::array<std::size_t, 4> places_{};
 };
 
 /// Passes on the offset of each occurrence in the archive's whole text, overlapping ones too, in
@@ -57,6 +57,19 @@ class LZEND_API line_matcher {
   [[nodiscard]] virtual std::unique_ptr<line_matcher> clone() const = 0;
   /// A few strings of which every matching line has one, if such are known. They save time.
   [[nodiscard]] virtual std::vector<string_finder> required() const { return {}; }
+
+  // A matcher may also tell where its matches are. If they are short, a line of more than
+  // `long_line` bytes need not be held, unless the sink needs it whole.
+  static constexpr std::size_t long_line = std::size_t{256} << 10;
+  /// Whether some bytes are a match may depend on so many more on each side.
+  static constexpr std::size_t margin = 8;
+  /// No match has more bytes. If it sets a limit, each match has one of the required strings, and a
+  /// line matches just if `visit_matches` finds one.
+  [[nodiscard]] virtual std::uint64_t longest_match() const { return no_limit; }
+  /// Passes on the matches in a line, which has no line end, until `take` returns false. They start
+  /// at `from` or later, do not overlap, and may be empty.
+  virtual void visit_matches(std::string_view /*line*/, std::size_t /*from*/,
+                             const std::function<bool(extent)>& /*take*/) {}
 };
 
 struct found_line {
@@ -82,6 +95,15 @@ class LZEND_API line_sink {
  public:
   virtual ~line_sink() = default;
   virtual bool on_line(const selected_file& file, const found_line& line) = 0;
+  /// With `long_lines::matches`, this may come for each match in a long line, in place of
+  /// `on_line`. The text and the offset are those of the match, which is not empty.
+  virtual bool on_match(const selected_file& /*file*/, const found_line& /*match*/) { return true; }
+  /// With `long_lines::places`, this may come in its place. The line has no text, and
+  /// `contents::copy` gives its `size` bytes.
+  virtual bool on_long_line(const selected_file& /*file*/, const found_line& /*line*/,
+                            std::uint64_t /*size*/) {
+    return true;
+  }
   /// Comes for every file that has been searched to its end, or to `most`.
   virtual bool on_file_end(const selected_file& /*file*/, const file_result& /*result*/) {
     return true;
@@ -96,6 +118,12 @@ struct search_options {
     skip,  ///< Binary files count as having no selected line.
     text,
   };
+  /// What the sink needs of a selected line that is long.
+  enum class long_lines {
+    whole,
+    places,
+    matches,  ///< A NUL beside such a line then does not make it binary.
+  };
 
   selection files = {{}, selection::depth::everywhere};
   /// If set, only the files that it accepts are searched.
@@ -105,6 +133,8 @@ struct search_options {
   bool numbers = false;
   /// No line is passed on, and binary lines count too.
   bool count_only = false;
+  /// It counts only if there is no context.
+  long_lines long_line = long_lines::whole;
   /// Lines of context.
   std::uint64_t before = 0;
   std::uint64_t after = 0;
@@ -116,7 +146,7 @@ struct search_options {
 };
 
 /// Searches the selected files, in the archive's order. No line runs from one into the next.
-/// Returns what `contents::select` does. A line must fit a quarter of the archive's budget.
+/// Returns what `contents::select` does. A line that is held must fit an eighth of the budget.
 LZEND_API std::vector<std::string> search_lines(const contents& source, line_matcher& matcher,
                                                 line_sink& sink,
                                                 const search_options& options = {});

@@ -1,0 +1,181 @@
+#include "search/border_sieve.hpp"
+
+#include "expand/kin_order.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// So many bytes on each side leave one border in several hundred, even with four letters.
+constexpr u64 sieve_depth = 4;
+constexpr u64 sieve_batch = kin_order::batch_size;
+
+/// It follows the sources of a whole batch in turn, so that their cache misses overlap.
+class border_sieve {
+ public:
+  border_sieve(const sequence_store& store, const string_finder& wanted)
+      : store_(store), crossings_(~u64{0} >> (longest_sifted - wanted.text().size()) & ~u64{1}) {
+    others_.fill(crossings_ | 1);
+    for (u64 i = 0; i < wanted.text().size(); ++i) {
+      const auto byte = static_cast<u8>(wanted.text()[i]);
+      others_[byte] &= ~bit(i);
+      if (wanted.ignores_case() && byte >= 'a' && byte <= 'z') others_[byte - 'a' + 'A'] &= ~bit(i);
+    }
+  }
+
+  void sift(std::span<const placed_sequence> batch, doubtful_borders* out) {
+    const placed_sequence* all = batch.data();  // The one after the batch may be read.
+    u64 waiting = 0;
+    for (u64 i = 0; i < batch.size(); ++i) {
+      const u8* start = store_.literals() + all[i].literal;
+      const u64 size = all[i + 1].literal - all[i].literal;
+      runs_[i] = size == 1
+                     ? literal_run{~others_[*start], ~(others_[*start] << 1), 1}
+                     : literal_run{~ruled_out_after(start, size),
+                                   ~ruled_out_before(start + size, size), std::min<u64>(size, 63)};
+      const placed_sequence& next = all[i + 1];
+      probes_[waiting] = {&next, next.source_start(), i, std::min<u64>(next.copy, sieve_depth)};
+      prefetch(&store_[next.source]);
+      waiting += static_cast<u64>((runs_[i].leaving &= crossings_) != 0 && next.copy != 0);
+    }
+    look_right(waiting);
+
+    // An occurrence that covers a whole run crosses both of its borders.
+    waiting = 0;
+    for (u64 i = 0; i < batch.size(); ++i) {
+      literal_run& run = runs_[i];
+      run.entering &= crossings_ & (run.leaving >> run.size | ending_within(run));
+      open_[waiting] = i;
+      waiting += static_cast<u64>((run.entering | run.leaving) != 0);
+    }
+    const std::span<const u64> open(open_.data(), std::exchange(waiting, 0));
+    for (const u64 i : open) {
+      probes_[waiting] = {&all[i], 0, i, sieve_depth};
+      waiting += static_cast<u64>(runs_[i].entering != 0 && all[i].copy != 0);
+    }
+    look_left(waiting);
+    for (const u64 i : open) {
+      const literal_run& run = runs_[i];
+      const u64 leaving = run.leaving & (run.entering << run.size | ~(~u64{1} << run.size));
+      if ((run.entering & ending_within(run)) != 0) out[i / 64].entered |= bit(i % 64);
+      if (leaving != 0) out[i / 64].left |= bit(i % 64);
+    }
+  }
+
+ private:
+  /// The literals of a sequence. Bit k of a border is set as long as the string may have k bytes
+  /// before it.
+  struct literal_run {
+    u64 entering;
+    u64 leaving;
+    u64 size;  // Or 63, if that is less.
+  };
+  /// Wants `count` bytes of a copy's source for a run.
+  struct probe {
+    const placed_sequence* copy;
+    /// To the right, where they start. To the left, how many are known already.
+    u64 place;
+    u64 run;
+    u64 count;
+  };
+  /// It has found them, at `bytes` to the right, or before `bytes` to the left.
+  struct answer {
+    const u8* bytes;
+    u64 known;
+    u64 run;
+    u64 count;
+  };
+
+  [[nodiscard]] u64 ending_within(const literal_run& run) const {
+    return ~(crossings_ >> run.size);
+  }
+
+  [[nodiscard]] u64 ruled_out_after(const u8* bytes, u64 count) const {
+    u64 bits = 0;
+    if (count >= sieve_depth) {
+      for (u64 i = 0; i < sieve_depth; ++i) bits |= others_[bytes[i]] >> i;
+      return bits;
+    }
+    for (u64 i = 0; i < count; ++i) bits |= others_[bytes[i]] >> i;
+    return bits;
+  }
+
+  // It takes the last byte again and again, which is quicker than a branch.
+  [[nodiscard]] u64 ruled_out_before(const u8* end, u64 count) const {
+    u64 bits = 0;
+    for (u64 step = 1; step <= sieve_depth; ++step) {
+      const u64 i = std::min(step, count);
+      bits |= others_[*(end - i)] << i;
+    }
+    return bits;
+  }
+
+  void look_right(u64 waiting) {
+    u64 answered = 0;
+    for (bool is_first = true; waiting != 0; is_first = false) {
+      for (const probe& next : std::span(probes_).first(std::exchange(waiting, 0))) {
+        const u64 from = next.place;
+        const u64 run = next.run;
+        const placed_sequence* here =
+            &store_[is_first ? u64{next.copy->source} : store_.locate_source(*next.copy, from)];
+        const u64 literals = here->literals_start();
+        const u64 has_arrived = from >= literals ? 1 : 0;
+        const u64 end = literals + (here[1].start - literals) * has_arrived;
+        const u64 count = std::min(next.count, end - from);
+        answers_[answered] = {store_.literals() + here->literal_at(from) * has_arrived, 0, run,
+                              count};
+        probes_[waiting] = {here, from - here->distance, run, count};
+        prefetch(answers_[answered].bytes);
+        prefetch(&store_[u64{here->source} + 1]);
+        answered += has_arrived;
+        waiting += 1 - has_arrived;
+      }
+    }
+    for (const answer& next : std::span(answers_).first(answered))
+      runs_[next.run].leaving &= ~ruled_out_after(next.bytes, next.count);
+  }
+
+  // Every copy ends at a literal, so each round brings a byte or more.
+  void look_left(u64 waiting) {
+    u64 answered = 0;
+    while (waiting != 0) {
+      for (const probe& next : std::span(probes_).first(std::exchange(waiting, 0))) {
+        const u64 end = next.copy->source_end();
+        const placed_sequence& here = store_[store_.last_source(*next.copy)];
+        const u64 wanted = std::min<u64>(next.count, next.copy->copy);
+        const u64 count = std::min(wanted, end - here.literals_start());
+        answers_[answered++] = {store_.literals() + here.literal_at(end), next.place, next.run,
+                                count};
+        probes_[waiting] = {&here, next.place + count, next.run, wanted - count};
+        waiting += static_cast<u64>(count != wanted) & static_cast<u64>(here.copy != 0);
+      }
+    }
+    for (const answer& next : std::span(answers_).first(answered))
+      runs_[next.run].entering &= ~(ruled_out_before(next.bytes, next.count) << next.known);
+  }
+
+  const sequence_store& store_;
+  /// For each byte, the places where the string has another.
+  std::array<u64, 256> others_{};
+  u64 crossings_;
+  std::array<literal_run, sieve_batch> runs_{};
+  std::array<u64, sieve_batch> open_{};
+  std::array<probe, sieve_batch> probes_{};
+  std::array<answer, sieve_batch * sieve_depth> answers_{};
+};
+
+}  // namespace
+
+std::vector<doubtful_borders> sift_borders(const sequence_store& store, const string_finder& wanted,
+                                           const search_limits& limits) {
+  std::vector<doubtful_borders> all(divide_up(store.size(), 64));
+  if (wanted.text().size() == 1) return all;
+  kin_order(store, limits.threads).visit([&] {
+    return [&, sieve = border_sieve(store, wanted)](u64 first, u64 count) mutable {
+      if (limits.is_late()) throw gives_up();
+      sieve.sift({&store[first], count}, &all[first / 64]);
+    };
+  });
+  return all;
+}
+
+}  // namespace lzend::detail

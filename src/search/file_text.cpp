@@ -1,0 +1,77 @@
+#include "search/file_text.hpp"
+
+#include "search/line_ends.hpp"
+
+namespace lzend::detail {
+
+void file_text::open(const selected_file& file) {
+  file_ = &file;
+  start_ = 0;
+  held_.clear();
+}
+
+void file_text::read(extent range, std::string& out) {
+  if (is_guided())
+    return guide_.read({origin() + range.offset, range.size}, file_->planned_end, out);
+  source_.copy(file_->file, range, [&](std::string_view part) { out += part; });
+}
+
+void file_text::start_at(u64 offset) {
+  held_.erase(0, offset < start_ ? std::string::npos : offset - start_);
+  start_ = offset;
+}
+
+void file_text::read_up_to(u64 offset) {
+  if (offset > end()) read({end(), offset - end()}, held_);
+}
+
+void file_text::end_last_line() {
+  if (!held_.empty() && held_.back() != '\n' && (held_.back() != 0 || !nul_too_)) held_ += '\n';
+}
+
+std::string_view file_text::peek(extent range) {
+  if (range.offset >= start_ && range.end() <= end())
+    return from(range.offset).substr(0, range.size);
+  aside_.clear();
+  read(range, aside_);
+  return aside_;
+}
+
+u64 file_text::next_hit(u64 from) {
+  return is_guided() ? guide_.next(origin() + from, origin() + size()) - origin() : from;
+}
+
+std::optional<u64> file_text::count_matches(u64 from) const {
+  return guide_.count_matches(origin() + from, origin() + size());
+}
+
+u64 file_text::count_newlines(u64 from, u64 until) {
+  if (from >= start_ && until <= end())
+    return detail::count_newlines(this->from(from).substr(0, until - from));
+  if (const std::optional<u64> known =
+          is_guided() ? guide_.count_newlines(origin() + from, origin() + until) : std::nullopt)
+    return *known;
+  u64 count = 0;
+  for (; from < until; from += widest_step)
+    count += detail::count_newlines(peek({from, std::min(until - from, widest_step)}));
+  return count;
+}
+
+u64 file_text::find_line_end(u64 from, u64 until) {
+  for (u64 step = first_step; from < until; from = end()) {
+    if (from < start_ || from >= end()) {
+      const u64 target =
+          is_guided() ? guide_.next_line_end(origin() + from, origin() + until, step) - origin()
+                      : from;
+      if (target == until) break;
+      start_at(from = target);
+      read_up_to(std::min(from + step, size()));
+      step = next_step(step);
+    }
+    const u64 found = first_line_end(this->from(from).substr(0, until - from), nul_too_);
+    if (found != std::string_view::npos) return from + found;
+  }
+  return until;
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,55 @@
+// A frame's hits by the positions of the archive's text, with the layouts taken into account.
+#pragma once
+
+#include "search/hit_index.hpp"
+
+namespace lzend::detail {
+
+/// A loaded frame in its archive.
+struct placed_frame {
+  [[nodiscard]] u64 inner_of(u64 position) const;
+  [[nodiscard]] u64 outer_of(u64 inner) const;
+  /// How many newlines the layouts add to [from, until). Nothing if a stretch is turned there,
+  /// which could move others.
+  [[nodiscard]] std::optional<u64> added_newlines(u64 from, u64 until) const;
+
+  std::shared_ptr<const loaded_frame> loaded;
+  extent text;
+  bool is_first = true;
+  bool is_last = true;
+};
+
+class frame_hits {
+ public:
+  // Null if a limit is passed. The frame must last.
+  static std::unique_ptr<frame_hits> of_strings(const placed_frame& frame,
+                                                std::span<const string_finder> strings,
+                                                search_limits limits);
+  static std::unique_ptr<frame_hits> of_lines(const placed_frame& frame,
+                                              const line_matcher& matcher, bool nul_ends_lines,
+                                              const search_limits& limits);
+
+  /// `ends_matter` if a line end in a layout could make or break a hit.
+  frame_hits(const placed_frame& frame, std::vector<std::unique_ptr<hit_index>> indexes,
+             bool ends_matter);
+
+  [[nodiscard]] u64 total() const;
+  /// The first position from `from` on that may belong to a hit, or else the frame's end.
+  u64 next(u64 from);
+  /// Whether the hits in [from, until) are just those of the inner text.
+  [[nodiscard]] bool is_sure_of(u64 from, u64 until) const;
+  /// Counts those of the first string, or the lines.
+  [[nodiscard]] u64 count_inner(u64 from, u64 until) const;
+
+ private:
+  [[nodiscard]] u64 next_unsure(u64 from) const;
+
+  const placed_frame& frame_;
+  std::vector<std::unique_ptr<hit_index>> indexes_;
+  /// Where the text differs from the inner text in a way that could make or break a hit.
+  std::vector<extent> unsure_;
+  u64 known_from_ = no_limit;  // There is no hit from here up to the next.
+  u64 known_next_ = 0;
+};
+
+}  // namespace lzend::detail

@@ -1,0 +1,104 @@
+#include <bitset>
+
+#include "expand/sequence_walk.hpp"
+#include "search/border_sieve.hpp"
+#include "search/fresh_hits.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// The part of a long string that has the most different pairs of bytes, and so is likely rare.
+string_finder key_of(const string_finder& wanted) {
+  constexpr u64 size = longest_sifted;
+  const std::string_view text = wanted.text();
+  std::string_view best;
+  u64 most_pairs = 0;
+  for (u64 end = 0; end < text.size();) {
+    end = std::min(end + size, text.size());
+    const std::string_view part = text.substr(end - std::min(end, size), size);
+    std::bitset<4096> pairs;
+    for (u64 i = 1; i < part.size(); ++i)
+      pairs.set(static_cast<u64>(part[i - 1]) % 64 * 64 + static_cast<u64>(part[i]) % 64);
+    if (pairs.count() < most_pairs) continue;
+    most_pairs = pairs.count();
+    best = part;
+  }
+  return string_finder(std::string(best), wanted.ignores_case());
+}
+
+class string_hunter {
+ public:
+  string_hunter(const sequence_store& store, const string_finder& wanted,
+                const std::vector<doubtful_borders>& borders)
+      : store_(store), wanted_(wanted), borders_(borders), reach_(wanted.text().size() - 1) {}
+
+  /// The last of the hits may end in the first copy of the next group.
+  void search(const frame_block& group, hit_budget& budget, fresh_hits::of_group& out) {
+    search_literals(group.first_sequence, group.entry.totals.sequences, budget, out.hits);
+    const auto middle = static_cast<std::ptrdiff_t>(out.hits.size());
+    search_borders(group.first_sequence, group.entry.totals.sequences, budget, out.hits);
+    std::inplace_merge(out.hits.begin(), out.hits.begin() + middle, out.hits.end());
+  }
+
+ private:
+  void search_literals(u64 index, u64 count, hit_budget& budget, std::vector<u64>& hits) {
+    constexpr u64 spent_at_once = 256;
+    const std::string_view literals = as_text(store_.literals(), store_[index + count].literal);
+    u64 found = 0;
+    for (u64 at = store_[index].literal;
+         (at = wanted_.find(literals, at)) != std::string_view::npos; ++at) {
+      while (store_[index + 1].literal <= at + reach_) ++index;
+      if (at < store_[index].literal) continue;
+      hits.push_back(store_[index].literals_start() + (at + reach_ - store_[index].literal));
+      if (++found == spent_at_once) budget.spend(std::exchange(found, 0));
+    }
+    budget.spend(found);
+  }
+
+  void search_borders(u64 first, u64 count, hit_budget& budget, std::vector<u64>& hits) {
+    for (u64 index = first; index < first + count; ++index) {
+      const u64 entered = borders_[index / 64].entered >> index % 64;
+      const u64 left = borders_[index / 64].left >> index % 64;
+      if ((entered | left) == 0) index |= 63;
+      if ((entered | left) % 2 == 0) continue;
+      const u64 old_size = hits.size();
+      const u64 start = store_[index].literals_start();
+      const placed_sequence& next = store_[index + 1];
+      if (entered % 2 != 0) search_across(start, next.start - start, hits);
+      if (left % 2 != 0) search_across(next.start, next.copy, hits);
+      budget.spend(hits.size() - old_size);
+    }
+  }
+
+  /// Finds the hits that cross a border, and end within `most` bytes of it.
+  void search_across(u64 border, u64 most, std::vector<u64>& hits) {
+    if (most == 0) return;
+    std::array<char, 2 * longest_sifted> bytes{};
+    const u64 from = border - std::min(border, reach_);
+    const std::string_view text(bytes.data(), border + std::min(most, reach_) - from);
+    spell_text(store_, from, {as_bytes(bytes.data()), text.size()}, stack_);
+    for (u64 at = 0; (at = wanted_.find(text, at)) != std::string_view::npos; ++at)
+      hits.push_back(from + at + reach_);
+  }
+
+  const sequence_store& store_;
+  const string_finder& wanted_;
+  const std::vector<doubtful_borders>& borders_;
+  u64 reach_;
+  std::vector<text_stretch> stack_;
+};
+
+}  // namespace
+
+std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const string_finder& wanted,
+                                     const search_limits& limits) try {
+  const string_finder key = key_of(wanted);
+  fresh_hits found =
+      search_groups<string_hunter>(frame, limits, key, sift_borders(frame.store, key, limits));
+  found.reach = key.text().size() - 1;
+  return found;
+} catch (const gives_up&) {
+  return std::nullopt;
+}
+
+}  // namespace lzend::detail
