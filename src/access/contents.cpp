@@ -3,6 +3,7 @@
 
 #include "access/block_cache.hpp"
 #include "access/member_listing.hpp"
+#include "access/selection.hpp"
 #include "contents/path_pattern.hpp"
 
 namespace lzend {
@@ -54,14 +55,14 @@ class contents::state {
   }
 
   // The last few listings stay, as far as they fit a small share of the budget.
-  std::shared_ptr<const tar_listing> inside(std::size_t number) {
+  std::shared_ptr<const tar_listing> inside(std::size_t number, bool drops_others = false) {
     const std::scoped_lock lock(listing_mutex_);
     if (plain_.empty()) plain_.resize(stretches.size());
     if (plain_.at(number)) return nullptr;
     if (auto known = listings_.find(number))
       return std::static_pointer_cast<const tar_listing>(known);
     const u64 room = detail::shares::listings(file().memory());
-    if (kept_memory_ > room) listings_.clear();
+    if (drops_others || kept_memory_ > room) listings_.clear();
     std::vector<entry> entries = detail::list_tar(file(), stretches[number].text);
     plain_[number] = entries.empty();
     if (entries.empty()) return nullptr;
@@ -74,7 +75,7 @@ class contents::state {
     for (const entry& next : entries) memory += detail::memory_of(next);
     auto listing =
         std::make_shared<const tar_listing>(tar_listing{std::move(entries), std::move(names)});
-    kept_memory_ = std::max(memory, std::min(kept_memory_ + memory, room));
+    kept_memory_ = std::max(memory, drops_others ? 0 : std::min(kept_memory_ + memory, room));
     listings_.set_size(room);
     listings_.get(number, memory, [&] { return listing; });
     const std::scoped_lock tree_lock(mutex_);
@@ -131,6 +132,14 @@ bool contents::is_cut(std::size_t number) const {
 
 std::shared_ptr<const tar_listing> contents::inside(std::size_t number) const {
   return detail::unmoved(state_).inside(number);
+}
+
+// One pass through everything has no use for the listings that it leaves behind.
+std::vector<std::string> contents::select(
+    const selection& wanted, const std::function<bool(const selected_file&)>& take) const {
+  return detail::select_files(*this, wanted, take, [&](std::size_t number) {
+    return detail::unmoved(state_).inside(number, wanted.patterns.empty());
+  });
 }
 
 entry contents::find(std::string_view name) const {

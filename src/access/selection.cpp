@@ -1,5 +1,5 @@
-// `contents::select`: from patterns to files, first among the members and then inside them.
-#include <lzend/contents.hpp>
+#include "access/selection.hpp"
+
 #include <lzend/text.hpp>
 
 #include <map>
@@ -11,8 +11,8 @@
 namespace lzend {
 namespace {
 
+using detail::file_callback;
 using detail::u64;
-using file_callback = std::function<bool(const selected_file&)>;
 
 /// Reading through a gap of this size costs less than starting anew behind it.
 constexpr u64 widest_gap = 256 * detail::kibibyte;
@@ -52,7 +52,7 @@ class selector {
   }
 
   /// False if `take` was.
-  bool visit(const file_callback& take) {
+  bool visit(const file_callback& take, const detail::listing_source& inside) {
     run_finder runs;
     const auto text_of = [&](std::size_t i) {
       const member found = all_[i];
@@ -67,7 +67,7 @@ class selector {
           (wanted_.inside == selection::depth::as_asked && patterns_.empty() && all_.is_nameless());
       std::shared_ptr<const tar_listing> listing;
       try {
-        if (whole_[number] ? opens : true) listing = all_.inside(number);
+        if (whole_[number] ? opens : true) listing = inside(number);
       } catch (const error& problem) {
         if (!wanted_.on_damage || problem.cause() != errc::damaged) throw;
         wanted_.on_damage(path, problem);
@@ -88,7 +88,7 @@ class selector {
       }
       // What lies inside has been passed on with it.
       if (deeper_.contains(number)) {
-        if ((listing = all_.inside(number))) choose_inside(number, *listing);
+        if ((listing = inside(number))) choose_inside(number, *listing);
       }
     }
     return true;
@@ -201,10 +201,11 @@ class selector {
 
 }  // namespace
 
-std::vector<std::string> contents::select(const selection& wanted,
-                                          const file_callback& take) const {
-  selector files(*this, wanted);
-  return files.visit(take) ? files.unmatched() : std::vector<std::string>{};
+std::vector<std::string> detail::select_files(const contents& all, const selection& wanted,
+                                              const file_callback& take,
+                                              const listing_source& inside) {
+  selector files(all, wanted);
+  return files.visit(take, inside) ? files.unmatched() : std::vector<std::string>{};
 }
 
 error no_match_error(std::string_view pattern) {

@@ -2,6 +2,7 @@
 #include <lzend/error.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <tuple>
 #include <utility>
@@ -29,9 +30,27 @@ std::pair<std::string_view, std::string_view> split_last(std::string_view path) 
   return {path.substr(0, start), path.substr(start)};
 }
 
+/// True of most names that are safe as they are.
+bool is_plainly_safe(std::string_view name) {
+  if (name.empty() || name.size() > longest_part) return false;
+  const auto is_odd = [](char before, char byte) {
+    return static_cast<unsigned char>((byte == 0) | ((before == '/') & ((byte | 1) == '/')));
+  };
+  static_assert(('.' | 1) == '/');
+  unsigned char odd = is_odd('/', name[0]);
+  for (std::size_t i = 1; i < name.size(); ++i) odd |= is_odd(name[i - 1], name[i]);
+  return odd == 0 && name.back() != '/';
+}
+
+/// The result may lie in `store`.
+std::string_view safe_form(std::string_view name, std::string& store) {
+  return is_plainly_safe(name) ? name : store = name_tree::safe_path(name);
+}
+
 }  // namespace
 
 std::string name_tree::safe_path(std::string_view name) {
+  if (is_plainly_safe(name)) return std::string(name);
   std::string path;
   path.reserve(name.size());
   while (!name.empty()) {
@@ -98,13 +117,15 @@ name_tree::name_tree(std::size_t count, const std::function<item(std::size_t)>& 
     throw memory_error("listing", 2 * count * sizeof(node), memory);
   }
   nodes_.reserve(count + count / 8 + 1);
+  slots_.assign(std::bit_ceil(2 * count + slots_.size()), none);
   places_.resize(count);  // Until a file is placed, this has its directory.
   std::vector<bool> changed(count);
+  std::string store;
   std::string last_directory;
   node_id last = root;
   for (std::uint32_t i = 0; i < count; ++i) {
     const item next = item_at(i);
-    const std::string path = safe_path(next.name);
+    const std::string_view path = safe_form(next.name, store);
     changed[i] = rule == repeats::numbered && (path != next.name || path.empty());
     const std::string_view directory = next.is_directory ? path : split_last(path).first;
     if (directory != last_directory) last = make_directories(last_directory = directory);
@@ -120,7 +141,7 @@ name_tree::name_tree(std::size_t count, const std::function<item(std::size_t)>& 
       if (changed[i] != second_round) continue;
       const item next = item_at(i);
       if (next.is_directory) continue;
-      const std::string path = safe_path(next.name);
+      const std::string_view path = safe_form(next.name, store);
       const std::string_view part = path.empty() ? "unnamed" : split_last(path).second;
       node_id id = find(places_[i], part);
       if (id != none && (rule == repeats::numbered || nodes_[id].is_directory)) {

@@ -123,6 +123,9 @@ std::optional<u64> sequence_store::link(u64 first, u64 count) {
   for (u64 i = 0; i < count; ++i) {
     batch[i].source = open[i].low;
     open[i] = search_for(batch[i].source_end() - (batch[i].copy != 0 ? 1 : 0), open[i].low);
+    const u64 near_end = std::min(open[i].low + 3, size_);
+    if (placed_[near_end].start > open[i].position)
+      open[i].count = std::min(open[i].count, near_end - open[i].low);
   }
   narrow(open);
   for (u64 i = 0; i < count; ++i) {

@@ -41,8 +41,9 @@ u64 file_text::next_hit(u64 from) {
   return is_guided() ? guide_.next(origin() + from, origin() + size()) - origin() : from;
 }
 
-std::optional<u64> file_text::count_matches(u64 from) const {
-  return guide_.count_matches(origin() + from, origin() + size());
+search_guide::line_count file_text::count_matches(u64 from) const {
+  const auto [matches, until] = guide_.count_matches(origin() + from, origin() + size());
+  return {matches, until - origin()};
 }
 
 u64 file_text::count_newlines(u64 from, u64 until) {

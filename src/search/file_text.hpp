@@ -39,8 +39,7 @@ class file_text {
   [[nodiscard]] bool is_guided() const { return file_->file.data.empty(); }
   /// The first offset from `from` on that may belong to a match, or the size.
   u64 next_hit(u64 from);
-  /// How many matching lines end from `from` on, if that is known.
-  [[nodiscard]] std::optional<u64> count_matches(u64 from) const;
+  [[nodiscard]] search_guide::line_count count_matches(u64 from) const;
   u64 count_newlines(u64 from, u64 until);
   /// The first line end in [from, until), or else `until`. What it holds may move on.
   u64 find_line_end(u64 from, u64 until);

@@ -40,7 +40,7 @@ std::optional<u64> placed_frame::added_newlines(u64 from, u64 until) const {
 std::unique_ptr<frame_hits> frame_hits::of_strings(const placed_frame& frame,
                                                    std::span<const string_finder> strings,
                                                    search_limits limits) {
-  limits.hits /= strings.size();
+  limits.memory /= strings.size();
   std::vector<std::unique_ptr<hit_index>> indexes;
   bool ends_matter = false;
   for (const string_finder& next : strings) {
@@ -108,10 +108,6 @@ u64 frame_hits::next(u64 from) {
     if (hit != no_limit) known_next_ = std::min(known_next_, frame_.outer_of(hit));
   }
   return known_next_;
-}
-
-bool frame_hits::is_sure_of(u64 from, u64 until) const {
-  return from >= frame_.text.offset && next_unsure(from) >= until;
 }
 
 u64 frame_hits::count_inner(u64 from, u64 until) const {

@@ -36,14 +36,12 @@ class frame_hits {
   [[nodiscard]] u64 total() const;
   /// The first position from `from` on that may belong to a hit, or else the frame's end.
   u64 next(u64 from);
-  /// Whether the hits in [from, until) are just those of the inner text.
-  [[nodiscard]] bool is_sure_of(u64 from, u64 until) const;
+  /// From `from` up to there, the hits are just those of the inner text.
+  [[nodiscard]] u64 next_unsure(u64 from) const;
   /// Counts those of the first string, or the lines.
   [[nodiscard]] u64 count_inner(u64 from, u64 until) const;
 
  private:
-  [[nodiscard]] u64 next_unsure(u64 from) const;
-
   const placed_frame& frame_;
   std::vector<std::unique_ptr<hit_index>> indexes_;
   /// Where the text differs from the inner text in a way that could make or break a hit.

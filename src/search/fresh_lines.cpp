@@ -127,7 +127,7 @@ class line_hunter {
     return end + 1;
   }
 
-  void match_lines(hit_budget& budget, std::vector<u64>& hits) {
+  void match_lines(hit_budget& budget, hit_list& hits) {
     const u64 old_size = hits.size();
     if (nul_too_) nuls_to_newlines(text_.bytes());
     const std::string_view lines = text_.view().substr(0, text_.view().rfind('\n') + 1);
@@ -136,7 +136,7 @@ class line_hunter {
       const u64 found = matcher_->find(lines.substr(at));
       if (found == std::string_view::npos) break;
       at = lines.find('\n', at + found);
-      hits.push_back(text_.position_of(at, piece));
+      hits.add(text_.position_of(at, piece));
     }
     text_.keep_last(text_.size() - lines.size());
     if (text_.size() > longest_) throw gives_up();

@@ -1,5 +1,7 @@
 #include "search/hit_index.hpp"
 
+#include <limits>
+
 namespace lzend::detail {
 namespace {
 
@@ -37,6 +39,20 @@ void hit_index::add(u64 start, u64 size, u64 distance, u64 before_source, u64 hi
   total_ += hits;
 }
 
+void hit_index::add_fresh(u64 position) {
+  const bool joins = size_ != 0 && runs_[size_ - 1].distance == 0 &&
+                     position - runs_[size_ - 1].start <= std::numeric_limits<u16>::max();
+  if (!joins) add(position, 0, 0, fresh_, 0);
+  run& last = runs_[size_ - 1];
+  last.size = position + 1 - last.start;
+  offsets_[fresh_++] = static_cast<u16>(position - last.start);
+  ++total_;
+}
+
+u64 hit_index::hits_of(const run& some) const {
+  return (&some + 1 == runs_.data() + size_ ? total_ : (&some + 1)->before) - some.before;
+}
+
 u64 hit_index::count_before(u64 position) const {
   for (u64 sum = 0;;) {
     const u64 stride = position >> stride_bits_;
@@ -47,8 +63,13 @@ u64 hit_index::count_before(u64 position) const {
         std::partition_point(first, end, [&](const run& next) { return next.start < position; });
     if (after == runs_.data()) return sum;
     const run& last = after[-1];
-    if (position >= u64{last.start} + last.size)
-      return sum + (after == runs_.data() + size_ ? total_ : after->before);
+    if (position >= u64{last.start} + last.size) return sum + last.before + hits_of(last);
+    if (last.distance == 0) {
+      const std::span offsets(&offsets_[last.before_source], hits_of(last));
+      return sum + last.before +
+             static_cast<u64>(std::ranges::lower_bound(offsets, position - last.start) -
+                              offsets.begin());
+    }
     sum += u64{last.before} - u64{last.before_source};
     position -= last.distance;
   }
@@ -62,8 +83,8 @@ u64 hit_index::next(u64 position) const {
     end = std::partition_point(runs_.data(), end,
                                [&](const run& next) { return next.before <= number; }) -
           1;
-    if (end->distance == 0) return end->start + shift;
     number = number - end->before + end->before_source;
+    if (end->distance == 0) return end->start + offsets_[number] + shift;
     shift += end->distance;
   }
 }
@@ -74,25 +95,29 @@ std::unique_ptr<hit_index> hit_index::make(const loaded_frame& frame,
   if (!fresh) return nullptr;
   auto index = std::make_unique<hit_index>();
   if (fresh->count == 0) return index;
-  const u64 strides = std::min(256 * fresh->count, frame.store.size() + fresh->count);
+  const u64 strides = std::min(256 * fresh->count, frame.store.size() / 2 + 1);
   index->stride_bits_ = floor_log2(frame.store.text_size() / strides + 1) + 1;
 
+  index->first_run_.reserve((frame.store.text_size() >> index->stride_bits_) + 1);
+  index->offsets_.grow(fresh->count);
   hit_map map(frame.store);
   for (u64 number = 0; number < fresh->groups.size(); ++number) {
     const frame_block& group = frame.map.groups[number];
-    const fresh_hits::of_group found = std::move(fresh->groups[number]);
-    for (const u64 hit : found.hits) map.mark(hit, hit + 1);
-    auto hit = found.hits.begin();
-    const auto add_fresh_before = [&](u64 position) {
-      for (; hit != found.hits.end() && *hit < position; ++hit) index->add(*hit, 1, 0, 0, 1);
+    fresh_hits::of_group found = std::move(fresh->groups[number]);
+    const auto add_fresh_before = [&](u64 end) {
+      found.hits.pass_before(end, [&](u64 hit) {
+        index->add_fresh(hit);
+        map.mark(hit, hit + 1);
+      });
     };
     for (u64 i = 0; i < group.entry.totals.sequences; ++i) {
       const placed_sequence& here = frame.store[group.first_sequence + i];
       const u64 start =
           u64{here.start} + (found.searched.empty() ? fresh->reach : found.searched[i]);
       const u64 end = here.literals_start();
-      if (start >= end || !map.may_have_hits(start - here.distance, here.source_end())) continue;
+      if (start >= end) continue;
       add_fresh_before(start);
+      if (!map.may_have_hits(start - here.distance, here.source_end())) continue;
       const u64 before_source = index->count_before(start - here.distance);
       const u64 hits = index->count_before(here.source_end()) - before_source;
       if (hits == 0) continue;
@@ -100,7 +125,8 @@ std::unique_ptr<hit_index> hit_index::make(const loaded_frame& frame,
       map.mark(start, end);
     }
     add_fresh_before(no_limit);
-    if (index->size_ > limits.hits || limits.is_late()) return nullptr;
+    if (sizeof(run) * index->size_ + sizeof(u16) * fresh->count > limits.memory || limits.is_late())
+      return nullptr;
   }
   return index;
 }

@@ -13,7 +13,6 @@ class hit_index {
   /// Null if a limit is passed.
   static std::unique_ptr<hit_index> make(const loaded_frame& frame, std::optional<fresh_hits> fresh,
                                          const search_limits& limits);
-  static constexpr u64 memory_a_hit = 32;
 
   [[nodiscard]] u64 total() const { return total_; }
   /// How many hits come before a position.
@@ -22,7 +21,8 @@ class hit_index {
   [[nodiscard]] u64 next(u64 position) const;
 
  private:
-  /// A fresh hit, which has the size 1 and the distance 0, or a part of a copy.
+  /// A part of a copy, or with the distance 0 some fresh hits. Then `before_source` tells where
+  /// their offsets from its start are listed.
   struct [[gnu::packed]] alignas(u64) run {
     u64 start : 40;
     u64 size : 24;
@@ -31,11 +31,15 @@ class hit_index {
     u64 before_source : 44;
   };
 
+  [[nodiscard]] u64 hits_of(const run& some) const;
+  void add_fresh(u64 position);
   void add(u64 start, u64 size, u64 distance, u64 before_source, u64 hits);
 
   memory_account account_{no_budget};
   page_array<run> runs_{account_};
   u64 size_ = 0;
+  page_array<u16> offsets_{account_};
+  u64 fresh_ = 0;
   /// For each stride of the text so far, the first run that starts in it or later.
   std::vector<u32> first_run_;
   u64 stride_bits_ = 0;

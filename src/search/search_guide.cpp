@@ -10,13 +10,6 @@ constexpr u64 hit_cost = 1000;
 /// With a hit in every so many bytes, there is nothing to skip.
 constexpr u64 dense_hits = 256;
 
-/// True when the patience runs out, which happens once.
-bool runs_out(u64& patience, u64 bytes) {
-  if (patience == no_limit) return false;
-  patience = bytes < patience ? patience - bytes : no_limit;
-  return patience == no_limit;
-}
-
 }  // namespace
 
 bool search_guide::go_to(u64 position) {
@@ -28,11 +21,11 @@ bool search_guide::go_to(u64 position) {
   lines_.reset();
   frame_ = {nullptr, next.text, number_ == 0, number_ + 1 == source_.frames().size()};
   by_lines_ = false;
-  patience_ = patience_for_ends_ = patience_for_counts_ = no_limit;
+  counted_ = 0;
+  patience_ = patience_for_ends_ = no_limit;
   if (next.reader == source_.packed()) {
     const u64 cost = loaded_frame::cost_of(source_.packed()->map_of(next.number));
     patience_ = patience_for_ends_ = cost / (goal_.is_wide ? 256 : 16);
-    patience_for_counts_ = cost / 4;
   }
   return true;
 }
@@ -48,12 +41,12 @@ search_limits search_guide::limits() const {
   const u64 loaded = loaded_frame::memory_for(map);
   const u64 spare = (budget - std::min(budget, loaded + 4 * map.totals.sequences)) / 2;
   const u64 memory =
-      std::min({shares::search_hits(budget), spare, std::max(loaded / 8, 64 * mebibyte)});
+      std::min({shares::search_hits(budget), spare, std::max(loaded / 16, 48 * mebibyte)});
   // A stream takes a nanosecond for each byte at best, and matching the literals may take far more.
   const auto time =
       std::chrono::seconds(1) + std::chrono::nanoseconds(frame_.text.size + 200 * map.literals);
   const u64 threads = threads_or_cores(source_.threads());
-  return {memory / hit_index::memory_a_hit, std::min(memory / 8 / threads, 8 * mebibyte), threads,
+  return {memory, std::min(memory / 6 / threads, 8 * mebibyte), threads,
           std::chrono::steady_clock::now() + time};
 }
 
@@ -73,7 +66,7 @@ void search_guide::find_hits() {
   const bool has_lines = goal_.matcher != nullptr && totals.added <= totals.text / 256;
   if (has_strings) {
     search_limits most = limits();
-    if (has_lines) most.hits = std::min(most.hits, few_hits() * goal_.strings.size());
+    if (has_lines) most.fresh = few_hits();
     hits_ = frame_hits::of_strings(frame_, goal_.strings, most);
   }
   if (has_lines && (!hits_ || hits_->total() > few_hits())) {
@@ -91,7 +84,8 @@ void search_guide::find_line_ends() {
   std::vector ends = {string_finder("\n")};
   if (goal_.nul_ends_lines) ends.emplace_back(std::string(1, '\0'));
   search_limits most = limits();
-  most.hits = std::min(most.hits / 4, std::max(few_hits(), bit(16)));
+  most.memory /= 4;
+  most.fresh = std::max(few_hits(), bit(16));
   ends_ = frame_hits::of_strings(frame_, ends, most);
   if (!hits_ && !ends_) frame_.loaded.reset();
 }
@@ -106,20 +100,32 @@ u64 search_guide::next(u64 from, u64 until) {
 u64 search_guide::next_line_end(u64 from, u64 until, u64 step) {
   if (from >= until) return until;
   if (!go_to(from)) return from;
-  if (runs_out(patience_for_ends_, std::min(step, until - from))) find_line_ends();
+  if (patience_for_ends_ != no_limit)
+    patience_for_ends_ -= std::min({patience_for_ends_, step, until - from});
+  if (patience_for_ends_ == 0) find_line_ends();
   return ends_ ? std::min(ends_->next(from), until) : from;
 }
 
-std::optional<u64> search_guide::count_matches(u64 from, u64 until) const {
-  if (!by_lines_ || !hits_->is_sure_of(from, until)) return std::nullopt;
-  return hits_->count_inner(from, until);
+search_guide::line_count search_guide::count_matches(u64 from, u64 until) const {
+  const u64 sure = from < frame_.text.offset ? from : std::min(hits_->next_unsure(from), until);
+  return {sure == from ? 0 : hits_->count_inner(from, sure), sure};
 }
 
-// Spelling the gaps is cheaper as long as they are short, as in a tar of small files.
+// Spelling the gaps is cheaper as long as they are short, as in a tar of small files. The rest of
+// the frame is taken to need as much of it, for its size, as the start.
+bool search_guide::pays_to_count(u64 until) const {
+  const packed_frame& map = frame_.loaded->map;
+  const u64 cost = map.literals / 4 + 250 * map.totals.sequences;
+  return counted_ > cost / 16 &&
+         counted_ * (frame_.text.size / (until - frame_.text.offset)) > cost;
+}
+
 std::optional<u64> search_guide::count_newlines(u64 from, u64 until) {
   constexpr u64 short_gap = 2 * kibibyte;
   if (!covers(from, until) || until - from <= short_gap) return std::nullopt;
-  if (runs_out(patience_for_counts_, until - from)) {
+  if (counted_ != no_limit) counted_ += until - from;
+  if (counted_ != no_limit && pays_to_count(until)) {
+    counted_ = no_limit;
     if (patience_for_ends_ != no_limit) find_line_ends();
     const sequence_store& store = frame_.loaded->store;
     if (!ends_ && line_counter::memory_for(store) <= shares::search_hits(source_.memory()))

@@ -40,8 +40,13 @@ class search_guide {
   /// to look through `step` bytes from there.
   u64 next_line_end(u64 from, u64 until, u64 step);
 
-  /// How many matching lines end in [from, until), if it knows. A line starts at `from`.
-  [[nodiscard]] std::optional<u64> count_matches(u64 from, u64 until) const;
+  struct line_count {
+    u64 matches;
+    u64 until;
+  };
+  /// How many matching lines end from `from` on, where one starts. It counts as far towards `until`
+  /// as it is sure, after a `next(from)` that has judged lines.
+  [[nodiscard]] line_count count_matches(u64 from, u64 until) const;
   /// How many newlines [from, until) has, if it knows a quicker way than reading it.
   std::optional<u64> count_newlines(u64 from, u64 until);
 
@@ -56,6 +61,7 @@ class search_guide {
   void find_line_ends();
   [[nodiscard]] search_limits limits() const;
   [[nodiscard]] u64 few_hits() const;
+  [[nodiscard]] bool pays_to_count(u64 until) const;
   [[nodiscard]] bool covers(u64 from, u64 until) const {
     return frame_.loaded && from >= frame_.text.offset && until <= frame_.text.end();
   }
@@ -73,8 +79,8 @@ class search_guide {
   /// The same for its line ends, which are listed only if they are few.
   u64 patience_for_ends_ = 0;
   std::unique_ptr<frame_hits> ends_;
-  /// And for counting its newlines.
-  u64 patience_for_counts_ = 0;
+  /// How much has been spelled only to count its newlines. `no_limit` once a better way is tried.
+  u64 counted_ = 0;
   std::unique_ptr<line_counter> lines_;
   frame_window window_;
 };

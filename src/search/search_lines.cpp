@@ -104,12 +104,12 @@ class file_searcher {
     const u64 target = text_.next_hit(scanned_);
     if (!text_.is_guided() || !guide_.judges_lines()) return target;
     if (scanned_ == 0) return 0;
-    const auto known =
-        only_counts(options_) && target < size() ? text_.count_matches(scanned_) : std::nullopt;
-    if (!known) return std::min(target, size() - 1);
-    result_.count = std::min(result_.count + *known, options_.most);
+    if (!only_counts(options_) || target == size()) return std::min(target, size() - 1);
+    const auto [matches, until] = text_.count_matches(scanned_);
+    if (matches == 0) return target;
+    result_.count = std::min(result_.count + matches, options_.most);
     if (is_full()) return size();
-    go_to(*line_start_before(size(), 0, no_limit));
+    go_to(*line_start_before(until, 0, no_limit));
     return scanned_;
   }
 
