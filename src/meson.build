@@ -183,11 +183,13 @@ command_sources = files(
 grep_sources = files(
   'grep/gnu_regex.cpp',
   'grep/help.cpp',
+  'grep/list_matcher.cpp',
   'grep/main.cpp',
   'grep/options.cpp',
   'grep/perl_matcher.cpp',
   'grep/posix_matcher.cpp',
   'grep/printer.cpp',
+  'grep/string_set.cpp',
   'grep/translation.cpp',
 )
 

@@ -2,10 +2,12 @@
 
 #include <lzend/text.hpp>
 
+#include <array>
 #include <climits>
 #include <cstdlib>
 #include <cwchar>
 #include <cwctype>
+#include <map>
 #include <mutex>
 
 #include "tool/failure.hpp"
@@ -22,6 +24,21 @@ std::string as_basic_pattern(std::string_view text) {
   return pattern;
 }
 
+bool is_within_character(std::string_view text, std::size_t offset) {
+  for (std::size_t back = 1; back <= std::min(offset, MB_CUR_MAX - 1); ++back) {
+    if (character_size(text.substr(offset - back)) > back) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::size_t character_size(std::string_view text, wchar_t* character) {
+  std::mbstate_t state{};
+  const std::size_t size = std::mbrtowc(character, text.data(), text.size(), &state);
+  return size > text.size() ? 0 : std::max<std::size_t>(size, 1);
+}
+
 bool starts_with_word(std::string_view text) {
   wchar_t character = 0;
   return character_size(text, &character) != 0 &&
@@ -36,19 +53,28 @@ bool ends_with_word(std::string_view text) {
   return false;
 }
 
-bool is_within_character(std::string_view text, std::size_t offset) {
-  for (std::size_t back = 1; back <= std::min(offset, MB_CUR_MAX - 1); ++back) {
-    if (character_size(text.substr(offset - back)) > back) return true;
-  }
-  return false;
-}
-
-}  // namespace
-
-std::size_t character_size(std::string_view text, wchar_t* character) {
-  std::mbstate_t state{};
-  const std::size_t size = std::mbrtowc(character, text.data(), text.size(), &state);
-  return size > text.size() ? 0 : std::max<std::size_t>(size, 1);
+std::vector<std::string> cases_of(std::string_view character) {
+  static const std::multimap<wint_t, wint_t> by_capital = [] {
+    constexpr wint_t last_with_case = 0x1FFFF;
+    std::multimap<wint_t, wint_t> all;
+    for (wint_t code = 1; code <= last_with_case; ++code) {
+      if (std::towupper(code) != code) all.emplace(std::towupper(code), code);
+    }
+    return all;
+  }();
+  std::vector<std::string> cases;
+  const auto add = [&](wint_t code) {
+    std::array<char, MB_LEN_MAX> bytes{};
+    std::mbstate_t state{};
+    const std::size_t size = std::wcrtomb(bytes.data(), static_cast<wchar_t>(code), &state);
+    if (size <= bytes.size()) cases.emplace_back(bytes.data(), size);
+  };
+  wchar_t code = 0;
+  character_size(character, &code);
+  const wint_t capital = std::towupper(static_cast<wint_t>(code));
+  add(capital);
+  for (auto [at, end] = by_capital.equal_range(capital); at != end; ++at) add(at->second);
+  return cases;
 }
 
 gnu_regex::compiled::compiled(const std::string& pattern, reg_syntax_t rules) {

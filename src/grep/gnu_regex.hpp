@@ -2,6 +2,7 @@
 
 #include <regex.h>
 
+#include <cstring>
 #include <deque>
 
 #include "grep/options.hpp"
@@ -41,10 +42,21 @@ class gnu_regex {
 };
 
 inline bool is_ascii(std::string_view text) {
-  unsigned char all = 0;
+  std::uint64_t all = 0;
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    all |= word;
+  }
   for (const char byte : text) all |= static_cast<unsigned char>(byte);
-  return all < 0x80;
+  return (all & 0x8080808080808080) == 0;
 }
+
+// Whether a letter, a digit or an underscore stands there, in the locale.
+bool starts_with_word(std::string_view text);
+bool ends_with_word(std::string_view text);
+
+/// The characters that have the same capital as this one, in the locale.
+std::vector<std::string> cases_of(std::string_view character);
 
 /// The bytes of the character at the start of `text` in the locale, or 0 if it is none.
 std::size_t character_size(std::string_view text, wchar_t* character = nullptr);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "grep/gnu_regex.hpp"
+#include "grep/translation.hpp"
 
 namespace lzend::grep {
 
@@ -28,5 +29,7 @@ class matcher : public line_matcher {
 // These throw `failure` for a pattern that is wrong.
 std::unique_ptr<matcher> make_posix_matcher(const pattern_options& options);
 std::unique_ptr<matcher> make_perl_matcher(const pattern_options& options);
+/// For patterns that `form` shows to be plain strings.
+std::unique_ptr<matcher> make_list_matcher(const pattern_options& options, translation form);
 
 }  // namespace lzend::grep

@@ -13,6 +13,8 @@ namespace lzend::grep {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
+constexpr std::size_t most_trust = 4;
+constexpr std::size_t close_by = 100;
 
 class posix_matcher final : public matcher {
  public:
@@ -31,6 +33,8 @@ class posix_matcher final : public matcher {
                 : options_.words ? "(?:^|" + gap + ")(?:" + form_.expression + ")(?:" + gap + "|$)"
                                  : form_.expression,
                 false);
+    // What matches the empty line and needs neither of its ends, matches everywhere.
+    matches_all_ = lines_ && !is_framed && !form_.has_anchors && has_match("");
   }
 
   [[nodiscard]] std::unique_ptr<line_matcher> clone() const override {
@@ -53,9 +57,7 @@ class posix_matcher final : public matcher {
           before == nullptr ? from : static_cast<std::size_t>(before - lines.data()) + 1;
       from = lines.find('\n', found) + 1;
       const std::string_view line = lines.substr(start, from - 1 - start);
-      if (finder_ && lines_ &&
-          !lines_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, nullptr, 0))
-        continue;
+      if (finder_ && lines_ && !has_match(line)) continue;
       if ((lines_ && is_exact_for(line)) || judge().match_in(line, 0)) return start;
     }
     return npos;
@@ -87,18 +89,35 @@ class posix_matcher final : public matcher {
     how.set_log_errors(false);
     how.set_longest_match(longest);
     how.set_max_mem(static_cast<std::int64_t>(options_.memory));
-    auto compiled = std::make_unique<RE2>("(?m)" + expression, how);
+    // RE2 before 2024 looks for the wrong bytes first if alternatives start alike beyond ASCII, as
+    // in "é|è". After an empty group it looks for none.
+    auto compiled = std::make_unique<RE2>("(?m)()" + ("(?:" + expression + ')'), how);
     return compiled->ok() ? std::move(compiled) : nullptr;
   }
 
   std::size_t candidate_in(std::string_view lines, std::size_t from) {
     if (finder_) return finder_->find(lines, from);
-    if (!lines_) return from;
+    if (!lines_ || matches_all_) return from;
+    // Where most lines match, it pays to ask about one at a time, and not where the match is.
+    for (; trust_ != 0 && from < lines.size(); --trust_) {
+      const std::size_t end = lines.find('\n', from);
+      if (has_match(lines.substr(from, end - from))) {
+        trust_ = most_trust;
+        return from;
+      }
+      from = end + 1;
+    }
     re2::StringPiece found;
-    return lines_->Match({lines.data(), lines.size() - 1}, from, lines.size() - 1, RE2::UNANCHORED,
-                         &found, 1)
-               ? static_cast<std::size_t>(found.data() - lines.data())
-               : npos;
+    if (from == lines.size() || !lines_->Match({lines.data(), lines.size() - 1}, from,
+                                               lines.size() - 1, RE2::UNANCHORED, &found, 1))
+      return npos;
+    const auto at = static_cast<std::size_t>(found.data() - lines.data());
+    if (at - from < close_by) trust_ = most_trust;
+    return at;
+  }
+
+  [[nodiscard]] bool has_match(std::string_view line) const {
+    return lines_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, nullptr, 0);
   }
 
   [[nodiscard]] bool is_exact_for(std::string_view line) const {
@@ -111,6 +130,9 @@ class posix_matcher final : public matcher {
   translation form_;
   std::optional<string_finder> finder_;
   bool is_plain_ = false;
+  bool matches_all_ = false;
+  /// How many more lines in a row may fail, while they are tried one at a time.
+  std::size_t trust_ = 0;
   std::unique_ptr<RE2> lines_;
   std::unique_ptr<RE2> spans_;
   bool uses_spans_ = false;
@@ -126,7 +148,11 @@ std::unique_ptr<matcher> make_posix_matcher(const pattern_options& options) {
                   [](const std::string& next) { return next.find_first_of("\\[(){*+?") == npos; });
     const gnu_regex valid(doubtful);
   }
-  return std::make_unique<posix_matcher>(options, translate(options));
+  translation form = translate(options);
+  constexpr std::size_t few_strings = 16;
+  if (form.is_literal && form.required.size() > few_strings)
+    return make_list_matcher(options, std::move(form));
+  return std::make_unique<posix_matcher>(options, std::move(form));
 }
 
 }  // namespace lzend::grep

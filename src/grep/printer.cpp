@@ -4,6 +4,8 @@
 
 #include <lzend/text.hpp>
 
+#include <array>
+#include <charconv>
 #include <climits>
 #include <utility>
 
@@ -56,10 +58,8 @@ std::string printer::whole_name(const std::string& path) const {
   return settings_.archives.size() > 1 ? archive_ + '/' + path : path;
 }
 
-void printer::put_coloured(std::string_view colour, std::string_view text) {
-  if (settings_.colour) out_.append("\33[").append(colour).append("m\33[K");
-  out_ += text;
-  if (settings_.colour) out_ += "\33[m\33[K";
+void printer::put_escapes(std::string_view colour, std::string_view text) {
+  out_.append("\33[").append(colour).append("m\33[K").append(text).append("\33[m\33[K");
 }
 
 void printer::put_name(const std::string& path, std::string_view after) {
@@ -78,12 +78,14 @@ void printer::put_name(const std::string& path, std::string_view after) {
 void printer::put_head(const std::string& path, const found_line& line) {
   const std::string_view separator = line.selected ? ":" : "-";
   if (settings_.names) put_name(path, separator);
-  for (const auto& [wanted, number] :
-       {std::pair(settings_.search.numbers, line.number), {settings_.offsets, line.offset}}) {
-    if (!wanted) continue;
-    put_coloured(number_colour, std::to_string(number));
+  const auto put_number = [&](std::uint64_t number) {
+    std::array<char, 20> digits{};
+    put_coloured(number_colour,
+                 {digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr});
     put_coloured(separator_colour, separator);
-  }
+  };
+  if (settings_.search.numbers) put_number(line.number);
+  if (settings_.offsets) put_number(line.offset);
 }
 
 bool printer::checks_encoding() const {

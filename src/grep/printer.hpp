@@ -33,7 +33,11 @@ class printer final : public line_sink {
   void begin_json(const std::string& path, const char* type);
   void put_head(const std::string& path, const found_line& line);
   void put_name(const std::string& path, std::string_view after);
-  void put_coloured(std::string_view colour, std::string_view text);
+  void put_coloured(std::string_view colour, std::string_view text) {
+    if (settings_.colour) return put_escapes(colour, text);
+    text.size() == 1 ? out_ += text[0] : out_ += text;
+  }
+  void put_escapes(std::string_view colour, std::string_view text);
   /// Calls `take` for each match in a line that is not empty.
   void visit_matches(const found_line& line, const std::function<void(extent)>& take);
   [[nodiscard]] bool checks_encoding() const;

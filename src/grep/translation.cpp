@@ -28,6 +28,12 @@ std::string escaped(char byte) {
   return {'\\', 'x', digits[code >> 4], digits[code & 15]};
 }
 
+std::string escaped(std::string_view bytes) {
+  std::string all;
+  for (const char byte : bytes) all += escaped(byte);
+  return all;
+}
+
 std::string grouped(const std::string& expression) { return "(?:" + expression + ')'; }
 
 /// Long strings are rarer, and each further one costs a pass.
@@ -117,6 +123,7 @@ class translator {
     for (bool at_start = true, first = true; !at_branch_end(depth); first = false) {
       term next = atom(depth, first, at_start);
       at_start = next.is_anchor;
+      out_.has_anchors = out_.has_anchors || next.is_anchor;
       if (!next.is_anchor) add_repeats(next);
       whole.expression += next.expression;
       whole.longest = std::min(whole.longest + next.longest, unbounded);
@@ -183,16 +190,17 @@ class translator {
     const std::string bytes(rest_.substr(0, size));
     rest_.remove_prefix(size);
     if (options_.ignore_case && options_.utf8 && !is_narrow) {
-      // Its other case may be any character, even of ASCII.
-      out_.exact_in_ascii = false;
-      return {std::string("(?:[IKSiks]|") + wide_character + ')', widest_character};
+      const strings cases = cases_of(bytes);
+      if (cases.size() > 1) {
+        std::string expression;
+        for (const std::string& next : cases) expression += '|' + escaped(next);
+        return {grouped(expression.substr(1)), widest_character, cases};
+      }
     }
     if (options_.ignore_case && is_narrow && std::isalpha(bytes[0]) != 0) {
       return {{'[', bytes[0], static_cast<char>(bytes[0] ^ 0x20), ']'}, width(), {}, bytes};
     }
-    std::string expression;
-    for (const char byte : bytes) expression += escaped(byte);
-    return {expression, size, {}, bytes};
+    return {escaped(bytes), size, {}, bytes};
   }
 
   term bracket(std::string_view from) {
@@ -221,7 +229,12 @@ class translator {
       const auto byte = static_cast<char>(code);
       if (byte != '\n' && judge.matches(byte)) expression += escaped(byte);
     }
-    expression = expression.empty() ? no_byte : '[' + expression + ']';
+    // RE2 before 2024 loses a case when it joins alternatives such as "a|[aA]". It joins no groups
+    // that capture.
+    const bool may_be_pair = !options_.ignore_case && expression.size() == escaped("aA").size();
+    expression = expression.empty() ? no_byte
+                 : may_be_pair      ? "([" + expression + "])"
+                                    : '[' + expression + ']';
     const auto is_wide = [](char byte) { return static_cast<unsigned char>(byte) >= 0x80; };
     if (options_.utf8 &&
         (pattern[0] != '[' || pattern[1] == '^' || pattern.find('[', 1) != std::string::npos ||

@@ -103,16 +103,22 @@ struct hit_budget {
   std::atomic<u64> spent = 0;
 };
 
-/// Each thread has a `Hunter`, which searches one group after another.
+/// Each thread has a `Hunter`, which searches one group after another. They come from all over the
+/// frame, so that the first few show if there are far too many hits.
 template <class Hunter, class... Arguments>
 fresh_hits search_groups(const loaded_frame& frame, const search_limits& limits,
                          const Arguments&... arguments) {
   fresh_hits found;
   found.groups.resize(frame.map.groups.size());
   hit_budget budget{limits};
+  constexpr u64 prime = 2'654'435'761;
+  const u64 count = found.groups.size();
   share_out<std::optional<Hunter>>(
-      found.groups.size(), limits.threads, [&](std::optional<Hunter>& hunter, u64 number) {
+      count, limits.threads, [&](std::optional<Hunter>& hunter, u64 i) {
+        if (i >= 16 + limits.threads && budget.spent / i * count / 3 * 2 > budget.most)
+          throw gives_up();
         if (!hunter) hunter.emplace(frame.store, arguments...);
+        const u64 number = i * prime % count;
         hunter->search(frame.map.groups[number], budget, found.groups[number]);
         found.groups[number].hits.shrink();
       });

@@ -130,7 +130,7 @@ class line_hunter {
   void match_lines(hit_budget& budget, hit_list& hits) {
     const u64 old_size = hits.size();
     if (nul_too_) nuls_to_newlines(text_.bytes());
-    const std::string_view lines = text_.view().substr(0, text_.view().rfind('\n') + 1);
+    const std::string_view lines = text_.view().substr(0, last_of(text_.view(), '\n') + 1);
     u64 piece = 0;
     for (u64 at = 0; at < lines.size(); ++at) {
       const u64 found = matcher_->find(lines.substr(at));

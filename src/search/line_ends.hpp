@@ -25,11 +25,15 @@ inline u64 first_line_end(std::string_view text, bool nul_too) {
   return nul_too ? std::min(newline, text.substr(0, newline).find('\0')) : newline;
 }
 
+inline u64 last_of(std::string_view text, char byte) {
+  const auto* found =
+      text.empty() ? nullptr : static_cast<const char*>(memrchr(text.data(), byte, text.size()));
+  return found == nullptr ? std::string_view::npos : static_cast<u64>(found - text.data());
+}
+
 inline u64 last_line_end(std::string_view text, bool nul_too) {
-  u64 at = text.size();
-  while (at-- != 0 && text[at] != '\n' && (text[at] != 0 || !nul_too)) {
-  }
-  return at;
+  const u64 start = last_of(text, '\n') + 1;
+  return start + (nul_too ? last_of(text.substr(start), '\0') + 1 : 0) - 1;
 }
 
 inline void nuls_to_newlines(std::span<char> text) {

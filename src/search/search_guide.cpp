@@ -70,8 +70,10 @@ void search_guide::find_hits() {
     hits_ = frame_hits::of_strings(frame_, goal_.strings, most);
   }
   if (has_lines && (!hits_ || hits_->total() > few_hits())) {
-    if (auto lines = frame_hits::of_lines(frame_, *goal_.matcher, goal_.nul_ends_lines, limits())) {
-      by_lines_ = goal_.only_counts || lines->total() <= totals.text / dense_hits;
+    search_limits most = limits();
+    if (!goal_.only_counts) most.fresh = totals.text / dense_hits;
+    if (auto lines = frame_hits::of_lines(frame_, *goal_.matcher, goal_.nul_ends_lines, most)) {
+      by_lines_ = lines->total() <= most.fresh;
       hits_ = by_lines_ ? std::move(lines) : nullptr;
     }
   }

@@ -205,7 +205,7 @@ class file_searcher {
     return rest.substr(0, rest.find('\n'));
   }
   [[nodiscard]] u64 start_of_line(u64 offset) const {
-    return text_.start() + lines_.substr(0, offset - text_.start()).rfind('\n') + 1;
+    return text_.start() + detail::last_of(lines_.substr(0, offset - text_.start()), '\n') + 1;
   }
 
   /// Where the context before a line starts.
@@ -217,12 +217,18 @@ class file_searcher {
 
   void scan(u64 until) {
     lines_ = text_.from(text_.start()).substr(0, until - text_.start());
-    if (nul_too_ && lines_.find('\0') != npos) {
+    has_nuls_ = nul_too_ && lines_.find('\0') != npos;
+    if (has_nuls_) {
       detail::nuls_to_newlines(zapped_ = lines_);
       lines_ = zapped_;
     }
     while (scanned_ < until && !is_done()) {
       const u64 found = is_full() ? npos : matcher_.find(lines_.substr(scanned_ - text_.start()));
+      if (found != npos && options_.count_only && !options_.invert) {
+        count_line(false);
+        scanned_ += found + line_at(scanned_ + found).size() + 1;
+        continue;
+      }
       const u64 match = found == npos ? until : start_of_line(scanned_ + found);
       take_lines(match, options_.invert);
       if (match < until) take_lines(match + line_at(match).size() + 1, !options_.invert);
@@ -236,9 +242,7 @@ class file_searcher {
   void take_lines(u64 until, bool selected) {
     if (options_.count_only && selected && scanned_ < until && !skips_file()) {
       const u64 lines =
-          options_.invert
-              ? detail::count_newlines(lines_.substr(scanned_ - text_.start(), until - scanned_))
-              : 1;
+          detail::count_newlines(lines_.substr(scanned_ - text_.start(), until - scanned_));
       result_.count = std::min(result_.count + lines, options_.most);
     }
     while (!options_.count_only && scanned_ < until && !is_done() &&
@@ -279,7 +283,9 @@ class file_searcher {
 
   void select(std::string_view line) {
     const bool is_long = in_parts_ && !passes_places_ && line.size() > longest_held_;
-    if (!count_line(!is_long && has_nul_beside(scanned_, scanned_ + line.size()))) return;
+    const bool may_have_nul = has_nuls_ || scanned_ == text_.start();
+    if (!count_line(may_have_nul && !is_long && has_nul_beside(scanned_, scanned_ + line.size())))
+      return;
     for (u64 at = context_start(scanned_); at < scanned_; at = passed_)
       pass(at, line_at(at), false);
     pass(scanned_, line, true);
@@ -320,6 +326,7 @@ class file_searcher {
 
   /// The whole lines that it holds, with newlines for the NULs that end them.
   std::string_view lines_;
+  bool has_nuls_ = false;
   std::string zapped_;
   u64 scanned_ = 0;  // The lines before this have been judged.
   u64 passed_ = 0;   // None before this is passed on any more.

@@ -46,6 +46,7 @@ string_finder::string_finder(std::string text, bool ignore_case)
 
 std::size_t string_finder::find(std::string_view bytes, std::size_t from) const {
   if (text_.empty() || bytes.size() < text_.size()) return bytes.find(text_, from);
+  if (text_.size() == 1 && !ignore_case_) return bytes.find(text_[0], from);
   const u64 starts = bytes.size() - text_.size() + 1;
   const auto occurs_at = [&](u64 at) {
     const char* here = bytes.data() + at;

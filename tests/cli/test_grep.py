@@ -11,7 +11,8 @@ ROUNDS = int(os.environ.get("LZEND_GREP_ROUNDS", 250))
 WORDS = ["a", "ab", "abc", "Abc", "b_1", "12", "été", "É", "(x)", "a.b", "-",
          " ", " ", "\t", "{", "+", "*"]
 ATOMS = ["a", "b", "ab", "abc", "c", "é", "É", " ", ".", "[ab]", "[^a ]", "1",
-         "[[:upper:]]", "[a-c1]", r"\w", r"\W", r"\s", r"\.", "_", "[]x]"]
+         "[[:upper:]]", "[a-c1]", r"\w", r"\W", r"\s", r"\.", "_", "[]x]",
+         "A", "[aA]", "è", "[éè]", "[^é]", "t"]
 FLAGS = ["-i", "-w", "-x", "-v", "-c", "-l", "-L", "-o", "-q", "-m2", "-n",
          "-n", "-b", "-h", "-Z", "-A2", "-B1", "-C3", "--color=always", "-a",
          "-I", "--include=*1", "--exclude=f2", "--exclude-dir=v1.tar"]
@@ -86,7 +87,7 @@ class LikeGnuGrep(Grep):
             rng = random.Random(seed)
             syntax = rng.choice(["-G", "-E", "-E", "-F", "-P"])
             words = [syntax, *rng.sample(FLAGS, rng.randrange(4))]
-            for _ in range(1 if syntax == "-P" else rng.choice([1, 1, 2])):
+            for _ in range(1 if syntax == "-P" else rng.choice([1, 1, 2, 4])):
                 words += ["-e", random_pattern(rng, syntax)]
             self.env["LC_ALL"] = rng.choice(["C", "C.UTF-8"])
             # Given files by name, grep applies this flag to none.
@@ -96,11 +97,39 @@ class LikeGnuGrep(Grep):
                 self.compare(names, rng.choice(
                     ["packed", "packed", "greedy", "shards"]), *words)
 
+    def test_long_lists_of_strings(self):
+        text = self.get("v1/f0").decode()
+        for seed in range(ROUNDS // 4):
+            rng = random.Random(seed)
+            longest = rng.choice([4, 9, 20])
+            lines = rng.choices(text.split("\n"), k=200)
+            parts = [line[rng.randrange(3):][:rng.randint(3, longest)]
+                     for line in lines]
+            self.put("list", "".join(
+                part.replace("é", "É" if seed % 2 else "1") + "\n"
+                for part in parts[:rng.choice([40, 200])] if part).encode())
+            self.env["LC_ALL"] = rng.choice(["C", "C.UTF-8"])
+            # With -Fwo, GNU grep lets a word start wherever a match ends.
+            words = rng.sample(["-i", "-c", rng.choice(["-w", "-x", "-ob"])],
+                               rng.randrange(4))
+            with self.subTest(seed=seed):
+                self.compare(self.names, "packed", "-Ff../list", *words)
+
+    def test_letters_with_more_than_two_cases(self):
+        letters = "σςΣµμΜǄǅǆßẞıİſÿŸ中"
+        self.put("out/f", "\n".join(letters + "iIsS").encode())
+        self.shell("cd out; lzend -1 f -o ../letters")
+        self.env["LC_ALL"] = "C.UTF-8"
+        for letter in letters:
+            self.compare(["f"], "letters", "-io", letter)
+
     def test_corners_of_the_syntax(self):
         for words in (["-e", ""], ["-c", "^$"], ["-f", "/dev/null"], ["*"],
                       ["-E", "{"], ["-E", "a{,1}b"], ["-E", "x)"], ["a^"],
                       [r"\(^a\|b$\)"], ["-E", "("], ["[:space:]"], ["a\nb"],
-                      ["-E", "a||b"], ["-2", "12"], ["-wo", "ab*"]):
+                      ["-E", "a||b"], ["-2", "12"], ["-wo", "ab*"],
+                      ["-E", "é|è"], ["-oE", "a|[aA]"], ["-oE", "[a-c]|[aA]"],
+                      ["-c", "a*"], ["-c", "^a*$"], ["-cw", "a*"]):
             self.compare(self.names, "packed", *words)
 
 
