@@ -9,8 +9,6 @@
 namespace lzend::grep {
 namespace {
 
-using word = std::uint64_t;
-
 /// A table has so many bits for each string.
 constexpr std::size_t bits_a_string = 64;
 constexpr std::size_t fewest_bits = std::size_t{1} << 16;
@@ -18,10 +16,10 @@ constexpr std::size_t longest_band = 32;
 /// The bands take turns in stretches that grow to this size, as a match is often near.
 constexpr std::size_t widest_stretch = 1024;
 /// In each byte, the bit that tells small letters from capitals.
-constexpr word case_bits = 0x2020202020202020;
+constexpr std::uint64_t case_bits = 0x2020202020202020;
 
-word word_at(const char* bytes) {
-  word loaded = 0;
+std::uint64_t word_at(const char* bytes) {
+  std::uint64_t loaded = 0;
   std::memcpy(&loaded, bytes, sizeof loaded);
   return loaded;
 }
@@ -34,11 +32,13 @@ std::string in_small_letters(std::string_view text) {
 }
 
 /// Lets a whole word be read at its start.
-std::string padded(std::string_view text) { return std::string(text).append(sizeof(word), '\0'); }
+std::string padded(std::string_view text) {
+  return std::string(text).append(sizeof(std::uint64_t), '\0');
+}
 
 }  // namespace
 
-word string_set::band::slot_of(const char* start) const {
+std::uint64_t string_set::band::slot_of(const char* start) const {
   return ((word_at(start) & mask) * 0x9E3779B97F4A7C15 +
           (word_at(start + second) & mask) * 0xC2B2AE3D27D4EB4E) >>
          shift;
@@ -46,11 +46,11 @@ word string_set::band::slot_of(const char* start) const {
 
 std::size_t string_set::band::next(std::string_view text, std::size_t from,
                                    std::size_t until) const {
-  const auto is_set = [&](word slot) { return (bits[slot / 64] >> slot % 64) % 2 != 0; };
+  const auto is_set = [&](std::uint64_t slot) { return (bits[slot / 64] >> slot % 64) % 2 != 0; };
   const auto starts_for = [&](std::size_t size) {
     return std::min(until, text.size() + 1 - std::min(text.size() + 1, size));
   };
-  for (const std::size_t end = starts_for(second + sizeof(word)); from < end; ++from) {
+  for (const std::size_t end = starts_for(second + sizeof(std::uint64_t)); from < end; ++from) {
     if (is_set(slot_of(&text[from]))) return from;
   }
   for (const std::size_t end = starts_for(lengths.back()); from < end; ++from) {
@@ -72,15 +72,16 @@ string_set::string_set(std::vector<std::string> strings, bool ignore_case)
     for (const std::string_view next : members) made.lengths.push_back(next.size());
     std::ranges::sort(made.lengths, std::greater());
     made.lengths.erase(std::unique(made.lengths.begin(), made.lengths.end()), made.lengths.end());
-    const std::size_t used = std::min(made.lengths.back(), sizeof(word));
+    const std::size_t used = std::min(made.lengths.back(), sizeof(std::uint64_t));
     made.second = made.lengths.back() - used;
-    made.mask = ~word{0} >> 8 * (sizeof(word) - used) & (ignore_case ? ~case_bits : ~word{0});
+    made.mask = ~std::uint64_t{0} >> 8 * (sizeof(std::uint64_t) - used) &
+                (ignore_case ? ~case_bits : ~std::uint64_t{0});
     const std::size_t size = std::bit_ceil(std::max(members.size() * bits_a_string, fewest_bits));
     made.shift = static_cast<unsigned>(std::countl_zero(size) + 1);
     made.bits.resize(size / 64);
     for (const std::string_view next : members) {
-      const word slot = made.slot_of(padded(next).data());
-      made.bits[slot / 64] |= word{1} << slot % 64;
+      const std::uint64_t slot = made.slot_of(padded(next).data());
+      made.bits[slot / 64] |= std::uint64_t{1} << slot % 64;
     }
   }
 }

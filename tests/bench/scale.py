@@ -1,4 +1,5 @@
-"""Pipes a generated collection of genomes through lzend, and reads it back.
+"""Pipes a generated collection of genomes through lzend, reads it back and
+searches it.
 
 Nothing uncompressed touches the disk. --plot needs Matplotlib.
 """
@@ -11,8 +12,8 @@ import subprocess
 import time
 
 from measure import (GIB, MIB, add_level, command_line, duration, figure,
-                     heading, in_scratch, mebibytes, megabytes, require, row,
-                     run)
+                     heading, in_scratch, mebibytes, median, megabytes,
+                     require, row, run, times)
 
 
 @dataclasses.dataclass
@@ -70,6 +71,23 @@ def read_back(size):
             mebibytes(cost.memory))
 
 
+def search(size):
+    """The text is one line, so only its matches are printed."""
+    offset = size // 2
+    rare = run("OFFSET={} generate genome 32", offset).stdout
+    test = run("lzend -t a.lzend")
+    heading("step", "time", "memory", "speed-up", "output lines")
+    row("`lzend -t`", duration(test.seconds), mebibytes(test.memory), "", "")
+    for flags, line in [("-ob", f"{offset}:{rare}"), ("-c", "1")]:
+        cost = median([run("lzendgrep -h {} {} a.lzend", flags, rare)
+                       for _ in range(5)])
+        found = cost.stdout.splitlines()
+        require(line in found, f"{flags} prints {line}")
+        row(f"`lzendgrep {flags}`, 32 bases", duration(cost.seconds),
+            mebibytes(cost.memory), times(test.seconds, cost.seconds),
+            f"{len(found):,}")
+
+
 def plot(points, path):
     from matplotlib.figure import Figure
     sizes = [point.size // GIB for point in points]
@@ -103,6 +121,7 @@ def main(given):
     if given.plot:
         plot(points[1:], given.plot)
     read_back(size)
+    search(size)
 
 
 if __name__ == "__main__":
