@@ -186,6 +186,7 @@ grep_sources = files(
   'grep/list_matcher.cpp',
   'grep/main.cpp',
   'grep/options.cpp',
+  'grep/pcre.cpp',
   'grep/perl_matcher.cpp',
   'grep/posix_matcher.cpp',
   'grep/printer.cpp',

@@ -47,7 +47,7 @@ class sequence_store {
   /// Once all are set, finds the sources of up to `link_batch`. Returns the first whose source does
   /// not end at a literal, if there is one.
   [[nodiscard]] std::optional<u64> link(u64 first, u64 count);
-  static constexpr u64 link_batch = 128;
+  static constexpr u64 link_batch = 64;
 
   /// The sequence that holds a position. It is `least` or a later one.
   [[nodiscard]] u64 locate(u64 position, u64 least = 0) const {

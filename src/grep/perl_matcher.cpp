@@ -1,24 +1,14 @@
 // -P, by PCRE2, a line at a time.
-#define PCRE2_CODE_UNIT_WIDTH 8
-#include <pcre2.h>
-
 #include <lzend/text.hpp>
 
 #include <array>
 
 #include "grep/matcher.hpp"
+#include "grep/pcre.hpp"
 #include "tool/failure.hpp"
 
 namespace lzend::grep {
 namespace {
-
-template <auto Free>
-struct freeing {
-  template <class Object>
-  void operator()(Object* object) const {
-    Free(object);
-  }
-};
 
 std::string words_for(int code) {
   std::array<char, 256> text{};
@@ -26,13 +16,10 @@ std::string words_for(int code) {
   return text.data();
 }
 
-PCRE2_SPTR as_units(std::string_view text) { return reinterpret_cast<PCRE2_SPTR>(text.data()); }
-
 class perl_matcher final : public matcher {
  public:
   explicit perl_matcher(pattern_options options) : options_(std::move(options)) {
-    if (!match_ || !context_) throw std::bad_alloc();
-    pcre2_set_heap_limit(context_.get(), static_cast<std::uint32_t>(options_.memory >> 10));
+    pcre2_set_heap_limit(state_.context.get(), static_cast<std::uint32_t>(options_.memory >> 10));
     for (const std::string& next : options_.patterns) add(next);
     const std::vector<std::string>& all = options_.patterns;
     if (all.size() == 1 && !all[0].empty() &&
@@ -70,10 +57,10 @@ class perl_matcher final : public matcher {
  private:
   std::optional<extent> match_in(std::string_view line, std::size_t from) override {
     std::optional<extent> best;
-    for (const code& pattern : patterns_) {
+    for (const pcre_code& pattern : patterns_) {
       const auto run = [&](std::uint32_t flags) {
-        return pcre2_match(pattern.get(), as_units(line), line.size(), from, flags, match_.get(),
-                           context_.get());
+        return pcre2_match(pattern.get(), as_units(line), line.size(), from, flags,
+                           state_.match.get(), state_.context.get());
       };
       int result = run(0);
       // The interpreter keeps its stack on the heap, and so gets further.
@@ -81,14 +68,12 @@ class perl_matcher final : public matcher {
       if (result == PCRE2_ERROR_NOMATCH) continue;
       if (result < 0)
         throw tool::failure("the pattern is too costly for a line: " + words_for(result));
-      const PCRE2_SIZE* ends = pcre2_get_ovector_pointer(match_.get());
+      const PCRE2_SIZE* ends = pcre2_get_ovector_pointer(state_.match.get());
       if (!best || ends[0] < best->offset)
         best = extent{ends[0], ends[1] - std::min(ends[0], ends[1])};
     }
     return best;
   }
-
-  using code = std::unique_ptr<pcre2_code, freeing<pcre2_code_free>>;
 
   void add(const std::string& given) {
     const std::string pattern = options_.whole_lines ? "^(?:" + given + ")$"
@@ -106,12 +91,9 @@ class perl_matcher final : public matcher {
   }
 
   pattern_options options_;
-  std::vector<code> patterns_;
+  std::vector<pcre_code> patterns_;
   std::optional<string_finder> finder_;
-  std::unique_ptr<pcre2_match_data, freeing<pcre2_match_data_free>> match_{
-      pcre2_match_data_create(1, nullptr)};
-  std::unique_ptr<pcre2_match_context, freeing<pcre2_match_context_free>> context_{
-      pcre2_match_context_create(nullptr)};
+  pcre_state state_;
 };
 
 }  // namespace

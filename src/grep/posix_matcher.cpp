@@ -7,14 +7,16 @@
 
 #include "grep/gnu_regex.hpp"
 #include "grep/matcher.hpp"
+#include "grep/pcre.hpp"
 #include "grep/translation.hpp"
 
 namespace lzend::grep {
 namespace {
 
 constexpr std::size_t npos = std::string_view::npos;
-constexpr std::size_t most_trust = 4;
-constexpr std::size_t close_by = 100;
+/// After a match this close to the last, lines are tried singly until so many in a row fail.
+constexpr std::size_t most_trust = 32;
+constexpr std::size_t close_by = 400;
 
 class posix_matcher final : public matcher {
  public:
@@ -28,13 +30,12 @@ class posix_matcher final : public matcher {
     if (options_.words && options_.utf8) form_.exact = false;
     if (is_plain_) return;
     const std::string gap = "[^0-9A-Za-z_\\n]";
-    lines_ =
-        compile(options_.whole_lines ? "^(?:" + form_.expression + ")$"
-                : options_.words ? "(?:^|" + gap + ")(?:" + form_.expression + ")(?:" + gap + "|$)"
-                                 : form_.expression,
-                false);
-    // What matches the empty line and needs neither of its ends, matches everywhere.
-    matches_all_ = lines_ && !is_framed && !form_.has_anchors && has_match("");
+    const std::string framed =
+        options_.whole_lines ? "^(?:" + form_.expression + ")$"
+        : options_.words     ? "(?:^|" + gap + ")(?:" + form_.expression + ")(?:" + gap + "|$)"
+                             : form_.expression;
+    lines_ = compile(framed, false);
+    quick_.emplace(framed);
   }
 
   [[nodiscard]] std::unique_ptr<line_matcher> clone() const override {
@@ -97,7 +98,7 @@ class posix_matcher final : public matcher {
 
   std::size_t candidate_in(std::string_view lines, std::size_t from) {
     if (finder_) return finder_->find(lines, from);
-    if (!lines_ || matches_all_) return from;
+    if (!lines_) return from;
     // Where most lines match, it pays to ask about one at a time, and not where the match is.
     for (; trust_ != 0 && from < lines.size(); --trust_) {
       const std::size_t end = lines.find('\n', from);
@@ -116,7 +117,8 @@ class posix_matcher final : public matcher {
     return at;
   }
 
-  [[nodiscard]] bool has_match(std::string_view line) const {
+  bool has_match(std::string_view line) {
+    if (const std::optional<bool> known = quick_->matches(line)) return *known;
     return lines_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, nullptr, 0);
   }
 
@@ -130,10 +132,10 @@ class posix_matcher final : public matcher {
   translation form_;
   std::optional<string_finder> finder_;
   bool is_plain_ = false;
-  bool matches_all_ = false;
   /// How many more lines in a row may fail, while they are tried one at a time.
   std::size_t trust_ = 0;
   std::unique_ptr<RE2> lines_;
+  std::optional<quick_regex> quick_;
   std::unique_ptr<RE2> spans_;
   bool uses_spans_ = false;
   std::optional<gnu_regex> judge_;

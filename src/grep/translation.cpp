@@ -123,7 +123,6 @@ class translator {
     for (bool at_start = true, first = true; !at_branch_end(depth); first = false) {
       term next = atom(depth, first, at_start);
       at_start = next.is_anchor;
-      out_.has_anchors = out_.has_anchors || next.is_anchor;
       if (!next.is_anchor) add_repeats(next);
       whole.expression += next.expression;
       whole.longest = std::min(whole.longest + next.longest, unbounded);

@@ -15,7 +15,6 @@ struct translation {
   std::vector<std::string> required;
   /// Whether a match is just one of those.
   bool is_literal = true;
-  bool has_anchors = false;
   /// No match has more bytes.
   std::uint64_t longest = 0;
 };

@@ -9,7 +9,7 @@ namespace {
 class hit_map {
  public:
   explicit hit_map(const sequence_store& store)
-      : shift_(floor_log2(store.text_size() / store.size() + 1) + 2),
+      : shift_(floor_log2(store.text_size() / std::min(store.size() / 2 + 1, bit(20)) + 1) + 1),
         words_((store.text_size() >> shift_) / 64 + 2) {}
 
   void mark(u64 from, u64 until) {
@@ -22,6 +22,14 @@ class hit_map {
     const u64 more = ((until - 1) >> shift_) - first;
     const u64 bits = load_word(reinterpret_cast<const u8*>(words_.data()) + first / 8) >> first % 8;
     return more > 56 || bits << (63 - more) != 0;
+  }
+
+  /// The first of some sequences from `index` on whose source may have hits.
+  [[nodiscard]] u64 next_doubtful(std::span<const placed_sequence> all, u64 index) const {
+    while (index < all.size() &&
+           !may_have_hits(all[index].source_start(), all[index].source_end() + 1))
+      ++index;
+    return index;
   }
 
  private:
@@ -110,8 +118,12 @@ std::unique_ptr<hit_index> hit_index::make(const loaded_frame& frame,
         map.mark(hit, hit + 1);
       });
     };
-    for (u64 i = 0; i < group.entry.totals.sequences; ++i) {
-      const placed_sequence& here = frame.store[group.first_sequence + i];
+    const std::span<const placed_sequence> all(&frame.store[group.first_sequence],
+                                               group.entry.totals.sequences);
+    const bool has_fresh = found.hits.size() != 0;
+    for (u64 i = 0; i < all.size(); ++i) {
+      if (!has_fresh && (i = map.next_doubtful(all, i)) == all.size()) break;
+      const placed_sequence& here = all[i];
       const u64 start =
           u64{here.start} + (found.searched.empty() ? fresh->reach : found.searched[i]);
       const u64 end = here.literals_start();

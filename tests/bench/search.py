@@ -9,10 +9,10 @@ import string
 from measure import (command_line, duration, existing, heading, in_scratch,
                      mebibytes, median, require, row, run, times)
 
-# For each, the flags of lzendgrep and of GNU grep. Names are left out, as a
-# stream has none.
-HARD = [["-v", "zzzz"], ["e"], ["-c", "-v", "e"], ["-o", "[a-z]+"],
-        ["-c", r"(.)\1\1\1x"], ["-cw", "[a-z]{3}"], ["-n", "-C2", "return"]]
+# Those where most lines are printed or counted, and GNU grep is quick. Names
+# are left out, as a stream has none.
+HARD = [["-v", "zzzz"], ["e"], ["-c", "e"], ["-cv", "e"], ["-c", "^"],
+        ["-ci", "é"]]
 
 
 def searches(rare, common):

@@ -129,6 +129,7 @@ class LikeGnuGrep(Grep):
                       [r"\(^a\|b$\)"], ["-E", "("], ["[:space:]"], ["a\nb"],
                       ["-E", "a||b"], ["-2", "12"], ["-wo", "ab*"],
                       ["-E", "é|è"], ["-oE", "a|[aA]"], ["-oE", "[a-c]|[aA]"],
+                      ["^"], ["$"], ["^[ab]"], ["[ab]$"], ["[^ ]"],
                       ["-c", "a*"], ["-c", "^a*$"], ["-cw", "a*"]):
             self.compare(self.names, "packed", *words)
 
