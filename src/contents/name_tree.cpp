@@ -34,7 +34,9 @@ std::pair<std::string_view, std::string_view> split_last(std::string_view path) 
 bool is_plainly_safe(std::string_view name) {
   if (name.empty() || name.size() > longest_part) return false;
   const auto is_odd = [](char before, char byte) {
-    return static_cast<unsigned char>((byte == 0) | ((before == '/') & ((byte | 1) == '/')));
+    return static_cast<unsigned char>(
+        static_cast<int>(byte == 0) |
+        (static_cast<int>(before == '/') & static_cast<int>((byte | 1) == '/')));
   };
   static_assert(('.' | 1) == '/');
   unsigned char odd = is_odd('/', name[0]);

@@ -59,9 +59,9 @@ bool sequence_store::add_checked(const sequence& next) {
   u64 sources = 0;
   if (next.copy != 0) {
     source = find_source(text_size(), next.distance, hints_);
-    const u64 last = text_size() - next.distance + next.copy - 1;
-    const u64 holder = locate(last, source);
-    if (!placed_[holder].is_literal(last)) return false;
+    const u64 end = text_size() - next.distance + next.copy;
+    const u64 holder = locate(end - 1, source);
+    if (!placed_[holder].is_literal(end - 1)) return false;
     sources = sources_from(source, holder);
   }
   place(next, source, sources);

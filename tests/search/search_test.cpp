@@ -148,14 +148,14 @@ struct loaded_text {
   detail::loaded_frame frame;
 };
 
-constexpr detail::search_limits limits{no_limit, no_limit, 2,
-                                       std::chrono::steady_clock::time_point::max()};
+constexpr detail::search_limits unlimited{no_limit, no_limit, 2,
+                                          std::chrono::steady_clock::time_point::max()};
 
 RC_GTEST_PROP(Search, CountsTheNewlinesBeforeEachPosition, (std::uint64_t seed)) {
   const std::string text =
       edited_lines(seed, 9000) + mixed_text(seed, seed % 8 == 0 ? 300'000 : 900);
   const loaded_text loaded(text, seed);
-  const auto counter = detail::line_counter::make(loaded.frame.store, limits);
+  const auto counter = detail::line_counter::make(loaded.frame.store, unlimited);
   std::uint64_t wrong = 0;
   for (std::size_t at = 0, count = 0; at <= text.size(); count += text[at++] == '\n' ? 1 : 0)
     wrong += counter->count_before(at) != count ? 1 : 0;
@@ -176,9 +176,9 @@ RC_GTEST_PROP(Search, IndexHasExactlyTheHits, (std::uint64_t seed)) {
   const simple_matcher matcher(wanted, seed % 4 == 0, false);
   const auto index =
       detail::hit_index::make(frame,
-                              by_lines ? find_fresh(frame, matcher, false, limits)
-                                       : find_fresh(frame, string_finder(wanted), limits),
-                              limits);
+                              by_lines ? find_fresh(frame, matcher, false, unlimited)
+                                       : find_fresh(frame, string_finder(wanted), unlimited),
+                              unlimited);
   std::uint64_t count = 0;
   for (std::size_t at = 0, line = 0, after_hit = 0; at < text.size(); ++at) {
     const std::string_view before = std::string_view(text).substr(0, at + 1);
