@@ -177,6 +177,11 @@ class LongLines(Grep):
                 self.compare(self.names, rng.choice(["packed"] * 3 + [
                     "greedy"]), *words, ours=["-M32Mi"])
 
+    def test_matches_at_the_borders_of_parts(self):
+        self.env["LC_ALL"] = "C"
+        for pattern in [".{77}", "^.", ".$", r"\b[xyz]{3}\b"]:
+            self.compare(["f1"], "packed", "-Eob", "--include=f1", pattern)
+
 
 class Ours(Grep):
     def test_changes_name_the_version_where_a_line_comes_or_goes(self):
