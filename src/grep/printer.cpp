@@ -35,7 +35,9 @@ std::size_t text_size(std::string_view bytes) {
 }  // namespace
 
 printer::printer(const options& settings, matcher& patterns)
-    : settings_(settings), patterns_(patterns), on_terminal_(isatty(STDOUT_FILENO) == 1) {}
+    : settings_(settings), patterns_(patterns), on_terminal_(isatty(STDOUT_FILENO) == 1) {
+  tool::widen_pipe(STDOUT_FILENO);
+}
 
 void printer::flush() {
   tool::print_answer(out_);

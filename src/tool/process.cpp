@@ -127,6 +127,8 @@ int print_answer(std::string_view text) try {
   throw failure(std::string("(stdout): ") + problem.what());
 }
 
+void widen_pipe(int descriptor) { fcntl(descriptor, F_SETPIPE_SZ, 1 << 20); }
+
 void print_to_stderr(std::string_view text) {
   try {
     write_fully(STDERR_FILENO, text);

@@ -20,6 +20,10 @@ void install_signals();
 /// Writes to standard output, and returns the status 0.
 int print_answer(std::string_view text);
 
+/// The usual 64 KiB would make each end wait whenever the other is busy. What is no pipe stays as
+/// it is.
+void widen_pipe(int descriptor);
+
 void print_to_stderr(std::string_view text);
 
 /// The path must stay in place until this is called again, with it or with null.

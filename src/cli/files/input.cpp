@@ -7,14 +7,9 @@
 #include <array>
 
 #include "tool/failure.hpp"
+#include "tool/process.hpp"
 
 namespace lzend::cli {
-namespace {
-
-/// The default of 64 KiB would stop the program that feeds us at every long phrase.
-constexpr int pipe_size = 1 << 20;
-
-}  // namespace
 
 std::string display_name(const std::string& path) {
   return path == "-" ? "(stdin)" : printable(path);
@@ -41,7 +36,7 @@ input::input(const std::string& path, counter& read_bytes, int cancel)
                           : open(path.c_str(), O_RDONLY | O_NOCTTY | O_NONBLOCK));
   if (file_.get() < 0 || fstat(file_.get(), &status_) != 0) throw_errno(name_);
   if (path != "-") fcntl(file_.get(), F_SETFL, 0);
-  if (S_ISFIFO(status_.st_mode)) fcntl(file_.get(), F_SETPIPE_SZ, pipe_size);
+  if (S_ISFIFO(status_.st_mode)) tool::widen_pipe(file_.get());
   if (is_regular()) posix_fadvise(file_.get(), 0, 0, POSIX_FADV_SEQUENTIAL);
 }
 
