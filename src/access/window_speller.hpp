@@ -19,6 +19,7 @@ struct loaded_frame {
   sequence_store store;
   /// For each group.
   std::vector<text_layout> layouts;
+  kin_order order;
 };
 
 // The window comes with its start and its size. So does its mask, if damage is to be marked.

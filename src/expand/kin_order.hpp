@@ -13,26 +13,22 @@ class kin_order {
 
   /// The store need not be linked.
   kin_order(const sequence_store& store, u64 threads);
+  static u64 memory_for(u64 sequences) { return 3 * sizeof(u64) * (sequences / batch_size); }
 
   /// Calls `work(first sequence, count)` for each batch. `make_work()` makes one for a few hundred.
   template <class MakeWork>
-  void visit(MakeWork make_work) const {
-    share_out(jobs(), threads_, [&](u64 job) {
+  void visit(u64 threads, MakeWork make_work) const {
+    share_out(jobs(), threads, [&](u64 job) {
       auto work = make_work();
       for (u64 i = job * job_size, end = end_of(job); i < end; ++i) {
-        if (i + 1 < end) fetch(batches_[i + 1].first);
-        work(batches_[i].first, count_from(batches_[i].first));
+        if (i + 1 < end) fetch(batches_[i + 1] * batch_size);
+        work(batches_[i] * batch_size, count_from(batches_[i] * batch_size));
       }
     });
   }
 
  private:
   static constexpr u64 job_size = 256;
-
-  struct batch {
-    u64 origin;
-    u64 first;
-  };
 
   [[nodiscard]] u64 jobs() const { return divide_up(batches_.size(), job_size); }
   [[nodiscard]] u64 end_of(u64 job) const {
@@ -44,8 +40,7 @@ class kin_order {
   void fetch(u64 first) const;
 
   const sequence_store& store_;
-  u64 threads_;
-  std::vector<batch> batches_;
+  std::vector<u64> batches_;
 };
 
 }  // namespace lzend::detail

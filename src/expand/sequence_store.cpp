@@ -120,17 +120,29 @@ std::optional<u64> sequence_store::link(u64 first, u64 count) {
   // A sequence with no copy finds itself.
   for (u64 i = 0; i < count; ++i) open[i] = search_for(batch[i].source_start(), 0);
   narrow(open);
+  // Most sources lie within one run of literals, and need no search for their end.
+  std::array<placed_sequence*, link_batch> wide;
+  u64 left = 0;
   for (u64 i = 0; i < count; ++i) {
-    batch[i].source = open[i].low;
-    open[i] = search_for(batch[i].source_end() - (batch[i].copy != 0 ? 1 : 0), open[i].low);
-    const u64 near_end = std::min(open[i].low + 3, size_);
-    if (placed_[near_end].start > open[i].position)
-      open[i].count = std::min(open[i].count, near_end - open[i].low);
+    const u64 source = open[i].low;
+    const u64 last = batch[i].source_end() - (batch[i].copy != 0 ? 1 : 0);
+    batch[i].source = source;
+    batch[i].sources = 1;
+    wide[left] = &batch[i];
+    open[left] = {last, source, 0};
+    left += static_cast<u64>(!placed_[source].is_literal(last)) |
+            static_cast<u64>(placed_[source + 1].start <= last);
   }
-  narrow(open);
-  for (u64 i = 0; i < count; ++i) {
-    batch[i].sources = sources_from(batch[i].source, open[i].low);
-    if (!placed_[open[i].low].is_literal(open[i].position)) return first + i;
+  for (search& next : open.first(left)) {
+    const u64 near_end = std::min(next.low + 4, size_);
+    next = placed_[near_end].start > next.position
+               ? search{next.position, next.low, near_end - next.low}
+               : search_for(next.position, next.low);
+  }
+  narrow(open.first(left));
+  for (u64 i = 0; i < left; ++i) {
+    wide[i]->sources = sources_from(wide[i]->source, open[i].low);
+    if (!placed_[open[i].low].is_literal(open[i].position)) return wide[i] - placed_.data();
   }
   return std::nullopt;
 }

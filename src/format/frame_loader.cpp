@@ -1,7 +1,5 @@
 #include "format/frame_loader.hpp"
 
-#include "expand/kin_order.hpp"
-
 namespace lzend::detail {
 
 packed_frame::packed_frame(const frame_entry& frame, u64 archive_start, u64 phrase_limit)
@@ -67,8 +65,9 @@ sequence_group block_loader::group(const input_file& file, const packed_frame& f
   return found;
 }
 
-void load_frame(const input_file& file, const packed_frame& frame, u64 threads,
-                sequence_store& store, const std::function<void(u64, sequence_group)>& on_group) {
+kin_order load_frame(const input_file& file, const packed_frame& frame, u64 threads,
+                     sequence_store& store,
+                     const std::function<void(u64, sequence_group)>& on_group) {
   const std::span<char> literals =
       store.allocate(frame.literals, frame.totals.sequences, frame.totals.text);
   const u64 blocks = frame.literal_blocks.size();
@@ -84,12 +83,14 @@ void load_frame(const input_file& file, const packed_frame& frame, u64 threads,
     found.sequences = std::vector<sequence>();
     on_group(i - blocks, std::move(found));
   });
-  kin_order(store, threads).visit([&] {
+  kin_order order(store, threads);
+  order.visit(threads, [&] {
     return [&](u64 first, u64 count) {
       if (const std::optional<u64> wrong = store.link(first, count))
         throw_impossible_sequence(frame.groups[frame.group_at_inner(store[*wrong].start)].offset);
     };
   });
+  return order;
 }
 
 }  // namespace lzend::detail

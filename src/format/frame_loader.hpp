@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "expand/sequence_store.hpp"
+#include "expand/kin_order.hpp"
 #include "format/packed.hpp"
 
 namespace lzend::detail {
@@ -79,8 +79,10 @@ class block_loader {
 };
 
 /// Fills an empty store with a whole frame, on up to `threads` threads. Any of them may call
-/// `on_group` with a group's number, and with what it holds beside its sequences.
-void load_frame(const input_file& file, const packed_frame& frame, u64 threads,
-                sequence_store& store, const std::function<void(u64, sequence_group)>& on_group);
+/// `on_group` with a group's number, and with what it holds beside its sequences. Returns the order
+/// in which it has linked them.
+kin_order load_frame(const input_file& file, const packed_frame& frame, u64 threads,
+                     sequence_store& store,
+                     const std::function<void(u64, sequence_group)>& on_group);
 
 }  // namespace lzend::detail

@@ -1,7 +1,5 @@
 #include "search/border_sieve.hpp"
 
-#include "expand/kin_order.hpp"
-
 namespace lzend::detail {
 namespace {
 
@@ -165,11 +163,12 @@ class border_sieve {
 
 }  // namespace
 
-std::vector<doubtful_borders> sift_borders(const sequence_store& store, const string_finder& wanted,
+std::vector<doubtful_borders> sift_borders(const loaded_frame& frame, const string_finder& wanted,
                                            const search_limits& limits) {
+  const sequence_store& store = frame.store;
   std::vector<doubtful_borders> all(divide_up(store.size(), 64));
   if (wanted.text().size() == 1) return all;
-  kin_order(store, limits.threads).visit([&] {
+  frame.order.visit(limits.threads, [&] {
     return [&, sieve = border_sieve(store, wanted)](u64 first, u64 count) mutable {
       if (limits.is_late()) throw gives_up();
       sieve.sift({&store[first], count}, &all[first / 64]);

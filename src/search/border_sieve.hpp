@@ -19,7 +19,7 @@ struct doubtful_borders {
 };
 
 /// Covers all sequences. Throws `gives_up` at the deadline.
-std::vector<doubtful_borders> sift_borders(const sequence_store& store, const string_finder& wanted,
+std::vector<doubtful_borders> sift_borders(const loaded_frame& frame, const string_finder& wanted,
                                            const search_limits& limits);
 
 }  // namespace lzend::detail

@@ -107,7 +107,7 @@ std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const string_fin
                                      const search_limits& limits) try {
   const string_finder key = key_of(wanted);
   fresh_hits found =
-      search_groups<string_hunter>(frame, limits, key, sift_borders(frame.store, key, limits));
+      search_groups<string_hunter>(frame, limits, key, sift_borders(frame, key, limits));
   found.reach = key.text().size() - 1;
   return found;
 } catch (const gives_up&) {
