@@ -42,15 +42,15 @@ void sequence_store::place(const sequence& next, u64 source, u64 sources) {
   end_at(start + next.size(), literal + next.literals);
 }
 
-u64 sequence_store::find_source(u64 start, u64 distance, source_hints& hints) const {
-  const u64 from = start - distance;
-  u64& hint = hints[distance * golden >> (64 - hint_bits)];
+u64 sequence_store::find_source(u64 distance) {
+  const u64 from = text_size() - distance;
+  u64& hint = hints_[distance * golden >> (64 - hint_bits)];
   hint = locate(from, hint < size_ && placed_[hint].start <= from ? hint : 0);
   return hint;
 }
 
 void sequence_store::add(const sequence& next) {
-  place(next, next.copy == 0 ? 0 : find_source(text_size(), next.distance, hints_), 0);
+  place(next, next.copy == 0 ? 0 : find_source(next.distance), 0);
 }
 
 bool sequence_store::add_checked(const sequence& next) {
@@ -58,7 +58,7 @@ bool sequence_store::add_checked(const sequence& next) {
   u64 source = 0;
   u64 sources = 0;
   if (next.copy != 0) {
-    source = find_source(text_size(), next.distance, hints_);
+    source = find_source(next.distance);
     const u64 end = text_size() - next.distance + next.copy;
     const u64 holder = locate(end - 1, source);
     if (!placed_[holder].is_literal(end - 1)) return false;

@@ -100,8 +100,8 @@ class sequence_store {
   /// distances, and the next source at one of them comes soon after the last.
   using source_hints = std::array<u64, bit(hint_bits)>;
 
-  /// The sequence in which the source of a copy at `start` starts.
-  u64 find_source(u64 start, u64 distance, source_hints& hints) const;
+  /// The sequence in which the source of the next copy starts.
+  u64 find_source(u64 distance);
   /// Each search ends at the last of the `count` sequences from `low` on that starts by `position`.
   struct search {
     u64 position;

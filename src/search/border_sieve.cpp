@@ -6,6 +6,7 @@ namespace {
 /// So many bytes on each side leave one border in several hundred, even with four letters.
 constexpr u64 sieve_depth = 4;
 constexpr u64 sieve_batch = kin_order::batch_size;
+static_assert(sieve_batch == 64, "a batch fills one doubtful_borders");
 
 /// It follows the sources of a whole batch in turn, so that their cache misses overlap.
 class border_sieve {
@@ -20,7 +21,7 @@ class border_sieve {
     }
   }
 
-  void sift(std::span<const placed_sequence> batch, doubtful_borders* out) {
+  void sift(std::span<const placed_sequence> batch, doubtful_borders& out) {
     const placed_sequence* all = batch.data();  // The one after the batch may be read.
     u64 waiting = 0;
     for (u64 i = 0; i < batch.size(); ++i) {
@@ -54,8 +55,8 @@ class border_sieve {
     for (const u64 i : open) {
       const literal_run& run = runs_[i];
       const u64 leaving = run.leaving & (run.entering << run.size | ~(~u64{1} << run.size));
-      if ((run.entering & ending_within(run)) != 0) out[i / 64].entered |= bit(i % 64);
-      if (leaving != 0) out[i / 64].left |= bit(i % 64);
+      if ((run.entering & ending_within(run)) != 0) out.entered |= bit(i);
+      if (leaving != 0) out.left |= bit(i);
     }
   }
 
@@ -166,12 +167,12 @@ class border_sieve {
 std::vector<doubtful_borders> sift_borders(const loaded_frame& frame, const string_finder& wanted,
                                            const search_limits& limits) {
   const sequence_store& store = frame.store;
-  std::vector<doubtful_borders> all(divide_up(store.size(), 64));
+  std::vector<doubtful_borders> all(divide_up(store.size(), sieve_batch));
   if (wanted.text().size() == 1) return all;
   frame.order.visit(limits.threads, [&] {
     return [&, sieve = border_sieve(store, wanted)](u64 first, u64 count) mutable {
       if (limits.is_late()) throw gives_up();
-      sieve.sift({&store[first], count}, &all[first / 64]);
+      sieve.sift({&store[first], count}, all[first / sieve_batch]);
     };
   });
   return all;

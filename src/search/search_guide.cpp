@@ -82,7 +82,7 @@ void search_guide::find_hits() {
 
 void search_guide::find_line_ends() {
   patience_for_ends_ = no_limit;
-  if (ends_ || !load()) return;
+  if (!load()) return;
   std::vector ends = {string_finder("\n")};
   if (goal_.nul_ends_lines) ends.emplace_back(std::string(1, '\0'));
   search_limits most = limits();
