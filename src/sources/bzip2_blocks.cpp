@@ -133,6 +133,7 @@ class bzip2_block_decoder final : public member_decoder {
   [[nodiscard]] bool may_start(std::string_view start) const override {
     return agrees_with_bzip2(start);
   }
+  [[nodiscard]] bool looks_ahead() const override { return true; }
 
   void begin(std::string_view /*start*/) override {
     host_.reserve(bzip2_memory);

@@ -48,6 +48,9 @@ class member_decoder {
   [[nodiscard]] virtual bool may_start(std::string_view start) const = 0;
   /// Whether the format's own command lets other bytes follow the last member.
   [[nodiscard]] virtual bool allows_trailing_bytes() const { return true; }
+  /// Whether `decode` keeps positions in input that it has not taken yet. It is then never offered
+  /// input that ends before earlier input did.
+  [[nodiscard]] virtual bool looks_ahead() const { return false; }
 
   /// `start` is the member's first `detection_bytes` bytes, unless the input is shorter.
   virtual void begin(std::string_view start) = 0;

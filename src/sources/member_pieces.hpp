@@ -13,7 +13,8 @@ class member_pieces {
   member_pieces(source_host& host, const member_decoder& measurer, decoder_factory make)
       : measurer_(measurer), make_(make), queue_(host) {}
 
-  /// As `piece_queue::fill`. `input` starts with a member, at `position` of the source.
+  /// As `piece_queue::fill`. `input` starts with a member, at `position` of the source. It
+  /// must reach at least as far as it did the last time.
   bool fill(std::string_view input, u64 position, bool last) {
     return queue_.fill(last,
                        [&](u64 room, piece& out) { return cut(input, position, last, room, out); });

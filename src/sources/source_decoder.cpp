@@ -29,11 +29,12 @@ class source_decoder final : public guarded_codec, source_host {
         threads_(threads_or_cores(options_.threads)) {}
 
  private:
-  // Input that a decoder has to see together with more waits in the backlog.
+  // Input that a decoder has to see together with more waits in the backlog. So does all input of
+  // one that looks ahead: the caller may offer less the next time, but the backlog keeps its end.
   bool advance(std::string_view& input, char*& output, char* output_end, bool last) override try {
     while (place_ != place::after_members) {
       if (output == output_end) return false;
-      const bool direct = backlog().empty();
+      const bool direct = backlog().empty() && !looks_ahead();
       std::string_view bytes = direct ? input : backlog();
       const bool is_last = last && (direct || input.empty());
       // libzstd takes a series of calls that have nothing to do for a fault.
@@ -110,6 +111,11 @@ class source_decoder final : public guarded_codec, source_host {
                      "not in " + name() + " format: " +
                          (other ? name_of(detected_) + std::string(" magic") : "unknown magic"),
                      0);
+  }
+
+  /// Between members, the ones that follow are cut into pieces.
+  [[nodiscard]] bool looks_ahead() const {
+    return place_ == place::between_members || decoder_->looks_ahead();
   }
 
   [[nodiscard]] std::string_view backlog() const {

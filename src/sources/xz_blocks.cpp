@@ -58,6 +58,7 @@ class xz_block_decoder final : public member_decoder {
   }
 
   [[nodiscard]] bool may_start(std::string_view /*start*/) const override { return position_ == 0; }
+  [[nodiscard]] bool looks_ahead() const override { return true; }
   void begin(std::string_view /*start*/) override {}
 
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) override {

@@ -32,6 +32,63 @@ TEST(SourceThreads, GiveTheSameTextAndVerdictAfterAnyChange) {
   }
 }
 
+/// Offers each call the next of the sizes of input, and then the last one again and again.
+std::string decode_by_turns(codec& decoder, std::string_view bytes,
+                            const std::vector<std::size_t>& offers, std::size_t room) {
+  std::string text;
+  std::string buffer(room, '\0');
+  bool complete = false;
+  for (std::size_t call = 0; !complete; ++call) {
+    // It is a copy, so that the bytes which follow it are not the right ones.
+    const std::string offered(bytes.substr(0, offers[std::min(call, offers.size() - 1)]));
+    std::string_view left = offered;
+    char* end = buffer.data();
+    complete = decoder.process(left, end, end + room, offered.size() == bytes.size());
+    if (left.size() > offered.size()) throw std::logic_error("it took more than was offered");
+    bytes.remove_prefix(offered.size() - left.size());
+    text.append(buffer.data(), end);
+  }
+  return text;
+}
+
+class SourceBlocks : public ::testing::TestWithParam<compression> {
+ protected:
+  /// Enough for several pieces. Members go into them by the mebibyte, and blocks one by one.
+  static std::size_t text_size() {
+    return GetParam() == compression::gzip || GetParam() == compression::zstd ? 4'500'000 : 300'000;
+  }
+};
+
+// The first call sees many blocks and has room for little, so it returns with pieces under way that
+// lie beyond what the next calls offer. That does not depend on which thread is quicker.
+TEST_P(SourceBlocks, ACallMayOfferLessThanTheOneBefore) {
+  const std::string text = mutated_copies(2, 2000, text_size() / 2000, 26);
+  const std::string bytes = compressed_in_blocks(GetParam(), text, 60'000);
+  for (const std::size_t later : {30U, 1000U}) {
+    const auto decoder = make_source_decoder(GetParam(), {.threads = 4});
+    EXPECT_TRUE(decode_by_turns(*decoder, bytes, {bytes.size(), later}, 5000) == text);
+  }
+}
+
+TEST_P(SourceBlocks, GiveTheTextWithAnyCountRatioAndThreads) {
+  for (const std::size_t block : {9000U, 65'000U}) {
+    for (const std::size_t version : {300U, 10'000U}) {
+      const std::string text = mutated_copies(2, version, text_size() / version, 26);
+      const std::string bytes = compressed_in_blocks(GetParam(), text, block);
+      for (const unsigned threads : {1U, 2U, 8U}) {
+        const auto decoder = make_source_decoder(GetParam(), {.threads = threads});
+        EXPECT_TRUE(decode_by_turns(*decoder, bytes, {256 << 10}, 256 << 10) == text)
+            << block << ' ' << version << ' ' << threads;
+      }
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Formats, SourceBlocks,
+                         ::testing::Values(compression::gzip, compression::bzip2, compression::xz,
+                                           compression::zstd),
+                         [](auto own) { return name_of(own.param); });
+
 // A block lists the byte values that it uses as a row of bits, so these put the magic into it.
 TEST(SourceThreads, TakeABzip2BlockThatHoldsTheMagic) {
   std::string letters;
