@@ -161,6 +161,7 @@ std::shared_ptr<frame_window> packed_reader::new_wide_window(u64 offset, u64 siz
   fresh->start = offset;
   fresh->text.resize(size);
   fresh->mask.resize(0);
+  fresh->damage = nullptr;
   ++live_windows_;
   return {fresh.release(), [this](frame_window* used) {
             const std::scoped_lock again(spare_mutex_);

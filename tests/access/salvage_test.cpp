@@ -186,6 +186,15 @@ TEST(Salvage, GoesOnBehindATornArchive) {
   EXPECT_EQ(whole_after_salvage(torn + pack_members({members[1]}), members), name_set{"b"});
 }
 
+// The buffer that held the damaged text is used again for the sound one.
+TEST(Salvage, DamageDoesNotStickToTheNextLargeFrame) {
+  const std::vector<named_text> members = {{"a", random_text(1, 900'000, 26)},
+                                           {"b", random_text(2, 900'000, 26)}};
+  std::string bad = pack_members({members[0]}, blocks_of(100'000, 1000));
+  bad[bad.size() / 2] ^= 1;
+  EXPECT_EQ(whole_after_salvage(bad + pack_members({members[1]}), members), name_set{"b"});
+}
+
 TEST(Salvage, ReadsGreedyArchivesAfterAnyFlipOrCut) {
   const std::vector<named_text> members = {{"part0", random_text(1, 900, 26)},
                                            {"part1", mutated_copies(2, 100, 5, 26)}};
