@@ -123,7 +123,6 @@ core_sources = files(
   'search/search_lines.cpp',
   'search/string_finder.cpp',
   'sources/bzip2.cpp',
-  'sources/bzip2_blocks.cpp',
   'sources/gzip.cpp',
   'sources/isal.cpp',
   'sources/member_pieces.cpp',

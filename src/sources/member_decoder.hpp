@@ -93,16 +93,8 @@ std::unique_ptr<member_decoder> make_bzip2_decoder(source_host& host);
 std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start);
 std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host);
 
-/// These use the host's threads.
-std::unique_ptr<member_decoder> make_bzip2_block_decoder(source_host& host);
+/// For .xz alone.
 std::unique_ptr<member_decoder> make_xz_block_decoder(source_host& host);
-
-/// libbz2's manual gives 100 kB, and 4 bytes for each byte of the largest block.
-inline constexpr u64 bzip2_memory = 100'000 + 4 * 900'000;
-inline constexpr const char* bad_bzip2 = "invalid data, or a wrong CRC checksum";
-inline constexpr const char* unknown_xz_check =
-    "its integrity check is of an unknown type, and was not verified";
-bool agrees_with_bzip2(std::string_view start);
 
 bool is_gzip(std::string_view start);
 bool is_bzip2(std::string_view start);

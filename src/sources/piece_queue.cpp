@@ -3,6 +3,7 @@
 namespace lzend::detail {
 
 bool piece_queue::fill(bool last, const std::function<cut(u64, piece&)>& next) {
+  if (host_.threads() == 1) return true;
   // A piece that is done, or has next to no work, holds no thread.
   const auto is_busy = [](const job& running) {
     return running.done.wait_for(std::chrono::seconds(0)) == std::future_status::timeout;

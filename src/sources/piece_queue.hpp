@@ -34,7 +34,7 @@ class piece_queue {
 
   /// Starts pieces while threads and memory last. `next(room, out)` makes the next piece, if that
   /// takes at most `room` bytes. False if it should come again with more input, before any is
-  /// taken.
+  /// taken. With one thread it starts none.
   bool fill(bool last, const std::function<cut(u64 room, piece& out)>& next);
 
   /// The piece that starts here, once it is decoded. Its text is then the one to `deliver`.

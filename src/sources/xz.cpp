@@ -13,12 +13,12 @@ using namespace std::string_view_literals;
 constexpr std::string_view xz_magic = "\xFD\x37zXZ\0"sv;
 constexpr std::string_view lzip_magic = "LZIP";
 
-/// liblzma itself goes through concatenated .xz streams and their padding, so such a file is one
-/// member here. The members of a .lz file come one by one, as other bytes may follow them.
-class xz_decoder final : public member_decoder {
+/// The other two formats that xz reads. A .lzma file is one member, and nothing may follow it. The
+/// members of a .lz file come one by one, as other bytes may follow them.
+class lzma_decoder final : public member_decoder {
  public:
-  xz_decoder(source_host& host, bool lzip) : host_(host), lzip_(lzip) {}
-  ~xz_decoder() override { lzma_end(&stream_); }
+  lzma_decoder(source_host& host, bool lzip) : host_(host), lzip_(lzip) {}
+  ~lzma_decoder() override { lzma_end(&stream_); }
 
   // The legacy format has no magic, so liblzma must judge the start.
   [[nodiscard]] bool may_start(std::string_view start) const override {
@@ -29,7 +29,7 @@ class xz_decoder final : public member_decoder {
     begun_ = true;
     // With no memory allowed, it stops and tells what each header asks for. Going on from there
     // takes liblzma 5.2.7, and .lz takes 5.4.
-    const std::uint32_t flags = LZMA_TELL_UNSUPPORTED_CHECK | (lzip_ ? 0 : LZMA_CONCATENATED);
+    const std::uint32_t flags = lzip_ ? 0 : LZMA_CONCATENATED;
     if (lzma_auto_decoder(&stream_, 1, flags) != LZMA_OK) throw std::bad_alloc();
   }
 
@@ -47,9 +47,6 @@ class xz_decoder final : public member_decoder {
           if (output == output_end) return false;
           host_.reserve(lzma_memusage(&stream_));
           lzma_memlimit_set(&stream_, lzma_memusage(&stream_));
-          break;
-        case LZMA_UNSUPPORTED_CHECK:
-          host_.warn(unknown_xz_check);
           break;
         case LZMA_MEM_ERROR:
           throw std::bad_alloc();
@@ -93,8 +90,8 @@ bool is_legacy(std::string_view start) {
 }  // namespace
 
 std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start) {
-  if (host.threads() > 1 && start.starts_with(xz_magic)) return make_xz_block_decoder(host);
-  return std::make_unique<xz_decoder>(host, start.starts_with(lzip_magic));
+  if (start.starts_with(xz_magic)) return make_xz_block_decoder(host);
+  return std::make_unique<lzma_decoder>(host, start.starts_with(lzip_magic));
 }
 
 bool is_xz(std::string_view start) {

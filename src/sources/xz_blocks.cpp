@@ -1,4 +1,4 @@
-// .xz files whose blocks state their sizes, as those of `xz -T` do, on several threads.
+// .xz files. Blocks that state their sizes, as those of `xz -T` do, are decoded side by side.
 //
 // It goes through the container with liblzma's calls for headers, blocks and the index. The
 // library's own threaded decoder fixes its share of memory when it starts, and cannot give any back
@@ -131,7 +131,9 @@ class xz_block_decoder final : public member_decoder {
     expect_ok(lzma_stream_header_decode(&flags_, bytes));
     index_ = lzma_index_hash_init(index_, nullptr);
     if (index_ == nullptr) throw std::bad_alloc();
-    if (lzma_check_is_supported(flags_.check) == 0) host_.warn(unknown_xz_check);
+    if (lzma_check_is_supported(flags_.check) == 0) {
+      host_.warn("its integrity check is of an unknown type, and was not verified");
+    }
     place_ = place::between_blocks;
   }
 

@@ -65,6 +65,7 @@ struct outcome {
   std::string text;
   bool complete = false;
   bool refused = false;
+  std::string message{};  // Of the refusal.
 
   /// Whether the shorter of the two is the start of the other.
   [[nodiscard]] bool agrees_with(std::string_view other) const {
@@ -77,14 +78,17 @@ inline outcome run_bounded(codec& coder, std::string_view input, std::size_t pie
   outcome result{std::string(most_output, '\0')};
   char* end = result.text.data();
   char* const limit = end + most_output;
-  result.refused = cause_of([&] {
-                     while (!result.complete && end != limit) {
-                       std::string_view part = input.substr(0, piece);
-                       const std::size_t offered = part.size();
-                       result.complete = coder.process(part, end, limit, offered == input.size());
-                       input.remove_prefix(offered - part.size());
-                     }
-                   }).has_value();
+  try {
+    while (!result.complete && end != limit) {
+      std::string_view part = input.substr(0, piece);
+      const std::size_t offered = part.size();
+      result.complete = coder.process(part, end, limit, offered == input.size());
+      input.remove_prefix(offered - part.size());
+    }
+  } catch (const error& refusal) {
+    result.refused = true;
+    result.message = refusal.what();
+  }
   result.text.resize(static_cast<std::size_t>(end - result.text.data()));
   return result;
 }

@@ -32,6 +32,39 @@ TEST(SourceThreads, GiveTheSameTextAndVerdictAfterAnyChange) {
   }
 }
 
+/// What a decoder says of the bytes: its message, or else the text.
+std::string verdict_on(compression format, const std::string& bytes, unsigned threads,
+                       std::size_t piece) {
+  const outcome got = run_bounded(*make_source_decoder(format, {.threads = threads}), bytes, piece);
+  return got.refused ? got.message : got.text;
+}
+
+void expect_one_verdict(compression format, const std::string& bytes, std::size_t changed) {
+  const std::string first = verdict_on(format, bytes, 1, bytes.size() + 1);
+  EXPECT_EQ(verdict_on(format, bytes, 3, bytes.size() + 1), first) << changed;
+  // ISA-L and liblzma read a few bytes past a fault, if they have them.
+  const bool reads_on = format == compression::gzip || format == compression::xz;
+  const std::size_t sure = reads_on ? first.rfind(" at byte ") : std::string::npos;
+  EXPECT_EQ(verdict_on(format, bytes, 1, 1).substr(0, sure), first.substr(0, sure)) << changed;
+  EXPECT_EQ(verdict_on(format, bytes, 2, 37).substr(0, sure), first.substr(0, sure)) << changed;
+}
+
+class SourceFaults : public ::testing::TestWithParam<compression> {};
+
+TEST_P(SourceFaults, HaveOneMessageOnAnyThreadsAndInAnyPieces) {
+  const std::string bytes = compressed_in_blocks(GetParam(), mutated_copies(2, 100, 8, 26), 300);
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    std::string bad = bytes;
+    bad[at] = static_cast<char>(bad[at] ^ 1 << at % 8);
+    expect_one_verdict(GetParam(), bad, at);
+    if (at % 5 == 0) expect_one_verdict(GetParam(), bytes.substr(0, at), at);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Formats, SourceFaults,
+                         ::testing::Values(compression::gzip, compression::bzip2, compression::xz),
+                         [](auto own) { return name_of(own.param); });
+
 /// Offers each call the next of the sizes of input, and then the last one again and again.
 std::string decode_by_turns(codec& decoder, std::string_view bytes,
                             const std::vector<std::size_t>& offers, std::size_t room) {
@@ -101,12 +134,18 @@ TEST(SourceThreads, TakeABzip2BlockThatHoldsTheMagic) {
            letters.size();  // No run, which would add values.
     text[i] = letters[last];
   }
-  const std::string bytes = compressed(compression::bzip2, text);
+  std::string bytes;
+  io::filtering_ostream chain(io::bzip2_compressor(1) | io::back_inserter(bytes));
+  chain << text;
+  chain.reset();
   std::string bits;
   for (const char byte : bytes.substr(0, 40))
     bits += std::bitset<8>(static_cast<unsigned char>(byte)).to_string();
   ASSERT_NE(bits.find(std::bitset<48>(0x314159265359).to_string(), 80), std::string::npos);
   EXPECT_TRUE(run_codec(*make_source_decoder(compression::bzip2, {.threads = 3}), bytes, 50'000) ==
+              text);
+  // The twenty blocks start at different bits, and the input ends at every byte in its turn.
+  EXPECT_TRUE(run_codec(*make_source_decoder(compression::bzip2, {.threads = 1}), bytes, 1) ==
               text);
 }
 
