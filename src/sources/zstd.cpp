@@ -66,15 +66,65 @@ class zstd_decoder final : public member_decoder {
       throw source_fault{errc::unsupported, "a window of more than 2 GiB"};
     }
     host_.reserve(window + zstd_own_memory);
+    wanted_ = 1;
+    is_small_ = start.starts_with("\x28\xB5") &&
+                ZSTD_getFrameContentSize(start.data(), start.size()) <= ZSTD_DStreamOutSize();
   }
 
-  bool decode(std::string_view& input, char*& output, char* output_end, bool /*last*/) override {
-    ZSTD_inBuffer in{input.data(), input.size(), 0};
+  // libzstd checks less of a frame that it gets at once, and does not tell how far into its input a
+  // fault lies. Neither may depend on how the input arrives. So it gets a small frame at once, as
+  // it does in the zstd command, and any other a header or a block at a time.
+  bool decode(std::string_view& input, char*& output, char* output_end, bool last) override {
+    if (is_small_ && !try_small_frame(input, last)) return false;
+    if (wanted_ == 0) {
+      const std::size_t count = rest_.copy(output, static_cast<std::size_t>(output_end - output));
+      rest_.remove_prefix(count);
+      output += count;
+      return rest_.empty();
+    }
+    do {
+      take_part(input, output, output_end);
+    } while (wanted_ != 0 && !input.empty() && output != output_end);
+    return wanted_ == 0;
+  }
+
+ private:
+  /// False while more of the frame may come. One that has a fault is left to `take_part`.
+  bool try_small_frame(std::string_view& input, bool last) {
+    const std::string_view near = input.substr(0, ZSTD_DStreamInSize());
+    const std::size_t size = ZSTD_findFrameCompressedSize(near.data(), near.size());
+    const bool may_grow = !last && near.size() < ZSTD_DStreamInSize();
+    if (ZSTD_getErrorCode(size) == ZSTD_error_srcSize_wrong && may_grow) return false;
+    is_small_ = false;
+    if (ZSTD_isError(size) != 0) return true;
+    small_text_.resize(ZSTD_DStreamOutSize());
+    const std::size_t made =
+        ZSTD_decompressDCtx(context_, small_text_.data(), small_text_.size(), near.data(), size);
+    ZSTD_DCtx_reset(context_, ZSTD_reset_session_only);
+    if (ZSTD_isError(made) != 0) return true;
+    input.remove_prefix(size);
+    rest_ = std::string_view(small_text_).substr(0, made);
+    wanted_ = 0;
+    return true;
+  }
+
+  void take_part(std::string_view& input, char*& output, char* output_end) {
+    // What it asks for includes the header of the next block.
+    constexpr std::size_t block_header = 3;
+    const std::size_t part = wanted_ > block_header ? wanted_ - block_header : wanted_;
+    ZSTD_inBuffer in{input.data(), std::min(input.size(), part), 0};
     ZSTD_outBuffer out{output, static_cast<std::size_t>(output_end - output), 0};
     const std::size_t result = ZSTD_decompressStream(context_, &out, &in);
+    if (ZSTD_isError(result) != 0) {
+      input.remove_prefix(in.size);
+      refuse(result);
+    }
     input.remove_prefix(in.pos);
     output += out.pos;
-    if (ZSTD_isError(result) == 0) return result == 0;
+    wanted_ = result;
+  }
+
+  [[noreturn]] static void refuse(std::size_t result) {
     if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
     if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) {
       throw source_fault{errc::unsupported, "it needs a dictionary; pipe it through zstd -dc -D"};
@@ -82,8 +132,11 @@ class zstd_decoder final : public member_decoder {
     throw source_fault{errc::damaged, ZSTD_getErrorName(result)};
   }
 
- private:
   source_host& host_;
+  std::size_t wanted_ = 0;  // The input that libzstd asks for. It is 0 at the end of a frame.
+  bool is_small_ = false;
+  std::string small_text_;
+  std::string_view rest_;  // Of that text.
   ZSTD_DCtx* context_ = ZSTD_createDCtx();
 };
 

@@ -31,13 +31,11 @@ inline void compare_source_decoders(compression format, const std::string& bytes
                        bytes, piece);
   };
   const outcome whole = run(1, bytes.size() + 1);
-  // libzstd checks less when it is given a whole frame at once.
-  const bool zstd = format == compression::zstd || detect_compression(bytes) == compression::zstd;
   for (const outcome& other : {run(1, 1 + bytes.size() % 7), run(3, 1 + bytes.size() / 2)}) {
     require(whole.agrees_with(other.text), "equal text");
     if (whole.text.size() == most_output || other.text.size() == most_output) continue;
     require(!whole.complete || !other.complete || whole.text == other.text, "equal sizes");
-    require(zstd || whole.complete == other.complete, "equal verdicts");
+    require(whole.complete == other.complete, "equal verdicts");
   }
   if (format != compression::gzip) return;
   const outcome plain = inflate_by_zlib(bytes);

@@ -62,8 +62,28 @@ TEST_P(SourceFaults, HaveOneMessageOnAnyThreadsAndInAnyPieces) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Formats, SourceFaults,
-                         ::testing::Values(compression::gzip, compression::bzip2, compression::xz),
+                         ::testing::Values(compression::gzip, compression::bzip2, compression::xz,
+                                           compression::zstd),
                          [](auto own) { return name_of(own.param); });
+
+// libzstd takes such a frame only if it gets all of it at once, which the zstd command does with
+// small ones.
+TEST(SourceThreads, JudgeAZstdBlockThatExceedsItsWindowAsZstdDoes) {
+  using namespace std::string_literals;
+  const std::string text = random_text(1, 2048);
+  // A window of 1 KiB, the size of the text, and raw blocks of 2 KiB.
+  const std::string header = "\x28\xB5\x2F\xFD\x80\x00"s;
+  const std::string last_block = "\x01\x40\x00"s + text;
+  const std::string small = header + "\x00\x08\x00\x00"s + last_block;
+  EXPECT_TRUE(verdict_on(compression::zstd, small, 1, 100) == text);
+  expect_one_verdict(compression::zstd, small, 0);
+
+  std::string large = header + "\x00\x08\x02\x00"s;
+  for (int count = 0; count < 64; ++count) large += "\x00\x40\x00"s + text;
+  large += last_block;
+  EXPECT_TRUE(verdict_on(compression::zstd, large, 1, 100).starts_with("damaged zstd data"));
+  expect_one_verdict(compression::zstd, large, 0);
+}
 
 /// Offers each call the next of the sizes of input, and then the last one again and again.
 std::string decode_by_turns(codec& decoder, std::string_view bytes,
