@@ -25,7 +25,12 @@ bool decode_members(member_pieces::decoder_factory make, std::string_view coded,
   char* end = room.data();
   while (!coded.empty()) {
     decoder->begin(coded.substr(0, detection_bytes));
-    if (!decoder->decode(coded, end, room.data() + room.size(), true)) return false;
+    // The batch was cut by the sizes that the members state, which may be wrong.
+    std::string_view member = coded.substr(0, decoder->size_of(coded).coded);
+    coded.remove_prefix(member.size());
+    if (!decoder->decode(member, end, room.data() + room.size(), true) || !member.empty()) {
+      return false;
+    }
   }
   text.resize(static_cast<u64>(end - room.data()));
   return true;

@@ -85,6 +85,16 @@ TEST(SourceThreads, JudgeAZstdBlockThatExceedsItsWindowAsZstdDoes) {
   expect_one_verdict(compression::zstd, large, 0);
 }
 
+// The first block claims to include the end block. gzip does not look at that.
+TEST(SourceThreads, AreNotMisledByAWrongSizeInBgzf) {
+  std::string bytes = bgzf_block("text") + bgzf_block("");
+  bytes[16] = static_cast<char>(bytes.size() - 1);
+  const auto decoder = make_source_decoder(
+      compression::gzip,
+      {.on_warning = [](const std::string& warning) { ADD_FAILURE() << warning; }, .threads = 3});
+  EXPECT_EQ(run_codec(*decoder, bytes, bytes.size()), "text");
+}
+
 /// Offers each call the next of the sizes of input, and then the last one again and again.
 std::string decode_by_turns(codec& decoder, std::string_view bytes,
                             const std::vector<std::size_t>& offers, std::size_t room) {
