@@ -6,12 +6,12 @@
 
 namespace lzend::detail {
 
-/// A stream of zlib's, whose faults it throws.
+/// A stream of zlib's for a gzip member, whose faults it throws.
 class zlib_stream {
  public:
-  /// As for `inflateInit2`.
-  explicit zlib_stream(int window_bits) {
-    if (inflateInit2(&state, window_bits) != Z_OK) throw std::bad_alloc();
+  zlib_stream() {
+    constexpr int gzip_wrapper = 16;
+    if (inflateInit2(&state, gzip_wrapper + MAX_WBITS) != Z_OK) throw std::bad_alloc();
   }
   zlib_stream(const zlib_stream&) = delete;
   zlib_stream& operator=(const zlib_stream&) = delete;
@@ -34,8 +34,7 @@ class gzip_decoder : public member_decoder {
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) override;
 
  protected:
-  static constexpr int gzip_wrapper = 16;
-  zlib_stream member_{gzip_wrapper + MAX_WBITS};
+  zlib_stream member_;
 
  private:
   bool lacks_end_block_ = false;

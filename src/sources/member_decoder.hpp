@@ -5,7 +5,6 @@
 #include <lzend/sources.hpp>
 
 #include <algorithm>
-#include <climits>
 
 #include "base/bits.hpp"
 
@@ -74,8 +73,10 @@ inline bool agrees_with(std::string_view start, std::string_view magic) {
 template <class Stream, class Code>
 auto step_stream(Stream& stream, std::string_view& input, char*& output, char* output_end,
                  Code code) {
-  const auto offered = static_cast<unsigned>(std::min<std::size_t>(input.size(), UINT_MAX));
-  const auto room = static_cast<unsigned>(std::min<std::ptrdiff_t>(output_end - output, UINT_MAX));
+  // Their counts have 32 bits, and ISA-L adds to them.
+  constexpr int most = 1 << 30;
+  const auto offered = static_cast<unsigned>(std::min<std::size_t>(input.size(), most));
+  const auto room = static_cast<unsigned>(std::min<std::ptrdiff_t>(output_end - output, most));
   // Some of the libraries lack `const`, but none writes to its input.
   stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(input.data()));
   stream.avail_in = offered;

@@ -28,6 +28,12 @@ class Sources(Case):
                 with self.subTest(command=command, flag=own):
                     self.assertSame(self.through(own, packed), text)
 
+    def test_gzip_members_of_several_blocks(self):
+        for count in range(30_000, 40_000, 1000):
+            text = b"".join(b"%d\n" % (line + 1) for line in range(count))
+            self.assertSame(self.through("gzip", tool("gzip", text) * 2),
+                            text * 2)
+
     def test_concatenated_and_empty_members(self):
         for flag, command in FORMATS.items():
             parts = [tool(command, part) for part in (b"", TEXT, b"", b"end")]

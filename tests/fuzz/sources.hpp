@@ -16,8 +16,9 @@ inline outcome inflate_by_zlib(std::string_view bytes) {
   detail::gzip_decoder decoder;
   try {
     result.complete = decoder.decode(bytes, end, end + most_output, true) && bytes.empty();
-  } catch (const detail::source_fault&) {
+  } catch (const detail::source_fault& fault) {
     result.refused = true;
+    result.message = fault.problem;
   }
   result.text.resize(static_cast<std::size_t>(end - result.text.data()));
   return result;
@@ -39,8 +40,10 @@ inline void compare_source_decoders(compression format, const std::string& bytes
   }
   if (format != compression::gzip) return;
   const outcome plain = inflate_by_zlib(bytes);
+  // ISA-L lets incomplete codes pass, which zlib calls an invalid set.
+  const bool objects = plain.refused && !plain.message.ends_with(" set");
   require(whole.agrees_with(plain.text) && !(plain.complete && !whole.complete) &&
-              !(plain.refused && whole.complete),
+              !(objects && whole.complete),
           "the verdict of zlib");
 }
 
