@@ -21,14 +21,17 @@ class WithExamples(Case):
         self.shell("lzend a.xz lines -o both")
         self.assertEqual(self.shell("04_seek both lines 4"), b"two\n")
 
+    def run_later_examples(self):
+        self.shell("05_collection all a.xz lines")
+        self.assertEqual(self.names("all"), ["a.xz", "lines"])
+        self.assertEqual(self.shell("06_search two all"), b"lines:2:two\n")
+
 
 class Examples(WithExamples):
     def test_each_does_its_job(self):
         self.env["PATH"] += f":{BUILD}/filters/examples"
         self.run_first_examples()
-        self.shell("05_collection all a.xz lines")
-        self.assertEqual(self.names("all"), ["a.xz", "lines"])
-        self.assertEqual(self.shell("06_search two all"), b"lines:2:two\n")
+        self.run_later_examples()
 
 
 @without_sanitizer
@@ -75,13 +78,19 @@ class Packaging(WithExamples):
         self.assertEqual(self.names("all"), ["a.xz", "lines"])
         self.assertEqual(self.shell("06_interface"), b"all hold\n")
 
-    def test_the_interface_of_release_2_is_still_there(self):
+    def test_binaries_built_with_the_headers_of_release_3_still_run(self):
+        self.run_release(3, f"-I{PROJECT}/tests/release3/include")
+        self.run_later_examples()
+        self.assertEqual(self.shell("07_interface"), b"all hold\n")
+
+    def test_the_interfaces_of_the_releases_are_still_there(self):
         self.install()
-        release = PROJECT / "tests/release2"
         exported = self.shell("nm -Dj --defined-only "
                               "$LD_LIBRARY_PATH/liblzend.so.2").split()
-        self.assertEqual(set((release / "symbols").read_bytes().split())
-                         - set(exported), set())
-        self.assertEqual(
-            self.shell(f"c++ -std=c++17 {release}/06_interface.cpp {FLAGS};"
-                       "./a.out"), b"all hold\n")
+        for release in PROJECT / "tests/release2", PROJECT / "tests/release3":
+            self.assertEqual(set((release / "symbols").read_bytes().split())
+                             - set(exported), set())
+            self.assertEqual(
+                self.shell(f"rm -f interface.lzend; c++ -std=c++17 "
+                           f"{release}/*_interface.cpp {FLAGS}; ./a.out"),
+                b"all hold\n")

@@ -6,7 +6,7 @@ import runpy
 from harness import PROJECT, TEXT, Case, bases, fasta, noise
 
 ARCHIVES = PROJECT / "tests/archives"
-GOOD = "v1", "v2", "v2.1"
+GOOD = "v1", "v2", "v2.1", "release3"
 plain = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))
 decode = plain["decode"]
 
@@ -55,7 +55,10 @@ class StoredArchives(Case):
             self.assertSame(decode(self.lzend(level, data=text))[0], text)
 
     def test_the_plain_decoder_reads_a_catalogue(self):
-        path = ARCHIVES / "v2.1/catalogue.lzend"
+        for folder in "v2.1", "release3":
+            self.compare_catalogue(ARCHIVES / folder / "catalogue.lzend")
+
+    def compare_catalogue(self, path):
         listing = json.loads(self.lzend("-l", "--inside", "--json", path))
         rows = plain["catalogue"](path.read_bytes())
         catalogued = {
@@ -64,10 +67,26 @@ class StoredArchives(Case):
             for name, offset, size in rows[
                 f"{one['offset']}:{one['size']}".encode()]}
         for tar in "v1.tar", "v2.tar":  # A hard link is listed as its target.
-            catalogued[f"{tar}/t/hard"] = catalogued[f"{tar}/t/copy"]
+            if f"{tar}/t/hard" in catalogued:
+                catalogued[f"{tar}/t/hard"] = catalogued[f"{tar}/t/copy"]
         self.assertEqual(catalogued, {
             one["name"]: (one["offset"], one["size"])
             for one in listing["files"] if "/" in one["name"]})
+
+    def test_those_of_release_3_have_the_blocks_that_it_added(self):
+        for name, kind in (("strands", b"T"), ("coded-directory", b"X"),
+                           ("marks", b"m"), ("catalogue", b"c")):
+            source = plain["Bytes"](
+                (ARCHIVES / f"release3/{name}.lzend").read_bytes())
+            source.take(8)
+            self.assertIn(kind, iter(lambda: source.block(0)[0], b"E"))
+
+    def test_the_marks_of_release_3_still_give_names(self):
+        path = ARCHIVES / "release3/marks.lzend"
+        self.put("torn", path.read_bytes()[:-30])
+        self.lzend("--salvage", "torn", "-o", "saved", status=2)
+        self.assertEqual(self.names("saved"), ["a", "b", "c"])
+        self.assertSame(self.lzend("-dc", "saved"), self.lzend("-dc", path))
 
     def test_what_gains_nothing_keeps_the_directory_of_release_2(self):
         self.put("g", fasta(b"a", bases(300_000)) * 2)

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include <lzend/archive.hpp>
+#include <lzend/builder.hpp>
+#include <lzend/export.hpp>
+#include <lzend/file.hpp>
+
+namespace lzend {
+
+struct append_options {
+  /// All of it applies to an archive that is created. An old one keeps its parsing and its limit:
+  /// then `memory` and `threads` apply, and to the new blocks of a packed one `level`, if it is
+  /// set, with `extreme`. Lines are unwrapped only if this and the archive both allow it.
+  parser_options parsing;
+  /// For an archive that is created, as in `open`.
+  unsigned mode = 0666;
+  temporary_callback on_temporary = nullptr;
+  /// Hears how many more bytes of a greedy archive's old text have been parsed again.
+  std::function<void(std::uint64_t)> on_old_text = nullptr;
+};
+
+/// Adds text and members to an archive in a file, or to the last of concatenated ones. New text
+/// copies from all that the last frame holds. If that does not fit the budget, a new frame starts,
+/// which `tally` counts as a break.
+///
+/// It writes a new file beside the old one, and `finish` puts that in its place. Until then, and
+/// after any failure, the old file is unchanged. A file that is missing or empty gets a new
+/// archive. The new file has the old one's owner, permissions and extended attributes, or else it
+/// is refused.
+///
+/// The constructor waits for other appenders of the file, and reads only its index. The first
+/// `write` or `finish` checks every block, and loads the last frame or parses the old text again.
+///
+/// `add_member` throws `errc::bad_argument` for a name that is taken. If the archive has text and
+/// no members, the first new member makes one of that text too: "unnamed", or if that name is
+/// taken, the first free one of "unnamed.2", "unnamed.3" and so on.
+class LZEND_API archive_appender final : public archive_builder {
+ public:
+  explicit archive_appender(const std::string& path, const append_options& options = {});
+
+  /// What the file held. If it was missing, its size is 0.
+  [[nodiscard]] const archive_info& before() const;
+  /// The parsing that the new text gets.
+  [[nodiscard]] lzend::parsing parsing() const;
+  /// Whether a new member cannot have this name.
+  [[nodiscard]] bool has_member(std::string_view name) const;
+  /// The size of the new file so far.
+  [[nodiscard]] std::uint64_t written() const;
+  /// After `finish`: empty, unless the new file is in place and could not be synced there.
+  [[nodiscard]] const std::string& warning() const;
+
+ private:
+  class work;
+  work* work_;  // The base owns it.
+};
+
+}  // namespace lzend

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include <lzend/export.hpp>
+#include <lzend/parser.hpp>
+#include <lzend/phrase.hpp>
+#include <lzend/writer.hpp>
+
+namespace lzend {
+namespace detail {
+class text_encoder;
+}
+
+/// Takes text, and makes one archive of it. The bytes do not depend on how the text is cut into
+/// pieces.
+///
+/// The archive is complete only after `finish`; the destructor writes nothing. After an exception,
+/// every later call throws that exception again. A call from within one of its callbacks throws.
+class LZEND_API archive_builder {
+ public:
+  /// `output` is only called from within this object's functions, on the caller's thread.
+  /// `int_size` is as in `writer_options`.
+  explicit archive_builder(byte_callback output, const parser_options& options = {},
+                           lzend::format to = lzend::format::lzend, unsigned int_size = 5);
+  archive_builder(const archive_builder&) = delete;
+  archive_builder& operator=(const archive_builder&) = delete;
+  virtual ~archive_builder();
+
+  void write(std::string_view text);
+
+  /// Names the next `size` bytes that have no name yet. It may come at any time before `finish`.
+  /// If there are members, their sizes must add up to the whole text. At a level, name each
+  /// before the text behind it is written: only then is it in the catalogue, and found in a file
+  /// that is cut short.
+  void add_member(std::string_view name, std::uint64_t size);
+
+  /// Changes the memory budget from here on, and ends the frame if its index no longer fits.
+  void set_memory(std::uint64_t bytes);
+
+  void finish();
+
+  [[nodiscard]] phrase_tally tally() const;
+  /// How much of its budget others may use for now, such as the threads of a source. It shrinks as
+  /// the index grows.
+  [[nodiscard]] std::uint64_t lendable_memory() const;
+
+ protected:
+  archive_builder();
+  void start(std::unique_ptr<detail::text_encoder> encoder);
+
+ private:
+  class state;
+  std::unique_ptr<state> state_;
+};
+
+}  // namespace lzend

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <lzend/archive.hpp>
+#include <lzend/export.hpp>
+#include <lzend/file.hpp>
+
+namespace lzend {
+
+struct delete_options {
+  /// For decoding and parsing together; 0 is `default_memory_budget()`.
+  std::uint64_t memory = 0;
+  unsigned threads = 0;
+  /// Finds the members that would go, and changes nothing.
+  bool dry_run = false;
+  temporary_callback on_temporary = nullptr;
+  /// Hears how many more bytes of text have been read, and what has been written of the archive
+  /// that is in work.
+  std::function<void(std::uint64_t, const phrase_tally&)> on_progress = nullptr;
+  /// Hears if the new file is in place, but could not be synced there.
+  warning_callback on_warning = nullptr;
+};
+
+/// Removes the members that the patterns match, as for a `selection`, from an archive in a file,
+/// and returns them. If a pattern matches none, that is `errc::unknown_member`, and nothing
+/// changes.
+///
+/// The rest is parsed again with the archive's own options, so nothing stays that only those
+/// members held. Of concatenated archives, those that lose no member are copied. The file is
+/// replaced as by an `archive_appender`.
+LZEND_API std::vector<member> delete_members(const std::string& path,
+                                             const std::vector<std::string>& patterns,
+                                             const delete_options& options = {});
+
+}  // namespace lzend

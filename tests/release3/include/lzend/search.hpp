@@ -1,0 +1,194 @@
+// Searching an archive without decoding it.
+//
+// Every occurrence either touches a literal, or is a copy of an earlier occurrence. So in a packed
+// frame that fits the budget, only the text around the literals is looked at. Any other frame is
+// decoded and searched, with the same results.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <lzend/contents.hpp>
+#include <lzend/export.hpp>
+
+namespace lzend {
+
+/// Looks for one string in memory.
+class LZEND_API string_finder {
+ public:
+  /// `ignore_case` is about ASCII letters.
+  explicit string_finder(std::string text, bool ignore_case = false);
+
+  /// Where it first occurs from `from` on, or `npos`.
+  [[nodiscard]] std::size_t find(std::string_view bytes, std::size_t from = 0) const;
+
+  /// With `ignores_case`, it is in small letters.
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] bool ignores_case() const { return ignore_case_; }
+
+ private:
+  std::string text_;
+  bool ignore_case_;
+  /// The places of some bytes that are likely to be rare, the rarest first.
+  std::array<std::size_t, 4> places_{};
+};
+
+/// Passes on the offset of each occurrence in the archive's whole text, overlapping ones too, in
+/// rising order, until `take` returns false. The string is not empty.
+LZEND_API void find_string(const archive& source, const string_finder& wanted,
+                           const std::function<bool(std::uint64_t offset)>& take);
+
+/// Says which lines match. Its verdict on a line must depend on that line's bytes alone.
+class LZEND_API line_matcher {
+ public:
+  virtual ~line_matcher() = default;
+
+  /// `lines` is one or more whole lines, each with its '\n'. Returns the offset of any byte of the
+  /// first that matches, or `npos`. It may be given lines that no file has.
+  virtual std::size_t find(std::string_view lines) = 0;
+  /// A matcher for another thread. This may be called from many at once.
+  [[nodiscard]] virtual std::unique_ptr<line_matcher> clone() const = 0;
+  /// A few strings of which every matching line has one, if such are known. They save time.
+  [[nodiscard]] virtual std::vector<string_finder> required() const { return {}; }
+
+  // A matcher may also tell where its matches are. If they are short, a line of more than
+  // `long_line` bytes need not be held, unless the sink needs it whole.
+  static constexpr std::size_t long_line = std::size_t{256} << 10;
+  /// Whether some bytes are a match may depend on so many more on each side.
+  static constexpr std::size_t margin = 8;
+  /// No match has more bytes. If it sets a limit, each match has one of the required strings, and a
+  /// line matches just if `visit_matches` finds one.
+  [[nodiscard]] virtual std::uint64_t longest_match() const { return no_limit; }
+  /// Passes on the matches in a line, which has no line end, until `take` returns false. They start
+  /// at `from` or later, do not overlap, and may be empty.
+  virtual void visit_matches(std::string_view /*line*/, std::size_t /*from*/,
+                             const std::function<bool(extent)>& /*take*/) {}
+};
+
+struct found_line {
+  /// Without its line end.
+  std::string_view text;
+  /// In its file.
+  std::uint64_t offset = 0;
+  /// Counted from 1, if `search_options::numbers` is set.
+  std::uint64_t number = 0;
+  /// Otherwise it is context.
+  bool selected = true;
+};
+
+struct file_result {
+  /// How many lines were selected.
+  std::uint64_t count = 0;
+  /// Whether the last of them was not passed on, because it is binary.
+  bool binary = false;
+};
+
+/// Takes what a search finds. Each function returns false to end the search.
+class LZEND_API line_sink {
+ public:
+  virtual ~line_sink() = default;
+  virtual bool on_line(const selected_file& file, const found_line& line) = 0;
+  /// With `long_lines::matches`, this may come for each match in a long line, in place of
+  /// `on_line`. The text and the offset are those of the match, which is not empty.
+  virtual bool on_match(const selected_file& /*file*/, const found_line& /*match*/) { return true; }
+  /// With `long_lines::places`, this may come in its place. The line has no text, and
+  /// `contents::copy` gives its `size` bytes.
+  virtual bool on_long_line(const selected_file& /*file*/, const found_line& /*line*/,
+                            std::uint64_t /*size*/) {
+    return true;
+  }
+  /// Comes for every file that has been searched to its end, or to `most`.
+  virtual bool on_file_end(const selected_file& /*file*/, const file_result& /*result*/) {
+    return true;
+  }
+};
+
+struct search_options {
+  /// A file is binary if it has a NUL in its first 96 KiB. Unless all is taken as text, a NUL ends
+  /// a line too, and a line that has one for a neighbour is binary in any file.
+  enum class binary_files {
+    stop,  ///< The search of a file ends at the first selected line that is binary.
+    skip,  ///< Binary files count as having no selected line.
+    text,
+  };
+  /// What the sink needs of a selected line that is long.
+  enum class long_lines {
+    whole,
+    places,
+    matches,  ///< A NUL beside such a line then does not make it binary.
+  };
+
+  selection files = {{}, selection::depth::everywhere};
+  /// If set, only the files that it accepts are searched.
+  std::function<bool(const selected_file&)> accept = nullptr;
+  /// Selects the lines that do not match.
+  bool invert = false;
+  bool numbers = false;
+  /// No line is passed on, and binary lines count too.
+  bool count_only = false;
+  /// It counts only if there is no context.
+  long_lines long_line = long_lines::whole;
+  /// Lines of context.
+  std::uint64_t before = 0;
+  std::uint64_t after = 0;
+  /// For each file.
+  std::uint64_t most = no_limit;
+  binary_files binary = binary_files::stop;
+  /// Hears of a file that is damaged. If this is not set, the first problem is thrown.
+  problem_callback on_problem = nullptr;
+};
+
+/// Searches the selected files, in the archive's order. No line runs from one into the next.
+/// Returns what `contents::select` does. A line that is held must fit an eighth of the budget.
+LZEND_API std::vector<std::string> search_lines(const contents& source, line_matcher& matcher,
+                                                line_sink& sink,
+                                                const search_options& options = {});
+
+/// A sink that passes on a selected line only in the member where it appears or goes.
+///
+/// A file in a tar is compared with the one that has the same path, less its top directory, in the
+/// tar before. Members that are no tar are versions of one file.
+class LZEND_API change_finder final : public line_sink {
+ public:
+  /// A line that has gone has its old number, and the path that its file has or would have now.
+  using callback =
+      std::function<bool(const std::string& path, const found_line& line, bool appears)>;
+
+  /// It holds the selected lines of two members, and throws `memory_error` beyond `memory` bytes.
+  change_finder(callback take, std::uint64_t memory)
+      : take_(std::move(take)), most_memory_(memory) {}
+
+  bool on_line(const selected_file& file, const found_line& line) override;
+  bool on_file_end(const selected_file& file, const file_result& result) override;
+  /// Comes after the search.
+  bool finish();
+
+ private:
+  struct kept_line {
+    std::string text;
+    std::uint64_t offset;
+    std::uint64_t number;
+  };
+  using lines = std::vector<kept_line>;
+
+  bool compare(const std::string& path, const lines& old_lines, const lines& new_lines);
+
+  callback take_;
+  std::uint64_t most_memory_;
+  std::uint64_t memory_ = 0;
+  lines file_;
+  lines last_plain_;
+  std::map<std::string, lines> last_tar_;
+  std::map<std::string, lines> this_tar_;
+  std::size_t member_ = ~std::size_t{0};  // Of `this_tar_`.
+  std::string prefix_;                    // Its name and its top directory.
+};
+
+}  // namespace lzend
