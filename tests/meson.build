@@ -148,3 +148,5 @@ foreach name, suites : command_tests
     timeout: 1800,
   )
 endforeach
+
+subdir('soak')
