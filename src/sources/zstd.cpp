@@ -108,7 +108,7 @@ class zstd_decoder final : public member_decoder {
     return true;
   }
 
-  void take_part(std::string_view& input, char*& output, char* output_end) {
+  void take_part(std::string_view& input, char*& output, const char* output_end) {
     // What it asks for includes the header of the next block.
     constexpr std::size_t block_header = 3;
     const std::size_t part = wanted_ > block_header ? wanted_ - block_header : wanted_;
