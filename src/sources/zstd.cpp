@@ -7,6 +7,9 @@ namespace lzend::detail {
 namespace {
 
 constexpr int widest_window_log = 31;
+constexpr std::size_t block_header_size = 3;
+/// libzstd knows a frame of an old version only if it gets so many of its bytes at once.
+constexpr std::size_t version_bytes = 5;
 
 /// What libzstd takes beside the window: its tables and a few blocks.
 constexpr std::uint64_t zstd_own_memory = std::uint64_t{1} << 20;
@@ -66,14 +69,14 @@ class zstd_decoder final : public member_decoder {
       throw source_fault{errc::unsupported, "a window of more than 2 GiB"};
     }
     host_.reserve(window + zstd_own_memory);
-    wanted_ = 1;
+    wanted_ = version_bytes + block_header_size;
     is_small_ = start.starts_with("\x28\xB5") &&
                 ZSTD_getFrameContentSize(start.data(), start.size()) <= ZSTD_DStreamOutSize();
   }
 
-  // libzstd checks less of a frame that it gets at once, and does not tell how far into its input a
-  // fault lies. Neither may depend on how the input arrives. So it gets a small frame at once, as
-  // it does in the zstd command, and any other a header or a block at a time.
+  // libzstd makes other checks of a frame that it gets at once, and does not tell where in its
+  // input a fault lies. Neither may depend on how the input arrives. So it gets a small frame at
+  // once, as it does in the zstd command, and any other a header or a block at a time.
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) override {
     if (is_small_ && !try_small_frame(input, last)) return false;
     if (wanted_ == 0) {
@@ -89,7 +92,7 @@ class zstd_decoder final : public member_decoder {
   }
 
  private:
-  /// False while more of the frame may come. One that has a fault is left to `take_part`.
+  /// False while more of the frame may come. One whose end is not found is left to `take_part`.
   bool try_small_frame(std::string_view& input, bool last) {
     const std::string_view near = input.substr(0, ZSTD_DStreamInSize());
     const std::size_t size = ZSTD_findFrameCompressedSize(near.data(), near.size());
@@ -100,9 +103,8 @@ class zstd_decoder final : public member_decoder {
     small_text_.resize(ZSTD_DStreamOutSize());
     const std::size_t made =
         ZSTD_decompressDCtx(context_, small_text_.data(), small_text_.size(), near.data(), size);
-    ZSTD_DCtx_reset(context_, ZSTD_reset_session_only);
-    if (ZSTD_isError(made) != 0) return true;
     input.remove_prefix(size);
+    if (ZSTD_isError(made) != 0) refuse(made);
     rest_ = std::string_view(small_text_).substr(0, made);
     wanted_ = 0;
     return true;
@@ -110,8 +112,7 @@ class zstd_decoder final : public member_decoder {
 
   void take_part(std::string_view& input, char*& output, const char* output_end) {
     // What it asks for includes the header of the next block.
-    constexpr std::size_t block_header = 3;
-    const std::size_t part = wanted_ > block_header ? wanted_ - block_header : wanted_;
+    const std::size_t part = wanted_ > block_header_size ? wanted_ - block_header_size : wanted_;
     ZSTD_inBuffer in{input.data(), std::min(input.size(), part), 0};
     ZSTD_outBuffer out{output, static_cast<std::size_t>(output_end - output), 0};
     const std::size_t result = ZSTD_decompressStream(context_, &out, &in);

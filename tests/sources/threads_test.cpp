@@ -85,6 +85,28 @@ TEST(SourceThreads, JudgeAZstdBlockThatExceedsItsWindowAsZstdDoes) {
   expect_one_verdict(compression::zstd, large, 0);
 }
 
+// libzstd misses this in a frame that it gets in parts.
+TEST(SourceThreads, RefuseASmallZstdFrameWithLessTextThanItStates) {
+  using namespace std::string_literals;
+  const std::string bytes = "\x28\xB5\x2F\xFD\x20\x09\x20\0\0text\x01\0\0"s;
+  EXPECT_TRUE(verdict_on(compression::zstd, bytes, 1, 100).starts_with("damaged zstd data"));
+  expect_one_verdict(compression::zstd, bytes, 0);
+}
+
+TEST(SourceThreads, ReadTheOldVersionsOfZstd) {
+  using namespace std::string_literals;
+  // A raw block, and the block that ends a frame.
+  const std::string blocks = "\x40\0\x04text\xC0\0\0"s;
+  std::string bytes = compressed(compression::zstd, "new ");
+  for (const std::string& header :
+       {"\x25\xB5\x2F\xFD\0"s, "\x26\xB5\x2F\xFD\0"s, "\x27\xB5\x2F\xFD\0\0"s}) {
+    bytes += header + blocks;
+  }
+  bytes += compressed(compression::zstd, " new");
+  EXPECT_EQ(verdict_on(compression::zstd, bytes, 1, 100), "new texttexttext new");
+  expect_one_verdict(compression::zstd, bytes, 0);
+}
+
 // The first block claims to include the end block. gzip does not look at that.
 TEST(SourceThreads, AreNotMisledByAWrongSizeInBgzf) {
   std::string bytes = bgzf_block("text") + bgzf_block("");
