@@ -3,7 +3,8 @@
 // Its blocks are independent, but start at any bit and do not state their size. So a piece runs
 // from one 48-bit magic to the next, and is handed to libbz2 as a stream of its own. The magic can
 // also occur by chance inside a block. Such a piece fails, and the block is then decoded in its
-// turn, by feeding libbz2 up to one magic after another until text comes out.
+// turn, by feeding libbz2 up to one magic after another until text comes out. So are all blocks on
+// one thread.
 #include <bzlib.h>
 
 #include <array>
@@ -18,6 +19,8 @@ namespace {
 constexpr u64 magic_bits = 48;
 constexpr u64 block_magic = 0x314159265359;
 constexpr u64 end_magic = 0x177245385090;
+/// A block that is decoded in its turn is fed in slices, so that it is never held whole.
+constexpr u64 slice_bits = 8 * 32 * kibibyte;
 /// No block of 900,000 symbols needs more, and one that holds long runs is decoded in its turn.
 constexpr u64 largest_block = 4 * mebibyte;
 constexpr u64 largest_piece_text = 4 * mebibyte;
@@ -101,7 +104,7 @@ class block_decoder {
   block_decoder& operator=(const block_decoder&) = delete;
   ~block_decoder() { BZ2_bzDecompressEnd(&stream_); }
 
-  void add(const std::string& bytes) { input_ += bytes; }
+  void add(const std::string& bytes) { input_.erase(0, std::exchange(used_, 0)) += bytes; }
   [[nodiscard]] bool has_given_text() const { return stream_.total_out_lo32 != 0; }
 
   /// Returns when the output is full or the input used up. With the magic that follows a block
@@ -150,24 +153,27 @@ class bzip2_decoder final : public member_decoder {
   }
 
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) override {
-    const bit_view bits{input, at_ / 8};
+    const bit_view bits{input, taken_};
     bool ended = false;
     if (level_ == 0) {
       if (input.size() < 4) return false;
       level_ = input[3];
       at_ += 32;
-    } else if (in_turn_) {
-      decode_in_turn(bits, output, output_end, last);
-    } else if (pieces_.fill(last, [&](u64 room, piece& out) { return cut(bits, room, out); }) &&
+    } else if (!in_turn_ &&
+               pieces_.fill(last, [&](u64 room, piece& out) { return cut(bits, room, out); }) &&
                !pieces_.deliver(output, output_end)) {
       ended = begin_block(bits);
-      if (in_turn_) decode_in_turn(bits, output, output_end, last);
     }
-    input.remove_prefix(at_ / 8 - bits.first_byte);
+    if (in_turn_) decode_in_turn(input, output, output_end, last);
+    if (!in_turn_) take_until(input, at_);
     return ended;
   }
 
  private:
+  void take_until(std::string_view& input, u64 position) {
+    input.remove_prefix(position / 8 - std::exchange(taken_, position / 8));
+  }
+
   piece_queue::cut cut(const bit_view& bits, u64 room, piece& out) {
     // The table fills whole huge pages.
     constexpr u64 memory = round_up(bzip2_memory, page_block::huge_page) + 100'000 +
@@ -231,26 +237,40 @@ class bzip2_decoder final : public member_decoder {
     return false;
   }
 
-  void decode_in_turn(const bit_view& bits, char*& output, char* output_end, bool last) {
-    for (;;) {
+  void decode_in_turn(std::string_view& input, char*& output, char* output_end, bool last) {
+    do {
       in_turn_->decode(output, output_end);
-      if (output == output_end || (in_turn_->has_given_text() && block_end_ == 0)) return;
-      if (in_turn_->has_given_text()) break;
-      const bool found = bits.find_magic(sought_);
-      if (!found && sought_ - at_ > 8 * largest_block) throw source_fault{errc::damaged, bad_bzip2};
-      // Where the input is cut short, the text before the cut still comes.
-      const u64 until = found ? sought_ + magic_bits : bits.end() - (bits.end() - at_) % 8;
-      if (!found && (!last || until <= fed_)) return;
-      block_end_ = found ? sought_++ : 0;
-      const std::string more = bits.aligned(fed_, std::max(until, fed_));
-      in_turn_->add(more);
-      fed_ += 8 * more.size();
-    }
-    in_turn_.reset();
-    at_ = block_end_;
+      if (output == output_end) return;
+      if (in_turn_->has_given_text() && block_end_ != 0) {
+        in_turn_.reset();
+        at_ = block_end_;
+        return;
+      }
+    } while (feed(input, last));
+  }
+
+  /// Up to and with the next magic, or else a whole slice, so that the offset of a fault does not
+  /// depend on how the input arrives. False if it needs more input for that.
+  bool feed(std::string_view& input, bool last) {
+    const u64 slice_end = (fed_ + slice_bits) / 8 - taken_;
+    const bit_view bits{input.substr(0, slice_end), taken_};
+    const bool found = bits.find_magic(sought_);
+    const bool is_cut = input.size() < slice_end;
+    if (!found && is_cut && !last) return false;
+    // Where the input is cut short, the text before the cut still comes.
+    const u64 safe = std::max(is_cut ? bits.end() : sought_, fed_);
+    const u64 until = found ? std::max(sought_ + magic_bits, fed_) : safe - (safe - fed_) % 8;
+    if (!found && until == fed_) return false;
+    const std::string more = bits.aligned(fed_, until);
+    in_turn_->add(more);
+    fed_ += 8 * more.size();
+    take_until(input, std::min(fed_, sought_));
+    block_end_ = found ? sought_++ : 0;
+    return true;
   }
 
   source_host& host_;
+  u64 taken_ = 0;   // In bytes.
   u64 at_ = 0;      // The bit at which the next block, or the one in turn, starts.
   char level_ = 0;  // It is 0 before a stream's header.
   u32 crc_ = 0;

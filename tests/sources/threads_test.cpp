@@ -117,6 +117,18 @@ TEST(SourceThreads, AreNotMisledByAWrongSizeInBgzf) {
   EXPECT_EQ(run_codec(*decoder, bytes, bytes.size()), "text");
 }
 
+TEST(SourceThreads, HoldNoWholeBzip2BlockOnOneThread) {
+  const std::string sound = compressed(compression::bzip2, random_text(1, 200'000));
+  // The block is cut, and no magic ever follows.
+  const std::string bytes = sound.substr(0, sound.size() / 2) + std::string(3'000'000, '\0');
+  const auto decoder = make_source_decoder(compression::bzip2, {.threads = 1});
+  std::string_view left = bytes;
+  std::string room(1 << 20, '\0');
+  char* end = room.data();
+  EXPECT_EQ(cause_of([&] { decoder->process(left, end, end + room.size(), true); }), errc::damaged);
+  EXPECT_GT(left.size(), 2'000'000U);
+}
+
 /// Offers each call the next of the sizes of input, and then the last one again and again.
 std::string decode_by_turns(codec& decoder, std::string_view bytes,
                             const std::vector<std::size_t>& offers, std::size_t room) {
