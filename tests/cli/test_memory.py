@@ -37,6 +37,29 @@ class Memory(Case):
         self.lzend("--from-zstd", "-M", "256Mi", status=1, says="window",
                    data=tool("zstd --long=30", b"short"))
 
+    def test_a_refusal_names_the_file_with_the_window_on_any_threads(self):
+        self.put("a.gz", tool("gzip", NOISE[:500_000]))
+        self.put("wide.zst", tool("zstd --long=25", b"short"))
+        self.put("b", NOISE)
+        for words in ("-1", "-M55Mi"), ("-M60Mi",):
+            said = set()
+            for threads in "-T1", "-T2", "-T8":
+                self.lzend(*words, threads, "--from-auto", "a.gz", "wide.zst",
+                           "b", "-o", "x", status=1,
+                           says=("lzend: wide.zst: ", "window"))
+                said.add(self.stderr)
+            self.assertEqual(len(said), 1, said)
+
+    def test_a_fault_of_the_output_is_not_laid_on_an_input(self):
+        self.put("a", NOISE)
+        self.put("b", NOISE[::-1])
+        said = set()
+        for threads in "-T1", "-T2":
+            self.lzend(threads, "--format=toolkit", "-M60Mi", "a", "b", "-o",
+                       "x", status=1, says=("lzend: x: ", "--memory"))
+            said.add(self.stderr)
+        self.assertEqual(len(said), 1, said)
+
     def test_a_smaller_machine_is_refused_with_the_figure(self):
         packed = self.lzend(data=NOISE)
         self.put("x", packed)

@@ -72,6 +72,15 @@ template <class Work>
 void feeder::build(Work work) {
   try {
     work();
+  } catch (const memory_error& problem) {
+    if (widest_.bytes == 0) throw;
+    run_.blame(
+        widest_.file,
+        [&] {
+          throw memory_error(problem.task() + std::string(", beside the source's window,"),
+                             problem.needed() + widest_.bytes, run_.library_memory());
+        },
+        false);
   } catch (const error& problem) {
     const bool one_frame = run_.settings().format != format::lzend;
     if (problem.cause() != errc::does_not_fit || !one_frame || target_.tally().frame_breaks == 0) {
@@ -128,7 +137,9 @@ void feeder::feed(task& job, bool named) {
 std::unique_ptr<source_stream> feeder::open(const std::string& path) {
   source_options reading;
   reading.memory = run_.library_memory();
-  reading.on_memory = [this](std::uint64_t bytes) { make_room_for_window(bytes); };
+  reading.on_memory = [this, path](std::uint64_t bytes) {
+    make_room_for_window({bytes, display_name(path)});
+  };
   reading.on_warning = [this, path](const std::string& text) {
     run_.report().warning(display_name(path) + ": " + text);
   };
@@ -205,19 +216,15 @@ void feeder::suggest_flag(input& file) {
 }
 
 // The parser gives way at a fixed point of the text, so its frames do not depend on timing.
-void feeder::make_room_for_window(std::uint64_t bytes) {
-  if (bytes <= window_) return;
-  window_ = bytes;
-  if (bytes > lendable_) early_.clear();
+void feeder::make_room_for_window(const window& wanted) {
+  if (wanted.bytes <= widest_.bytes) return;
+  if (wanted.bytes > lendable_) early_.clear();
   relay_.run_in_order([&] {
-    try {
+    widest_ = wanted;
+    build([&] {
       name_ended_members();
-      target_.set_memory(run_.library_memory(bytes));
-      lendable_ = target_.lendable_memory();
-    } catch (const memory_error& problem) {
-      throw memory_error(problem.task() + std::string(", beside the source's window,"),
-                         problem.needed() + bytes, run_.library_memory());
-    }
+      target_.set_memory(run_.library_memory(wanted.bytes));
+    });
   });
 }
 

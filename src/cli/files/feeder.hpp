@@ -48,6 +48,12 @@ class feeder {
     std::unique_ptr<source_stream> stream;
   };
 
+  /// What the decoder of a source needs.
+  struct window {
+    std::uint64_t bytes = 0;
+    std::string file;
+  };
+
   std::unique_ptr<source_stream> open(const std::string& path);
   std::unique_ptr<source_stream> take_turn(const task& job, std::size_t number);
   void start_next_inputs(const task& job, std::size_t number);
@@ -55,7 +61,7 @@ class feeder {
   std::uint64_t send(source_stream& text);
   void name_ended_members();
   void suggest_flag(input& file);
-  void make_room_for_window(std::uint64_t bytes);
+  void make_room_for_window(const window& wanted);
   template <class Work>
   void build(Work work);
 
@@ -63,7 +69,7 @@ class feeder {
   archive_builder& target_;
   parsing_watch watch_;
   relay relay_;
-  std::uint64_t window_ = 0;  // The most that a source's decoder has needed.
+  window widest_;  // It changes only while the producer waits.
   bool suggested_ = false;
   std::atomic<std::uint64_t> lendable_ = 0;
   std::deque<early_input> early_;

@@ -40,7 +40,12 @@ void relay::run(const std::function<void()>& producer) {
   } catch (const std::system_error&) {
     threaded_ = false;
   }
-  if (!threaded_) return producer();
+  if (!threaded_) {
+    produce();
+    if (direct_failure_) std::rethrow_exception(direct_failure_);
+    if (producer_failure) std::rethrow_exception(producer_failure);
+    return;
+  }
 
   try {
     consume_all();
@@ -79,6 +84,17 @@ void relay::consume_all() {
   }
 }
 
+// As with a thread, the producer does not see what the consumer throws, and cannot take it for its
+// own.
+void relay::consume_directly(const std::function<void()>& work) {
+  try {
+    if (!direct_failure_) return work();
+  } catch (...) {
+    direct_failure_ = std::current_exception();
+  }
+  throw tool::failure("cancelled");
+}
+
 template <class Ready>
 void relay::wait_for_consumer(std::unique_lock<std::mutex>& lock, Ready ready) {
   changed_.wait(lock, [&] { return consumer_failed_ || ready(); });
@@ -94,7 +110,7 @@ std::span<char> relay::buffer() {
 
 void relay::send(std::size_t size) {
   if (size == 0) return;
-  if (!threaded_) return consumer_({(*buffers_)[0].data(), size});
+  if (!threaded_) return consume_directly([&] { consumer_({(*buffers_)[0].data(), size}); });
   std::unique_lock lock(mutex_);
   sizes_[sent_++ % buffer_count] = size;
   const bool half_full = sent_ - consumed_ == buffer_count / 2;
@@ -103,7 +119,7 @@ void relay::send(std::size_t size) {
 }
 
 void relay::run_in_order(const std::function<void()>& work) {
-  if (!threaded_) return work();
+  if (!threaded_) return consume_directly(work);
   std::unique_lock lock(mutex_);
   work_ = &work;
   changed_.notify_all();

@@ -41,6 +41,7 @@ class relay {
   using storage = std::array<std::array<char, buffer_size>, buffer_count>;
 
   void consume_all();
+  void consume_directly(const std::function<void()>& work);
   template <class Ready>
   void wait_for_consumer(std::unique_lock<std::mutex>& lock, Ready ready);
 
@@ -56,6 +57,7 @@ class relay {
   const std::function<void()>* work_ = nullptr;
   bool producer_done_ = false;
   bool consumer_failed_ = false;
+  std::exception_ptr direct_failure_;  // The consumer's, if there is no thread.
 };
 
 }  // namespace lzend::cli
