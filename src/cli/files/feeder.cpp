@@ -78,7 +78,7 @@ void feeder::build(Work work) {
         widest_.file,
         [&] {
           throw memory_error(problem.task() + std::string(", beside the source's window,"),
-                             problem.needed() + widest_.bytes, run_.library_memory());
+                             problem.needed(), problem.allowed());
         },
         false);
   } catch (const error& problem) {
