@@ -37,6 +37,8 @@ inline void compare_source_decoders(compression format, const std::string& bytes
     if (whole.text.size() == most_output || other.text.size() == most_output) continue;
     require(!whole.complete || !other.complete || whole.text == other.text, "equal sizes");
     require(whole.complete == other.complete, "equal verdicts");
+    const std::size_t words = whole.message.rfind(" at byte ");
+    require(whole.message.substr(0, words) == other.message.substr(0, words), "equal messages");
   }
   if (format != compression::gzip) return;
   const outcome plain = inflate_by_zlib(bytes);

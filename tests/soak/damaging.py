@@ -1,6 +1,7 @@
 """The steps that harm one byte: of a copy of the archive, or of a source."""
 import json
 import re
+import zlib
 
 from reading import draw_range
 from trial import Skip, draw_resources, expect, expect_same
@@ -109,11 +110,23 @@ def expect_same_message(got, wanted, form):
            f"the message is {got}, and was {wanted}")
 
 
+def has_incomplete_code(data):
+    """The manual says that lzend may let this fault of gzip data pass."""
+    try:
+        while data:
+            member = zlib.decompressobj(wbits=31)
+            member.decompress(data)
+            data = member.unused_data
+    except zlib.error as fault:
+        return str(fault).endswith(" set")
+    return False
+
+
 def damage_source(trial, rng):
     """Threads and pipes change no verdict, and it is that of the tool."""
     member, wrapping, data = draw_input(trial, rng)
     if wrapping.format == "none":
-        raise Skip("plain text has no faults")
+        raise Skip("the source is not compressed")
     _, bad = harm(trial, rng, data)
     (trial.folder / "bad").write_bytes(bad)
     words = ["-1c", f"--from-{wrapping.format}", "--name=bad"]
@@ -134,8 +147,8 @@ def damage_source(trial, rng):
     else:
         expect_same(second.out, first.out, "the archive")
     wanted = unwrap(wrapping.format, bad)
-    if wanted is None and wrapping.format == "gzip" and first.status == 0:
-        wanted = member.text.data  # The manual names a check that it lacks.
+    if first.status == 0 and has_incomplete_code(bad):
+        wanted = member.text.data
     if wanted is None:
         expect(first.status != 0, f"{wrapping.format} finds a fault")
     elif bad:  # Some of the tools take an empty file.

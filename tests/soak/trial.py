@@ -137,6 +137,7 @@ class Trial:
                 self.expect_peak(peak, resources.budget
                                  and room(resources.budget))
                 return result
+            self.tell(f"# it asks for {more.budget} MiB")
             resources = more
         raise Failure(f"no budget is enough: {result.err}")
 
@@ -157,6 +158,7 @@ class Trial:
         words = [*words, f"--direction={rng.choice(('in', 'out'))}",
                  *map("--{}={}".format, ("reads", "writes"), sizes),
                  f"--seed={rng.randrange(1000)}"]
-        # Each of two filters has the budget, and the buffers come on top.
+        # Each filter has the budget, and the buffers come on top.
+        filters = 1 if "--decode=1" in words else 2
         return self.run("tests/soak/chain", words, draw_resources(rng), data,
-                        room=lambda budget: 2 * budget + 48, **options)
+                        room=lambda budget: filters * budget + 48, **options)
