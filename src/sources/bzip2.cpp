@@ -153,25 +153,33 @@ class bzip2_decoder final : public member_decoder {
   }
 
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) override {
-    const bit_view bits{input, taken_};
-    bool ended = false;
     if (level_ == 0) {
       if (input.size() < 4) return false;
       level_ = input[3];
-      at_ += 32;
-    } else if (!in_turn_ &&
-               pieces_.fill(last, [&](u64 room, piece& out) { return cut(bits, room, out); }) &&
-               !pieces_.deliver(output, output_end)) {
-      ended = begin_block(bits);
+      pass_to(input, at_ + 32);
+      return false;
     }
+    // The end of a block may take and give nothing, which would count as a lack of input.
     if (in_turn_) decode_in_turn(input, output, output_end, last);
-    if (!in_turn_) take_until(input, at_);
+    const bit_view bits{input, taken_};
+    if (in_turn_ ||
+        !pieces_.fill(last, [&](u64 room, piece& out) { return cut(bits, room, out); }) ||
+        pieces_.deliver(output, output_end)) {
+      return false;
+    }
+    const bool ended = begin_block(input);
+    if (in_turn_) decode_in_turn(input, output, output_end, last);
     return ended;
   }
 
  private:
   void take_until(std::string_view& input, u64 position) {
     input.remove_prefix(position / 8 - std::exchange(taken_, position / 8));
+  }
+
+  void pass_to(std::string_view& input, u64 next_block) {
+    at_ = next_block;
+    take_until(input, at_);
   }
 
   piece_queue::cut cut(const bit_view& bits, u64 room, piece& out) {
@@ -213,19 +221,20 @@ class bzip2_decoder final : public member_decoder {
   }
 
   /// True at the end of the stream.
-  bool begin_block(const bit_view& bits) {
+  bool begin_block(std::string_view& input) {
+    const bit_view bits{input, taken_};
     if (at_ + magic_bits + 32 > bits.end()) return false;
     const u64 magic = bits.get(at_, magic_bits);
     const auto crc = static_cast<u32>(bits.get(at_ + magic_bits, 32));
     if (magic == end_magic && crc == crc_) {
-      at_ = round_up(at_ + magic_bits + 32, 8);
+      pass_to(input, round_up(at_ + magic_bits + 32, 8));
       return true;
     }
     if (magic != block_magic) throw source_fault{errc::damaged, bad_bzip2};
     crc_ = std::rotl(crc_, 1) ^ crc;
     if (const auto found = pieces_.take(at_)) {
       if (found->note == static_cast<u8>(level_)) {
-        at_ = found->end;
+        pass_to(input, found->end);
         return false;
       }
       pieces_.take(at_);  // It drops the text.
@@ -243,8 +252,7 @@ class bzip2_decoder final : public member_decoder {
       if (output == output_end) return;
       if (in_turn_->has_given_text() && block_end_ != 0) {
         in_turn_.reset();
-        at_ = block_end_;
-        return;
+        return pass_to(input, block_end_);
       }
     } while (feed(input, last));
   }

@@ -74,7 +74,8 @@ struct outcome {
 };
 
 /// Runs a codec until it ends, fails with one of the library's errors, or has given enough.
-inline outcome run_bounded(codec& coder, std::string_view input, std::size_t piece) {
+inline outcome run_bounded(codec& coder, std::string_view input, std::size_t piece,
+                           std::ptrdiff_t room = most_output) {
   outcome result{std::string(most_output, '\0')};
   char* end = result.text.data();
   char* const limit = end + most_output;
@@ -82,7 +83,8 @@ inline outcome run_bounded(codec& coder, std::string_view input, std::size_t pie
     while (!result.complete && end != limit) {
       std::string_view part = input.substr(0, piece);
       const std::size_t offered = part.size();
-      result.complete = coder.process(part, end, limit, offered == input.size());
+      result.complete =
+          coder.process(part, end, end + std::min(room, limit - end), offered == input.size());
       input.remove_prefix(offered - part.size());
     }
   } catch (const error& refusal) {

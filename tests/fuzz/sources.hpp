@@ -24,15 +24,15 @@ inline outcome inflate_by_zlib(std::string_view bytes) {
   return result;
 }
 
-/// However the input is cut, on any number of threads and by either inflater, a source gives the
-/// same text, or fails.
+/// However input and output are cut, on any number of threads and by either inflater, a source
+/// gives the same text, or fails.
 inline void compare_source_decoders(compression format, const std::string& bytes) {
-  const auto run = [&](unsigned threads, std::size_t piece) {
+  const auto run = [&](unsigned threads, std::size_t piece, std::ptrdiff_t room = most_output) {
     return run_bounded(*make_source_decoder(format, {.memory = 200 << 20, .threads = threads}),
-                       bytes, piece);
+                       bytes, piece, room);
   };
   const outcome whole = run(1, bytes.size() + 1);
-  for (const outcome& other : {run(1, 1 + bytes.size() % 7), run(3, 1 + bytes.size() / 2)}) {
+  for (const outcome& other : {run(1, 1 + bytes.size() % 7, 300), run(3, 1 + bytes.size() / 2)}) {
     require(whole.agrees_with(other.text), "equal text");
     if (whole.text.size() == most_output || other.text.size() == most_output) continue;
     require(!whole.complete || !other.complete || whole.text == other.text, "equal sizes");

@@ -1,4 +1,5 @@
 """One seed's archive and model, and the running of commands on them."""
+import contextlib
 import os
 import re
 import shlex
@@ -110,7 +111,8 @@ class Trial:
             try:
                 out, err = process.communicate(data or b"", PATIENCE)
             except BaseException:
-                os.killpg(process.pid, signal.SIGKILL)
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
                 raise
         result = Result(process.returncode, out, err.decode(errors="replace"),
                         resources)

@@ -167,6 +167,19 @@ TEST_P(SourceBlocks, ACallMayOfferLessThanTheOneBefore) {
   }
 }
 
+TEST_P(SourceBlocks, TheOutputMayBeFullJustWhereABlockEnds) {
+  const std::string text = mutated_copies(2, 100, 30, 26, 0);
+  const std::string bytes = compressed_in_blocks(GetParam(), text, 1000);
+  for (const unsigned threads : {1U, 3U}) {
+    for (const std::size_t room : {1U, 1000U}) {
+      for (const std::size_t offer : {std::size_t{1}, bytes.size()}) {
+        const auto decoder = make_source_decoder(GetParam(), {.threads = threads});
+        EXPECT_TRUE(decode_by_turns(*decoder, bytes, {offer}, room) == text);
+      }
+    }
+  }
+}
+
 TEST_P(SourceBlocks, GiveTheTextWithAnyCountRatioAndThreads) {
   for (const std::size_t block : {9000U, 65'000U}) {
     for (const std::size_t version : {300U, 10'000U}) {
