@@ -133,8 +133,9 @@ def concatenate(trial, rng):
     trial.tell(f"# it follows the archive, after {len(padding)} zeros")
     trial.archive.write_bytes(trial.archive.read_bytes() + padding + data)
     if model.is_nameless:
-        more = members[0].text
-        whole = more._replace(data=model.text + more.data)
+        old, more = model.members[0].text, members[0].text
+        # Its start decides whether it is a tar.
+        whole = (old if old.data else more)._replace(data=old.data + more.data)
         model.members = [Member(None, whole)]
     else:
         model.members += members
