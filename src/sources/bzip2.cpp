@@ -20,7 +20,7 @@ constexpr u64 magic_bits = 48;
 constexpr u64 block_magic = 0x314159265359;
 constexpr u64 end_magic = 0x177245385090;
 /// A block that is decoded in its turn is fed in slices, so that it is never held whole.
-constexpr u64 slice_bits = 8 * 32 * kibibyte;
+constexpr u64 slice_bits = 32 * kibibyte * 8;
 /// No block of 900,000 symbols needs more, and one that holds long runs is decoded in its turn.
 constexpr u64 largest_block = 4 * mebibyte;
 constexpr u64 largest_piece_text = 4 * mebibyte;
