@@ -10,6 +10,8 @@ namespace {
 /// This much of a block tells whether it is worth hashing.
 constexpr u64 head_size = 64;
 constexpr u64 largest_group_payload = 4096;
+/// A search hashes whatever could be a block of at most this size.
+constexpr u64 short_block = 4 * kibibyte;
 /// Bytes that may be hashed in vain, for each byte of the file.
 constexpr u64 credit_a_byte = 256;
 
@@ -24,7 +26,9 @@ file_format version_with(block_kind kind) {
 class scanner {
  public:
   explicit scanner(input_file& file)
-      : file_(file), credit_(credit_a_byte * file.size() + largest_long_payload) {}
+      : file_(file),
+        credit_(credit_a_byte * file.size() + largest_long_payload),
+        reserve_(credit_ / 2) {}
 
   std::vector<found_archive> scan() {
     begin_archive(0);
@@ -133,7 +137,7 @@ class scanner {
   /// the first fields too.
   static bool looks_sound(std::string_view head, u64 size) try {
     const auto kind = static_cast<block_kind>(head[0]);
-    if (size <= 4 * kibibyte || kind == block_kind::segment || is_directory(kind)) return true;
+    if (size <= short_block || kind == block_kind::segment || is_directory(kind)) return true;
     field_reader fields(head.substr(block_head_size(kind)), 0);
     if (kind == block_kind::literals)
       return fields.number(1) + head_size >= size && fields.number() < 2;
@@ -141,6 +145,15 @@ class scanner {
     return kind == block_kind::catalogue ? size <= 2 * mebibyte : fields.bytes(4) == mark::tag;
   } catch (const data_error&) {
     return false;
+  }
+
+  /// What looks sound in compressed bytes would use up the credit, and all behind them would be
+  /// lost. So the reserve is only for blocks that another seems to follow.
+  bool is_worth_hashing(u64 offset, std::string_view head, u64 size) {
+    if (!looks_sound(head, size)) return false;
+    if (size <= short_block || credit_ >= reserve_ + size) return true;
+    const std::string_view next = head_at(offset + size);
+    return next.size() < block_start_size || claimed_size(next);
   }
 
   /// Where the blocks end that follow each other from `offset` on, and whether an end block is
@@ -176,7 +189,8 @@ class scanner {
       credit_ -= other ? credit_a_byte / 8 : 0;
       const std::string head = look_from(offset);
       const auto size = claimed_size(head);
-      if (!size || *size > file_.size() - offset || !looks_sound(head, *size)) continue;
+      if (!size || *size > file_.size() - offset || !is_worth_hashing(offset, head, *size))
+        continue;
       if (sound_block(offset, start_)) return offset;
       const auto start = other ? std::nullopt : start_told_at(offset, head);
       if (!start || !sound_block(offset, *start) || goes_back(*start, offset, bad)) continue;
@@ -228,7 +242,7 @@ class scanner {
       const std::string head = look_from(offset);
       const auto size = claimed_size(head);
       if (size && offset + *size <= known && !lies_before(offset, start_ + reached()) &&
-          looks_sound(head, *size) && sound_block(offset, start_)) {
+          is_worth_hashing(offset, head, *size) && sound_block(offset, start_)) {
         return offset;
       }
     }
@@ -237,6 +251,7 @@ class scanner {
 
   input_file& file_;
   u64 credit_;
+  u64 reserve_;  // The last of the credit.
   std::vector<found_archive> archives_;
   u64 start_ = 0;
   std::vector<u64> last_sizes_;  // Of the members that the last mark notes, sorted.

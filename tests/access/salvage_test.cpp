@@ -166,6 +166,18 @@ TEST(Salvage, FindsItsWayBackAfterZeroedSectorsAndMissingBytes) {
   }
 }
 
+// Much in noise passes for the start of a block, and the search goes through all of it.
+TEST(Salvage, FindsItsWayBackBehindALongBlockOfNoise) {
+  const std::vector<named_text> members = {{"noise", random_text(1, 2'000'000)},
+                                           {"later", random_text(2, 50'000)},
+                                           {"apart", random_text(3, 9000)}};
+  const std::string noisy = pack_members({members[0], members[1]}, blocks_of(1'500'000, 1));
+  const std::string bytes = noisy + pack_members({members[2]});
+  const name_set expected = {"later", "apart"};
+  EXPECT_EQ(whole_after_salvage(std::string(bytes).erase(5000, 1), members), expected);
+  EXPECT_EQ(whole_after_salvage(std::string(bytes).insert(5000, "!"), members), expected);
+}
+
 TEST(Salvage, IsNotConfusedByArchivesThatAreMembers) {
   const std::string inner = pack_members({{"inner", random_text(1, 400)}}, blocks_of(200, 2));
   const std::vector<named_text> members = {
