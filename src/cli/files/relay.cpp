@@ -40,27 +40,22 @@ void relay::run(const std::function<void()>& producer) {
   } catch (const std::system_error&) {
     threaded_ = false;
   }
-  if (!threaded_) {
-    produce();
-    if (direct_failure_) std::rethrow_exception(direct_failure_);
-    if (producer_failure) std::rethrow_exception(producer_failure);
-    return;
-  }
-
-  try {
-    consume_all();
-  } catch (...) {
-    {
-      const std::scoped_lock lock(mutex_);
-      consumer_failed_ = true;
-    }
-    changed_.notify_all();
-    eventfd_write(cancel_.get(), 1);
+  if (threaded_) {
+    consume([this] { consume_all(); });
     thread.join();
-    throw;
+  } else {
+    produce();
   }
-  thread.join();
+  if (consumer_failure_) std::rethrow_exception(consumer_failure_);
   if (producer_failure) std::rethrow_exception(producer_failure);
+}
+
+// The producer does not see what the consumer throws, and so cannot take it for its own.
+void relay::consume(const std::function<void()>& work) try { work(); } catch (...) {
+  const std::scoped_lock lock(mutex_);
+  consumer_failure_ = std::current_exception();
+  changed_.notify_all();
+  eventfd_write(cancel_.get(), 1);
 }
 
 void relay::consume_all() {
@@ -84,21 +79,15 @@ void relay::consume_all() {
   }
 }
 
-// As with a thread, the producer does not see what the consumer throws, and cannot take it for its
-// own.
 void relay::consume_directly(const std::function<void()>& work) {
-  try {
-    if (!direct_failure_) return work();
-  } catch (...) {
-    direct_failure_ = std::current_exception();
-  }
-  throw tool::failure("cancelled");
+  if (!consumer_failure_) consume(work);
+  if (consumer_failure_) throw tool::failure("cancelled");
 }
 
 template <class Ready>
 void relay::wait_for_consumer(std::unique_lock<std::mutex>& lock, Ready ready) {
-  changed_.wait(lock, [&] { return consumer_failed_ || ready(); });
-  if (consumer_failed_) throw tool::failure("cancelled");
+  changed_.wait(lock, [&] { return consumer_failure_ || ready(); });
+  if (consumer_failure_) throw tool::failure("cancelled");
 }
 
 std::span<char> relay::buffer() {

@@ -40,6 +40,7 @@ class relay {
 
   using storage = std::array<std::array<char, buffer_size>, buffer_count>;
 
+  void consume(const std::function<void()>& work);
   void consume_all();
   void consume_directly(const std::function<void()>& work);
   template <class Ready>
@@ -56,8 +57,7 @@ class relay {
   std::uint64_t consumed_ = 0;
   const std::function<void()>* work_ = nullptr;
   bool producer_done_ = false;
-  bool consumer_failed_ = false;
-  std::exception_ptr direct_failure_;  // The consumer's, if there is no thread.
+  std::exception_ptr consumer_failure_;
 };
 
 }  // namespace lzend::cli
