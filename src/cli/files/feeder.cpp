@@ -74,13 +74,9 @@ void feeder::build(Work work) {
     work();
   } catch (const memory_error& problem) {
     if (widest_.bytes == 0) throw;
-    run_.blame(
-        widest_.file,
-        [&] {
-          throw memory_error(problem.task() + std::string(", beside the source's window,"),
-                             problem.needed(), problem.allowed());
-        },
-        false);
+    const memory_error lack(problem.task() + std::string(", beside the source's window,"),
+                            problem.needed(), problem.allowed());
+    throw failure(widest_.file + ": " + run_.explain(lack));
   } catch (const error& problem) {
     const bool one_frame = run_.settings().format != format::lzend;
     if (problem.cause() != errc::does_not_fit || !one_frame || target_.tally().frame_breaks == 0) {
