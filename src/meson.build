@@ -105,6 +105,7 @@ core_sources = files(
   'rewrite/append.cpp',
   'rewrite/convert.cpp',
   'rewrite/delete.cpp',
+  'rewrite/delete_choice.cpp',
   'rewrite/packed_tail.cpp',
   'rewrite/replacement.cpp',
   'rewrite/replay.cpp',

@@ -4,6 +4,7 @@
 #include <lzend/delete.hpp>
 
 #include "base/system.hpp"
+#include "rewrite/delete_choice.hpp"
 #include "rewrite/replacement.hpp"
 #include "rewrite/replay.hpp"
 
@@ -12,24 +13,6 @@ namespace {
 
 using detail::archive_state;
 using detail::u64;
-
-/// In the archive's order.
-std::vector<member> matching_members(const archive& source,
-                                     const std::vector<std::string>& patterns) {
-  if (patterns.empty()) throw error(errc::bad_argument, "no member to delete is named");
-  if (source.info().members.empty())
-    throw error(errc::unknown_member, "the archive has no named members");
-  const contents all(source);
-  std::vector<member> going;
-  const std::vector<std::string> unmatched =
-      all.select({patterns, selection::depth::members}, [&](const selected_file& next) {
-        going.push_back(all[next.member]);
-        return true;
-      });
-  if (unmatched.empty()) return going;
-  throw error(errc::unknown_member, no_match_error(unmatched[0]).what() +
-                                        std::string("; only whole members can be deleted"));
-}
 
 class member_filter {
  public:
@@ -102,13 +85,13 @@ std::vector<member> delete_members(const std::string& path,
                                    const std::vector<std::string>& patterns,
                                    const delete_options& options) {
   const archive_options reading{options.memory, nullptr, options.threads};
-  if (options.dry_run) return matching_members(archive(path, reading), patterns);
+  if (options.dry_run) return detail::members_to_delete(archive(path, reading), patterns);
 
   detail::replacement file(path, 0, options.on_temporary);
   errno = ENOENT;
   if (file.old_descriptor() < 0) detail::throw_system_error("");
   const archive old = archive::from_descriptor(file.old_descriptor(), reading);
-  std::vector<member> going = matching_members(old, patterns);
+  std::vector<member> going = detail::members_to_delete(old, patterns);
   archive_state& source = detail::archive_access::of(old);
   file.begin(0);
   member_filter filter(source, going, file, options);

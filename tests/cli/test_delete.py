@@ -28,6 +28,24 @@ class Delete(Case):
             self.lzend("--delete", "x", *words.split(), status=1)
         self.assertEqual(self.get("x"), before)
 
+    def test_what_an_unset_variable_leaves_deletes_nothing(self):
+        self.lzend("-3", "a", "c", "-o", "x")
+        before = self.get("x")
+        for pattern in "", "/", ".", "./", "//", "/.", "/a", "/*", "//c":
+            self.lzend("--delete", "x", pattern, status=1, says=f"'{pattern}'")
+        self.assertEqual(self.get("x"), before)
+        self.shell("lzend --append --prefix / a c -o x")
+        self.assertEqual(self.lzend("--delete", "--dry-run", "x", "/*"),
+                         b"/a\n/c\n")
+        self.assertEqual(self.lzend("--delete", "--dry-run", "x", "/c", "a"),
+                         b"a\n/c\n")
+
+    def test_one_name_deletes_one_member(self):
+        self.shell("lzend -3 --name f <a >x; lzend -3 --name f <c >>x")
+        self.lzend("--delete", "x", "f", status=1, says=("'./f'", "'./f~2'"))
+        self.lzend("--delete", "x", "./f")
+        self.assertSame(self.lzend("-dc", "x"), self.get("c"))
+
     def test_shards_that_lose_nothing_are_copied(self):
         first, last = self.lzend("-9", data=TEXT), self.lzend("-c", "c")
         self.put("x", first + self.lzend("-1c", "secret", "a")

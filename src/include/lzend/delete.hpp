@@ -26,8 +26,9 @@ struct delete_options {
 };
 
 /// Removes the members that the patterns match, as for a `selection`, from an archive in a file,
-/// and returns them. If a pattern matches none, that is `errc::unknown_member`, and nothing
-/// changes.
+/// and returns them. If a pattern matches none, or is the name of several, that is
+/// `errc::unknown_member`, and nothing changes. A leading slash matches only a name that has one,
+/// and a pattern for the whole tree, such as "/" or ".", is `errc::bad_argument`.
 ///
 /// The rest is parsed again with the archive's own options, so nothing stays that only those
 /// members held. Of concatenated archives, those that lose no member are copied. The file is
