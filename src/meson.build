@@ -106,6 +106,7 @@ core_sources = files(
   'rewrite/convert.cpp',
   'rewrite/delete.cpp',
   'rewrite/delete_choice.cpp',
+  'rewrite/old_options.cpp',
   'rewrite/packed_tail.cpp',
   'rewrite/replacement.cpp',
   'rewrite/replay.cpp',

@@ -56,5 +56,8 @@ constexpr u64 longest_line(u64 budget) { return budget / 4; }
 /// A decoder that needs more than this beside a parser works by windows, in the next share.
 constexpr u64 whole_frame_beside_parser(u64 budget) { return budget / 2; }
 constexpr u64 windows_beside_parser(u64 budget) { return budget / 3; }
+/// A budget in which a frame that takes `decoding` bytes to decode is parsed again as one frame. A
+/// parser takes up to four times what the decoder does, beside its window and its coder.
+constexpr u64 budget_to_parse_again(u64 decoding) { return 5 * decoding + 64 * mebibyte; }
 
 }  // namespace lzend::detail::shares

@@ -53,6 +53,16 @@ packed_writer::packed_writer(byte_callback output, const level_settings& level, 
       columns_(column_codings(level), level.thorough),
       jobs_(threads) {}
 
+u64 packed_writer::coded_size(const level_settings& level, std::string_view literals) {
+  std::string payload;
+  literal_coder().code(literals, literal_coding(level), payload);
+  return payload.size() + block_overhead(block_kind::literals);
+}
+
+u64 packed_writer::trial_memory(const level_settings& level, u64 literals) {
+  return literal_coder::memory_for(literal_coding(level), literals);
+}
+
 // Beside a job, there is the block on its way out, and a group with its coder.
 u64 packed_writer::memory_for(u64 block) const {
   const u64 group =

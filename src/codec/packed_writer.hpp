@@ -52,6 +52,10 @@ class packed_writer {
   packed_writer(byte_callback output, const level_settings& level, unsigned threads,
                 const packed_header& head, written_part written = {});
 
+  /// The size of the block that a level makes of these literals, and the memory that this takes.
+  static u64 coded_size(const level_settings& level, std::string_view literals);
+  static u64 trial_memory(const level_settings& level, u64 literals);
+
   /// What it holds at most with blocks of this size and one thread.
   [[nodiscard]] u64 memory_for(u64 block) const;
   /// The same now, with the line ends that wait.

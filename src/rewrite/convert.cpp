@@ -1,6 +1,7 @@
 #include <lzend/error.hpp>
 
 #include "codec/tallying_writer.hpp"
+#include "rewrite/old_options.hpp"
 #include "rewrite/replay.hpp"
 
 namespace lzend {
@@ -63,16 +64,8 @@ void keep_phrases(detail::archive_state& source, const byte_callback& output,
 }  // namespace
 
 parser_options archive::parsed_with() const {
-  const state& source = detail::unmoved(state_);
-  parser_options options{.limit = info().limit, .threads = source.threads()};
-  for (const state::part& part : source.parts()) {
-    options.level = std::max(options.level, part.options.level);
-    options.fast = options.fast || part.options.fast;
-    options.extreme = options.extreme || part.options.extreme;
-    options.unwrap = options.unwrap && part.options.unwrap;
-  }
-  options.fast = options.fast && options.level == 0;
-  return options;
+  state& source = detail::unmoved(state_);
+  return detail::options_to_keep(source, source.parts(), 0);
 }
 
 bool archive::keeps_phrases(lzend::format to) const {
@@ -87,7 +80,11 @@ void archive::rewrite(const byte_callback& output, const rewrite_options& option
   state& source = detail::unmoved(state_);
   if (!options.parse_again && keeps_phrases(options.format))
     return keep_phrases(source, output, options);
-  parse_again(source, options.parse_again.value_or(parsed_with()), output, options);
+  parse_again(source,
+              options.parse_again
+                  ? *options.parse_again
+                  : detail::options_to_keep(source, source.parts(), source.memory_for_text()),
+              output, options);
 }
 
 }  // namespace lzend

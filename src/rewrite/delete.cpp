@@ -1,10 +1,10 @@
 #include <fcntl.h>
 
-#include <lzend/contents.hpp>
 #include <lzend/delete.hpp>
 
 #include "base/system.hpp"
 #include "rewrite/delete_choice.hpp"
+#include "rewrite/old_options.hpp"
 #include "rewrite/replacement.hpp"
 #include "rewrite/replay.hpp"
 
@@ -13,77 +13,118 @@ namespace {
 
 using detail::archive_state;
 using detail::u64;
+using part_span = std::span<const archive_state::part>;
 
+/// Writes a file's archives again, without some of their members.
 class member_filter {
  public:
   member_filter(archive_state& source, std::span<const member> going, detail::replacement& file,
                 const delete_options& options)
       : source_(source), going_(going), file_(file), options_(options) {}
 
-  void write_part(const archive_state::part& part) {
-    std::vector<member> kept;
-    const u64 going_before = going_.size();
-    for (const member& next :
-         std::span(source_.info().members).subspan(part.first_member, part.member_count)) {
-      if (!take_if_going(next)) kept.push_back(next);
+  void write_each() {
+    for (const archive_state::part& part : source_.parts()) {
+      if (!sort_out(part)) {
+        detail::visit_blocks(source_.file(), part.place, [](const detail::block& /*sound*/) {});
+        file_.copy({part.place.start, part.place.end - part.place.start});
+      } else if (!kept_.empty()) {
+        parse_again({&part, 1},
+                    detail::options_to_keep(source_, {&part, 1}, source_.memory_for_text()));
+      }
+      kept_.clear();
     }
-    // Text with no name may be that of several archives.
-    if (part.member_count == 0 && part.text.size != 0 && !going_.empty() && going_[0].size != 0 &&
-        going_[0].offset <= part.text.offset) {
-      if (going_[0].offset + going_[0].size == part.text.end()) going_ = going_.subspan(1);
-      return;
-    }
-    if (going_.size() == going_before) {
-      detail::visit_blocks(source_.file(), part.place, [](const detail::block& /*sound*/) {});
-      file_.copy({part.place.start, part.place.end - part.place.start});
-    } else if (!kept.empty()) {
-      parse_again(part, kept);
-    }
+    if (file_.size() == 0)
+      parse_again(part_span(source_.parts()).last(1), source_.parts().back().options);
   }
 
-  void parse_again(const archive_state::part& part, std::span<const member> kept) {
-    const u64 decoding = detail::decoding_share({&part, 1}, source_.memory_for_text());
-    parser_options parsing = part.options;
-    parsing.memory = source_.memory_for_text() - decoding;
-    parsing.threads = options_.threads;
-    archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing);
-    for (const member& next : kept) out.add_member(next.name, next.size);
-    u64 at = part.text.offset;
-    const auto pass_kept = [&](std::string_view text) {
-      const u64 end = at + text.size();
-      for (; !kept.empty() && kept[0].offset < end; kept = kept.subspan(1)) {
-        const u64 from = std::max(kept[0].offset, at);
-        out.write(text.substr(from - at, kept[0].offset + kept[0].size - from));
-        if (kept[0].offset + kept[0].size > end) break;
-      }
-      at = end;
-      if (options_.on_progress) options_.on_progress(text.size(), out.tally());
-    };
-    if (!kept.empty()) detail::replay(source_, {&part, 1}, {decoding, nullptr, 1}, pass_kept);
-    out.finish();
+  void write_as_one(const parser_options& parsing) {
+    for (const archive_state::part& part : source_.parts()) sort_out(part);
+    parse_again(source_.parts(), parsing);
   }
 
  private:
-  bool take_if_going(const member& next) {
-    if (going_.empty() || going_[0].offset != next.offset || going_[0].size != next.size ||
-        going_[0].name != next.name) {
-      return false;
+  struct kept_text {
+    std::string_view name;
+    extent text;
+  };
+
+  /// Notes what stays of an archive. False if that is all of it.
+  bool sort_out(const archive_state::part& part) {
+    if (part.member_count == 0 && part.text.size != 0) {
+      // Text with no name may be that of several archives.
+      if (going_.empty() || going_[0].size == 0 || going_[0].offset > part.text.offset) {
+        kept_.push_back({"", part.text});
+        return false;
+      }
+      if (going_[0].offset + going_[0].size == part.text.end()) going_ = going_.subspan(1);
+      return true;
     }
-    going_ = going_.subspan(1);
-    return true;
+    const u64 going_before = going_.size();
+    for (const member& next :
+         std::span(source_.info().members).subspan(part.first_member, part.member_count)) {
+      if (!going_.empty() && going_[0].offset == next.offset && going_[0].size == next.size &&
+          going_[0].name == next.name) {
+        going_ = going_.subspan(1);
+      } else {
+        kept_.push_back({next.name, {next.offset, next.size}});
+      }
+    }
+    return going_.size() != going_before;
+  }
+
+  void parse_again(part_span parts, parser_options parsing) {
+    const u64 decoding = detail::decoding_share(parts, source_.memory_for_text());
+    parsing.memory = source_.memory_for_text() - decoding;
+    parsing.threads = options_.threads;
+    const u64 start = file_.size();
+    archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing);
+    for (const kept_text& next : kept_) out.add_member(next.name, next.text.size);
+    std::span<const kept_text> kept = kept_;
+    u64 at = parts[0].text.offset;
+    const auto pass_kept = [&](std::string_view text) {
+      const u64 end = at + text.size();
+      for (; !kept.empty() && kept[0].text.offset < end; kept = kept.subspan(1)) {
+        const u64 from = std::max(kept[0].text.offset, at);
+        out.write(text.substr(from - at, kept[0].text.end() - from));
+        if (kept[0].text.end() > end) break;
+      }
+      at = end;
+      refuse_growth(parts, parsing, out.tally(), file_.size() - start);
+      if (options_.on_progress) options_.on_progress(text.size(), out.tally());
+    };
+    if (!kept.empty()) detail::replay(source_, parts, {decoding, nullptr, 1}, pass_kept);
+    out.finish();
+    refuse_growth(parts, parsing, out.tally(), file_.size() - start);
+  }
+
+  /// The old file is about to go, so a small budget must not undo what its versions shared.
+  void refuse_growth(part_span parts, const parser_options& parsing, const phrase_tally& now,
+                     u64 written) const {
+    const u64 old_size = parts.back().place.end - parts.front().place.start;
+    const u64 old_frames =
+        source_.frame_at(parts.back().text.end()) - source_.frame_at(parts.front().text.offset);
+    if (written <= old_size + old_size / 4 || now.frame_breaks < std::max<u64>(old_frames, 1))
+      return;
+    u64 decoding = 0;
+    for (const archive_state::part& part : parts) {
+      if (part.options.level > parsing.level) return;  // A lower level is larger in any budget.
+      decoding = std::max(decoding, part.decode_memory);
+    }
+    throw memory_error(
+        "keeping the archive as small as it is",
+        std::max(detail::shares::budget_to_parse_again(decoding), 2 * source_.memory()),
+        source_.memory());
   }
 
   archive_state& source_;
   std::span<const member> going_;
   detail::replacement& file_;
   const delete_options& options_;
+  std::vector<kept_text> kept_;
 };
 
-}  // namespace
-
-std::vector<member> delete_members(const std::string& path,
-                                   const std::vector<std::string>& patterns,
-                                   const delete_options& options) {
+std::vector<member> delete_from(const std::string& path, const std::vector<std::string>& patterns,
+                                const delete_options& options, const parser_options* parsing) {
   const archive_options reading{options.memory, nullptr, options.threads};
   if (options.dry_run) return detail::members_to_delete(archive(path, reading), patterns);
 
@@ -92,14 +133,26 @@ std::vector<member> delete_members(const std::string& path,
   if (file.old_descriptor() < 0) detail::throw_system_error("");
   const archive old = archive::from_descriptor(file.old_descriptor(), reading);
   std::vector<member> going = detail::members_to_delete(old, patterns);
-  archive_state& source = detail::archive_access::of(old);
   file.begin(0);
-  member_filter filter(source, going, file, options);
-  for (const archive_state::part& part : source.parts()) filter.write_part(part);
-  if (file.size() == 0) filter.parse_again(source.parts().back(), {});
+  member_filter filter(detail::archive_access::of(old), going, file, options);
+  parsing != nullptr ? filter.write_as_one(*parsing) : filter.write_each();
   const std::string warning = file.commit();
   if (!warning.empty() && options.on_warning) options.on_warning(warning);
   return going;
+}
+
+}  // namespace
+
+std::vector<member> delete_members(const std::string& path,
+                                   const std::vector<std::string>& patterns,
+                                   const delete_options& options) {
+  return delete_from(path, patterns, options, nullptr);
+}
+
+std::vector<member> delete_members(const std::string& path,
+                                   const std::vector<std::string>& patterns,
+                                   const delete_options& options, const parser_options& parsing) {
+  return delete_from(path, patterns, options, &parsing);
 }
 
 }  // namespace lzend

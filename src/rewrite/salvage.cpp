@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "access/archive_state.hpp"
+#include "rewrite/old_options.hpp"
 
 namespace lzend {
 namespace {
@@ -30,13 +30,18 @@ class free_names {
   std::map<std::string, u64> tries_;
 };
 
+parser_options old_options(detail::archive_state& source) try {
+  return detail::options_to_keep(source, source.parts(), source.memory_for_text());
+} catch (const data_error&) {
+  return detail::options_to_keep(source, source.parts(), 0);
+}
+
 }  // namespace
 
 void salvage(const contents& left, const damage_report& damage, const byte_callback& output,
              const rewrite_options& options) {
   detail::archive_state& source = detail::archive_access::of(left.source());
-  parser_options parsing = options.parse_again.value_or(source.parts()[0].options);
-  if (!options.parse_again) parsing.threads = source.threads();
+  parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
   if (parsing.memory == 0) parsing.memory = source.memory();
   archive_builder out(output, parsing, options.format, options.int_size);
   u64 done = 0;

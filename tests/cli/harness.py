@@ -3,6 +3,7 @@ import json
 import os
 import pathlib
 import random
+import re
 import subprocess
 import tempfile
 import time
@@ -109,6 +110,23 @@ class Case(unittest.TestCase):
                          **options)
         self.assertLessEqual(self.stats()["peak_memory_bytes"], budget * MIB)
         return out
+
+    def peak_within(self, budget, *arguments, program="lzend", **options):
+        """Like `within`, for any of the commands, and also if it fails."""
+        out = self.execute(["time", "-qf%M", "-o", "peak", program,
+                            f"--memory={budget}Mi", *arguments], **options)
+        self.assertLessEqual(int(self.get("peak")) * 1024, budget * MIB)
+        return out
+
+    def with_asked_memory(self, budget, *arguments, program="lzend",
+                          check=lambda: None, status=0, **options):
+        """Sees that a budget is refused, and that the figure is enough."""
+        self.peak_within(budget, *arguments, program=program, says="needs",
+                         status=2 if program == "lzendgrep" else 1, **options)
+        check()
+        asked = int(re.search(r"needs (\d+) MiB", self.stderr)[1])
+        return self.peak_within(asked, *arguments, program=program,
+                                status=status, **options)
 
     def require(self, line, reason):
         """Skips the test where the machine does not allow a command."""

@@ -24,7 +24,7 @@ class Delete(Case):
         before = self.get("x")
         self.assertEqual(self.lzend("--delete", "--dry-run", "x", "[as]*"),
                          b"a\nsecret\n")
-        for words in "a b", "t/c", "", "-9 a":
+        for words in "a b", "t/c", "", "-Ftsv a":
             self.lzend("--delete", "x", *words.split(), status=1)
         self.assertEqual(self.get("x"), before)
 
@@ -45,6 +45,32 @@ class Delete(Case):
         self.lzend("--delete", "x", "f", status=1, says=("'./f'", "'./f~2'"))
         self.lzend("--delete", "x", "./f")
         self.assertSame(self.lzend("-dc", "x"), self.get("c"))
+
+    def test_what_was_appended_at_a_higher_level_stays_as_small(self):
+        self.shell("seq 100000 | shuf --random-source <(yes) >n")
+        for level in "-6", "-9":
+            self.shell(f"""rm -f x; lzend -1 secret -o x
+                lzend {level} --append n -o x; lzend --convert x -c >converted
+                lzend --salvage x -c >saved; cp x old; lzend --delete x secret""")
+            for name in "x", "converted", "saved":
+                self.assertLess(len(self.get(name)), len(self.get("old")) * 1.02)
+
+    def test_it_takes_a_parsing_as_convert_does(self):
+        for words in "-9", "--greedy", "-2 --no-unwrap":
+            self.shell(f"""{{ lzend -1c a; lzend -1c secret c; }} >x
+                lzend {words} --delete x secret
+                lzend {words} -c a c | cmp - x""")
+        self.shell("""lzend -3f a c -o x; lzend --limit 5k --delete x a
+            lzend -3 --limit 5k -c c | cmp - x""")
+
+    @without_sanitizer
+    def test_a_budget_in_which_versions_stop_sharing_is_refused(self):
+        self.put("n", noise(500_000).hex().encode() * 50)
+        self.lzend("-3", "n", "secret", "-o", "x")
+        before = self.get("x")
+        self.with_asked_memory(56, "--delete", "x", "secret",
+                               check=lambda: self.assertSame(self.get("x"), before))
+        self.assertLess(len(self.get("x")), len(before) * 1.25)
 
     def test_shards_that_lose_nothing_are_copied(self):
         first, last = self.lzend("-9", data=TEXT), self.lzend("-c", "c")

@@ -33,7 +33,7 @@ std::string member_name(const options& settings, const std::string& path) {
 std::optional<parser_options> parsing_asked_for(const options& settings, const archive& old) {
   parser_options result = settings.parsing;
   result.memory = 0;
-  if (result.level != 0 || settings.greedy || result.fast || settings.engine_given) return result;
+  if (names_parsing(settings)) return result;
   const parser_options before = old.parsed_with();
   if (!settings.limit_given && (result.unwrap || before.level == 0)) return std::nullopt;
   result = before;

@@ -17,6 +17,11 @@ void refuse_equal_names(const command& run);
 /// The options for the library's parser.
 parser_options within_budget(const command& run);
 
+inline bool names_parsing(const options& settings) {
+  return settings.parsing.level != 0 || settings.greedy || settings.parsing.fast ||
+         settings.engine_given;
+}
+
 /// For an archive that is written anew: the parsing that the flags ask for, if they ask for one.
 /// Its budget is left to the library.
 std::optional<parser_options> parsing_asked_for(const options& settings, const archive& old);

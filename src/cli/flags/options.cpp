@@ -74,10 +74,7 @@ void settle_parsing(given_options& o) {
   require(o.parsing.level == 0 || !(o.engine_given || o.parsing.fast || o.greedy),
           "a level chooses the packed parsing, and does not go with --engine, --fast or --greedy");
   require(!o.greedy || !o.parsing.fast, "--greedy and --fast cannot both be given");
-  require(!o.is("delete") ||
-              (o.parsing.level == 0 && o.parsing.unwrap && !o.greedy && !o.parsing.fast &&
-               !o.limit_given && !o.engine_given && o.format == format::lzend),
-          "--delete keeps the archive's parsing; --convert changes that");
+  require(!o.is("delete") || o.format == format::lzend, "--delete goes with --format lzend");
   const bool parses = o.mode->makes == product::archive || o.is("delete");
   o.parsing.memory = (parses ? o.compress_memory : o.decompress_memory).value_or(0);
   if (o.parsing.memory == 0) o.parsing.memory = default_memory_budget();

@@ -2,6 +2,17 @@
 #include "cli/files/feeder.hpp"
 
 namespace lzend::cli {
+namespace {
+
+/// The parsing that the flags ask for. Some of them only change a part of the archive's own.
+std::optional<parser_options> parsing_for(command& run, const std::string& path) {
+  const options& settings = run.settings();
+  if (names_parsing(settings)) return settings.parsing;
+  if (!settings.limit_given && settings.parsing.unwrap) return std::nullopt;
+  return parsing_asked_for(settings, archive(path, {run.library_memory()}));
+}
+
+}  // namespace
 
 void delete_from(command& run) {
   const options& settings = run.settings();
@@ -18,7 +29,9 @@ void delete_from(command& run) {
       run.report().warning(display_name(path) + ": " + text);
     };
     run.done().expected.set(0);
-    for (const member& gone : delete_members(path, settings.members, how)) {
+    const auto parsing = parsing_for(run, path);
+    for (const member& gone : parsing ? delete_members(path, settings.members, how, *parsing)
+                                      : delete_members(path, settings.members, how)) {
       settings.dry_run
           ? static_cast<void>(print_answer(printable(gone.name) + '\n'))
           : run.report().detail(display_name(path) + ": deleted '" + printable(gone.name) + "'");

@@ -30,11 +30,19 @@ struct delete_options {
 /// `errc::unknown_member`, and nothing changes. A leading slash matches only a name that has one,
 /// and a pattern for the whole tree, such as "/" or ".", is `errc::bad_argument`.
 ///
-/// The rest is parsed again with the archive's own options, so nothing stays that only those
-/// members held. Of concatenated archives, those that lose no member are copied. The file is
-/// replaced as by an `archive_appender`.
+/// The rest is parsed again, so nothing stays that only those members held. That is done with the
+/// archive's own options, at the highest level that its blocks show. Of concatenated archives,
+/// those that lose no member are copied. The file is replaced as by an `archive_appender`. A budget
+/// in which the archive would grow is a `memory_error`.
 LZEND_API std::vector<member> delete_members(const std::string& path,
                                              const std::vector<std::string>& patterns,
                                              const delete_options& options = {});
+
+/// The same with another parsing, whose `memory` and `threads` are not used. Concatenated archives
+/// become one.
+LZEND_API std::vector<member> delete_members(const std::string& path,
+                                             const std::vector<std::string>& patterns,
+                                             const delete_options& options,
+                                             const parser_options& parsing);
 
 }  // namespace lzend

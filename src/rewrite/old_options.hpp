@@ -1,0 +1,16 @@
+#pragma once
+
+#include "access/archive_state.hpp"
+
+namespace lzend::detail {
+
+/// The options with which these archives stay as small when they are parsed again.
+///
+/// A header has only the level that its archive was started with, and an append may have used a
+/// higher one. That shows in the blocks: the last one of such an append is smaller than the
+/// header's level would make it. So this codes those blocks again, within `memory`, and raises the
+/// level until it does as well. With no memory, it gives what the headers say.
+parser_options options_to_keep(archive_state& source, std::span<const archive_state::part> parts,
+                               u64 memory);
+
+}  // namespace lzend::detail
