@@ -6,6 +6,7 @@
 
 #include "access/archive_state.hpp"
 #include "base/memory_budget.hpp"
+#include "rewrite/old_options.hpp"
 #include "rewrite/packed_tail.hpp"
 #include "rewrite/replacement.hpp"
 #include "rewrite/replay.hpp"
@@ -27,11 +28,7 @@ class archive_appender::work final : public detail::text_encoder {
     }
     parsing_ = last().parsing == parsing::unknown ? parsing::greedy : last().parsing;
     for (const member& next : before().members) names_.insert(next.name);
-    if (last().member_count != 0 || last().text.size == 0) return;
-    old_text_name_ = "unnamed";
-    for (u64 number = 2; !names_.insert(*old_text_name_).second; ++number) {
-      old_text_name_ = "unnamed." + std::to_string(number);
-    }
+    choose_tail();
   }
 
   [[nodiscard]] const archive_info& before() const { return old_ ? old_->info() : nothing_; }
@@ -75,9 +72,31 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] const detail::archive_state::part& last() const { return source().parts().back(); }
   [[nodiscard]] detail::archive_state& source() const { return detail::archive_access::of(*old_); }
 
+  [[nodiscard]] u64 tail_size() const { return before().text_size - tail_[0].text.offset; }
+
+  // The text behind the last member gets one name. A member lies in one archive, so if that text is
+  // in several, they become one.
+  void choose_tail() {
+    const std::span<const detail::archive_state::part> parts = source().parts();
+    tail_ = parts.last(1);
+    u64 count = 0;
+    while (count < parts.size() && parts.last(count + 1)[0].member_count == 0) {
+      if (parts.last(++count)[0].text.size != 0) tail_ = parts.last(count);
+    }
+    if (count == 0 || tail_size() == 0) return;
+    // Earlier text with no name keeps its path.
+    const bool is_taken = std::ranges::any_of(
+        parts.first(parts.size() - count),
+        [](const auto& part) { return part.member_count == 0 && part.text.size != 0; });
+    old_text_name_ = is_taken ? "unnamed.2" : "unnamed";
+    for (u64 number = 2; !names_.insert(*old_text_name_).second; ++number) {
+      old_text_name_ = "unnamed." + std::to_string(number);
+    }
+  }
+
   void pass_members() {
     if (old_text_name_ && !added_.empty()) {
-      encoder_->add_member(*std::exchange(old_text_name_, {}), last().text.size);
+      encoder_->add_member(*std::exchange(old_text_name_, {}), tail_size());
     }
     for (const member& next : std::exchange(added_, {})) encoder_->add_member(next.name, next.size);
   }
@@ -90,10 +109,10 @@ class archive_appender::work final : public detail::text_encoder {
       encoder_ = detail::make_text_encoder(output, options_.parsing, format::lzend, 0);
     } else {
       const std::span<const detail::archive_state::part> parts = source().parts();
-      for (const auto& part : parts.first(parts.size() - 1)) {
+      for (const auto& part : parts.first(parts.size() - tail_.size())) {
         detail::visit_blocks(source().file(), part.place, [](const detail::block& /*sound*/) {});
       }
-      parsing_ == parsing::packed ? resume(output) : parse_again(output);
+      parsing_ == parsing::packed&& tail_.size() == 1 ? resume(output) : parse_again(output);
     }
     pass_members();
     return *encoder_;
@@ -107,16 +126,24 @@ class archive_appender::work final : public detail::text_encoder {
   // The decoder and the parser work side by side, and share the budget until the old text is done.
   void parse_again(const byte_callback& output) {
     const u64 budget = options_.parsing.memory;
-    const u64 decoding = detail::decoding_share({&last(), 1}, budget);
+    const u64 decoding = detail::decoding_share(tail_, budget);
+    const parser_options& given = options_.parsing;
     parser_options options = last().options;
-    options.engine = options.fast ? engine::leap : options_.parsing.engine;
+    if (parsing_ == parsing::packed) {
+      options = detail::options_to_keep(source(), tail_, budget);
+      options.level = std::max(options.level, given.level);
+      options.unwrap = options.unwrap && given.unwrap;
+      options.threads = given.threads;
+    } else if (!options.fast) {
+      options.engine = given.engine;
+    }
     options.memory = budget - decoding;
-    file_.begin(last().place.start);
+    file_.begin(tail_[0].place.start);
     encoder_ = detail::make_text_encoder(output, options, format::lzend, 0);
     for (const member& next : std::span(before().members).subspan(last().first_member)) {
       encoder_->add_member(next.name, next.size);
     }
-    detail::replay(source(), {&last(), 1}, {decoding}, [&](std::string_view text) {
+    detail::replay(source(), tail_, {decoding, nullptr, 1}, [&](std::string_view text) {
       encoder_->write(text);
       if (options_.on_old_text) options_.on_old_text(text.size());
     });
@@ -127,6 +154,7 @@ class archive_appender::work final : public detail::text_encoder {
   detail::replacement file_;
   std::optional<archive> old_;
   archive_info nothing_;
+  std::span<const detail::archive_state::part> tail_;  // The archives that the new one replaces.
   lzend::parsing parsing_;
   std::set<std::string, std::less<>> names_;
   std::optional<std::string> old_text_name_;

@@ -62,6 +62,17 @@ class Append(Case):
         self.assertTrue(self.get("x").startswith(front))
         self.assertSame(self.lzend("-dc", "x"), TEXT + FIRST + SECOND)
 
+    def test_all_the_text_of_nameless_shards_gets_the_name(self):
+        self.shell("seq 30000 >n; split -n3 n part.; echo new >new")
+        for first, last in ("-3", "-3"), ("-1", "--fast"), ("--greedy", "-9"):
+            self.shell(f"""{{ lzend {first} <part.aa; lzend {last} <part.ab
+                lzend {last} <part.ac; lzend {last} </dev/null; }} >x
+                lzend --append new -o x; lzend --member unnamed x | cmp - n""")
+            self.assertEqual(self.names("x"), ["unnamed", "new"])
+        self.shell("""{ lzend -3 <part.aa; lzend -3c n; lzend -3 <part.ab; } >x
+            lzend --append new -o x; lzend --member unnamed x | cmp - part.aa
+            lzend --member unnamed.2 x | cmp - part.ab""")
+
     def test_refusals_change_nothing(self):
         good = self.lzend("-1c", "a")
         damaged = good[:5000] + bytes([good[5000] ^ 1]) + good[5001:]

@@ -37,7 +37,8 @@ struct append_options {
 ///
 /// `add_member` throws `errc::bad_argument` for a name that is taken. If the archive has text and
 /// no members, the first new member makes one of that text too: "unnamed", or if that name is
-/// taken, the first free one of "unnamed.2", "unnamed.3" and so on.
+/// taken, the first free one of "unnamed.2", "unnamed.3" and so on. Where a file ends
+/// with several such archives, they are parsed again as one, which gets that name.
 class LZEND_API archive_appender final : public archive_builder {
  public:
   explicit archive_appender(const std::string& path, const append_options& options = {});
