@@ -15,15 +15,19 @@
 namespace lzend {
 namespace {
 
+using detail::last_part;
 using detail::throw_system_error;
-
-/// With its slash, or empty.
-std::string directory_of(const std::string& path) { return path.substr(0, path.rfind('/') + 1); }
 
 // Some file systems have nothing to sync, and say so.
 void check_sync(int result) {
   if (result == 0 || errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP) return;
   throw_system_error("write error");
+}
+
+// A directory that may be written but not read cannot be synced.
+void sync_directory_at(int base, const char* path) {
+  const owned_descriptor directory(openat(base, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (directory.get() >= 0) check_sync(fsync(directory.get()));
 }
 
 }  // namespace
@@ -45,18 +49,23 @@ void write_fully(int descriptor, std::string_view bytes) {
   }
 }
 
-// A directory that may be written but not read cannot be synced.
-void sync_directory(const std::string& path) {
-  const owned_descriptor directory(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (directory.get() >= 0) check_sync(fsync(directory.get()));
-}
+void sync_directory(const std::string& path) { sync_directory_at(AT_FDCWD, path.c_str()); }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): earlier programs link to this signature.
 pending_file::pending_file(std::string path, unsigned mode, temporary_callback on_temporary)
+    : pending_file(owned_descriptor(detail::open_directory_of(path)).get(), path, mode,
+                   std::move(on_temporary)) {}
+
+pending_file::pending_file(int directory, std::string path, unsigned mode,
+                           temporary_callback on_temporary)
     : path_(detail::anchored(std::move(path))),
-      temporary_(directory_of(path_) + detail::temporary_name()),
-      on_temporary_(std::move(on_temporary)) {
+      temporary_(path_.substr(0, path_.rfind('/') + 1) + detail::temporary_name()),
+      on_temporary_(std::move(on_temporary)),
+      directory_(fcntl(directory, F_DUPFD_CLOEXEC, 0)) {
+  if (directory_.get() < 0) throw_system_error("");
   if (on_temporary_) on_temporary_(temporary_.c_str());
-  file_.reset(open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+  file_.reset(
+      openat(directory_.get(), last_part(temporary_), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode));
   if (file_.get() >= 0) return;
   const int cause = errno;
   forget_temporary();
@@ -66,7 +75,7 @@ pending_file::pending_file(std::string path, unsigned mode, temporary_callback o
 
 pending_file::~pending_file() {
   if (temporary_.empty()) return;
-  unlink(temporary_.c_str());
+  unlinkat(directory_.get(), last_part(temporary_), 0);
   forget_temporary();
 }
 
@@ -89,9 +98,9 @@ void pending_file::commit(bool replace) {
     throw;
   }
   if (!file_.reset()) throw_system_error("write error");
-  detail::rename_within(AT_FDCWD, temporary_.c_str(), path_.c_str(), replace);
+  detail::rename_within(directory_.get(), last_part(temporary_), last_part(path_), replace);
   forget_temporary();
-  sync_directory(directory_of(path_) + ".");
+  sync_directory_at(directory_.get(), ".");
 }
 
 }  // namespace lzend

@@ -48,6 +48,13 @@ void rename_within(int directory, const char* from, const char* to, bool replace
   if (renameat(directory, from, directory, to) != 0) throw_system_error("");
 }
 
+int open_directory_of(const std::string& path) {
+  const std::string directory = path.substr(0, path.rfind('/') + 1) + '.';
+  const int opened = open(directory.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC);
+  if (opened < 0) throw_system_error("");
+  return opened;
+}
+
 std::string anchored(std::string path) {
   if (path.empty() || path[0] == '/') return path;
   std::error_code problem;

@@ -20,6 +20,12 @@ std::string temporary_name();
 /// kept, and the error's code is `std::errc::file_exists`.
 void rename_within(int directory, const char* from, const char* to, bool replace);
 
+/// The name behind the last slash.
+inline const char* last_part(const std::string& path) { return &path[path.rfind('/') + 1]; }
+
+/// Opens the directory that holds a path, for use with `openat`. The caller closes it.
+int open_directory_of(const std::string& path);
+
 /// A path that leads to the same place after the working directory has changed. It stays as it is
 /// if the way to that directory is closed or too long.
 std::string anchored(std::string path);

@@ -36,7 +36,7 @@ replacement::replacement(const std::string& path, unsigned mode, temporary_callb
 
 replacement::identity replacement::identity_at_path() const {
   struct stat status {};
-  if (stat(path_.c_str(), &status) != 0) return {};
+  if (fstatat(directory_.get(), last_part(path_), &status, 0) != 0) return {};
   return {status.st_dev, status.st_ino, static_cast<u64>(status.st_size),
           static_cast<u64>(status.st_mtim.tv_sec) * 1'000'000'000 +
               static_cast<u64>(status.st_mtim.tv_nsec)};
@@ -47,6 +47,7 @@ replacement::identity replacement::identity_at_path() const {
 bool replacement::lock(const std::string& given) {
   // The links tell which name to replace, but it is the kernel that decides whether to follow them.
   path_ = behind_links(given);
+  directory_.reset(open_directory_of(path_));
   // It is never written, but whoever may not write it may not replace it either.
   old_.reset(open(given.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
   if (old_.get() < 0 && errno == ENOENT) return true;
@@ -68,7 +69,7 @@ bool replacement::lock(const std::string& given) {
 
 // What cannot be had is refused before any work.
 void replacement::begin(u64 size) {
-  new_.emplace(path_, old_.get() < 0 ? mode_ : 0600, on_temporary_);
+  new_.emplace(directory_.get(), path_, old_.get() < 0 ? mode_ : 0600, on_temporary_);
   if (old_.get() >= 0) copy_access_exactly(old_.get(), new_->descriptor());
   copy({0, size});
 }

@@ -50,6 +50,7 @@ class replacement {
   std::string path_;
   unsigned mode_;
   temporary_callback on_temporary_;
+  owned_descriptor directory_;
   owned_descriptor old_;
   identity opened_;
   std::optional<pending_file> new_;

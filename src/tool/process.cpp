@@ -20,8 +20,10 @@ namespace {
 constexpr std::array fatal_signals = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGPIPE,
                                       SIGALRM, SIGUSR2, SIGXCPU, SIGXFSZ};
 
-/// A signal handler can reach nothing but a global.
+/// A signal handler can reach nothing but a global. The name counts from the directory, which is
+/// kept open in case it is renamed.
 std::atomic<const char*> unfinished_output{nullptr};
+std::atomic<int> unfinished_directory{-1};
 
 sigset_t fatal_set() {
   sigset_t set;
@@ -34,7 +36,7 @@ sigset_t fatal_set() {
 // before that. Then the shell sees death by the same signal. Process 1 of a container cannot die
 // so, and exits with the status that a shell would show.
 void clean_up_and_die(int number) {
-  if (const char* path = unfinished_output.load()) unlink(path);
+  if (const char* name = unfinished_output.load()) unlinkat(unfinished_directory, name, 0);
   sigset_t own;
   sigemptyset(&own);
   sigaddset(&own, number);
@@ -137,7 +139,20 @@ void print_to_stderr(std::string_view text) {
   }
 }
 
-void remove_on_signal(const char* path) { unfinished_output = path; }
+void remove_on_signal(const char* path) {
+  static std::string last_directory;
+  static owned_descriptor opened;
+  unfinished_output = nullptr;
+  if (path == nullptr) return;
+  const std::string_view whole = path;
+  const std::string_view directory = whole.substr(0, whole.rfind('/') + 1);
+  if (opened.get() < 0 || directory != last_directory) {
+    last_directory = directory;
+    opened.reset(open((last_directory + '.').c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC));
+  }
+  unfinished_directory = opened.get();
+  unfinished_output = path + directory.size();
+}
 
 std::thread start_thread(std::function<void()> work) {
   const signal_shield shield;

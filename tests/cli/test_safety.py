@@ -59,6 +59,26 @@ class Faults(Case):
             self.assertEqual(process.wait(120), -number)
             self.assert_untouched()
 
+    def test_the_directory_is_renamed_meanwhile(self):
+        for number, (words, killed) in enumerate(
+                (("-3", False), ("--append", False), ("-3", True))):
+            old, new = self.dir / f"old{number}", self.dir / f"new{number}"
+            old.mkdir()
+            if words == "--append":
+                self.lzend("-3", "-o", old / "x", data=b"first")
+            run = self.start("-T1", words, "--name=n", "-o", old / "x")
+            run.stdin.write(noise(300_000))
+            wait_until(lambda: list(old.glob("*.part")))
+            old.rename(new)
+            run.terminate() if killed else run.stdin.close()
+            self.assertEqual(run.wait(), -signal.SIGTERM if killed else 0)
+            run.stdin.close()
+            run.stdin = None
+            self.assertEqual(os.listdir(new), [] if killed else ["x"])
+            if not killed:
+                self.assertSame(self.lzend("--member=n", new / "x"),
+                                noise(300_000))
+
     def test_ignored_hangup_stays_ignored(self):
         process = self.start_writing(
             preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))

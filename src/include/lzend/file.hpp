@@ -74,7 +74,8 @@ LZEND_API void sync_directory(const std::string& path);
 using temporary_callback = std::function<void(const char*)>;
 
 /// A file that is written under a temporary name in its directory, and takes its own name only in
-/// `commit`. If that is never reached, nothing is left, and an older file stays as it was.
+/// `commit`. If that is never reached, nothing is left, and an older file stays as it was. It keeps
+/// that directory open, which may therefore be renamed meanwhile.
 ///
 /// Failures are `errc::io`. Their messages leave it to the caller to name the file.
 class LZEND_API pending_file {
@@ -82,6 +83,9 @@ class LZEND_API pending_file {
   /// The umask, or the directory's default ACL, applies to `mode` as it does in `open`.
   explicit pending_file(std::string path, unsigned mode = 0666,
                         temporary_callback on_temporary = nullptr);
+  /// The same in a directory that is open already. It makes its own copy of the descriptor, and of
+  /// `path` only the last part decides where the file goes.
+  pending_file(int directory, std::string path, unsigned mode, temporary_callback on_temporary);
   pending_file(const pending_file&) = delete;
   pending_file& operator=(const pending_file&) = delete;
   ~pending_file();
@@ -108,6 +112,7 @@ class LZEND_API pending_file {
   std::string temporary_;
   temporary_callback on_temporary_;
   owned_descriptor file_;
+  owned_descriptor directory_;  // It lies in what was padding in version 2.1.
 };
 
 }  // namespace lzend
