@@ -41,6 +41,7 @@ core_sources = files(
   'codec/phrase_decoder.cpp',
   'codec/phrase_encoder.cpp',
   'codec/writer.cpp',
+  'contents/exclusion.cpp',
   'contents/fasta_scanner.cpp',
   'contents/name_tree.cpp',
   'contents/path_pattern.cpp',

@@ -113,6 +113,7 @@ command_tests = {
   'collections': ['threads'],
   'levels': [],
   'append': [],
+  'backups': [],
   'mount': ['threads'],
   'extract': [],
   'grep': [],

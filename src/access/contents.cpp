@@ -18,7 +18,8 @@ class contents::state {
     extent text;
   };
 
-  state(archive opened, std::string name) : source(std::move(opened)), own_name(std::move(name)) {
+  state(archive opened, std::string name, contents_options given)
+      : source(std::move(opened)), own_name(std::move(name)), options(std::move(given)) {
     const archive_info& info = source.info();
     // Text on the two sides of a hole of unknown size must not pass for one file.
     if (info.torn_at) breaks.push_back(*info.torn_at);
@@ -85,6 +86,7 @@ class contents::state {
 
   archive source;
   std::string own_name;
+  contents_options options;
   std::vector<stretch> stretches;
   std::vector<u64> breaks;
   std::vector<u64> cuts;
@@ -112,7 +114,10 @@ class contents::state {
 };
 
 contents::contents(archive source, std::string own_name)
-    : state_(std::make_shared<state>(std::move(source), std::move(own_name))) {}
+    : contents(std::move(source), std::move(own_name), {}) {}
+
+contents::contents(archive source, std::string own_name, contents_options options)
+    : state_(std::make_shared<state>(std::move(source), std::move(own_name), std::move(options))) {}
 
 const archive& contents::source() const { return detail::unmoved(state_).source; }
 std::size_t contents::size() const { return detail::unmoved(state_).stretches.size(); }
@@ -137,7 +142,11 @@ std::shared_ptr<const tar_listing> contents::inside(std::size_t number) const {
 // One pass through everything has no use for the listings that it leaves behind.
 std::vector<std::string> contents::select(
     const selection& wanted, const std::function<bool(const selected_file&)>& take) const {
-  return detail::select_files(*this, wanted, take, [&](std::size_t number) {
+  const exclusion& excluded = detail::unmoved(state_).options.excluded;
+  const auto take_included = [&](const selected_file& next) {
+    return excluded.excludes(next.file.name) || take(next);
+  };
+  return detail::select_files(*this, wanted, take_included, [&](std::size_t number) {
     return detail::unmoved(state_).inside(number, wanted.patterns.empty());
   });
 }

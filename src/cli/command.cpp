@@ -79,4 +79,8 @@ archive command::open_archive(input& file) {
                                   {library_memory(), warn, settings_.parsing.threads});
 }
 
+contents command::contents_of(archive source, const std::string& path) {
+  return {std::move(source), name_of_text(path), {settings_.excluded}};
+}
+
 }  // namespace lzend::cli

@@ -50,6 +50,8 @@ class command {
   void expect_archive(const input& file) const;
   /// Warns of a torn archive among whole ones.
   [[nodiscard]] archive open_archive(input& file);
+  /// The files of the archive at `path`, as the options want them.
+  [[nodiscard]] contents contents_of(archive source, const std::string& path);
   /// No path means standard output. A new file is as private as the most private of `inputs`.
   [[nodiscard]] output open_output(const std::optional<std::string>& path,
                                    const std::vector<std::string>& inputs) {

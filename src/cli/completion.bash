@@ -20,7 +20,7 @@ _lzend() {
         --compress --decompress --test --list --json --member --range --append --convert --verify
         --extract --inside --directory --region --region-file --delete --dry-run --salvage
         --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto
-        --recursive --files-from --null --name --prefix
+        --recursive --files-from --null --name --prefix --exclude --exclude-from
         --stdout --output --suffix --force --keep --rm --no-sparse --format --int-size
         --quiet --no-warn --verbose --stats --stats=json --help --version"
       ;;

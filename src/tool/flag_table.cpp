@@ -44,6 +44,13 @@ class argument_reader {
                       (remark.empty() ? "'" : "': " + remark));
   }
 
+  /// Whether the next word could be a value for `other`, where `older` would make it an operand.
+  /// "--excl x" must not pass for "--exclude-compressed x" now that there is "--exclude x".
+  [[nodiscard]] bool vies_with(const flag& other, const flag& older) const {
+    return older.name.starts_with(other.name) && older.argument == takes::nothing &&
+           other.argument == takes::value && !words_.empty() && !is_flag(words_[0]);
+  }
+
   [[nodiscard]] const flag& flag_named(std::string_view name) const {
     const std::string word = "--" + std::string(name);
     if (name.empty()) refuse_unknown(word);
@@ -54,7 +61,11 @@ class argument_reader {
     }
     if (found.empty()) refuse_unknown(word);
     const flag* oldest = *std::ranges::min_element(found, {}, &flag::release);
-    if (std::ranges::count(found, oldest->release, &flag::release) == 1) return *oldest;
+    if (std::ranges::count(found, oldest->release, &flag::release) == 1 &&
+        std::ranges::none_of(found,
+                             [&](const flag* other) { return vies_with(*other, *oldest); })) {
+      return *oldest;
+    }
     std::string names;
     for (const flag* next : found)
       names += (names.empty() ? " --" : ", --") + std::string(next->name);

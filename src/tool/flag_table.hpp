@@ -26,7 +26,8 @@ struct flag {
   takes argument;
   std::function<void(std::string_view value)> apply;
   /// The release that brought it. An abbreviation keeps the meaning that it had in the first
-  /// release where it fitted anything, whatever later ones add.
+  /// release where it fitted anything, whatever later ones add. The exception is a later flag whose
+  /// whole name starts this one's, and which would take the next word as its value.
   int release = 1;
 };
 

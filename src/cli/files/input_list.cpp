@@ -19,6 +19,10 @@ bool is_wanted(const options& settings, const std::string& path) {
   return settings.to_stdout || !is_archive;
 }
 
+bool is_excluded(const options& settings, const std::string& path) {
+  return settings.takes_text() && path != "-" && settings.excluded.excludes(path);
+}
+
 /// Whether a link leads to a directory that the walk is already in.
 bool makes_loop(const fs::path& link, const fs::path& root) {
   std::error_code missing;
@@ -38,6 +42,7 @@ void walk(const std::string& root, const options& settings, reporter& report,
     const fs::directory_entry next = std::move(waiting.back());
     waiting.pop_back();
     const std::string& path = next.path().native();
+    if (is_excluded(settings, path)) continue;
     std::error_code problem;
     fs::file_status status = path == root ? next.status(problem) : next.symlink_status(problem);
     if (std::error_code dangling; fs::is_symlink(status) && settings.follows_links()) {
@@ -84,6 +89,16 @@ void read_list(const std::string& path, char separator, std::vector<std::string>
   }
 }
 
+// As in tar, blanks at the end of a line do not count.
+void read_exclusions(const std::string& path, exclusion& excluded) {
+  std::vector<std::string> lines;
+  read_list(path, '\n', lines);
+  for (std::string& line : lines) {
+    line.resize(line.find_last_not_of(" \t\r") + 1);
+    excluded.add(std::move(line));
+  }
+}
+
 std::vector<std::string> chosen_inputs(const options& settings, reporter& report, bool& walked) {
   std::vector<std::string> chosen;
   for (const std::string& path : settings.inputs) {
@@ -91,7 +106,7 @@ std::vector<std::string> chosen_inputs(const options& settings, reporter& report
     if (settings.recursive && path != "-" && fs::is_directory(path, missing)) {
       walked = true;
       walk(path, settings, report, chosen);
-    } else {
+    } else if (!is_excluded(settings, path)) {
       chosen.push_back(path);
     }
   }

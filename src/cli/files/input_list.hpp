@@ -12,8 +12,12 @@ namespace lzend::cli {
 /// Appends the names in a list. `path` may be "-".
 void read_list(const std::string& path, char separator, std::vector<std::string>& names);
 
+/// Adds the patterns of --exclude-from.
+void read_exclusions(const std::string& path, exclusion& excluded);
+
 /// The inputs, after -r has replaced each directory by the files below it, sorted by name, and
-/// --exclude-compressed has taken its share. It sets `walked` if there was a directory.
+/// --exclude and --exclude-compressed have taken their share. It sets `walked` if there was a
+/// directory.
 std::vector<std::string> chosen_inputs(const options& settings, reporter& report, bool& walked);
 
 }  // namespace lzend::cli

@@ -218,7 +218,7 @@ constexpr auto second_table = std::to_array<row>({
     {"", 'N', takes::nothing, ignore},
     {"synchronous", 0, takes::nothing, ignore},
     {"check", 0, takes::optional_value, ignore},
-    {"", 'C', takes::value, ignore},
+    {"", 'C', takes::value, add_text<&given_options::letter_c>},
     {"no-check", 0, takes::nothing, ignore},
     {"ignore-check", 0, takes::nothing, ignore},
     {"long", 0, takes::optional_value, ignore},
@@ -239,6 +239,12 @@ constexpr auto third_table = std::to_array<row>({
     {"prefix", 0, takes::value, set_text<&given_options::prefix>},
     {"region", 0, takes::value, add_text<&given_options::regions>},
     {"region-file", 0, takes::value, add_text<&given_options::region_files>},
+});
+
+constexpr auto fourth_table = std::to_array<row>({
+    {"exclude", 0, takes::value,
+     [](given_options& o, flag_value value) { o.excluded.add(std::string(value)); }},
+    {"exclude-from", 'X', takes::value, add_text<&given_options::exclude_files>},
 });
 
 // As in xz, -0 is the fastest. The numbers that only zstd has all ask for the smallest.
@@ -280,7 +286,7 @@ given_options read_arguments(int argc, char** argv) {
   }
   int release = 0;
   for (const auto rows :
-       std::array<std::span<const row>, 3>{first_table, second_table, third_table}) {
+       std::array<std::span<const row>, 4>{first_table, second_table, third_table, fourth_table}) {
     ++release;
     for (const row& next : rows) {
       table.flags.push_back({next.name, next.letter, next.argument,

@@ -12,6 +12,9 @@ struct given_options : options {
   std::optional<std::uint64_t> compress_memory;
   std::optional<std::uint64_t> decompress_memory;
   std::vector<std::string> region_files;
+  std::vector<std::string> exclude_files;
+  /// The values of -C, which is --directory for -x, as in tar, and otherwise xz's --check.
+  std::vector<std::string> letter_c;
   bool int_size_given = false;
 };
 

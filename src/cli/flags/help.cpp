@@ -23,7 +23,7 @@ What to do (the default is to compress FILE to FILE.lzend):
   -z, --compress         compress
   -d, --decompress       decompress; members come back to back
   -x, --extract          write files: lzend -x ARCHIVE [PATTERN]...
-      --directory DIR    below DIR; with -c, they go to standard output
+  -C, --directory DIR    below DIR; with -c, they go to standard output
   -t, --test             check archives, and name what damage has taken
   -l, --list             show sizes and members; with --json, for scripts
       --inside           with -l or -x, the files inside tar members; with -l,
@@ -49,6 +49,10 @@ Input:
                          decompress the input on the fly
       --from-auto        the same by magic bytes; plain input passes through
   -r, --recursive        take the files in directories
+      --exclude PATTERN  leave out what it matches, as tar does; with -x and
+                         -l too (repeatable)
+  -X, --exclude-from FILE
+                         the same for a pattern on each line
       --files-from LIST  read file names from LIST (- for standard input)
       --null             names in LIST end with NUL, not newline
       --name NAME        the member name of standard input

@@ -2,12 +2,24 @@
 #include "cli/flags/options.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "cli/files/input_list.hpp"
 #include "cli/flags/flags.hpp"
 
 namespace lzend::cli {
 namespace {
+
+void settle_letter_c(given_options& o) {
+  for (const std::string& value : o.letter_c) {
+    if (o.is("extract")) {
+      o.directory = std::filesystem::path(o.directory.value_or("")) / value;
+    } else if (value != "none" && value != "crc32" && value != "crc64" && value != "sha256") {
+      throw usage_error("-C '" + printable(value) +
+                        "': it names a directory only with -x, and otherwise a check of xz");
+    }
+  }
+}
 
 void settle_mode(given_options& o) {
   const bool has_regions = !o.regions.empty() || !o.region_files.empty();
@@ -16,6 +28,7 @@ void settle_mode(given_options& o) {
     if (!o.members.empty() || !o.ranges.empty()) o.mode = &mode_named("member");
     if (has_regions) o.mode = &mode_named("region");
   }
+  settle_letter_c(o);
   const auto check = [&](bool given, unsigned use, const std::string& name) {
     if (!given || (o.mode->options & use) != 0) return;
     std::string modes;
@@ -34,6 +47,7 @@ void settle_mode(given_options& o) {
   check(!o.members.empty(), uses::members, "--member");
   check(!o.ranges.empty(), uses::ranges, "--range");
   check(has_regions, uses::regions, "--region");
+  check(!o.excluded.empty() || !o.exclude_files.empty(), uses::exclusions, "--exclude");
   check(o.inside, uses::inside, "--inside");
   check(o.output_directory.has_value(), uses::output_dirs, "--output-dir-*");
   check(o.directory.has_value(), uses::directory, "--directory");
@@ -84,21 +98,21 @@ void settle_inputs(given_options& o) {
   require(o.list_separator == '\n' || o.files_from, "--null goes with --files-from");
   require(o.ranges.empty() || o.members.size() <= 1, "--range goes with one --member at most");
   const auto count_stdin = [&] { return std::count(o.inputs.begin(), o.inputs.end(), "-"); };
-  require(count_stdin() + (o.files_from.value_or("") == "-" ? 1 : 0) <= 1,
-          "standard input can be read only once");
+  const auto lists_on_stdin = std::ranges::count(o.exclude_files, "-") +
+                              std::ranges::count(o.region_files, "-") +
+                              (o.files_from.value_or("") == "-" ? 1 : 0);
   if (o.files_from) read_list(*o.files_from, o.list_separator, o.inputs);
   o.implied_stdin = o.inputs.empty() && !o.files_from;
   if (o.implied_stdin) o.inputs.emplace_back("-");
+  require(count_stdin() + lists_on_stdin <= 1, "standard input can be read only once");
+  for (const std::string& path : o.exclude_files) read_exclusions(path, o.excluded);
   const operands reads = o.mode->reads;
   if (reads == operands::archive_and_patterns) {
     require(!o.inputs.empty(), "the archive is not named");
     o.members.insert(o.members.end(), o.inputs.begin() + 1, o.inputs.end());
     o.inputs.resize(1);
   }
-  for (const std::string& path : o.region_files) {
-    require(path != "-" || count_stdin() == 0, "standard input can be read only once");
-    read_list(path, '\n', o.regions);
-  }
+  for (const std::string& path : o.region_files) read_list(path, '\n', o.regions);
   for (std::string& region : o.regions) {
     if (region.ends_with('\r')) region.pop_back();
   }

@@ -40,6 +40,8 @@ struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is 
   char list_separator = '\n';
   bool recursive = false;
   bool exclude_compressed = false;
+  /// Among the inputs if those are texts, and otherwise among what an archive holds.
+  exclusion excluded;
   compression from = compression::none;
   /// The member name of standard input.
   std::optional<std::string> stdin_name;

@@ -40,7 +40,7 @@ void extract(command& run) {
   const std::string& path = run.inputs()[0];
   run.attempt(display_name(path), [&] {
     input file(path, run.done().read);
-    const contents source(open_or_recover(run, file), name_of_text(path));
+    const contents source = run.contents_of(open_or_recover(run, file), path);
     run.done().add(source.source().info());
     if (settings.members.empty()) run.done().expected_text.set(source.source().size());
     const auto complain = [&](const std::string& name, const error& problem) {

@@ -226,7 +226,9 @@ std::vector<std::string> list_contents(const options& settings, const contents& 
   wanted.replaced = true;
   bool has_files = settings.inside;
   if (wanted.patterns.empty()) {
-    for (const member& next : source.source().info().members) out.add_member(next);
+    for (const member& next : source.source().info().members) {
+      if (!settings.excluded.excludes(next.name)) out.add_member(next);
+    }
   } else {
     std::optional<std::size_t> last;
     auto unmatched = source.select(wanted, [&](const selected_file& next) {
@@ -254,7 +256,7 @@ void list(command& run) {
     run.attempt(display_name(path), [&] {
       output out = run.open_output(std::nullopt, {});
       input file(path, run.done().read);
-      const contents source(run.open_archive(file), name_of_text(path));
+      const contents source = run.contents_of(run.open_archive(file), path);
       const archive_info& info = source.source().info();
       run.done().add(info);
 

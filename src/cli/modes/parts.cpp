@@ -55,7 +55,7 @@ void write_parts(command& run) {
   run.attempt(display_name(path), [&] {
     output out = run.open_output(run.settings().output, {path});
     input file(path, run.done().read);
-    const contents source(run.open_archive(file), name_of_text(path));
+    const contents source = run.contents_of(run.open_archive(file), path);
     run.done().add(source.source().info());
     for (const part& next : wanted_parts(run.settings(), source)) {
       source.copy(next.file, next.range, run.text_to(out));

@@ -37,7 +37,7 @@ void write_regions(command& run) {
   run.attempt(display_name(path), [&] {
     output out = run.open_output(run.settings().output, {path});
     input file(path, run.done().read);
-    const contents source(run.open_archive(file), name_of_text(path));
+    const contents source = run.contents_of(run.open_archive(file), path);
     std::vector<bool> found(regions.size());
     const auto refuse = [&](const std::string& region) {
       throw failure(file.name() + ": no sequence has the name in the region '" + printable(region) +

@@ -42,6 +42,7 @@ inline constexpr unsigned first_only = 1U << 9;   ///< --single-stream
 /// --from-*, --name and --prefix. The modes that tar's -d may lead to take them too, and do
 /// nothing.
 inline constexpr unsigned sources = 1U << 10;
+inline constexpr unsigned exclusions = 1U << 11;  ///< --exclude, --exclude-from
 }  // namespace uses
 
 struct mode {

@@ -7,7 +7,7 @@ namespace {
 
 void test_selected(command& run, const std::string& path) {
   input file(path, run.done().read);
-  const contents source(run.open_archive(file), name_of_text(path));
+  const contents source = run.contents_of(run.open_archive(file), path);
   selection wanted = run.settings().wanted();
   wanted.on_damage = [&](const std::string& name, const error& problem) {
     run.report().error(file.name() + ": " + printable(name) + ": " + run.explain(problem));

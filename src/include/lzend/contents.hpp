@@ -12,6 +12,7 @@
 #include <lzend/archive.hpp>
 #include <lzend/entry.hpp>
 #include <lzend/error.hpp>
+#include <lzend/exclusion.hpp>
 #include <lzend/export.hpp>
 
 namespace lzend {
@@ -55,6 +56,11 @@ struct selected_file {
 /// Hears of a file that could not be read or written, after which the work goes on.
 using problem_callback = std::function<void(const std::string& path, const error&)>;
 
+struct contents_options {
+  /// `contents::select` leaves these paths out, and so do extracting and searching.
+  exclusion excluded = {};
+};
+
 /// The members of an archive, and the files inside those that are tars. Text that has no name
 /// counts as a member too, so every byte is in exactly one.
 ///
@@ -63,6 +69,7 @@ class LZEND_API contents {
  public:
   /// `own_name` is for the text of an archive with no members.
   explicit contents(archive source, std::string own_name = "unnamed");
+  contents(archive source, std::string own_name, contents_options options);
 
   [[nodiscard]] const archive& source() const;
   [[nodiscard]] std::size_t size() const;

@@ -11,6 +11,7 @@
 #include <lzend/delete.hpp>
 #include <lzend/entry.hpp>
 #include <lzend/error.hpp>
+#include <lzend/exclusion.hpp>
 #include <lzend/extract.hpp>
 #include <lzend/fasta.hpp>
 #include <lzend/file.hpp>
