@@ -51,9 +51,11 @@ class Delete(Case):
         for level in "-6", "-9":
             self.shell(f"""rm -f x; lzend -1 secret -o x
                 lzend {level} --append n -o x; lzend --convert x -c >converted
-                lzend --salvage x -c >saved; cp x old; lzend --delete x secret""")
+                lzend --salvage x -c >saved; cp x old
+                lzend --delete x secret""")
             for name in "x", "converted", "saved":
-                self.assertLess(len(self.get(name)), len(self.get("old")) * 1.02)
+                self.assertLess(len(self.get(name)),
+                                len(self.get("old")) * 1.02)
 
     def test_it_takes_a_parsing_as_convert_does(self):
         for words in "-9", "--greedy", "-2 --no-unwrap":
@@ -65,11 +67,12 @@ class Delete(Case):
 
     @without_sanitizer
     def test_a_budget_in_which_versions_stop_sharing_is_refused(self):
-        self.put("n", noise(500_000).hex().encode() * 50)
+        self.put("n", noise(500_000).hex("\n", 16).encode() * 50)
         self.lzend("-3", "n", "secret", "-o", "x")
         before = self.get("x")
-        self.with_asked_memory(56, "--delete", "x", "secret",
-                               check=lambda: self.assertSame(self.get("x"), before))
+        self.with_asked_memory(
+            56, "--delete", "x", "secret",
+            check=lambda: self.assertSame(self.get("x"), before))
         self.assertLess(len(self.get("x")), len(before) * 1.25)
 
     def test_shards_that_lose_nothing_are_copied(self):
