@@ -10,6 +10,7 @@ core_sources = files(
   'access/extract.cpp',
   'access/fasta_index.cpp',
   'access/group_cache.cpp',
+  'access/hash_watch.cpp',
   'access/member_listing.cpp',
   'access/packed_blocks.cpp',
   'access/packed_reader.cpp',

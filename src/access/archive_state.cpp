@@ -130,7 +130,7 @@ u64 archive::state::frame_at(u64 offset) const {
   return static_cast<u64>(std::ranges::partition_point(frames_, before) - frames_.begin());
 }
 
-/// Calls `take(window, offset in it, size)` for the pieces of a range.
+/// Calls `take(frame, window, offset in it, size)` for the pieces of a range.
 template <class Take>
 void archive::state::visit(extent range, u64 planned_end, Take take) {
   for (u64 at = range.offset; at < range.end();) {
@@ -143,7 +143,7 @@ void archive::state::visit(extent range, u64 planned_end, Take take) {
         holder.reader->window(holder.number, offset, wanted, planned);
     const u64 end = std::min(offset + wanted, window->end());
     for (u64 from = offset; from < end; from += detail::frame_reader::narrow_window) {
-      take(*window, from - window->start,
+      take(holder, *window, from - window->start,
            std::min(end - from, detail::frame_reader::narrow_window));
     }
     at += end - offset;
@@ -151,19 +151,29 @@ void archive::state::visit(extent range, u64 planned_end, Take take) {
 }
 
 void archive::state::copy(extent range, u64 planned_end, const byte_callback& output) {
-  visit(range, planned_end, [&](const detail::frame_window& window, u64 from, u64 size) {
-    const std::string_view mask = window.damage ? window.mask.view().substr(from, size) : "";
-    const u64 sound = std::min(mask.find(static_cast<char>(detail::frame_window::lost)), size);
-    if (sound != 0) output(window.text.view().substr(from, sound));
-    if (sound < size) std::rethrow_exception(window.damage);
-  });
+  visit(range, planned_end,
+        [&](const frame& holder, const detail::frame_window& window, u64 from, u64 size) {
+          const u64 position = holder.text.offset + window.start + from;
+          if (position == holder.text.offset &&
+              std::max(planned_end, range.end()) >= holder.text.end() &&
+              !hashes_.is_right(holder.text)) {
+            hashes_.begin(position, holder.reader->checks(holder.number));
+          }
+          const std::string_view mask = window.damage ? window.mask.view().substr(from, size) : "";
+          const u64 sound =
+              std::min(mask.find(static_cast<char>(detail::frame_window::lost)), size);
+          hashes_.see(position, window.text.view().substr(from, sound));
+          if (sound != 0) output(window.text.view().substr(from, sound));
+          if (sound < size) std::rethrow_exception(window.damage);
+        });
 }
 
 void archive::state::copy_lossy(extent range, u64 planned_end, const lossy_callback& output) {
-  visit(range, planned_end, [&](const detail::frame_window& window, u64 from, u64 size) {
-    output(window.text.view().substr(from, size),
-           window.damage ? window.mask.view().substr(from, size) : "");
-  });
+  visit(range, planned_end,
+        [&](const frame& /*holder*/, const detail::frame_window& window, u64 from, u64 size) {
+          output(window.text.view().substr(from, size),
+                 window.damage ? window.mask.view().substr(from, size) : "");
+        });
 }
 
 std::vector<phrase> archive::state::phrases(u64 first) {

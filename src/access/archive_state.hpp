@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "access/catalogue.hpp"
+#include "access/hash_watch.hpp"
 #include "access/packed_reader.hpp"
 #include "base/shares.hpp"
 #include "base/sticky_failure.hpp"
@@ -57,6 +58,7 @@ class archive::state {
   [[nodiscard]] u64 frame_at(u64 offset) const;
   /// Null if no frame is packed.
   [[nodiscard]] detail::packed_reader* packed() const { return packed_; }
+  [[nodiscard]] detail::hash_watch& hashes() { return hashes_; }
   [[nodiscard]] detail::input_file& file() { return file_; }
   /// Whoever takes a `view` of the file holds this.
   [[nodiscard]] std::mutex& file_mutex() { return file_mutex_; }
@@ -69,7 +71,7 @@ class archive::state {
   [[nodiscard]] bool is_recovered() const { return recovered_; }
 
   /// Passes on a range of the text, and throws where a byte is lost. The caller will go on to read
-  /// up to position `planned_end`.
+  /// up to position `planned_end`. If that covers a frame, its text is compared with its hashes.
   void copy(extent range, u64 planned_end, const byte_callback& output);
   /// The same, but lost bytes come as zeros.
   void copy_lossy(extent range, u64 planned_end, const lossy_callback& output);
@@ -117,6 +119,7 @@ class archive::state {
   u64 load_memory_ = 0;  // What all frames together need.
   u64 names_memory_ = 0;
   std::mutex catalogue_mutex_;
+  detail::hash_watch hashes_;
 };
 
 namespace detail {

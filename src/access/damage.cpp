@@ -76,6 +76,36 @@ void find_holes(detail::archive_state& source, const detail::archive_state::fram
   read_up_to(frame.text.end());
 }
 
+/// Text that has lost a block has no hash to go by.
+bool has_wrong_hash(detail::archive_state& source, extent stretch, u64 wanted) try {
+  detail::content_hash hash;
+  bool whole = true;
+  source.copy_lossy(stretch, 0, [&](std::string_view text, std::string_view mask) {
+    whole =
+        whole && mask.find(static_cast<char>(detail::frame_window::lost)) == std::string_view::npos;
+    hash.add(text);
+  });
+  return whole && hash.take() != wanted;
+} catch (const data_error&) {
+  return false;
+}
+
+void judge_hashes(detail::archive_state& source, const detail::archive_state::frame& frame,
+                  extent range) {
+  u64 start = frame.text.offset;
+  for (const detail::text_check& check : frame.reader->checks(frame.number)) {
+    const u64 end = frame.text.offset + std::min(check.end, frame.text.size);
+    const extent stretch{start, end - start};
+    start = end;
+    if (stretch.size == 0 || end <= range.offset || stretch.offset >= range.end() ||
+        source.hashes().is_right(stretch)) {
+      continue;
+    }
+    source.hashes().note(stretch, !has_wrong_hash(source, stretch, check.hash));
+  }
+  if (start < frame.text.end()) source.hashes().note({start, frame.text.end() - start}, true);
+}
+
 std::vector<std::string> files_hit(const contents& left, std::size_t member,
                                    const hole_list& holes) try {
   std::vector<std::string> paths;
@@ -93,6 +123,19 @@ std::vector<std::string> files_hit(const contents& left, std::size_t member,
 }
 
 }  // namespace
+
+void check_hashes(const archive& source, extent range) {
+  detail::archive_state& opened = detail::archive_access::of(source);
+  if (range.size == 0 || opened.hashes().is_right(range)) return;
+  const auto& frames = opened.frames();
+  for (u64 number = opened.frame_at(range.offset);
+       number < frames.size() && frames[number].text.offset < range.end() &&
+       !opened.hashes().wrong_in(range);
+       ++number) {
+    judge_hashes(opened, frames[number], range);
+  }
+  if (const auto wrong = opened.hashes().wrong_in(range)) detail::throw_wrong_hash(*wrong);
+}
 
 damage_report find_damage(const contents& left) {
   detail::archive_state& source = detail::archive_access::of(left.source());

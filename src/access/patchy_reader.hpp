@@ -18,6 +18,7 @@ class patchy_reader final : public frame_reader {
 
   void add(std::shared_ptr<const patchy_phrases> frame) { frames_.push_back(std::move(frame)); }
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
+  std::vector<text_check> checks(u64 frame) override { return frames_[frame]->checks(file_); }
   void unload() override;
 
   // Only an archive that has been recovered has such a reader, and that has no use for these.

@@ -40,6 +40,15 @@ std::vector<phrase> phrase_reader::phrases(u64 frame, u64 first, u64 before) {
   return batch;
 }
 
+std::vector<text_check> phrase_reader::checks(u64 frame) try {
+  const std::scoped_lock lock(index_mutex_);
+  const std::optional<u64> hash = index_->hash_of(frame);
+  if (!hash) return {};
+  return {{index_->frames()[frame].text_size, *hash}};
+} catch (const data_error&) {
+  return {};
+}
+
 void phrase_reader::drop_stores() {
   for (; !loaded_.empty(); loaded_.pop_back()) frames_[loaded_.back()].store.reset();
 }

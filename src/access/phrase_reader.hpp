@@ -21,6 +21,7 @@ class phrase_reader final : public frame_reader {
   archive_facts add(const archive_place& place) override;
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
   std::vector<phrase> phrases(u64 frame, u64 first, u64 before) override;
+  std::vector<text_check> checks(u64 frame) override;
   void load_all() override;
   void unload() override;
 

@@ -21,6 +21,8 @@ class phrase_index {
   virtual u64 group_at(u64 frame, u64 position) = 0;
   /// Returns where the group's text starts in the frame's.
   virtual u64 read_group(u64 frame, u64 group, phrase_group& out) = 0;
+  /// The hash of a frame's text, if the format has one.
+  virtual std::optional<u64> hash_of(u64 /*frame*/) { return std::nullopt; }
 
  protected:
   std::vector<frame_totals> frames_;

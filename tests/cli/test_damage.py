@@ -5,6 +5,7 @@ from harness import (MIB, PROJECT, Case, noise, wait_until,
                      without_sanitizer)
 
 costly = runpy.run_path(str(PROJECT / "tests/costly_archives.py"))["costly"]
+xxh3 = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))["xxh3"]
 
 
 class Damage(Case):
@@ -67,6 +68,45 @@ class Damage(Case):
                        ).decode().splitlines(),
             ["lzend archive, version 2 (packed)",
              "lzend archive, version 1 (phrases)", "application/x-lzend"])
+
+
+class Forged(Case):
+    """Blocks whose checksums hold, as after a fault of the writer's memory."""
+
+    def forge(self, kind):
+        """Changes the last byte of the last such block."""
+        data, at = bytearray(self.get("x")), 8
+        while at < len(data):
+            letter = chr(data[at])
+            payload = at + (5 if letter in "LQT" or letter.islower() else 3)
+            end = payload + int.from_bytes(data[at + 1:payload], "little")
+            if letter == kind:
+                found = at, end
+            at = end + 4
+        at, end = found
+        data[end - 1] ^= 0xFF
+        check = xxh3(bytes(data[at:end]), at) & 0xFFFFFFFF
+        data[end:end + 4] = check.to_bytes(4, "little")
+        self.put("x", data)
+
+    def test_text_with_a_wrong_hash_is_sound_in_no_mode(self):
+        self.put("a")
+        self.put("b", noise(900))
+        for level, kind in ("-3", "Q"), ("--greedy", "F"):
+            self.lzend(level, "-f", "a", "b", "-o", "x")
+            self.forge(kind)
+            self.lzend("-t", "x", status=1, says=("'a' has lost", "'b' has"))
+            for words in "-tv --member a", "-xc", "--range 0:":
+                self.lzend(*words.split(), "x", status=1, says="checksum")
+                self.assertNotIn("OK", self.stderr)
+
+    def test_a_wrong_hash_of_an_append_leaves_the_older_members(self):
+        self.put("a")
+        self.put("b", noise(900))
+        self.shell("lzend -3 a -o x; lzend --append b -o x")
+        self.forge("Q")
+        self.lzend("-tv", "--member=a", "x", says="OK")
+        self.lzend("-t", "--member=b", "x", status=1)
 
 
 class Costly(Case):

@@ -13,9 +13,21 @@ void test_selected(command& run, const std::string& path) {
     run.report().error(file.name() + ": " + printable(name) + ": " + run.explain(problem));
   };
   const auto count = [&](std::string_view text) { run.done().text.add(text.size()); };
+  bool is_short_of_memory = false;
+  const auto check_hashes_of = [&](const entry& wanted_file) {
+    try {
+      check_hashes(source.source(), {wanted_file.offset, wanted_file.stored_size()});
+    } catch (const memory_error& problem) {
+      is_short_of_memory = true;
+      run.report().notice(
+          file.name() + ": only the checksums of its blocks are checked; for those of its text, " +
+          run.explain(problem));
+    }
+  };
   const auto unmatched = source.select(wanted, [&](const selected_file& next) {
     try {
       source.source().copy(next.file.offset, next.file.stored_size(), count, next.planned_end);
+      if (!is_short_of_memory) check_hashes_of(next.file);
       run.report().detail(file.name() + ": " + printable(next.file.name) + ": OK");
     } catch (const error& problem) {
       wanted.on_damage(next.file.name, problem);

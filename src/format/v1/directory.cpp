@@ -32,6 +32,12 @@ frame_totals read_totals(field_reader& fields) {
                         phrases * frame_totals::memory_for(text_size))};
 }
 
+u64 hash_in(const block& frame_end) {
+  field_reader fields = frame_end.fields(block_kind::frame_end);
+  read_totals(fields);
+  return fields.fixed(sizeof(u64));
+}
+
 std::string directory_bytes(const std::vector<frame_entry>& frames, const member_list& members) {
   std::string out;
   put_number(out, frames.size());

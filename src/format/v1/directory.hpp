@@ -18,6 +18,8 @@ struct header {
 
 void put_totals(std::string& out, const frame_totals& totals);
 frame_totals read_totals(field_reader& fields);
+/// The hash of the text that the end of a frame states.
+u64 hash_in(const block& frame_end);
 
 struct segment_entry {
   u64 position;    // Of its block, in the archive.

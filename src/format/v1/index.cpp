@@ -49,6 +49,11 @@ class archive_index final : public phrase_index {
     return sources_[frame].segments[number].text_start + own.text_start(index);
   }
 
+  std::optional<u64> hash_of(u64 frame) override {
+    const segment& last = load(frame, sources_[frame].segments.size() - 1);
+    return hash_in(read_block(file_, last.group_offset(last.groups()), sources_[frame].origin));
+  }
+
  private:
   struct frame_source {
     archive_origin origin;

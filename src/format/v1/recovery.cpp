@@ -55,6 +55,26 @@ class patchy_frame final : public patchy_phrases {
     }
   }
 
+  [[nodiscard]] std::vector<text_check> checks(const input_file& file) const override try {
+    u64 phrases = 0;
+    u64 text = 0;
+    for (const segment_place& next : segments_) {
+      phrases += next.phrases;
+      text += next.text;
+    }
+    const found_block* head = found_->at(segments_.back().position);
+    if (head == nullptr) return {};
+    const auto codes = std::make_unique<v1::segment>();
+    std::string buffer;
+    codes->read(found_->read(file, *head, buffer), phrases - segments_.back().phrases, no_limit);
+    const found_block* end =
+        found_->at(codes->group_offset(codes->groups()) - head->offset + head->position);
+    if (end == nullptr) return {};
+    return {{text, v1::hash_in(found_->read(file, *end, buffer))}};
+  } catch (const data_error&) {
+    return {};
+  }
+
  private:
   std::shared_ptr<const found_archive> found_;
   std::vector<segment_place> segments_;

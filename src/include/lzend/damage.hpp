@@ -33,6 +33,11 @@ struct damage_report {
 /// needs is, or if a stretch that has lost no block differs from its hash.
 LZEND_API damage_report find_damage(const contents& left);
 
+/// Throws `errc::damaged` if a range overlaps a stretch that `find_damage` would call lost for its
+/// hash. A hash covers a frame, or what one append has added to it, so this reads all of that. The
+/// verdicts are kept for later calls.
+LZEND_API void check_hashes(const archive& source, extent range);
+
 /// The name that `salvage` gives a member with holes is its own with this behind it.
 inline constexpr const char* damaged_suffix = ".damaged";
 
