@@ -25,11 +25,17 @@ class entry_list {
     };
   }
 
-  void read(std::string_view rows, u64 size, u64 offset) {
+  /// False if the rows are impossible. The catalogue only saves time, so the text is then scanned.
+  bool read(std::string_view rows, u64 size) {
     u64 count = 0;
-    read_rows(rows, size, offset, [&](const entry& /*next*/) { ++count; });
+    try {
+      read_rows(rows, size, 0, [&](const entry& /*next*/) { ++count; });
+    } catch (const data_error&) {
+      return false;
+    }
     entries_.reserve(std::min(count, most_memory_ / sizeof(entry)));
-    read_rows(rows, size, offset, adder());
+    read_rows(rows, size, 0, adder());
+    return true;
   }
 
   std::vector<entry> take() { return std::move(entries_); }
@@ -78,10 +84,9 @@ u64 memory_of(const entry& listed) {
 std::vector<entry> list_tar(archive_state& source, extent text) {
   if (text.size < tar_scanner::block) return {};
   entry_list found(source, text);
-  if (const auto rows = source.listed_rows(text)) {
-    if (lists_records(*rows)) return {};
-    found.read(*rows, text.size, source.info().file_size);
-  } else {
+  const auto rows = source.listed_rows(text);
+  if (rows && lists_records(*rows)) return {};
+  if (!rows || !found.read(*rows, text.size)) {
     tar_scanner scanner(found.adder());
     u64 step = tar_scanner::block;
     for (u64 at = 0; (at = scanner.wanted().value_or(text.size)) < text.size;) {
@@ -101,8 +106,8 @@ std::vector<entry> list_tar(archive_state& source, extent text) {
 
 std::vector<entry> list_records(archive_state& source, extent text) {
   entry_list found(source, text);
-  if (const auto rows = source.listed_rows(text); rows && lists_records(*rows)) {
-    found.read(*rows, text.size, source.info().file_size);
+  if (const auto rows = source.listed_rows(text);
+      rows && lists_records(*rows) && found.read(*rows, text.size)) {
     return found.take();
   }
   fasta_scanner scanner(found.adder());

@@ -95,6 +95,7 @@ class packed_decoder final : public codec {
     } else if (next.kind == block_kind::literals || is_group(next.kind)) {
       take_content(next);
     } else if (const std::optional<mark> found = mark::of(next)) {
+      found->visit_members([](const std::string& /*name*/, extent /*text*/) {});
       if (found->before != found->after) {
         marks_[next.offset - origin_.start] = {found->before, found->after};
       }

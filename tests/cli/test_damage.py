@@ -108,6 +108,13 @@ class Forged(Case):
         self.lzend("-tv", "--member=a", "x", says="OK")
         self.lzend("-t", "--member=b", "x", status=1)
 
+    def test_names_that_do_not_decode_fail_the_test(self):
+        self.shell("mkdir d; seq 9000 | split -l20 - d/; lzend -3r d -o x")
+        self.forge("m")
+        self.lzend("-l", "x", status=1)
+        self.lzend("-t", "x", status=1)
+        self.lzend("-t", data=self.get("x"), status=1)
+
 
 class Costly(Case):
     def test_a_copy_that_ends_in_a_copy_is_refused_by_every_reader(self):

@@ -37,6 +37,12 @@ std::optional<mark> mark::of(const block& from) try {
 }
 
 void mark::append_members(std::vector<member>& out) const {
+  visit_members([&](const std::string& name, extent text) {
+    out.push_back({name, text.offset, text.size});
+  });
+}
+
+void mark::visit_members(const std::function<void(const std::string&, extent)>& take) const {
   constexpr const char* problem = "impossible members in the block";
   field_reader fields = coded_members;
   stream_decoder decoder;
@@ -60,7 +66,7 @@ void mark::append_members(std::vector<member>& out) const {
                    problem);
     name.resize(shared[i]);
     name += rest.bytes(lengths[i]);
-    out.push_back({name, offset, static_cast<u64>(size)});
+    take(name, {offset, static_cast<u64>(size)});
     offset += static_cast<u64>(size);
   }
   fields.require(offset == after.size && spelled == name_bytes && rest.remaining() == 0, problem);

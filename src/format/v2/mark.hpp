@@ -2,6 +2,8 @@
 // Marks let a damaged archive be read without its directory, and spare a coded directory the names.
 #pragma once
 
+#include <lzend/entry.hpp>
+
 #include <optional>
 
 #include "format/ending.hpp"
@@ -44,6 +46,8 @@ struct mark {
   static std::optional<mark> of(const block& from);
   /// The offsets count from the start of the archive's text.
   void append_members(std::vector<member>& out) const;
+  /// The same without holding them all. It throws if they do not decode.
+  void visit_members(const std::function<void(const std::string& name, extent text)>& take) const;
 
   /// Checks that the payload decodes to these members.
   static std::string payload(u64 position, const archive_progress& progress, member_prefix before,
