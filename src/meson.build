@@ -57,6 +57,7 @@ core_sources = files(
   'format/frame_loader.cpp',
   'format/input_file.cpp',
   'format/signature.cpp',
+  'format/stored_archive.cpp',
   'format/survey.cpp',
   'format/toolkit.cpp',
   'format/v1/directory.cpp',

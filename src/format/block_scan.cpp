@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "format/stored_archive.hpp"
 #include "format/v2/directory.hpp"
 
 namespace lzend::detail {
@@ -14,9 +15,13 @@ constexpr u64 largest_group_payload = 4096;
 constexpr u64 short_block = 4 * kibibyte;
 /// Bytes that may be hashed in vain, for each byte of the file.
 constexpr u64 credit_a_byte = 256;
+/// Beyond this many, only the first detours and the last are remembered.
+constexpr u64 most_detours = 64;
 
 /// An archive's start may lie before the file's, if bytes are missing. It then wraps round.
 bool lies_before(u64 start, u64 offset) { return static_cast<std::int64_t>(start - offset) < 0; }
+
+u64 distance(u64 one, u64 other) { return lies_before(one, other) ? other - one : one - other; }
 
 file_format version_with(block_kind kind) {
   return version_has(file_format::version_1, kind) ? file_format::version_1
@@ -28,12 +33,13 @@ class scanner {
   explicit scanner(input_file& file)
       : file_(file),
         credit_(credit_a_byte * file.size() + largest_long_payload),
-        reserve_(credit_ / 2) {}
+        reserve_(credit_ / 2),
+        credit_in_line_(credit_) {}
 
   std::vector<found_archive> scan() {
     begin_archive(0);
     for (u64 offset = signature_size; offset < file_.size();) {
-      const std::optional<found_block> next = sound_block(offset, start_);
+      const std::optional<found_block> next = sound_block(offset, start_, credit_in_line_);
       offset = next ? take(*next) : find_way_back(offset);
     }
     std::erase_if(archives_, [](const found_archive& next) { return next.blocks.empty(); });
@@ -45,6 +51,19 @@ class scanner {
   struct other_start {
     u64 start;
     u64 offset;
+  };
+
+  /// How things stood before the scan believed another start. What it found there may turn out to
+  /// be an archive that is stored as text.
+  struct detour {
+    u64 archives;
+    u64 blocks;  // Of the last of those.
+    file_format version;
+    u64 start;
+    u64 reached;
+    u64 bad;
+    u64 told_at;
+    bool same_archive;
   };
 
   void begin_archive(u64 start) {
@@ -74,15 +93,19 @@ class scanner {
   }
 
   std::optional<found_block> sound_block(u64 offset, u64 start) {
+    return sound_block(offset, start, credit_);
+  }
+
+  std::optional<found_block> sound_block(u64 offset, u64 start, u64& credit) {
     if (offset >= file_.size()) return std::nullopt;
     const std::string_view head = head_at(offset);
     const u64 size = claimed_size(head).value_or(no_limit);
-    if (size > file_.size() - offset || size > credit_) return std::nullopt;
+    if (size > file_.size() - offset || size > credit) return std::nullopt;
     const auto kind = static_cast<block_kind>(head[0]);
     buffer_.resize(size);
     file_.copy(offset, buffer_);
     if (is_sealed(buffer_, offset - start)) return found_block{offset, offset - start, size, kind};
-    credit_ -= size;
+    credit -= size;
     return std::nullopt;
   }
 
@@ -98,23 +121,14 @@ class scanner {
         (found.kind == block_kind::frame_end && !payload.empty())) {
       current.version = file_format::version_1;
     }
-    if (const auto noted = mark::of({found.kind, payload, found.offset})) note_sizes(*noted);
+    if (found.kind == block_kind::mark)
+      last_sizes_ = sizes_noted_in({found.kind, payload, found.offset});
     u64 end = found.offset + found.size;
     if (found.kind != block_kind::end) return end;
     begin_archive(end);
     if (sound_block(end + signature_size, end)) return end + signature_size;
     while (end < file_.size() && file_.view(end, 1)[0] == 0) ++end;
     return (start_ = end) + signature_size;
-  }
-
-  void note_sizes(const mark& noted) try {
-    std::vector<member> members;
-    noted.append_members(members);
-    last_sizes_.clear();
-    for (const member& next : members) last_sizes_.push_back(next.size);
-    std::ranges::sort(last_sizes_);
-  } catch (const data_error&) {
-    last_sizes_.clear();
   }
 
   /// The start that the bytes at `offset` tell of, if they are a header, a mark or an end block.
@@ -137,6 +151,7 @@ class scanner {
   /// the first fields too.
   static bool looks_sound(std::string_view head, u64 size) try {
     const auto kind = static_cast<block_kind>(head[0]);
+    if (head.find_first_not_of(head[0]) == std::string_view::npos) return false;
     if (size <= short_block || kind == block_kind::segment || is_directory(kind)) return true;
     field_reader fields(head.substr(block_head_size(kind)), 0);
     if (kind == block_kind::literals)
@@ -169,11 +184,12 @@ class scanner {
 
   /// Whether an archive that starts within the bad block, which claims to end at `claimed_end`, is
   /// only text that the block stores. Otherwise the block is torn, and the archive follows it.
-  bool is_stored_text(other_start found, u64 claimed_end) {
+  bool is_stored_text(other_start found, u64 bad, u64 claimed_end) {
     if (found.start >= claimed_end) return false;
     const auto [end, whole] = follow(found);
     if (end > claimed_end) return false;
-    if (!whole || std::ranges::binary_search(last_sizes_, end - found.start)) return true;
+    if (!whole || seems_stored(file_, bad, {found.start, end - found.start}, last_sizes_))
+      return true;
     return end != file_.size() && !sound_block(end + signature_size, end);
   }
 
@@ -193,16 +209,68 @@ class scanner {
         continue;
       if (sound_block(offset, start_)) return offset;
       const auto start = other ? std::nullopt : start_told_at(offset, head);
-      if (!start || !sound_block(offset, *start) || goes_back(*start, offset, bad)) continue;
-      if (lies_before(*start, bad) || !is_stored_text({*start, offset}, claimed_end)) {
+      if (!start || !sound_block(offset, *start) || goes_back(*start, offset, bad) ||
+          repeats_last_archive({*start, offset}, *size)) {
+        continue;
+      }
+      if (lies_before(*start, bad) || !is_stored_text({*start, offset}, bad, claimed_end)) {
         other = {*start, offset};
       }
     }
     if (!other) return file_.size();
-    const bool same_archive = lies_before(other->start, bad) && !starts_anew(*other);
-    if (!same_archive) begin_archive(other->start);
+    if (const auto number = detour_ended_by(*other)) {
+      const detour back = detours_[*number];
+      detours_.resize(*number);
+      archives_.resize(back.archives);
+      archives_.back().blocks.resize(back.blocks);
+      archives_.back().version = back.version;
+      bad = back.bad;
+    } else {
+      const bool same_archive = lies_before(other->start, bad) && !starts_anew(*other);
+      if (detours_.size() == most_detours) detours_.erase(detours_.begin() + most_detours / 2);
+      detours_.push_back({archives_.size(), archives_.back().blocks.size(),
+                          archives_.back().version, start_, reached(), bad, other->offset,
+                          same_archive});
+      if (!same_archive) begin_archive(other->start);
+    }
     start_ = other->start;
     return first_sound_block(bad, other->offset);
+  }
+
+  /// The detour whose archive goes on at `found`, so that all since then lay inside that archive.
+  /// Missing bytes shift a start, so the nearest one is taken.
+  [[nodiscard]] std::optional<u64> detour_ended_by(other_start found) const {
+    if (starts_anew(found)) return std::nullopt;
+    // An archive that has not ended may well go on itself.
+    const u64 doubt = archives_.back().blocks.empty() ? 1 : 4;
+    u64 nearest = distance(found.start, start_) / doubt;
+    std::optional<u64> best;
+    for (u64 number = 0; number < detours_.size(); ++number) {
+      const detour& next = detours_[number];
+      if (distance(found.start, next.start) >= nearest || !lies_before(found.start, next.told_at) ||
+          found.offset - found.start < next.reached ||
+          (next.same_archive && archives_.size() == next.archives)) {
+        continue;
+      }
+      nearest = distance(found.start, next.start);
+      best = number;
+    }
+    return best;
+  }
+
+  /// Whether a block behind an archive's end is a second copy of one of that archive's own.
+  bool repeats_last_archive(other_start found, u64 size) {
+    if (archives_.size() < 2 || !archives_.back().blocks.empty()) return false;
+    const found_archive& last = archives_[archives_.size() - 2];
+    const found_block* twin = last.at(found.offset - found.start);
+    // An equal archive that has only lost its header does not reach back into the last.
+    if (twin == nullptr || twin->size != size ||
+        !lies_before(found.start + head_size,
+                     last.blocks.back().offset + last.blocks.back().size)) {
+      return false;
+    }
+    const std::string check(file_.view(twin->offset + size - block_check_size, block_check_size));
+    return check == file_.view(found.offset + size - block_check_size, block_check_size);
   }
 
   /// Moves `offset` on to the next letter that could be a kind, within what one read brings.
@@ -252,6 +320,9 @@ class scanner {
   input_file& file_;
   u64 credit_;
   u64 reserve_;  // The last of the credit.
+  /// For blocks that follow a sound one, so that no search can use up what they need.
+  u64 credit_in_line_;
+  std::vector<detour> detours_;
   std::vector<found_archive> archives_;
   u64 start_ = 0;
   std::vector<u64> last_sizes_;  // Of the members that the last mark notes, sorted.

@@ -3,7 +3,8 @@
 // A block's checksum is seeded with its position in its archive, so a block is known to be sound
 // only once that archive's start is known. After a bad stretch, the scan tries every offset with
 // the start that it had. If bytes are missing, or another archive has begun, the start is a
-// different one. A signature, a mark or an end block then tells it.
+// different one. A signature, a mark or an end block then tells it. That may be the block of an
+// archive which is stored as text; it shows when the outer archive goes on behind it.
 #pragma once
 
 #include "format/survey.hpp"

@@ -1,6 +1,9 @@
 #include "format/survey.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "format/stored_archive.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -74,6 +77,22 @@ std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u6
   return std::nullopt;
 }
 
+/// Whether `inner` is only what the last block of the torn archive at `start` stores.
+bool is_stored_by_torn(input_file& file, u64 start, const archive_place& inner) try {
+  const archive_origin origin{start, file_format::version_2};
+  u64 offset = start + signature_size;
+  std::optional<u64> before;
+  while (offset + block_start_size <= inner.start) {
+    const u64 size = block_size(file.view(offset, block_start_size), offset, origin.version);
+    if (offset + size > inner.start) break;
+    before = std::exchange(offset, offset + size);
+  }
+  return before && seems_stored(file, offset, {inner.start, inner.end - inner.start},
+                                sizes_noted_in(read_block(file, *before, origin)));
+} catch (const data_error&) {
+  return false;
+}
+
 }  // namespace
 
 std::optional<archive_place> end_block_before(input_file& file, u64 end) {
@@ -115,6 +134,10 @@ file_survey survey(input_file& file) {
   }
   if (result.archives.empty() && (end != 0 || from_back.empty())) {
     throw data_error(errc::truncated, "truncated or damaged archive: no end mark", end);
+  }
+  if (result.torn && !from_back.empty() &&
+      is_stored_by_torn(file, result.torn->offset, from_back.back())) {
+    return result;
   }
   result.archives.insert(result.archives.end(), from_back.rbegin(), from_back.rend());
   return result;

@@ -192,6 +192,69 @@ TEST(Salvage, IsNotConfusedByArchivesThatAreMembers) {
   }
 }
 
+std::set<std::string> names_in(const archive& source) {
+  name_set names;
+  for (const member& next : source.info().members) names.insert(next.name);
+  return names;
+}
+
+TEST(Salvage, AfterAnyMissingBytesStoredArchivesAndTheCatalogueStayText) {
+  const std::string inner = pack_members({{"inner", random_text(1, 500)}}, blocks_of(200, 2));
+  const std::vector<named_text> members = {{"one", inner},
+                                           {"two", pack_members({{"inner", random_text(4, 300)}})},
+                                           {"tar", tar_of({{"f", random_text(2, 900)}})},
+                                           {"last", random_text(3, 900)}};
+  for (const std::uint64_t block : {4000U, 1000U}) {
+    const packed_case sound(members, blocks_of(block, 1));
+    for (const std::size_t count : {1U, 40U, 300U}) {
+      for (std::size_t at = 0; at + count < sound.directory_start; ++at) {
+        const std::string bad = std::string(sound.bytes).erase(at, count);
+        const archive left = archive::recover_bytes(bad);
+        ASSERT_EQ(names_in(left), (name_set{"one", "two", "tar", "last"})) << at << ' ' << count;
+        ASSERT_EQ(left.size(), text_of(members).size()) << at << ' ' << count;
+      }
+    }
+  }
+}
+
+TEST(Salvage, ACutBehindAStoredArchiveDoesNotSetItFree) {
+  const std::string inner = pack_members({{"inner", random_text(1, 3000)}});
+  const std::string whole = pack_members({{"whole", "text"}});
+  const std::string noise = random_text(2, 40'000);
+  const std::string catalogued = pack_members({{"tar", tar_of({{"f", noise}})}});
+  for (const std::string& outer :
+       {pack_members({{"one", inner}, {"two", noise}}), pack(inner + noise, at_level(1), {}),
+        pack(noise + inner, at_level(1), {}),
+        pack_members({{"tar", tar_of({{"old", inner}, {"new", noise}})}}), catalogued}) {
+    const std::size_t start = outer.find("\x89LZEND", 1);
+    ASSERT_NE(start, std::string::npos);
+    const std::size_t size =
+        outer == catalogued ? detail::get_fixed(outer.substr(start - 4, 4)) : inner.size();
+    const std::string bad = whole + outer.substr(0, start + size);
+    EXPECT_EQ(names_in(archive::from_bytes(bad, {0, [](const std::string&) {}})),
+              name_set{"whole"});
+    EXPECT_TRUE(std::ranges::includes(name_set{"whole", "one", "two", "tar"},
+                                      names_in(archive::recover_bytes(bad))));
+  }
+}
+
+TEST(Salvage, ARepeatedEndAddsNothing) {
+  const packed_case sound = small_case();
+  for (std::size_t from = 100; from < sound.bytes.size(); ++from) {
+    const archive left = archive::recover_bytes(sound.bytes + sound.bytes.substr(from));
+    ASSERT_EQ(left.read(0, left.size()), text_of(sound.members)) << from;
+  }
+}
+
+TEST(Salvage, GoesOnBehindALongStretchOfOneLetter) {
+  const std::vector<named_text> members = {{"a", random_text(1, 900'000)},
+                                           {"b", random_text(2, 50'000)}};
+  for (const char letter : {'D', 'S', 'X'}) {
+    const std::string bad = pack_members({members[0]}).replace(9, 800'000, 800'000, letter);
+    EXPECT_EQ(whole_after_salvage(bad + pack_members({members[1]}), members), name_set{"b"});
+  }
+}
+
 TEST(Salvage, GoesOnBehindATornArchive) {
   const std::vector<named_text> members = {{"a", random_text(1, 900)}, {"b", random_text(2, 500)}};
   const std::string torn = pack_members({members[0]}).substr(0, 300);

@@ -10,7 +10,6 @@ from writing import draw_input, new_archive
 
 IS_ZERO = bytes([0] + [0xFF] * 255)
 OFFSET = re.compile(r"(?<=at byte )\d+")
-CATALOGUE_NAME = re.compile(r"\d+:\d+")
 
 
 def harm(trial, rng, data):
@@ -33,7 +32,7 @@ def is_text_with_holes(got, text):
         text[:len(got)]) & number(got.translate(IS_ZERO))
 
 
-def compare_salvage(trial, rng, members, must_be_whole, kind):
+def compare_salvage(trial, rng, members, must_be_whole):
     saved = trial.folder / "saved.lzend"
     result = trial.read(rng, ["--salvage", None, "-fo", saved.name],
                         path="bad.lzend",
@@ -43,9 +42,6 @@ def compare_salvage(trial, rng, members, must_be_whole, kind):
     text = trial.read(rng, ["-dc", None], path=saved.name).out
     rows = json.loads(trial.read(rng, ["-l", "--json", None],
                                  path=saved.name).out)["members"]
-    if kind == "missing" and any(CATALOGUE_NAME.match(row["name"])
-                                 for row in rows):
-        raise Skip("a known fault: salvage takes the catalogue for text")
     originals = {name: own.data for name, own in members}
     everything = b"".join(own.data for _, own in members)
     rows = rows or [{"name": "unnamed", "offset": 0, "size": len(text)}]
@@ -98,7 +94,7 @@ def damage_archive(trial, rng):
         expect(text[offset:offset + length].startswith(part.out)
                and (part.status or len(part.out) == length),
                "--range gave wrong bytes")
-    compare_salvage(trial, rng, members, sound, kind)
+    compare_salvage(trial, rng, members, sound)
 
 
 def expect_same_message(got, wanted, form):
