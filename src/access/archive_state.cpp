@@ -39,6 +39,7 @@ void archive::state::recover() {
                                                   : recover_phrases(file_, std::move(found))) {
       begin_part(left.place.value_or(detail::archive_place{}), std::move(left.facts));
       parts_.back().is_cut = left.is_cut;
+      parts_.back().has_lost_names = left.has_lost_names;
       for (detail::recovered_frame& next : left.frames) {
         reader_slot& slot = slot_for(is_packed ? file_format::version_2 : file_format::version_1);
         if (is_packed) {

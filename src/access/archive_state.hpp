@@ -31,6 +31,7 @@ class archive::state {
     u64 decode_memory = 0;
     /// In a recovered archive: whether more text may have followed.
     bool is_cut = false;
+    bool has_lost_names = false;
     std::shared_ptr<const detail::catalogue> catalogue = nullptr;
   };
 

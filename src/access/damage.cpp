@@ -124,6 +124,11 @@ std::vector<std::string> files_hit(const contents& left, std::size_t member,
 
 }  // namespace
 
+bool has_lost_names(const archive& left) {
+  return std::ranges::any_of(detail::archive_access::of(left).parts(),
+                             &detail::archive_state::part::has_lost_names);
+}
+
 void check_hashes(const archive& source, extent range) {
   detail::archive_state& opened = detail::archive_access::of(source);
   if (range.size == 0 || opened.hashes().is_right(range)) return;

@@ -33,6 +33,8 @@ struct recovered_part {
   std::vector<recovered_frame> frames = {};
   /// Whether more text may have followed, of which not even the size is known.
   bool is_cut = false;
+  /// Whether it may have had members that are not known any more.
+  bool has_lost_names = false;
   /// Where it lies, if its directory is left.
   std::optional<archive_place> place = std::nullopt;
 

@@ -43,6 +43,12 @@ class Damage(Case):
                             self.lzend("--convert", "-3c" if at == 9 else "-c",
                                        "good"))
 
+    def test_lost_names_give_a_warning(self):
+        self.shell("echo 1 >one; echo 2 >two; lzend -f one two -o good")
+        self.spoil(-30)
+        self.lzend("--salvage", "x", "-o", "y", status=2, says="names")
+        self.assertEqual(self.lzend("-dc", "y"), b"1\n2\n")
+
     def test_a_killed_run_keeps_its_first_members(self):
         run = self.start("-1T2", "a", "c", "-", "-o", "x")
         run.stdin.write(noise(30 * MIB, 7))

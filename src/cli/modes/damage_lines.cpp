@@ -27,6 +27,8 @@ void describe_damage(const contents& left, const damage_report& damage,
     }
   }
   if (damage.is_cut) say("more text may have followed, of which nothing is left");
+  if (has_lost_names(left.source()))
+    say("text is left whose members' names, if it had any, are lost");
   if (damage.members.empty()) say("all the text that is left is whole");
 }
 

@@ -31,7 +31,7 @@ void salvage_to(command& run) {
         left, damage, [&](std::string_view bytes) { out.write(bytes); }, how);
     out.commit({file.status()}, -1);
 
-    const bool lost = !damage.members.empty() || damage.is_cut;
+    const bool lost = !damage.members.empty() || damage.is_cut || has_lost_names(left.source());
     describe_damage(left, damage, [&](const std::string& line) {
       lost ? run.report().warning(file.name() + ": " + line)
            : run.report().notice(file.name() + ": " + line);

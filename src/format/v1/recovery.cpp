@@ -160,6 +160,7 @@ std::vector<recovered_part> recover_phrases(const input_file& file, found_archiv
     parts.back().is_cut = true;
   }
   add_frame(parts.back(), found, std::move(segments));
+  parts[0].has_lost_names = true;
   return parts;
 }
 

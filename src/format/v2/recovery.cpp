@@ -222,6 +222,7 @@ std::optional<recovered_part> by_directory(const input_file& file, const found_a
   std::erase_if(members, [&](const member& next) {
     return next.offset + next.size > directory.noted.prefix.size;
   });
+  part.has_lost_names = members.size() != directory.noted.prefix.count;
   std::ranges::move(directory.members, std::back_inserter(members));
   return part;
 } catch (const data_error&) {
@@ -260,6 +261,10 @@ std::vector<recovered_part> recover_packed(const input_file& file, const found_a
   parts = frame_builder(file, found, head.facts()).build();
   recovered_part& first = parts[0];
   first.facts.members = noted_in(file, found, memory);
+  u64 unnamed = 0;
+  for (const recovered_part& next : parts) unnamed += next.text_size();
+  for (const member& next : first.facts.members) unnamed -= std::min(unnamed, next.size);
+  first.has_lost_names = unnamed != 0 || first.facts.members.empty();
   if (first.facts.members.empty()) return parts;
   const u64 named = first.facts.members.back().offset + first.facts.members.back().size;
   first.add_lost(named - std::min(named, first.text_size()), file.size());

@@ -33,6 +33,9 @@ struct damage_report {
 /// needs is, or if a stretch that has lost no block differs from its hash.
 LZEND_API damage_report find_damage(const contents& left);
 
+/// Whether the blocks are lost that would tell which members some of the text had, if any.
+LZEND_API bool has_lost_names(const archive& left);
+
 /// Throws `errc::damaged` if a range overlaps a stretch that `find_damage` would call lost for its
 /// hash. A hash covers a frame, or what one append has added to it, so this reads all of that. The
 /// verdicts are kept for later calls.
