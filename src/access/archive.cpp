@@ -72,6 +72,33 @@ archive archive::recover_bytes(std::string bytes, const archive_options& options
   return result;
 }
 
+archive archive::open_or_recover(int descriptor, const archive_options& options,
+                                 const std::function<void(const data_error&)>& on_fault) {
+  return state::open_or_recover(descriptor, "", options, on_fault);
+}
+
+archive archive::state::open_or_recover(int descriptor, std::string start,
+                                        const archive_options& options,
+                                        const std::function<void(const data_error&)>& on_fault) {
+  const u64 memory = detail::budget_or_default(options.memory);
+  auto opened = std::make_shared<state>(memory, options.threads, descriptor,
+                                        detail::shares::piped_archive(memory), std::move(start));
+  try {
+    opened->open(nullptr);
+  } catch (const foreign_error&) {
+    throw;
+  } catch (const data_error& fault) {
+    opened = std::make_shared<state>(memory, options.threads, &opened->file());
+    try {
+      opened->recover();
+    } catch (const data_error&) {
+      throw data_error(fault);
+    }
+    on_fault(fault);
+  }
+  return archive(std::move(opened));
+}
+
 const archive_info& archive::info() const { return detail::unmoved(state_).info(); }
 
 void archive::expect_readable() const {

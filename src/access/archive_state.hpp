@@ -51,6 +51,9 @@ class archive::state {
       : file_(std::move(source)...), memory_(budget - file_.held_bytes()), threads_(threads) {}
   void open(const warning_callback& on_warning);
   void recover();
+  /// As that of `archive`, for a pipe from which the bytes `start` have been read already.
+  static archive open_or_recover(int descriptor, std::string start, const archive_options& options,
+                                 const std::function<void(const data_error&)>& on_fault);
 
   [[nodiscard]] const archive_info& info() const { return info_; }
   [[nodiscard]] const std::vector<part>& parts() const { return parts_; }

@@ -66,8 +66,9 @@ window_handle patchy_reader::window(u64 frame, u64 offset, u64 /*wanted*/, u64 p
   if (!mask_) return result;
   result->mask.resize(size);
   mask_->read(filler_size + offset, result->mask.bytes());
-  result->damage =
-      std::make_exception_ptr(error(errc::damaged, "damaged archive: blocks are missing"));
+  result->damage = std::make_exception_ptr(
+      data_error(errc::damaged, "damaged archive: blocks are bad or missing, in the frame",
+                 frames_[frame]->offset()));
   return result;
 }
 

@@ -68,8 +68,8 @@ class selector {
       std::shared_ptr<const tar_listing> listing;
       try {
         if (whole_[number] ? opens : true) listing = inside(number);
-      } catch (const error& problem) {
-        if (!wanted_.on_damage || problem.cause() != errc::damaged) throw;
+      } catch (const data_error& problem) {
+        if (!wanted_.on_damage) throw;
         wanted_.on_damage(path, problem);
         for (const deeper& next : deeper_[number]) matched_[next.pattern] = true;
         continue;

@@ -43,6 +43,8 @@ void command::blame(const std::string& name, const std::function<void()>& work,
     work();
   } catch (const failure&) {
     throw;
+  } catch (const foreign_error& problem) {
+    throw failure(name + ": " + problem.what());
   } catch (const data_error& problem) {
     throw damaged_data(name + ": " + tool::explain(problem, budget_, is_archive));
   } catch (const std::exception& problem) {

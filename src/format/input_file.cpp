@@ -36,14 +36,28 @@ u64 read_stream(int descriptor, std::span<char> out) {
 
 }  // namespace
 
-input_file::input_file(int descriptor, u64 memory) {
+input_file::input_file(input_file* spent)
+    : buffer_(std::move(spent->buffer_)),
+      buffer_offset_(spent->buffer_offset_),
+      origin_(spent->origin_),
+      size_(spent->size_),
+      held_(spent->held_) {
+  if (spent->descriptor_.get() >= 0) keep(spent->descriptor_.get());
+}
+
+void input_file::keep(int descriptor) {
+  descriptor_.reset(fcntl(descriptor, F_DUPFD_CLOEXEC, 0));
+  if (descriptor_.get() < 0) throw_system_error("cannot keep the file open");
+}
+
+input_file::input_file(int descriptor, u64 memory, std::string start)
+    : buffer_(std::move(start)), size_(buffer_.size()) {
   struct stat status {};
   if (fstat(descriptor, &status) != 0) throw_system_error("read error");
   if (S_ISREG(status.st_mode)) {
     origin_ = static_cast<u64>(std::max<off_t>(lseek(descriptor, 0, SEEK_CUR), 0));
     size_ = static_cast<u64>(status.st_size) - std::min(static_cast<u64>(status.st_size), origin_);
-    descriptor_.reset(fcntl(descriptor, F_DUPFD_CLOEXEC, 0));
-    if (descriptor_.get() < 0) throw_system_error("cannot keep the file open");
+    keep(descriptor);
     return;
   }
   for (bool ended = false; !ended;) {

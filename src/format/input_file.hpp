@@ -16,8 +16,11 @@ class input_file {
  public:
   explicit input_file(std::string bytes) : buffer_(std::move(bytes)), size_(buffer_.size()) {}
   /// Keeps a copy of the descriptor. One that cannot seek is read whole: into at most `memory`
-  /// bytes, or else into a temporary file that has no name.
-  input_file(int descriptor, u64 memory);
+  /// bytes, or else into a temporary file that has no name. `start` has been read from such a one
+  /// already.
+  input_file(int descriptor, u64 memory, std::string start = "");
+  /// Takes the bytes of another, which is of no use afterwards.
+  explicit input_file(input_file* spent);
 
   [[nodiscard]] u64 size() const { return size_; }
   /// What it holds of a stream that cannot seek.
@@ -30,6 +33,7 @@ class input_file {
   void copy(u64 offset, std::span<char> out) const;
 
  private:
+  void keep(int descriptor);
   void spill(int stream, u64 needed, u64 memory);
   [[nodiscard]] u64 read_at(u64 offset, std::span<char> out) const;
 

@@ -21,11 +21,16 @@ bool starts_like_toolkit(std::string_view bytes) {
 
 }  // namespace
 
+void throw_wrong_magic() {
+  throw data_error(errc::wrong_format, "not an lzend archive, or damaged: unknown magic", 0);
+}
+
 std::optional<file_format> identify(std::string_view bytes, u64 offset) {
   const bool toolkit = offset == 0 && starts_like_toolkit(bytes);
   if (!toolkit && !archive_magic.starts_with(bytes.substr(0, archive_magic.size()))) {
     if (offset != 0) throw_damaged("other data follows the archive", offset);
-    throw data_error(errc::wrong_format, "not an lzend archive, or damaged: unknown magic", 0);
+    if (!may_be_archive(bytes)) throw foreign_error();
+    throw_wrong_magic();
   }
   if (bytes.size() < signature_size) return std::nullopt;
   if (toolkit) return file_format::toolkit;

@@ -19,6 +19,9 @@ inline constexpr u64 signature_size = 8;
 /// tell. Throws if no format can start so; only a file's first bytes can be the Toolkit's.
 std::optional<file_format> identify(std::string_view bytes, u64 offset);
 
+/// For a file that may well be an archive whose start is damaged.
+[[noreturn]] void throw_wrong_magic();
+
 std::string archive_signature(file_format version);
 
 inline constexpr u64 narrowest_toolkit_integer = 4;

@@ -77,6 +77,27 @@ std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u6
   return std::nullopt;
 }
 
+/// Whether end blocks lead from the file's end back to its start, or to where that was before it
+/// lost some bytes. Those of an archive that some other file only holds lead nowhere near.
+bool ends_like_archives(input_file& file) {
+  for (u64 end = file.size(); end >= archive_end::size;) {
+    const std::string_view bytes = file.view(end - archive_end::size, archive_end::size);
+    const u64 size =
+        get_fixed(bytes.substr(bytes.size() - block_check_size - sizeof(u64), sizeof(u64)));
+    if (size < archive_end::size || !is_sealed(bytes, size - archive_end::size)) return false;
+    if (size > end || end - size < signature_size) return true;
+    end -= size;
+  }
+  return false;
+}
+
+std::optional<file_format> first_format(input_file& file) try {
+  return format_at(file, 0, file.size());
+} catch (const foreign_error&) {
+  if (ends_like_archives(file)) throw_wrong_magic();
+  throw;
+}
+
 /// Whether `inner` is only what the last block of the torn archive at `start` stores.
 bool is_stored_by_torn(input_file& file, u64 start, const archive_place& inner) try {
   const archive_origin origin{start, file_format::version_2};
@@ -114,7 +135,7 @@ std::optional<archive_place> end_block_before(input_file& file, u64 end) {
 // End blocks lead from the back to the front. If that way breaks off, the rest is sought from the
 // front, block by block: a search for an end block could find one inside a torn archive's text.
 file_survey survey(input_file& file) {
-  if (format_at(file, 0, file.size()) == file_format::toolkit) {
+  if (first_format(file) == file_format::toolkit) {
     return {{{{0, file_format::toolkit}, file.size(), 0}}, std::nullopt};
   }
   std::vector<archive_place> from_back;

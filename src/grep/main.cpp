@@ -69,12 +69,14 @@ class search_run {
                                               : open(path.c_str(), O_RDONLY | O_NOCTTY));
       if (file.get() < 0) return complain(subject + std::generic_category().message(errno), true);
       tool::require(isatty(file.get()) == 0, "an archive is not read from a terminal");
-      const auto warn = [&](const std::string& text) { complain(subject + text); };
+      std::optional<data_error> fault;
       const contents source(
-          archive::from_descriptor(file.get(), {budget_.for_library(), warn, settings_.threads}),
+          archive::open_or_recover(file.get(), {budget_.for_library(), nullptr, settings_.threads},
+                                   [&](const data_error& problem) { fault = problem; }),
           path == "-" ? settings_.label : tool::name_of_text(path));
       out_->begin_archive(name, source);
       search(source, subject);
+      if (fault) throw data_error(*fault);
     } catch (const error& problem) {
       complain(subject + tool::explain(problem, budget_, true), problem.cause() == errc::io);
     } catch (const std::bad_alloc& problem) {

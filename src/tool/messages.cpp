@@ -21,8 +21,9 @@ std::string explain(const std::exception& problem, const process_budget& budget,
            "; lower --memory";
   }
   const auto* fault = dynamic_cast<const error*>(&problem);
-  const bool is_damage = fault != nullptr && (dynamic_cast<const data_error*>(fault) != nullptr ||
-                                              fault->cause() == errc::damaged);
+  const bool is_damage =
+      fault != nullptr && dynamic_cast<const foreign_error*>(fault) == nullptr &&
+      (dynamic_cast<const data_error*>(fault) != nullptr || fault->cause() == errc::damaged);
   return problem.what() +
          std::string(in_archive && is_damage
                          ? "; 'lzend -t' names what is lost, and 'lzend --salvage' saves the rest"

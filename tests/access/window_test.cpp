@@ -55,5 +55,28 @@ TEST(Windows, DecodeAFrameInLessMemoryThanItTakes) {
   }
 }
 
+TEST(Windows, ThatAreWideLoseOnlyTheBytesOfABadBlock) {
+  constexpr std::size_t block = 100'000;
+  const std::string noise = random_text(1, 3'000'000);
+  const std::string text = noise + noise;
+  std::string bytes =
+      pack(text, at_level(1),
+           {.shrink = [](auto&, auto& blocks) { blocks = {.literals = block, .group = 300}; }});
+  bytes[bytes.find(noise.substr(15 * block + 500, 16))] ^= 1;
+  for (const unsigned threads : {1U, 3U}) {
+    for (const std::uint64_t memory : {9 * detail::mebibyte, 200 * detail::mebibyte}) {
+      const archive source = archive::from_bytes(bytes, {memory, nullptr, threads});
+      // The first pass finds the damage, and the later ones know of it.
+      for (const std::size_t start : {std::size_t{0}, 16 * block, std::size_t{0}}) {
+        std::string out;
+        EXPECT_EQ(cause_of([&] { source.copy(start, text.size() - start, append_to(out)); }),
+                  errc::damaged);
+        EXPECT_TRUE(out == text.substr(start, (start == 0 ? 15 : 29) * block)) << out.size();
+      }
+      EXPECT_TRUE(source.read(46 * block, 14 * block) == text.substr(46 * block));
+    }
+  }
+}
+
 }  // namespace
 }  // namespace lzend::testing

@@ -43,6 +43,21 @@ class Damage(Case):
                             self.lzend("--convert", "-3c" if at == 9 else "-c",
                                        "good"))
 
+    def test_a_pipe_is_extracted_as_far_as_a_file(self):
+        self.assertSame(self.lzend("-xc", "-", "c", status=1, says="truncated",
+                                   data=self.get("good")[:-9]), self.get("c"))
+
+    def test_only_what_was_an_archive_is_called_damaged(self):
+        self.shell("tar cf holder good")
+        for name in "a", "holder":
+            for mode in "-l", "-t", "-x", "-dc", "--range=0:1":
+                self.lzend(mode, name, status=1, says="not an lzend archive")
+                self.assertNotRegex(self.stderr, "salvage|damaged|whole")
+        for start in bytes(512) + self.get("good")[512:], self.get("good")[1:]:
+            self.put("x", start)
+            for mode in "-l", "-t", "-dc":
+                self.lzend(mode, "x", status=1, says="--salvage")
+
     def test_lost_names_give_a_warning(self):
         self.shell("echo 1 >one; echo 2 >two; lzend -f one two -o good")
         self.spoil(-30)
@@ -91,7 +106,7 @@ class Forged(Case):
             at = end + 4
         at, end = found
         data[end - 1] ^= 0xFF
-        check = xxh3(bytes(data[at:end]), at) & 0xFFFFFFFF
+        check = xxh3(bytes(data[at:end]), end - at, at) & 0xFFFFFFFF
         data[end:end + 4] = check.to_bytes(4, "little")
         self.put("x", data)
 

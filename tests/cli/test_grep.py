@@ -219,6 +219,14 @@ class Ours(Grep):
         self.grep("-z", "hit", "x", status=2, says="--null-data")
         self.grep("--member=c", "hit", "x", status=2, says="'c'")
 
+    def test_what_is_left_of_a_cut_archive_is_searched(self):
+        for level in "-1", "--greedy":
+            self.shell(f"seq 900000 | lzend {level} >whole; head -c -40 whole >x")
+            for words, data in (["x"], b""), ([], self.get("x")):
+                self.assertEqual(self.grep("-hx", "777", *words, data=data,
+                                           status=2, says="truncated"),
+                                 b"777\n")
+
     @without_sanitizer
     def test_a_billion_hits_a_huge_line_and_a_closed_pipe(self):
         self.shell("(yes a || :) | head -c 2G | lzend -1 > many;"

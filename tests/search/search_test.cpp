@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
+#include "access/archive_state.hpp"
 #include "search/border_sieve.hpp"
 #include "search/hit_index.hpp"
 #include "search/line_counter.hpp"
@@ -105,6 +106,49 @@ std::string mutated_bases(std::mt19937_64& random, std::size_t size) {
     text += version;
   }
   return text;
+}
+
+TEST(Search, GoesOnPastTheDamagedFileOfARecoveredArchive) {
+  const std::vector<named_text> members = {{"part0", edited_lines(1, 30'000)},
+                                           {"part1", edited_lines(2, 30'000)}};
+  simple_matcher matcher("abc", false, true);
+  for (const int level : {0, 1}) {
+    std::string bytes;
+    for (const named_text& next : members) {
+      archive_builder out(append_to(bytes), {.level = level});
+      out.add_member(next.name, next.text.size());
+      out.write(next.text);
+      out.finish();
+    }
+    bytes[bytes.size() / 4] ^= 1;
+    std::vector<std::string> problems;
+    search_options options{.numbers = true};
+    options.on_problem = [&](const std::string& path, const error&) { problems.push_back(path); };
+    transcript found;
+    search_lines(contents(archive::recover_bytes(bytes)), matcher, found, options);
+    EXPECT_EQ(problems, std::vector<std::string>{"part0"});
+    EXPECT_TRUE(found.text.ends_with(search_by_definition({members[1]}, matcher, options)));
+  }
+}
+
+TEST(Search, GivesUpItsIndexAtTheDeadline) {
+  const std::string text = edited_lines(1, 200'000);
+  const archive source = archive::from_bytes(pack(text, at_level(1), {}));
+  const auto frame = detail::archive_access::of(source).packed()->loaded(0);
+  const simple_matcher matcher("abc", false, false);
+  const string_finder wanted("abc");
+  const auto now = std::chrono::steady_clock::now();
+  const detail::search_limits patient{1 << 24, 1 << 20, 2, now + std::chrono::hours(9)};
+  const detail::search_limits late{1 << 24, 1 << 20, 2, now - std::chrono::hours(9)};
+  for (const detail::search_limits* limits : {&patient, &late}) {
+    const bool in_time = limits == &patient;
+    EXPECT_EQ(detail::find_fresh(*frame, wanted, *limits).has_value(), in_time);
+    EXPECT_EQ(detail::find_fresh(*frame, matcher, true, *limits).has_value(), in_time);
+    EXPECT_EQ(detail::hit_index::make(*frame, detail::find_fresh(*frame, wanted, patient),
+                                      *limits) != nullptr,
+              in_time);
+    EXPECT_EQ(detail::line_counter::make(frame->store, *limits) != nullptr, in_time);
+  }
 }
 
 RC_GTEST_PROP(Search, FindsEveryOccurrenceAcrossAllBorders, (std::uint64_t seed)) {

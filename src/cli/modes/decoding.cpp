@@ -8,11 +8,13 @@ namespace {
 constexpr std::size_t read_size = std::size_t{256} << 10;
 
 // A file's index tells at once what a pipe tells only at the end of a frame.
-std::optional<archive> index_of(const input& file, const archive_options& reading) {
+std::optional<archive> index_of(const input& file, const archive_options& reading,
+                                std::exception_ptr& fault) {
   if (!file.is_regular()) return std::nullopt;
   try {
     return archive::from_descriptor(file.number(), reading);
   } catch (const data_error&) {
+    fault = std::current_exception();
     return std::nullopt;  // Decoding will name the fault more exactly, after what comes before it.
   }
 }
@@ -66,7 +68,8 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
   job.note_opened(file);
   std::optional<archive> index;
   run.blame(file.name(), [&] {
-    index = index_of(file, {memory, nullptr, settings.parsing.threads});
+    std::exception_ptr index_fault;
+    index = index_of(file, {memory, nullptr, settings.parsing.threads}, index_fault);
     phrase_tally seen;
     const auto count = [&](const phrase_tally& now) { run.done().update(seen, now); };
     // Only through the index can a frame be read in less memory, or the catalogue be checked.
@@ -80,7 +83,14 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
                              ? make_source_decoder(compression::none)
                              : make_decoder({memory, nullptr, settings.parsing.threads,
                                              settings.single_archive, count});
-    text.run([&] { pump(file, *decoder, text); });
+    try {
+      text.run([&] { pump(file, *decoder, text); });
+    } catch (const foreign_error&) {
+      if (!index_fault) throw;
+      std::rethrow_exception(index_fault);  // The file's end may show that it was an archive.
+    }
+    // What a test passes, the modes that go by the index must read.
+    if (index_fault && !consumer && !settings.single_archive) std::rethrow_exception(index_fault);
   });
   return index;
 }

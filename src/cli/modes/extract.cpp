@@ -6,14 +6,13 @@ namespace {
 
 /// A file whose index is damaged is searched for what is left, which takes a pass of its own.
 archive open_or_recover(command& run, input& file) {
-  if (!file.is_regular()) return run.open_archive(file);
-  const archive_options reading{run.library_memory(), nullptr, run.settings().parsing.threads};
-  try {
-    return archive::from_descriptor(file.number(), reading);
-  } catch (const data_error& problem) {
-    run.report().error(file.name() + ": " + run.explain(problem));
-    return archive::recover(file.number(), reading);
-  }
+  run.expect_archive(file);
+  file.wait();
+  return archive::open_or_recover(file.number(),
+                                  {run.library_memory(), nullptr, run.settings().parsing.threads},
+                                  [&](const data_error& fault) {
+                                    run.report().error(file.name() + ": " + run.explain(fault));
+                                  });
 }
 
 void write_to_stdout(command& run, const contents& source, const selection& wanted,

@@ -55,6 +55,10 @@ class patchy_frame final : public patchy_phrases {
     }
   }
 
+  [[nodiscard]] u64 offset() const override {
+    return found_->blocks[0].offset - found_->blocks[0].position + segments_[0].position;
+  }
+
   [[nodiscard]] std::vector<text_check> checks(const input_file& file) const override try {
     u64 phrases = 0;
     u64 text = 0;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <lzend/codec.hpp>
+#include <lzend/error.hpp>
 #include <lzend/export.hpp>
 #include <lzend/phrase.hpp>
 #include <lzend/writer.hpp>
@@ -131,6 +132,10 @@ class LZEND_API archive {
   /// that is lost throws. <lzend/damage.hpp> tells which those are.
   static archive recover(int descriptor, const archive_options& options = {});
   static archive recover_bytes(std::string bytes, const archive_options& options = {});
+  /// Opens a file, also from a pipe, and recovers it if its index is damaged or it is torn. Then
+  /// `on_fault` hears why. A file that was never an archive is a `foreign_error`.
+  static archive open_or_recover(int descriptor, const archive_options& options,
+                                 const std::function<void(const data_error&)>& on_fault);
 
   /// Throws `memory_error` if the budget is too small for some short read.
   void expect_readable() const;

@@ -50,6 +50,12 @@ class LZEND_API data_error : public error {
   std::uint64_t offset_;
 };
 
+/// Data that shows no sign of ever having been an archive. Its cause is `errc::wrong_format`.
+class LZEND_API foreign_error : public data_error {
+ public:
+  foreign_error() : data_error(errc::wrong_format, "not an lzend archive: unknown magic", 0) {}
+};
+
 /// Work that does not fit the memory budget.
 class LZEND_API memory_error : public error {
  public:
