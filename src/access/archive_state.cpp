@@ -14,14 +14,27 @@ using detail::u64;
 
 void archive::state::open(const warning_callback& on_warning) {
   const detail::file_survey found = detail::survey(file_);
+  // Each costs a read, so in a file of many frames it is the first ones and the last.
+  constexpr u64 most_watched = 64;
+  std::vector<u64> watched;
+  const auto watch = [&](u64 end) {
+    if (watched.size() == most_watched) watched.erase(watched.begin() + most_watched / 2);
+    watched.push_back(end);
+  };
   for (const detail::archive_place& place : found.archives) {
     reader_slot& slot = slot_for(place.version);
     detail::archive_facts facts = slot.reader->add(place);
     const std::vector<detail::frame_facts> frames = std::move(facts.frames);
     begin_part(place, std::move(facts));
-    for (const detail::frame_facts& next : frames) add_frame(slot, next);
+    for (const detail::frame_facts& next : frames) {
+      add_frame(slot, next);
+      for (const u64 end : next.telling_ends) watch(end);
+    }
+    // In version 1, the block with the last hash comes just before the directory.
+    if (place.version == file_format::version_1) watch(place.start + place.directory_position);
     if (found.torn && parts_.size() == found.torn->whole_before) info_.torn_at = info_.text_size;
   }
+  file_.watch(watched);
   set_aside(0);
   if (!found.torn) return;
   const data_error problem(errc::truncated,

@@ -35,7 +35,14 @@ archive_facts packed_reader::add(const archive_place& place) {
   for (const frame_entry& frame : directory.frames) {
     add(packed_frame(frame, place.start, head.limit));
     const block_totals& totals = frame.totals();
-    facts.frames.push_back({totals.outer_text(), frame.literals(), frame.decode_memory()});
+    const auto end_of = [&](const block_entry& next) {
+      return place.start + next.position + next.size;
+    };
+    // The first block is the first to be overwritten, and the last has the hash of the text.
+    facts.frames.push_back({totals.outer_text(),
+                            frame.literals(),
+                            frame.decode_memory(),
+                            {end_of(frame.blocks().front()), end_of(frame.blocks().back())}});
     facts.unwrapped = facts.unwrapped || totals.added + totals.stretches != 0;
   }
   return facts;

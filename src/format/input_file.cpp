@@ -97,10 +97,46 @@ u64 input_file::read_at(u64 offset, std::span<char> out) const {
   });
 }
 
+input_file::stamp input_file::current_stamp() const {
+  struct stat status {};
+  if (fstat(descriptor_.get(), &status) != 0) throw_system_error("read error");
+  return {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+}
+
+/// Each is the checksum of a block. One that a cut has taken reads as it was.
+std::string input_file::samples() const {
+  constexpr u64 size = 4;
+  std::string all = old_samples_;
+  all.resize(size * watched_.size());
+  for (u64 i = 0; i < watched_.size(); ++i)
+    static_cast<void>(read_at(watched_[i] - size, std::span(all).subspan(i * size, size)));
+  return all;
+}
+
+void input_file::watch(const std::vector<u64>& ends) {
+  if (descriptor_.get() < 0) return;
+  stamp_ = current_stamp();
+  watched_ = ends;
+  old_samples_ = samples();
+}
+
+void input_file::expect_unchanged() const {
+  if (watched_.empty()) return;
+  const stamp now = current_stamp();
+  const std::scoped_lock lock(stamp_mutex_);
+  if (now == stamp_) return;
+  if (samples() != old_samples_) {
+    throw error(errc::io, "has been overwritten since it was opened",
+                std::error_code(ESTALE, std::generic_category()));
+  }
+  stamp_ = now;
+}
+
 void input_file::copy(u64 offset, std::span<char> out) const {
   if (offset > size_ || out.size() > size_ - offset) throw_truncated(size_);
   const u64 count =
       descriptor_.get() < 0 ? buffer_.copy(out.data(), out.size(), offset) : read_at(offset, out);
+  expect_unchanged();
   if (count < out.size()) throw_truncated(offset + count);
 }
 
@@ -113,6 +149,7 @@ std::string_view input_file::view(u64 offset, u64 size) {
     buffer_offset_ = size_ + 1;  // The buffer holds nothing until the read has succeeded.
     buffer_.resize(wanted);
     buffer_.resize(read_at(offset, buffer_));
+    expect_unchanged();
     buffer_offset_ = offset;
     if (buffer_.size() < size) throw_truncated(offset + buffer_.size());
   }

@@ -2,9 +2,12 @@
 
 #include <lzend/file.hpp>
 
+#include <array>
+#include <mutex>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/bits.hpp"
 
@@ -32,7 +35,17 @@ class input_file {
   /// Fills `out` from `offset` on, or throws. Unlike `view`, it is safe from many threads.
   void copy(u64 offset, std::span<char> out) const;
 
+  /// From now on, a read throws once the file has been overwritten. Checksums would not show that,
+  /// as another archive may have sound blocks in the same places. So whenever the file's time or
+  /// size changes, the bytes before `ends` are compared with what they are now.
+  void watch(const std::vector<u64>& ends);
+
  private:
+  using stamp = std::array<std::int64_t, 3>;
+
+  [[nodiscard]] stamp current_stamp() const;
+  [[nodiscard]] std::string samples() const;
+  void expect_unchanged() const;
   void keep(int descriptor);
   void spill(int stream, u64 needed, u64 memory);
   [[nodiscard]] u64 read_at(u64 offset, std::span<char> out) const;
@@ -45,6 +58,10 @@ class input_file {
   u64 held_ = 0;
   u64 last_end_ = 0;
   u64 run_ = 0;  // How many bytes in a row have been read in order.
+  std::vector<u64> watched_;
+  std::string old_samples_;
+  mutable std::mutex stamp_mutex_;
+  mutable stamp stamp_{};  // When the samples last were the old ones.
 };
 
 }  // namespace lzend::detail

@@ -51,6 +51,8 @@ struct frame_facts {
   u64 text_size;
   u64 phrases;
   u64 memory;  // The budget that decoding it needs.
+  /// Where some of its blocks end in the file, whose checksums tell its text from any other.
+  std::vector<u64> telling_ends = {};
 };
 
 /// What an archive's header and directory say, whatever its format.

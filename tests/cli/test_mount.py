@@ -110,6 +110,19 @@ class Mount(Mounting):
         self.shell("cmp b mnt/b; cmp -i 4MiB a mnt/a")
         self.assertIn("x: damaged archive: wrong checksum", self.unmount())
 
+    def test_an_overwritten_archive_gives_no_new_bytes(self):
+        old, new = noise(6 * MIB), noise(6 * MIB, 2)
+        self.put("y", self.lzend("-3", "--name=f", data=new))
+        for change, works in (("touch x", True), ("cat y >>x", True),
+                              ("cp y x", False), ("cp -p y x", False)):
+            self.put("x", self.lzend("-3", "--name=f", data=old))
+            self.shell("touch -d 2001-01-01 x")
+            self.mount("x")
+            self.shell(f"head -c 1000 mnt/f; {change}")
+            got = self.shell("cat mnt/f", status=0 if works else 1)
+            self.assertTrue(old.startswith(got))
+            self.assertEqual("overwritten" in self.unmount(), not works)
+
     def test_many_readers_and_mmap(self):
         text = noise(9 * MIB) + TEXT * 30
         self.put("x", self.lzend("-1", data=text))
