@@ -71,18 +71,26 @@ void command::expect_archive(const input& file) const {
   }
 }
 
-archive command::open_archive(input& file) {
+archive command::open_archive(input& file, std::uint64_t memory) {
   expect_archive(file);
   file.wait();
   const auto warn = [&](const std::string& text) {
     report_.warning(file.name() + ": " + text + "; 'lzend --salvage' saves what is left of it");
   };
-  return archive::from_descriptor(file.number(),
-                                  {library_memory(), warn, settings_.parsing.threads});
+  return archive::from_descriptor(file.number(), {memory, warn, settings_.parsing.threads});
 }
 
 contents command::contents_of(archive source, const std::string& path) {
   return {std::move(source), name_of_text(path), {settings_.excluded}};
+}
+
+entry find_bytes(const contents& source, const std::string& name) {
+  entry file = source.find(name);
+  if (file.has_bytes()) return file;
+  throw error(errc::bad_argument,
+              "'" + printable(name) + "' is " +
+                  (file.link.empty() ? "no regular file; use -x"
+                                     : "a link to '" + printable(file.link) + "'"));
 }
 
 }  // namespace lzend::cli

@@ -49,7 +49,8 @@ class command {
   /// Refuses to wait for an archive from a terminal.
   void expect_archive(const input& file) const;
   /// Warns of a torn archive among whole ones.
-  [[nodiscard]] archive open_archive(input& file);
+  [[nodiscard]] archive open_archive(input& file) { return open_archive(file, library_memory()); }
+  [[nodiscard]] archive open_archive(input& file, std::uint64_t memory);
   /// The files of the archive at `path`, as the options want them.
   [[nodiscard]] contents contents_of(archive source, const std::string& path);
   /// No path means standard output. A new file is as private as the most private of `inputs`.
@@ -73,5 +74,8 @@ class command {
   protected_files guarded_;
   process_budget budget_{};
 };
+
+/// The file that --member names, which must be one that has bytes.
+entry find_bytes(const contents& source, const std::string& name);
 
 }  // namespace lzend::cli

@@ -57,6 +57,15 @@ class Collections(Case):
         self.assertEqual(self.lzend("--from-auto", "-c", "v0.xz", "v0.gz",
                                     status=1, says="member name 'v0'"), b"")
 
+    def test_one_member_is_compared_with_its_original(self):
+        self.shell("""seq 500 >one; seq 600 >two; tar cf t two; gzip -k two
+            lzend -3 one t -o x; lzend --verify --member one one x
+            lzend --verify --from-gzip --member t/two two.gz - <x""")
+        self.lzend("--verify", "--member=one", "two", "x", status=1,
+                   says="differ at offset 1892")
+        self.lzend("--verify", "--member=no", "two", "x", status=1,
+                   says="x: no member 'no'")
+
     def test_names_are_data(self):
         (self.dir / "sub").mkdir()
         names = [*ODD_NAMES, b"sub/../outside"]

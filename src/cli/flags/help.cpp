@@ -42,7 +42,8 @@ What to do (the default is to compress FILE to FILE.lzend):
       --salvage          save what is left: lzend --salvage DAMAGED -o NEW
       --convert          rewrite an archive at a level, with --greedy, or in
                          another --format
-      --verify           compare: lzend --verify ORIGINAL ARCHIVE
+      --verify           compare: lzend --verify ORIGINAL ARCHIVE; with --member,
+                         only that
 
 Input:
       --from-gzip, --from-bzip2, --from-xz, --from-zstd

@@ -24,13 +24,7 @@ extent within(const byte_range& range, std::uint64_t size, const std::string& wh
 std::vector<part> wanted_parts(const options& settings, const contents& source) {
   std::vector<part> parts;
   for (const std::string& name : settings.members) {
-    const entry file = source.find(name);
-    if (!file.has_bytes()) {
-      throw error(errc::bad_argument,
-                  "'" + printable(name) + "' is " +
-                      (file.link.empty() ? "no regular file; use -x"
-                                         : "a link to '" + printable(file.link) + "'"));
-    }
+    const entry file = find_bytes(source, name);
     parts.push_back({file, {0, file.size}});
   }
   if (settings.ranges.empty()) return parts;

@@ -22,7 +22,7 @@ std::span<const mode> all_modes() {
     {"decompress", 'd', 1, decompress,    archives,             product::text,    one_to_one | sources | first_only},
     {"test",       't', 1, test,          archives,             product::nothing, members | sources | first_only},
     {"list",       'l', 1, list,          archives,             product::report,  members | inside | json | sources | exclusions},
-    {"verify",     0,   1, verify,        original_and_archive, product::nothing, sources | first_only},
+    {"verify",     0,   1, verify,        original_and_archive, product::nothing, members | sources | first_only},
     {"convert",    0,   1, convert,       archives,             product::archive, one_to_one},
     {"append",     0,   2, append,        texts,                product::archive, removal | sources | exclusions},
     {"extract",    'x', 3, extract,       archive_and_patterns, product::files,   members | inside | directory | exclusions},

@@ -7,6 +7,25 @@
 namespace lzend::cli {
 namespace {
 
+/// The whole text, or the members that are named, back to back.
+void read_archive(command& run, const std::string& path, std::uint64_t memory,
+                  const byte_callback& consumer) {
+  if (run.settings().members.empty()) {
+    task job{{path}};
+    decode(run, job, path, memory, consumer);
+    return;
+  }
+  input file(path, run.done().read);
+  run.blame(file.name(), [&] {
+    const contents source = run.contents_of(run.open_archive(file, memory), path);
+    for (const std::string& name : run.settings().members) {
+      const entry wanted = find_bytes(source, name);
+      source.copy(wanted, {0, wanted.size}, consumer);
+      run.done().text.add(wanted.size);
+    }
+  });
+}
+
 void compare(command& run, const std::string& original_path, const std::string& archive_path) {
   counter original_bytes;
   source_options reading;
@@ -37,8 +56,7 @@ void compare(command& run, const std::string& original_path, const std::string& 
                   std::to_string(offset) + how);
   };
   has_more();  // The first read tells how much memory the original's window takes.
-  task job{{archive_path}};
-  decode(run, job, archive_path, run.library_memory(window), [&](std::string_view text) {
+  read_archive(run, archive_path, run.library_memory(window), [&](std::string_view text) {
     while (!text.empty()) {
       if (!has_more()) differ(", where the original ends");
       const std::string_view part = text.substr(0, expected.size());
