@@ -136,6 +136,10 @@ class extractor {
   void attempt(const std::string& path, Work work) try {
     work();
   } catch (const error& problem) {
+    // A disk may be too full even for a name.
+    if (problem.code() == std::errc::no_space_on_device &&
+        problem.what() == problem.code().message())
+      throw_for(path, problem);
     // These would come again for every file.
     if (!options_.on_problem || problem.cause() == errc::out_of_memory ||
         problem.code() == std::errc::no_space_on_device) {
@@ -217,7 +221,8 @@ class extractor {
     {
       sparse_writer holes(out.get());
       const auto put = [&](std::string_view bytes) {
-        options_.sparse ? holes.write(bytes) : write_fully(out.get(), bytes);
+        writing(file,
+                [&] { options_.sparse ? holes.write(bytes) : write_fully(out.get(), bytes); });
         if (options_.on_bytes) options_.on_bytes(bytes.size());
       };
       if (file.data.empty() || !options_.sparse) {
@@ -232,10 +237,25 @@ class extractor {
         }
         holes.skip(file.size - done);
       }
-      holes.finish();
+      writing(file, [&] { holes.finish(); });
     }
     if (file.in_tar) check(futimens(out.get(), times_of(file).data()));
-    if (!out.reset()) throw_system_error("write error");
+    writing(file, [&] {
+      if (!out.reset()) throw_system_error("write error");
+    });
+  }
+
+  /// A fault in this work is that of the new file, and not of the archive.
+  template <class Work>
+  void writing(const entry& file, Work work) const try {
+    work();
+  } catch (const error& problem) {
+    throw_for(file.name, problem);
+  }
+
+  [[noreturn]] void throw_for(const std::string& path, const error& problem) const {
+    const std::string place = (std::filesystem::path(options_.directory) / path).lexically_normal();
+    throw error(problem.cause(), printable(place) + ": " + problem.what(), problem.code());
   }
 
   const contents& source_;

@@ -7,10 +7,13 @@
 #include <unistd.h>
 
 #include <lzend/error.hpp>
+#include <lzend/file.hpp>
+#include <lzend/text.hpp>
 
 #include <cerrno>
 #include <chrono>
 #include <climits>
+#include <cstdlib>
 #include <filesystem>
 
 namespace lzend::detail {
@@ -31,6 +34,28 @@ std::string temporary_name() {
   u64 bits = random_word();
   for (int i = 0; i < 12; ++i, bits /= letters.size()) name += letters[bits % letters.size()];
   return name + ".part";
+}
+
+namespace {
+
+const char* temporary_directory() {
+  const char* given = std::getenv("TMPDIR");
+  return given != nullptr && *given != 0 ? given : "/var/tmp";
+}
+
+}  // namespace
+
+int open_nameless_file() {
+  return open(temporary_directory(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+}
+
+void write_nameless_file(int descriptor, std::string_view bytes) try {
+  write_fully(descriptor, bytes);
+} catch (const error& problem) {
+  throw error(errc::io,
+              "cannot be held in a temporary file in " + printable(temporary_directory()) + ": " +
+                  problem.code().message() + "; set TMPDIR to another directory",
+              problem.code());
 }
 
 void rename_within(int directory, const char* from, const char* to, bool replace) {

@@ -16,6 +16,11 @@ bool wait_to_retry(int descriptor, short poll_events);
 /// A name for a file that is being written. It is short, so it fits wherever the final one does.
 std::string temporary_name();
 
+/// Opens a file with no name in TMPDIR or else /var/tmp. The result is -1 if that fails.
+int open_nameless_file();
+/// Its error names that directory, as the file has no name of its own.
+void write_nameless_file(int descriptor, std::string_view bytes);
+
 /// Both names count from `directory`. Unless `replace` is set, a file that has the new name is
 /// kept, and the error's code is `std::errc::file_exists`.
 void rename_within(int directory, const char* from, const char* to, bool replace);

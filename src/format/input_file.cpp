@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "base/system.hpp"
 #include "format/fields.hpp"
@@ -76,15 +75,13 @@ input_file::input_file(int descriptor, u64 memory, std::string start)
 }
 
 void input_file::spill(int stream, u64 needed, u64 memory) {
-  const char* folder = std::getenv("TMPDIR");
-  descriptor_.reset(open(folder != nullptr && *folder != 0 ? folder : "/var/tmp",
-                         O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
+  descriptor_.reset(open_nameless_file());
   if (descriptor_.get() < 0) throw memory_error("holding a piped archive", 4 * needed, 4 * memory);
-  write_fully(descriptor_.get(), buffer_);
+  write_nameless_file(descriptor_.get(), buffer_);
   buffer_ = std::string(64 * kibibyte, '\0');
   buffer_.shrink_to_fit();
   while (const u64 count = read_stream(stream, buffer_)) {
-    write_fully(descriptor_.get(), std::string_view(buffer_).substr(0, count));
+    write_nameless_file(descriptor_.get(), std::string_view(buffer_).substr(0, count));
     size_ += count;
   }
   buffer_.clear();

@@ -128,7 +128,8 @@ class zstd_decoder final : public member_decoder {
   [[noreturn]] static void refuse(std::size_t result) {
     if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
     if (ZSTD_getErrorCode(result) == ZSTD_error_dictionary_wrong) {
-      throw source_fault{errc::unsupported, "it needs a dictionary; pipe it through zstd -dc -D"};
+      throw source_fault{errc::unsupported,
+                         "only 'zstd -dc -D DICTIONARY' reads the frame that needs a dictionary"};
     }
     throw source_fault{errc::damaged, ZSTD_getErrorName(result)};
   }

@@ -155,7 +155,7 @@ class OddFiles(WithFiles):
     def test_a_zstd_frame_that_needs_a_dictionary(self):
         self.shell("split -b 1000 a part; zstd -q --train part* -o words;"
                    "zstd -q -D words b")
-        self.lzend("--from-zstd", "b.zst", status=1, says="dictionary")
+        self.lzend("--from-zstd", "b.zst", status=1, says="a dictionary at")
         self.assertNotIn("damaged", self.stderr)
 
 

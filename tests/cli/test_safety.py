@@ -36,6 +36,15 @@ class Faults(Case):
         self.shell("lzend --help > /dev/full", status=1, says="No space left")
         self.assert_untouched()
 
+    def test_a_write_error_names_what_could_not_be_written(self):
+        self.put("big", noise(9_000_000))
+        self.lzend("-1", "big", "-o", "x")
+        self.lzend("-x", "-Cplace", "x", preexec_fn=small_disk, status=1,
+                   says="place/big: write error")
+        self.env["TMPDIR"] = str(self.dir)
+        self.lzend("-l", "-M32Mi", data=self.get("x"), preexec_fn=small_disk,
+                   status=1, says=(f"file in {self.dir}: File too", "TMPDIR"))
+
     def test_write_error_does_not_wait_for_a_silent_pipe(self):
         process = self.start("-f", "-o", "a.lzend", preexec_fn=small_disk)
         process.stdin.write(noise(1_100_000))
