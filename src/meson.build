@@ -157,6 +157,7 @@ command_sources = files(
   'cli/files/input.cpp',
   'cli/files/input_list.cpp',
   'cli/files/output.cpp',
+  'cli/files/privacy.cpp',
   'cli/files/relay.cpp',
   'cli/files/removal.cpp',
   'cli/files/source_stream.cpp',

@@ -8,6 +8,7 @@
 #include <lzend/file.hpp>
 #include <lzend/text.hpp>
 
+#include <filesystem>
 #include <optional>
 
 #include "base/system.hpp"
@@ -48,6 +49,12 @@ struct stat copy_owner(const struct stat& source, int to) {
     [[maybe_unused]] const int ignored = fchown(to, static_cast<uid_t>(-1), source.st_gid);
   }
   return status_of(to);
+}
+
+/// As `plain_mode`, but those who may enter a directory count as its readers and writers.
+unsigned readers_mode(int file) {
+  const unsigned mode = plain_mode(file);
+  return S_ISDIR(status_of(file).st_mode) ? (mode & 0111) * 6 : mode;
 }
 
 }  // namespace
@@ -98,6 +105,38 @@ unsigned plain_mode(int descriptor) {
     if (acl[at] == named_user || acl[at] == named_group) others &= rights;
   }
   return (mode & 0700) | group << 3 | others;
+}
+
+unsigned mode_for_copy(int descriptor, const std::string& directory) {
+  const struct stat source = detail::status_of(descriptor);
+  unsigned mode = detail::readers_mode(descriptor);
+  // A directory that is yet to be made takes after the one above it.
+  struct stat place {};
+  std::filesystem::path nearest = directory;
+  while (stat((nearest / ".").c_str(), &place) != 0 && nearest.has_relative_path())
+    nearest = nearest.parent_path();
+  const gid_t group = (place.st_mode & S_ISGID) != 0 ? place.st_gid : getegid();
+  const unsigned shared = mode >> 3 & mode & 7;
+  if (group != source.st_gid) mode = (mode & 0700) | shared << 3 | shared;
+  // Those whom an inherited ACL names get up to the group's bits.
+  if (getxattr((nearest / ".").c_str(), "system.posix_acl_default", nullptr, 0) > 0 &&
+      (shared & 4) == 0)
+    mode &= 0707;
+  return mode;
+}
+
+bool has_more_readers(int copy, int original) {
+  using detail::acl_name;
+  const unsigned allowed = detail::readers_mode(original) & 044;
+  if (allowed == 044) return false;
+  const struct stat own = detail::status_of(copy);
+  const struct stat source = detail::status_of(original);
+  if (own.st_uid != source.st_uid && own.st_uid != geteuid() && own.st_uid != 0) return true;
+  const auto acl = detail::attribute_of(copy, acl_name);
+  const unsigned given = own.st_mode & 044;
+  if (own.st_gid == source.st_gid && acl == detail::attribute_of(original, acl_name))
+    return (given & ~(S_ISDIR(source.st_mode) ? allowed : source.st_mode)) != 0;
+  return (given & ~(own.st_gid == source.st_gid && !acl ? allowed : 0U)) != 0;
 }
 
 // As in xz, failing to copy an owner is no fault. Some file systems have no modes.

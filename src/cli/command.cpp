@@ -17,9 +17,7 @@ std::uint64_t overhead_of(const std::string& path) { return 768 + 8 * path.size(
 }  // namespace
 
 command::command(const options& settings)
-    : report_(settings),
-      settings_(settings),
-      inputs_(chosen_inputs(settings, report_, has_walked_)) {
+    : report_(settings), settings_(settings), inputs_(chosen_inputs(settings, report_, walked_)) {
   std::uint64_t names = 0;
   std::uint64_t expected = 0;
   bool sizes_known = settings.mode->reads != operands::one_archive &&

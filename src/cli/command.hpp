@@ -6,6 +6,7 @@
 
 #include "cli/files/input.hpp"
 #include "cli/files/output.hpp"
+#include "cli/files/privacy.hpp"
 #include "cli/flags/options.hpp"
 #include "cli/reporter.hpp"
 
@@ -20,7 +21,9 @@ class command {
   /// Those of the options, with directories walked.
   [[nodiscard]] const std::vector<std::string>& inputs() const { return inputs_; }
   /// Whether a directory was among them.
-  [[nodiscard]] bool has_walked() const { return has_walked_; }
+  [[nodiscard]] bool has_walked() const { return !walked_.empty(); }
+  /// The directories that were walked.
+  [[nodiscard]] const std::vector<std::string>& walked() const { return walked_; }
   [[nodiscard]] reporter& report() { return report_; }
   [[nodiscard]] totals& done() { return report_.done(); }
   [[nodiscard]] protected_files& guarded() { return guarded_; }
@@ -56,7 +59,13 @@ class command {
   /// No path means standard output. A new file is as private as the most private of `inputs`.
   [[nodiscard]] output open_output(const std::optional<std::string>& path,
                                    const std::vector<std::string>& inputs) {
-    return {path, settings_, guarded_, done().written, mode_for(inputs)};
+    return {path, settings_, guarded_, done().written, path ? mode_at(*path, inputs) : 0};
+  }
+  /// The mode of that new file.
+  [[nodiscard]] mode_t mode_at(const std::string& path,
+                               const std::vector<std::string>& inputs) const {
+    const mode_t mode = mode_for(inputs, directory_of(path));
+    return settings_.has_one_output() ? mode & mode_for(walked_, directory_of(path)) : mode;
   }
   /// Writes text, and counts it.
   [[nodiscard]] byte_callback text_to(output& out) {
@@ -69,7 +78,7 @@ class command {
  private:
   reporter report_;
   const options& settings_;
-  bool has_walked_ = false;
+  std::vector<std::string> walked_;
   std::vector<std::string> inputs_;
   protected_files guarded_;
   process_budget budget_{};

@@ -54,6 +54,30 @@ class Rights(Mounting):
             self.shell(user(1001, 1003) + "cat mnt/t/a", status=1)
             self.unmount()
 
+    def test_an_append_tells_if_it_lets_more_people_in(self):
+        self.require_users()
+        for number, (archive, new, tells) in enumerate((
+                ("644 0", "600 0", True), ("640 0", "640 1001", True),
+                ("644 0", "640 0", True), ("640 1001", "640 1001", False),
+                ("600 0", "600 1001", False), ("666 0", "644 1001", False))):
+            self.shell("close() { chmod $2 $1; chgrp $3 $1; };"
+                       f"cp a n{number}; close x {archive};"
+                       f"close n{number} {new};"
+                       f"lzend --append n{number} -o x")
+            self.assertEqual("keeps out" in self.stderr, tells, (archive, new))
+        self.shell("mkdir -m700 d; cp a d; lzend --append -r d -o x",
+                   says="whom d keeps out")
+
+    def test_no_new_file_is_open_to_another_group(self):
+        self.require_users()
+        self.shell("""umask 022; cp a c; chgrp 1001 a c x; chmod 640 a c x
+            mkdir -m700 d; echo open >d/f; mkdir -m2755 same; chgrp 1001 same
+            lzend -3 a c -o both; lzend --salvage x -o saved
+            lzend --member a x -o part; lzend -x x -C out; lzend -r d -o tree
+            lzend -3 a c -o same/both""")
+        modes = self.shell("stat -c %a both saved part out/a tree same/both")
+        self.assertEqual(modes.split(), [b"600"] * 5 + [b"640"])
+
     def test_a_mirror_is_as_private_as_its_tree(self):
         self.shell("mkdir -p d/e; chmod 700 d; chmod 750 d/e; cp a d/e;"
                    "lzend -r d --output-dir-mirror out")

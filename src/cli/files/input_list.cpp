@@ -37,7 +37,7 @@ bool makes_loop(const fs::path& link, const fs::path& root) {
 
 // With --rm, a link to a directory is not followed, so that nothing outside the tree goes.
 void walk(const std::string& root, const options& settings, reporter& report,
-          std::vector<std::string>& found) {
+          std::vector<std::string>& found, std::vector<std::string>& walked) {
   for (std::vector<fs::directory_entry> waiting = {fs::directory_entry(root)}; !waiting.empty();) {
     const fs::directory_entry next = std::move(waiting.back());
     waiting.pop_back();
@@ -54,6 +54,7 @@ void walk(const std::string& root, const options& settings, reporter& report,
       continue;
     }
     if (fs::is_directory(status)) {
+      walked.push_back(path);
       const auto first = static_cast<std::ptrdiff_t>(waiting.size());
       for (fs::directory_iterator entry(path, problem), end; entry != end;
            entry.increment(problem)) {
@@ -99,13 +100,13 @@ void read_exclusions(const std::string& path, exclusion& excluded) {
   }
 }
 
-std::vector<std::string> chosen_inputs(const options& settings, reporter& report, bool& walked) {
+std::vector<std::string> chosen_inputs(const options& settings, reporter& report,
+                                       std::vector<std::string>& walked) {
   std::vector<std::string> chosen;
   for (const std::string& path : settings.inputs) {
     std::error_code missing;
     if (settings.recursive && path != "-" && fs::is_directory(path, missing)) {
-      walked = true;
-      walk(path, settings, report, chosen);
+      walk(path, settings, report, chosen, walked);
     } else if (!is_excluded(settings, path)) {
       chosen.push_back(path);
     }

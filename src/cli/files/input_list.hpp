@@ -16,8 +16,8 @@ void read_list(const std::string& path, char separator, std::vector<std::string>
 void read_exclusions(const std::string& path, exclusion& excluded);
 
 /// The inputs, after -r has replaced each directory by the files below it, sorted by name, and
-/// --exclude and --exclude-compressed have taken their share. It sets `walked` if there was a
-/// directory.
-std::vector<std::string> chosen_inputs(const options& settings, reporter& report, bool& walked);
+/// --exclude and --exclude-compressed have taken their share. `walked` gets the directories.
+std::vector<std::string> chosen_inputs(const options& settings, reporter& report,
+                                       std::vector<std::string>& walked);
 
 }  // namespace lzend::cli

@@ -40,22 +40,6 @@ bool is_standard_output(const struct stat& status) {
 
 }  // namespace
 
-mode_t mode_for(const std::vector<std::string>& inputs) {
-  mode_t mode = 0666;
-  for (const std::string& path : inputs) {
-    struct stat status {};
-    if (!status_of(path, status)) continue;
-    // With an ACL, the bits may say more than its entries do.
-    if (S_ISREG(status.st_mode) && (status.st_mode & 077) != 0) {
-      const owned_descriptor file(
-          path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_NONBLOCK | O_NOCTTY));
-      if (file.get() >= 0) mode &= plain_mode(file.get()) | 0600;
-    }
-    mode &= allowed_by(status);
-  }
-  return mode;
-}
-
 template <class Work>
 void output::name_failure(Work work) const try {
   work();

@@ -27,9 +27,6 @@ class protected_files {
   std::set<std::pair<dev_t, ino_t>> files_;
 };
 
-/// The widest mode for a file that holds these inputs: as private as the most private of them.
-mode_t mode_for(const std::vector<std::string>& inputs);
-
 /// Where bytes go. A regular file is a `pending_file`, and takes its name only in `commit`.
 class output {
  public:

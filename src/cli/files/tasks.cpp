@@ -67,7 +67,9 @@ void perform(command& run, task& job, bool binary, std::uint64_t old_warnings,
   output out = run.open_output(job.output, job.inputs);
   if (binary) out.refuse_terminal();
   work(job, out);
-  out.commit(job.opened, job.model.get());
+  // A file that was found in a directory may be more private than its own mode says.
+  out.commit(job.opened,
+             run.has_walked() && run.settings().has_one_output() ? -1 : job.model.get());
   run.report().detail((job.inputs.size() == 1 ? display_name(job.inputs[0])
                                               : std::to_string(job.inputs.size()) + " inputs") +
                       ": " + readable_size(run.done().read.get() - read_before) + " -> " +

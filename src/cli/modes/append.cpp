@@ -44,6 +44,14 @@ void tell_what_is_kept(command& run, const std::string& name, const archive_appe
   }
 }
 
+void tell_of_more_readers(command& run, const std::string& name, const task& job) {
+  auto source = more_private_than(*job.output, job.inputs);
+  if (!source) source = more_private_than(*job.output, run.walked());
+  if (!source) return;
+  run.report().notice(name + ": keeps its permissions, which let in people whom " +
+                      display_name(*source) + " keeps out; chmod changes that");
+}
+
 void append_to(command& run, const std::string& name, task& job) {
   const options& settings = run.settings();
   totals& done = run.done();
@@ -51,10 +59,12 @@ void append_to(command& run, const std::string& name, task& job) {
       stat(job.output->c_str(), &status) == 0 && run.guarded().contains(status)) {
     throw failure(name + ": is also an input of this run");
   }
-  archive_appender target(*job.output, {within_budget(run), mode_for(job.inputs), remove_on_signal,
-                                        [&](std::uint64_t bytes) { done.text.add(bytes); }});
+  archive_appender target(
+      *job.output, {within_budget(run), run.mode_at(*job.output, job.inputs), remove_on_signal,
+                    [&](std::uint64_t bytes) { done.text.add(bytes); }});
   refuse_taken_names(settings, job, target);
   tell_what_is_kept(run, name, target);
+  tell_of_more_readers(run, name, job);
   // The inputs' sizes would not tell how long the old text takes.
   if (target.parsing() != parsing::packed && target.before().text_size != 0) done.expected.set(0);
   feeder(run, target).feed(job, true);

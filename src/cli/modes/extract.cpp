@@ -55,7 +55,7 @@ void extract(command& run) {
     extract_options how{settings.directory.value_or("."),
                         settings.force,
                         settings.sparse,
-                        mode_for({path}),
+                        mode_for({path}, settings.directory.value_or(".")),
                         file.number(),
                         remove_on_signal};
     how.on_bytes = [&](std::uint64_t bytes) {

@@ -66,6 +66,14 @@ LZEND_API void copy_access(int from, int to);
 /// The widest permission bits that, with no ACL, let in nobody whom this open file keeps out.
 LZEND_API unsigned plain_mode(int descriptor);
 
+/// The widest permission bits with which a new file in `directory` lets in nobody whom this open
+/// file keeps out, though it may get another group, or an ACL. For an open directory, those are
+/// kept out who cannot enter it.
+LZEND_API unsigned mode_for_copy(int descriptor, const std::string& directory);
+
+/// Whether the open file `copy` may be read by someone whom `original` keeps out.
+LZEND_API bool has_more_readers(int copy, int original);
+
 /// Waits until the names in a directory are on disk, where that can be had.
 LZEND_API void sync_directory(const std::string& path);
 
