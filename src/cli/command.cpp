@@ -57,6 +57,8 @@ bool command::attempt(const std::string& name, const std::function<void()>& work
     return true;
   } catch (const skipped& problem) {
     report_.warning(problem.what());
+  } catch (const unreadable& problem) {
+    name == display_name("-") ? report_.error(problem.what()) : report_.failed_read(problem.what());
   } catch (const failure& problem) {
     report_.error(problem.what());
   }

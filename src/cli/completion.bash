@@ -21,6 +21,7 @@ _lzend() {
         --extract --inside --directory --region --region-file --delete --dry-run --salvage
         --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto
         --recursive --files-from --null --name --prefix --exclude --exclude-from
+        --ignore-failed-read
         --stdout --output --suffix --force --keep --rm --no-sparse --format --int-size
         --quiet --no-warn --verbose --stats --stats=json --help --version"
       ;;

@@ -97,6 +97,10 @@ void reporter::warning(const std::string& message) {
   say(0, message);
 }
 
+void reporter::failed_read(const std::string& message) {
+  settings_.ignore_failed_read ? notice(message + "; it is left out") : error(message);
+}
+
 void reporter::notice(const std::string& message) { say(0, message); }
 void reporter::detail(const std::string& message) { say(1, message); }
 

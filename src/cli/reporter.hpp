@@ -71,6 +71,8 @@ class reporter {
 
   void error(const std::string& message);
   void warning(const std::string& message);
+  /// For an input that is left out: an error, but a notice with --ignore-failed-read.
+  void failed_read(const std::string& message);
   /// Worth knowing, but nothing went wrong.
   void notice(const std::string& message);
   /// Only with -v.

@@ -17,6 +17,11 @@ struct skipped : failure {
   using failure::failure;
 };
 
+/// An input that cannot be opened or read.
+struct unreadable : failure {
+  using failure::failure;
+};
+
 /// Data that is truncated, damaged or of another format.
 struct damaged_data : failure {
   using failure::failure;
@@ -31,9 +36,10 @@ inline void require(bool condition, const char* problem) {
   if (!condition) throw usage_error(problem);
 }
 
-[[noreturn]] inline void throw_errno(const std::string& subject) {
+template <class Failure = failure>
+[[noreturn]] void throw_errno(const std::string& subject) {
   const int number = errno;
-  throw failure(subject + ": " + std::generic_category().message(number));
+  throw Failure(subject + ": " + std::generic_category().message(number));
 }
 
 }  // namespace lzend::tool

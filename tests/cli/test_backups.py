@@ -1,5 +1,5 @@
 """What a backup takes and leaves: --exclude and files that cannot be read."""
-from harness import Case
+from harness import LZEND, MIB, Case, noise, without_sanitizer
 
 
 class Exclusions(Case):
@@ -49,3 +49,38 @@ class Exclusions(Case):
         self.lzend("-x", "-C", "out", "-Cbelow", "all", "d/a")
         self.assertEqual(self.get("out/below/d/a"), b"")
         self.lzend("-C", "d", "-r", ".", "-o", "x", status=1, says="with -x")
+
+
+class Reading(Case):
+    def test_a_file_that_changes_meanwhile_gives_a_warning(self):
+        for change in ("truncate -s +9 f", "truncate -s -1M f",
+                       "echo x | dd of=f conv=notrunc status=none"):
+            self.put("f", noise(16 * MIB))
+            self.shell("touch -d 2001-01-01 f; lzend -1cT1 f |"
+                       f"{{ head -c 100000; {change}; cat; }} >x",
+                       status=2, says="f: has changed as it was read")
+            self.lzend("-t", "x")
+
+    def test_what_cannot_be_read_is_named_and_the_rest_is_stored(self):
+        self.shell("echo a >a; echo b >b; ln -s nowhere link")
+        # The last one opens, and fails at the first read.
+        for bad in "missing", "link", "/proc/self/mem":
+            for words in "-3f", "--append":
+                self.shell("rm -f x")
+                self.lzend(words, "a", bad, "b", "-o", "x", status=1, says=bad)
+                self.assertNotIn("x", self.files())
+                self.lzend(words, "--ignore-failed-read", "a", bad, "b", "-o",
+                           "x", says=(bad, "left out"))
+                self.assertEqual(self.names("x"), ["a", "b"])
+        self.lzend("--ignore-failed-read", "--rm", "missing", "a")
+        self.lzend("-t", "--ignore-failed-read", "missing", status=1)
+
+    @without_sanitizer
+    def test_a_closed_directory_in_a_tree(self):
+        stranger = "setpriv --reuid 1001 --regid 1001 --clear-groups "
+        self.require(stranger + "true", "there are no other users")
+        self.shell(f"""chmod 777 .; cp {LZEND} .; mkdir -m755 d; echo a >d/a
+            chmod 644 d/a; mkdir -m700 d/closed; install -m600 d/a d/secret
+            {stranger} ./lzend -3r --ignore-failed-read d -o x""",
+                   says=("d/closed: Permission", "d/secret: Permission"))
+        self.assertEqual(self.names("x"), ["d/a"])

@@ -113,12 +113,8 @@ void feeder::feed(task& job, bool named) {
   relay_.run([&] {
     std::uint64_t offset = 0;
     for (std::size_t i = 0; i < job.inputs.size(); ++i) {
-      const std::unique_ptr<source_stream> text = take_turn(job, i);
-      job.note_opened(text->file());
-      start_next_inputs(job, i);
       std::uint64_t size = 0;
-      run_.blame(
-          text->file().name(), [&] { size = send(*text); }, false);
+      if (!send_input(job, i, size)) continue;
       // As from an xargs that had no names.
       if (!named || (size == 0 && settings.implied_stdin && !settings.stdin_name)) continue;
       const std::scoped_lock lock(ended_mutex_);
@@ -128,6 +124,33 @@ void feeder::feed(task& job, bool named) {
   });
   name_ended_members();
   build([&] { target_.finish(); });
+}
+
+bool feeder::send_input(task& job, std::size_t number, std::uint64_t& size) try {
+  const std::unique_ptr<source_stream> text = take_turn(job, number);
+  const input& file = text->file();
+  job.note_opened(file);
+  start_next_inputs(job, number);
+  run_.blame(
+      file.name(), [&] { send(*text, size); }, false);
+  if (file.has_changed()) {
+    run_.report().warning(file.name() + ": has changed as it was read; the " +
+                          std::to_string(size) +
+                          " bytes that are stored may be no state that it ever had");
+  }
+  return true;
+} catch (const unreadable& problem) {
+  const options& settings = run_.settings();
+  if (job.inputs[number] == "-") throw failure(problem.what());
+  if (!settings.ignore_failed_read || !settings.has_one_output()) throw;
+  // With no state of its own, --rm leaves it alone.
+  job.opened.resize(number + 1);
+  job.opened[number] = {};
+  job.model.reset();
+  size == 0 ? run_.report().failed_read(problem.what())
+            : run_.report().warning(problem.what() + std::string("; only its first ") +
+                                    std::to_string(size) + " bytes are stored");
+  return size != 0;
 }
 
 std::unique_ptr<source_stream> feeder::open(const std::string& path) {
@@ -190,12 +213,12 @@ void feeder::start_next_inputs(const task& job, std::size_t number) {
   }
 }
 
-std::uint64_t feeder::send(source_stream& text) {
+void feeder::send(source_stream& text, std::uint64_t& size) {
   if (run_.settings().from == compression::none) suggest_flag(text.file());
-  for (std::uint64_t size = 0;;) {
+  for (;;) {
     while (!early_.empty() && early_memory() > lendable_) early_.pop_back();
     const std::size_t count = text.read(relay_.buffer());
-    if (count == 0) return size;
+    if (count == 0) return;
     relay_.send(count);
     size += count;
   }

@@ -63,7 +63,9 @@ class feeder {
   std::unique_ptr<source_stream> take_turn(const task& job, std::size_t number);
   void start_next_inputs(const task& job, std::size_t number);
   [[nodiscard]] std::uint64_t early_memory() const;
-  std::uint64_t send(source_stream& text);
+  /// False if it could not be read, and is left out. `size` counts its text.
+  bool send_input(task& job, std::size_t number, std::uint64_t& size);
+  void send(source_stream& text, std::uint64_t& size);
   void name_ended_members();
   void suggest_flag(input& file);
   void make_room_for_window(const window& wanted);

@@ -19,13 +19,19 @@ bool status_of(const std::string& path, struct stat& status) {
   return (path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) == 0;
 }
 
+bool is_unchanged(const struct stat& now, const struct stat& before) {
+  return now.st_dev == before.st_dev && now.st_ino == before.st_ino &&
+         now.st_size == before.st_size && now.st_mtim.tv_sec == before.st_mtim.tv_sec &&
+         now.st_mtim.tv_nsec == before.st_mtim.tv_nsec;
+}
+
 void input::check(const std::string& path) {
   const std::string name = display_name(path);
   struct stat status {};
-  if (!status_of(path, status)) throw_errno(name);
+  if (!status_of(path, status)) throw_errno<unreadable>(name);
   if (path == "-") return;
   if (S_ISDIR(status.st_mode)) throw skipped(name + ": is a directory, skipping");
-  if (faccessat(AT_FDCWD, path.c_str(), R_OK, AT_EACCESS) != 0) throw_errno(name);
+  if (faccessat(AT_FDCWD, path.c_str(), R_OK, AT_EACCESS) != 0) throw_errno<unreadable>(name);
 }
 
 input::input(const std::string& path, counter& read_bytes, int cancel)
@@ -34,10 +40,15 @@ input::input(const std::string& path, counter& read_bytes, int cancel)
   // Without O_NONBLOCK, opening a FIFO would wait for a writer, and could not be cancelled.
   file_.reset(path == "-" ? dup(STDIN_FILENO)
                           : open(path.c_str(), O_RDONLY | O_NOCTTY | O_NONBLOCK));
-  if (file_.get() < 0 || fstat(file_.get(), &status_) != 0) throw_errno(name_);
+  if (file_.get() < 0 || fstat(file_.get(), &status_) != 0) throw_errno<unreadable>(name_);
   if (path != "-") fcntl(file_.get(), F_SETFL, 0);
   if (S_ISFIFO(status_.st_mode)) tool::widen_pipe(file_.get());
   if (is_regular()) posix_fadvise(file_.get(), 0, 0, POSIX_FADV_SEQUENTIAL);
+}
+
+bool input::has_changed() const {
+  struct stat now {};
+  return is_regular() && (fstat(file_.get(), &now) != 0 || !is_unchanged(now, status_));
 }
 
 void input::wait() {
@@ -46,7 +57,7 @@ void input::wait() {
   while (!is_regular()) {
     const int ready = poll(waits.data(), waits.size(), tick_milliseconds);
     if (ready > 0) break;
-    if (ready < 0 && errno != EINTR) throw_errno(name_ + ": read error");
+    if (ready < 0 && errno != EINTR) throw_errno<unreadable>(name_ + ": read error");
     read_bytes_.add(0);  // A run with one thread reports its progress from there.
   }
   if (waits[1].revents != 0) throw failure(name_ + ": reading was cancelled");
@@ -61,7 +72,8 @@ std::size_t input::read_file(std::span<char> buffer) {
       return static_cast<std::size_t>(count);
     }
     ended_ = count == 0;
-    if (count < 0 && errno != EINTR && errno != EAGAIN) throw_errno(name_ + ": read error");
+    if (count < 0 && errno != EINTR && errno != EAGAIN)
+      throw_errno<unreadable>(name_ + ": read error");
   }
   return 0;
 }

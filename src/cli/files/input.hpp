@@ -16,6 +16,8 @@ std::string display_name(const std::string& path);
 /// The status of an input that has not been opened. False if there is none.
 bool status_of(const std::string& path, struct stat& status);
 
+bool is_unchanged(const struct stat& now, const struct stat& before);
+
 /// An open input file, or standard input for "-".
 class input {
  public:
@@ -30,6 +32,9 @@ class input {
   [[nodiscard]] const struct stat& status() const { return status_; }
   [[nodiscard]] int number() const { return file_.get(); }
   [[nodiscard]] bool is_regular() const { return S_ISREG(status_.st_mode); }
+
+  /// Whether a regular file has been written since it was opened.
+  [[nodiscard]] bool has_changed() const;
 
   /// Waits until a read would not. A FIFO that has had no writer yet would read as empty.
   void wait();

@@ -68,7 +68,7 @@ void walk(const std::string& root, const options& settings, reporter& report,
         report.warning(display_name(path) + ": is not a regular file, skipping");
       }
     }
-    if (problem) report.error(display_name(path) + ": " + problem.message());
+    if (problem) report.failed_read(display_name(path) + ": " + problem.message());
   }
 }
 

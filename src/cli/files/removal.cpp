@@ -7,12 +7,6 @@
 namespace lzend::cli {
 namespace {
 
-bool is_unchanged(const struct stat& now, const struct stat& before) {
-  return now.st_dev == before.st_dev && now.st_ino == before.st_ino &&
-         now.st_size == before.st_size && now.st_mtim.tv_sec == before.st_mtim.tv_sec &&
-         now.st_mtim.tv_nsec == before.st_mtim.tv_nsec;
-}
-
 void remove_if_unchanged(const std::string& path, const struct stat& opened) {
   struct stat now {};
   if (!status_of(path, now) || !is_unchanged(now, opened)) {

@@ -89,7 +89,9 @@ std::optional<std::vector<std::string>> readable_inputs(command& run) {
   for (const std::string& path : run.inputs()) {
     if (run.attempt(display_name(path), [&] { input::check(path); })) readable.push_back(path);
   }
-  if (run.report().has_failed() || (readable.empty() && !run.inputs().empty())) return std::nullopt;
+  if (run.report().has_failed()) return std::nullopt;
+  if (readable.empty() && !run.inputs().empty() && !run.settings().ignore_failed_read)
+    return std::nullopt;
   return readable;
 }
 

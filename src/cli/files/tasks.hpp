@@ -28,7 +28,8 @@ using output_namer = std::function<std::string(const std::string&)>;
 using task_work = std::function<void(task&, output&)>;
 
 /// The inputs that can go into one output. Nothing if one cannot be read: an output without it
-/// would be a trap, and that is better found now than after hours.
+/// would be a trap, and that is better found now than after hours. --ignore-failed-read takes the
+/// others.
 std::optional<std::vector<std::string>> readable_inputs(command& run);
 
 /// With -c or -o, all inputs make one task; otherwise each makes its own. Opens the output, runs

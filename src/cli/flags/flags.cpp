@@ -245,6 +245,7 @@ constexpr auto fourth_table = std::to_array<row>({
     {"exclude", 0, takes::value,
      [](given_options& o, flag_value value) { o.excluded.add(std::string(value)); }},
     {"exclude-from", 'X', takes::value, add_text<&given_options::exclude_files>},
+    {"ignore-failed-read", 0, takes::nothing, set<&given_options::ignore_failed_read, true>},
 });
 
 // As in xz, -0 is the fastest. The numbers that only zstd has all ask for the smallest.

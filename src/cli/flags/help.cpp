@@ -54,6 +54,8 @@ Input:
                          -l too (repeatable)
   -X, --exclude-from FILE
                          the same for a pattern on each line
+      --ignore-failed-read
+                         name a file that cannot be read, and store the rest
       --files-from LIST  read file names from LIST (- for standard input)
       --null             names in LIST end with NUL, not newline
       --name NAME        the member name of standard input

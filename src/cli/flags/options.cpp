@@ -48,6 +48,10 @@ void settle_mode(given_options& o) {
   check(!o.ranges.empty(), uses::ranges, "--range");
   check(has_regions, uses::regions, "--region");
   check(!o.excluded.empty() || !o.exclude_files.empty(), uses::exclusions, "--exclude");
+  // tar adds -d to the command line that it is given, and reading an archive must never fail
+  // softly.
+  check(o.ignore_failed_read, uses::sources, "--ignore-failed-read");
+  o.ignore_failed_read = o.ignore_failed_read && o.takes_text();
   check(o.inside, uses::inside, "--inside");
   check(o.output_directory.has_value(), uses::output_dirs, "--output-dir-*");
   check(o.directory.has_value(), uses::directory, "--directory");

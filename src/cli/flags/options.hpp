@@ -42,6 +42,7 @@ struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is 
   bool exclude_compressed = false;
   /// Among the inputs if those are texts, and otherwise among what an archive holds.
   exclusion excluded;
+  bool ignore_failed_read = false;
   compression from = compression::none;
   /// The member name of standard input.
   std::optional<std::string> stdin_name;
