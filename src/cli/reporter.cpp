@@ -149,6 +149,11 @@ void reporter::print_stats() {
     add("longest_phrase", "", "null", "");
   }
   add("frame_breaks", "frame breaks", std::to_string(done_.frame_breaks.get()), "");
+  if (done_.limit_reached.get() != 0) {
+    add("limit_reached", "limit reached", json ? "true" : "yes", "");
+  } else if (json) {
+    add("limit_reached", "", "false", "");
+  }
   add("seconds", "time", with_decimals(elapsed, 6), " s (" + rate(done_.text.get(), elapsed) + ")");
   add_size("peak_memory_bytes", "peak memory", resident_memory().peak);
   put(json ? out + "}\n" : out, false);

@@ -38,6 +38,7 @@ struct totals {
   counter phrases;
   counter longest_phrase;  ///< 0 if the phrases have not been seen.
   counter frame_breaks;
+  counter limit_reached;  ///< 1 if the limit may have cut a greedy phrase.
 
   /// Takes in the newest tally of a stream, whose last one was `before`, and keeps it there.
   void update(phrase_tally& before, const phrase_tally& now) {

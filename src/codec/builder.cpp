@@ -41,6 +41,8 @@ void archive_builder::finish() { state_->finish(); }
 
 phrase_tally archive_builder::tally() const { return state_->encoder().tally(); }
 
+bool archive_builder::has_reached_limit() const { return state_->encoder().has_reached_limit(); }
+
 std::uint64_t archive_builder::lendable_memory() const {
   return state_->encoder().lendable_memory();
 }

@@ -19,6 +19,7 @@ class phrase_encoder final : public text_encoder {
     writer_.target.finish();
   }
   [[nodiscard]] phrase_tally tally() const override { return writer_.tally; }
+  [[nodiscard]] bool has_reached_limit() const override { return writer_.may_be_cut; }
 
  private:
   tallying_writer writer_;

@@ -23,6 +23,7 @@ class text_encoder {
   virtual void finish() = 0;
   [[nodiscard]] virtual phrase_tally tally() const = 0;
   [[nodiscard]] virtual u64 lendable_memory() const { return 0; }
+  [[nodiscard]] virtual bool has_reached_limit() const { return false; }
   /// Comes after a call has thrown. No call but those that are const will follow.
   virtual void on_failure() noexcept {}
 };

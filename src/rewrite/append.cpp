@@ -67,6 +67,9 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] phrase_tally tally() const override {
     return encoder_ ? encoder_->tally() : phrase_tally{};
   }
+  [[nodiscard]] bool has_reached_limit() const override {
+    return encoder_ && encoder_->has_reached_limit();
+  }
 
  private:
   [[nodiscard]] const detail::archive_state::part& last() const { return source().parts().back(); }

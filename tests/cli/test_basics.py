@@ -46,6 +46,23 @@ class Basics(Case):
         self.lzend("-d", "a.lzend", status=1, says="not an lzend archive")
         self.assertEqual(self.files(), ["a.lzend", "b"])
 
+    def test_it_says_when_the_limit_may_have_cut_a_phrase(self):
+        # In the second, every phrase stays a little below the limit.
+        version = noise(999) * 7000 + noise(2_000_000, 2)
+        for text in bytes(40_000_000), version * 2:
+            self.put("a", text)
+            self.lzend("-f", "--stats", "a",
+                       says=("--limit none", "limit reached"))
+        self.lzend("--convert", "--greedy", "-c", "a.lzend",
+                   says="--limit none")
+        for words in "--limit=none", "-1", "--limit=9000":
+            self.lzend("-f", "--stats=json", words, "a")
+            self.assertNotIn("--limit none", self.stderr)
+            self.assertEqual(self.stats()["limit_reached"],
+                             words == "--limit=9000")
+        self.lzend("--stats", data=bytes(12_000_000))
+        self.assertNotIn("limit", self.stderr)
+
     def test_forced_cat_passes_other_data_through(self):
         packed = self.lzend(data=TEXT)
         self.assertEqual(self.lzend("-dcf", data=packed), TEXT)

@@ -1,6 +1,8 @@
 // Whatever a writer or a codec is given, the result is an exception or an archive that decodes.
 #include <gtest/gtest.h>
 
+#include <set>
+
 #include "support/archives.hpp"
 
 namespace lzend::testing {
@@ -131,6 +133,25 @@ TEST(Codecs, StayFailed) {
   const std::string bytes = encode("text");
   EXPECT_EQ(cause_of([&] { run_codec(*decoder, bytes.substr(0, 20)); }), errc::truncated);
   EXPECT_EQ(cause_of([&] { run_codec(*decoder, bytes.substr(20)); }), errc::truncated);
+}
+
+TEST(Builder, KnowsOfEveryParsingThatTheLimitHasChanged) {
+  std::set<bool> verdicts;
+  for (std::uint64_t seed = 0; seed < 600; ++seed) {
+    const std::string text = mutated_copies(seed, 20 + seed % 50, 6, 2 + seed % 3);
+    const auto lengths = [&](std::uint64_t limit) {
+      std::vector<std::uint64_t> all;
+      for (const phrase& next : parse(text, {.limit = limit}).phrases) all.push_back(next.length);
+      return all;
+    };
+    const std::uint64_t limit = 1 + seed % 97;
+    archive_builder out([](std::string_view /*bytes*/) {}, {.limit = limit});
+    out.write(text);
+    out.finish();
+    verdicts.insert(out.has_reached_limit());
+    EXPECT_TRUE(out.has_reached_limit() || lengths(limit) == lengths(no_limit)) << seed;
+  }
+  EXPECT_EQ(verdicts.size(), 2U);
 }
 
 }  // namespace

@@ -68,6 +68,21 @@ void parsing_watch::update(const phrase_tally& now) {
   run_.done().update(seen_, now);
 }
 
+void parsing_watch::update(const phrase_tally& now, const std::optional<parser_options>& parsing) {
+  update(now);
+  if (parsing && parsing->level == 0 && !parsing->fast && now.longest_phrase > parsing->limit / 2)
+    note_limit();
+}
+
+void parsing_watch::note_limit() {
+  if (run_.done().limit_reached.get() != 0) return;
+  run_.done().limit_reached.set(1);
+  if (run_.settings().limit_given) return;
+  run_.report().notice(
+      "phrases have reached the limit on their length, so the parsing may differ from the "
+      "unrestricted greedy one. The text is whole. --limit none gives that parsing.");
+}
+
 template <class Work>
 void feeder::build(Work work) {
   try {
@@ -87,6 +102,7 @@ void feeder::build(Work work) {
                                         "or use --format lzend");
   }
   watch_.update(target_.tally());
+  if (target_.has_reached_limit()) watch_.note_limit();
   lendable_ = target_.lendable_memory();
 }
 

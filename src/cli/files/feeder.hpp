@@ -26,11 +26,15 @@ inline bool names_parsing(const options& settings) {
 /// Its budget is left to the library.
 std::optional<parser_options> parsing_asked_for(const options& settings, const archive& old);
 
-/// Counts what a parsing has come to, and says once that it has filled the budget.
+/// Counts what a parsing has come to, and says once that it has filled the budget or reached the
+/// limit.
 class parsing_watch {
  public:
   explicit parsing_watch(command& run) : run_(run) {}
   void update(const phrase_tally& now);
+  /// The same for a rewrite, of which only the longest phrase tells how near the limit is.
+  void update(const phrase_tally& now, const std::optional<parser_options>& parsing);
+  void note_limit();
 
  private:
   command& run_;

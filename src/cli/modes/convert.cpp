@@ -42,7 +42,7 @@ void convert_one(command& run, task& job, output& out) {
                         static_cast<std::uint64_t>(share * static_cast<double>(info.file_size)));
     run.done().text.set(text_before + text);
     // Frames that are only copied say nothing about this run's budget.
-    parses ? watch.update(now) : run.done().update(seen, now);
+    parses ? watch.update(now, wanted.parse_again) : run.done().update(seen, now);
   };
   source.rewrite([&](std::string_view bytes) { out.write(bytes); }, wanted);
 }

@@ -18,18 +18,18 @@ void delete_from(command& run) {
   const options& settings = run.settings();
   const std::string& path = run.inputs()[0];
   run.attempt(display_name(path), [&] {
+    const auto parsing = parsing_for(run, path);
     parsing_watch watch(run);
     delete_options how{run.library_memory(), settings.parsing.threads, settings.dry_run,
                        remove_on_signal};
     how.on_progress = [&](std::uint64_t text, const phrase_tally& now) {
       run.done().text.add(text);
-      watch.update(now);
+      watch.update(now, parsing);
     };
     how.on_warning = [&](const std::string& text) {
       run.report().warning(display_name(path) + ": " + text);
     };
     run.done().expected.set(0);
-    const auto parsing = parsing_for(run, path);
     for (const member& gone : parsing ? delete_members(path, settings.members, how, *parsing)
                                       : delete_members(path, settings.members, how)) {
       settings.dry_run

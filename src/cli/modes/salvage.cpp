@@ -25,7 +25,7 @@ void salvage_to(command& run) {
     parsing_watch watch(run);
     how.on_progress = [&](std::uint64_t text, const phrase_tally& now) {
       run.done().text.set(text);
-      watch.update(now);
+      watch.update(now, how.parse_again);
     };
     salvage(
         left, damage, [&](std::string_view bytes) { out.write(bytes); }, how);

@@ -43,6 +43,9 @@ class LZEND_API archive_builder {
   void finish();
 
   [[nodiscard]] phrase_tally tally() const;
+  /// Whether the limit may have cut a phrase of the greedy parsing. If not, the phrases so far are
+  /// those that it would have with no limit.
+  [[nodiscard]] bool has_reached_limit() const;
   /// How much of its budget others may use for now, such as the threads of a source. It shrinks as
   /// the index grows.
   [[nodiscard]] std::uint64_t lendable_memory() const;
