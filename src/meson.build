@@ -134,6 +134,7 @@ core_sources = files(
   'sources/piece_queue.cpp',
   'sources/release_2.cpp',
   'sources/source_decoder.cpp',
+  'sources/unread_formats.cpp',
   'sources/xz.cpp',
   'sources/xz_blocks.cpp',
   'sources/zstd.cpp',

@@ -102,4 +102,12 @@ bool is_bzip2(std::string_view start);
 bool is_xz(std::string_view start);
 bool is_zstd(std::string_view start);
 
+/// The .lzma format has no magic, so other data can pass for it. That is likely if the header is
+/// not the one that encoders write by default. Then only decoding the first bytes tells.
+bool is_legacy_lzma(std::string_view start);
+bool is_doubtful_lzma(std::string_view start);
+inline constexpr std::size_t lzma_trial_bytes = 4096;
+/// `bytes` are that many or more, unless the input is shorter.
+bool decodes_as_lzma(std::string_view bytes);
+
 }  // namespace lzend::detail

@@ -25,6 +25,7 @@ class source_decoder final : public guarded_codec, source_host {
  public:
   source_decoder(compression format, source_options options)
       : format_(format),
+        takes_mixture_(format == compression::zstd || format == compression::automatic),
         options_(std::move(options)),
         threads_(threads_or_cores(options_.threads)) {}
 
@@ -106,11 +107,11 @@ class source_decoder final : public guarded_codec, source_host {
   }
 
   [[noreturn]] void refuse_format() const {
-    const bool other = detected_ != compression::none && detected_ != format_;
-    throw data_error(errc::wrong_format,
-                     "not in " + name() + " format: " +
-                         (other ? name_of(detected_) + std::string(" magic") : "unknown magic"),
-                     0);
+    const char* other =
+        detected_ != compression::none && detected_ != format_ ? name_of(detected_) : unread_;
+    throw data_error(
+        errc::wrong_format,
+        "not in " + name() + " format: " + (other != nullptr ? other : "unknown") + " magic", 0);
   }
 
   /// Between members, the ones that follow are cut into pieces.
@@ -150,11 +151,27 @@ class source_decoder final : public guarded_codec, source_host {
     return bytes.size() != offered || output != first_output || place_ != before;
   }
 
-  void choose_decoder(std::string_view start) {
+  void choose_decoder(std::string_view start, bool is_lookalike) {
     detected_ = detect_compression(start);
-    if (format_ == compression::automatic) format_ = detected_;
-    decoder_ = make_decoder(start);
+    unread_ = unread_format(start);
+    if (format_ == compression::automatic) format_ = is_lookalike ? compression::none : detected_;
+    use_decoder_for(start);
     if (!decoder_->may_start(start)) refuse_format();
+  }
+
+  /// As in the zstd command, another format may follow, if it has a magic of its own.
+  void change_format(std::string_view start) {
+    const compression next = detect_compression(start);
+    if (!takes_mixture_ || next == compression::none || next == format_ || is_legacy_lzma(start))
+      return;
+    if (const char* problem = decoder_->warning_at_end()) warn(problem);
+    format_ = next;
+    use_decoder_for(start);
+  }
+
+  void use_decoder_for(std::string_view start) {
+    pieces_.reset();
+    decoder_ = make_decoder(start);
     if (threads_ > 1 && format_ == compression::zstd)
       pieces_.emplace(host(), *decoder_, make_zstd_decoder);
     if (threads_ > 1 && format_ == compression::gzip) {
@@ -168,10 +185,14 @@ class source_decoder final : public guarded_codec, source_host {
     const std::string_view start = bytes.substr(0, detection_bytes);
     if (start.size() < detection_bytes && !last) return;
     const bool is_first = !decoder_;
-    if (is_first) choose_decoder(start);
+    const bool is_doubtful =
+        is_first && format_ == compression::automatic && is_doubtful_lzma(start);
+    if (is_doubtful && bytes.size() < lzma_trial_bytes && !last) return;
+    if (is_first) choose_decoder(start, is_doubtful && !decodes_as_lzma(bytes));
     if (pieces_ &&
         (!pieces_->fill(bytes, offset_, last) || pieces_->queue().deliver(output, output_end)))
       return;
+    if (!is_first && !decoder_->may_start(start)) change_format(start);
     if (!is_first && (start.empty() || !decoder_->may_start(start))) {
       if (!start.empty() && !decoder_->allows_trailing_bytes()) {
         throw source_fault{errc::damaged, "other bytes follow the last frame"};
@@ -194,7 +215,9 @@ class source_decoder final : public guarded_codec, source_host {
   }
 
   compression format_;
+  bool takes_mixture_;
   compression detected_ = compression::none;
+  const char* unread_ = nullptr;
   source_options options_;
   u64 threads_;
   std::unique_ptr<member_decoder> decoder_;

@@ -67,9 +67,13 @@ class lzma_decoder final : public member_decoder {
   bool begun_ = false;
 };
 
+constexpr unsigned usual_properties = 0x5D;
+
+}  // namespace
+
 // Properties that liblzma takes, a dictionary size that encoders choose, a likely size, and the
 // zero with which the range coder starts.
-bool is_legacy(std::string_view start) {
+bool is_legacy_lzma(std::string_view start) {
   if (start.size() < 14 || start[13] != '\0') return false;
   const unsigned properties = static_cast<unsigned char>(start[0]);  // (pb * 5 + lp) * 9 + lc
   if (properties / 45 > LZMA_PB_MAX || properties % 9 + properties / 9 % 5 > LZMA_LCLP_MAX) {
@@ -82,12 +86,32 @@ bool is_legacy(std::string_view start) {
   // Binary files often start with a few small numbers and zeros, which would pass for a header
   // that states its size. A range coder does not start with five zeros unless the text does.
   const bool only_zeros = start.find_first_not_of('\0', 13) >= detection_bytes;
-  const bool likely_size = size >> 38 == 0 && (properties == 0x5D || (size != 0 && !only_zeros));
+  const bool likely_size =
+      size >> 38 == 0 && (properties == usual_properties || (size != 0 && !only_zeros));
   return dictionary >= LZMA_DICT_SIZE_MIN && dictionary >> std::countr_zero(dictionary) <= 3 &&
          (size == UINT64_MAX || likely_size);
 }
 
-}  // namespace
+bool is_doubtful_lzma(std::string_view start) {
+  return is_legacy_lzma(start) && static_cast<unsigned char>(start[0]) != usual_properties;
+}
+
+bool decodes_as_lzma(std::string_view bytes) {
+  // No copy in so little text reaches further, so a small dictionary takes the stated one's place.
+  constexpr std::uint32_t most_text = 64 * kibibyte;
+  std::string trial(bytes.substr(0, lzma_trial_bytes));
+  std::memcpy(&trial[1], &most_text, sizeof most_text);
+  std::string text(most_text, '\0');
+  lzma_stream stream{};
+  if (lzma_alone_decoder(&stream, UINT64_MAX) != LZMA_OK) throw std::bad_alloc();
+  std::string_view input = trial;
+  char* output = text.data();
+  const lzma_ret result = step_stream(stream, input, output, output + text.size(),
+                                      [&] { return lzma_code(&stream, LZMA_RUN); });
+  lzma_end(&stream);
+  if (result == LZMA_STREAM_END) return input.empty();
+  return result == LZMA_OK && (trial.size() == lzma_trial_bytes || stream.avail_out == 0);
+}
 
 std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start) {
   if (start.starts_with(xz_magic)) return make_xz_block_decoder(host);
@@ -96,7 +120,7 @@ std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_v
 
 bool is_xz(std::string_view start) {
   const bool lzip = start.starts_with("LZIP\0"sv) || start.starts_with("LZIP\1"sv);
-  return start.starts_with(xz_magic) || lzip || is_legacy(start);
+  return start.starts_with(xz_magic) || lzip || is_legacy_lzma(start);
 }
 
 }  // namespace lzend::detail

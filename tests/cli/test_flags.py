@@ -152,6 +152,33 @@ class OddFiles(WithFiles):
             packed = self.lzend("--from-auto", data=data, status=status)
             self.assertEqual(self.lzend("-d", data=packed), TEXT)
 
+    def test_a_format_that_is_not_read_is_named_once(self):
+        self.shell("python3 -m zipfile -c one a; cp one two")
+        self.put("three", b"\4\x22\x4D\x18" + noise(99))
+        for threads in "-T1", "-T4":
+            self.lzend("-1f", threads, "--from-auto", "-o", "x",
+                       "a", "one", "two", "three",
+                       says=("one: looks like zip", "three: looks like lz4"))
+            self.assertNotIn("two", self.stderr)
+        self.lzend("--from-gzip", "one", status=1, says="zip magic")
+
+    def test_only_what_decodes_counts_as_lzma(self):
+        numbers = b"".join(own.to_bytes(4, "little")
+                           for own in (3, 1, 5, 0, 9, 2, 7, 7))
+        for text in numbers, numbers * 999, numbers[:16] + noise(9000):
+            self.assertEqual(self.shell("lzend -1 --from-auto | lzend -d",
+                                        data=text), text)
+        for text in b"", b"short", noise(99_000), bytes(9_000_000):
+            self.assertSame(self.shell(
+                "xz -Flzma --lzma1=lc=1 | lzend -1 --from-auto | lzend -d",
+                data=text), text)
+
+    def test_other_formats_may_follow_zstd(self):
+        for words in "-T1 --from-zstd", "-T4 --from-zstd", "-T4 --from-auto":
+            self.shell(f"""{{ zstd <a; zstd <b; bgzip <a; gzip <b; zstd <a
+                xz <b; }} | lzend -1 {words} | lzend -d |
+                cmp - <(cat a b a b a b)""")
+
     def test_a_zstd_frame_that_needs_a_dictionary(self):
         self.shell("split -b 1000 a part; zstd -q --train part* -o words;"
                    "zstd -q -D words b")

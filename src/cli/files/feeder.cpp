@@ -149,6 +149,7 @@ bool feeder::send_input(task& job, std::size_t number, std::uint64_t& size) try 
   start_next_inputs(job, number);
   run_.blame(
       file.name(), [&] { send(*text, size); }, false);
+  if (run_.settings().from == compression::automatic) name_unread_format(file);
   if (file.has_changed()) {
     run_.report().warning(file.name() + ": has changed as it was read; the " +
                           std::to_string(size) +
@@ -248,6 +249,14 @@ void feeder::suggest_flag(input& file) {
   run_.report().notice(file.name() + ": looks like " + name_of(looks) +
                        " data, and is taken as it is; --from-" + name_of(looks) +
                        " would decompress it first");
+}
+
+void feeder::name_unread_format(const input& file) {
+  const char* format = unread_format(file.start());
+  if (format == nullptr || !unread_formats_.insert(format).second) return;
+  run_.report().notice(file.name() + ": looks like " + format +
+                       " data, which --from-auto does not decompress; such files are stored as "
+                       "they are, and their versions share little");
 }
 
 // The parser gives way at a fixed point of the text, so its frames do not depend on timing.

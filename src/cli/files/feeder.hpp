@@ -1,6 +1,8 @@
 // What compressing, appending and parsing again share.
 #pragma once
 
+#include <set>
+
 #include "cli/files/relay.hpp"
 #include "cli/files/source_stream.hpp"
 #include "cli/files/tasks.hpp"
@@ -72,6 +74,7 @@ class feeder {
   void send(source_stream& text, std::uint64_t& size);
   void name_ended_members();
   void suggest_flag(input& file);
+  void name_unread_format(const input& file);
   void make_room_for_window(const window& wanted);
   template <class Work>
   void build(Work work);
@@ -82,6 +85,7 @@ class feeder {
   relay relay_;
   window widest_;  // It changes only while the producer waits.
   bool suggested_ = false;
+  std::set<std::string_view> unread_formats_;  // Those that have been named.
   std::atomic<std::uint64_t> lendable_ = 0;
   std::deque<early_input> early_;
 

@@ -69,6 +69,8 @@ std::size_t input::read_file(std::span<char> buffer) {
     const ssize_t count = ::read(file_.get(), buffer.data(), buffer.size());
     if (count > 0) {
       read_bytes_.add(static_cast<std::uint64_t>(count));
+      start_.append(buffer.data(),
+                    std::min(static_cast<std::size_t>(count), detection_bytes - start_.size()));
       return static_cast<std::size_t>(count);
     }
     ended_ = count == 0;

@@ -42,6 +42,9 @@ class input {
   /// The first bytes, fewer than `size` only at the end. Reads will give them again.
   std::string_view peek(std::size_t size);
 
+  /// The first bytes that have been read, as far as they tell a format.
+  [[nodiscard]] std::string_view start() const { return start_; }
+
   /// Waits for some bytes. Returns 0 at the end.
   std::size_t read(std::span<char> buffer);
 
@@ -54,6 +57,7 @@ class input {
   counter& read_bytes_;
   int cancel_;
   std::string peeked_;
+  std::string start_;
   bool ended_ = false;
 };
 

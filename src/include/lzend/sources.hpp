@@ -28,6 +28,10 @@ inline constexpr std::size_t detection_bytes = 18;
 /// The format that data with this start has, by its magic bytes. It may be `none`.
 LZEND_API compression detect_compression(std::string_view start);
 
+/// The name of a compressed format that data with this start has, and that no decoder here reads,
+/// such as "zip". Null if there is none.
+LZEND_API const char* unread_format(std::string_view start) noexcept;
+
 /// "gzip", "bzip2", "xz", "zstd", "auto" or "none".
 LZEND_API const char* name_of(compression format) noexcept;
 
