@@ -116,6 +116,7 @@ command_tests = {
   'backups': [],
   'mount': ['threads'],
   'extract': [],
+  'odd_tars': [],
   'grep': [],
   'damage': [],
   'delete': [],

@@ -1,6 +1,8 @@
 #include <lzend/contents.hpp>
 #include <lzend/text.hpp>
 
+#include <set>
+
 #include "access/block_cache.hpp"
 #include "access/member_listing.hpp"
 #include "access/selection.hpp"
@@ -64,7 +66,10 @@ class contents::state {
       return std::static_pointer_cast<const tar_listing>(known);
     const u64 room = detail::shares::listings(file().memory());
     if (drops_others || kept_memory_ > room) listings_.clear();
-    std::vector<entry> entries = detail::list_tar(file(), stretches[number].text);
+    detail::listed_tar listed = detail::list_tar(file(), stretches[number].text);
+    if (options.on_flaw && !listed.flaw.empty() && flawed_.insert(number).second)
+      options.on_flaw(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
+    std::vector<entry>& entries = listed.entries;
     plain_[number] = entries.empty();
     if (entries.empty()) return nullptr;
     const auto item_at = [&](std::size_t i) {
@@ -109,6 +114,7 @@ class contents::state {
   std::optional<name_tree> tree_;
   std::mutex listing_mutex_;
   std::vector<bool> plain_;
+  std::set<std::size_t> flawed_;
   detail::block_cache listings_;
   u64 kept_memory_ = 0;
 };

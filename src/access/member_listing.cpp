@@ -74,6 +74,15 @@ void resolve_hard_links(std::vector<entry>& entries) {
   }
 }
 
+/// For the last entry of a tar that ends with `text`.
+void keep_what_is_there(entry& last, extent text) {
+  if (last.offset + last.stored_size() <= text.end()) return;
+  last.offset = std::min(last.offset, text.end());
+  last.size = text.end() - last.offset;
+  last.data.clear();
+  if (!last.name.ends_with(tar_scanner::part_suffix)) last.name += tar_scanner::part_suffix;
+}
+
 }  // namespace
 
 u64 memory_of(const entry& listed) {
@@ -81,11 +90,12 @@ u64 memory_of(const entry& listed) {
          listed.data.size() * sizeof(extent);
 }
 
-std::vector<entry> list_tar(archive_state& source, extent text) {
+listed_tar list_tar(archive_state& source, extent text) {
   if (text.size < tar_scanner::block) return {};
   entry_list found(source, text);
   const auto rows = source.listed_rows(text);
   if (rows && lists_records(*rows)) return {};
+  tar_scanner::verdict verdict;
   if (!rows || !found.read(*rows, text.size)) {
     tar_scanner scanner(found.adder());
     u64 step = tar_scanner::block;
@@ -97,11 +107,13 @@ std::vector<entry> list_tar(archive_state& source, extent text) {
                   });
       step = first_read;
     }
-    if (!scanner.is_whole(text.size)) return {};
+    verdict = scanner.finish(text.size);
+    if (!verdict.is_tar) return {{}, verdict.flaw};
   }
   std::vector<entry> entries = found.take();
+  if (verdict.is_partial) keep_what_is_there(entries.back(), text);
   resolve_hard_links(entries);
-  return entries;
+  return {std::move(entries), verdict.flaw, verdict.is_partial};
 }
 
 std::vector<entry> list_records(archive_state& source, extent text) {

@@ -6,8 +6,15 @@
 
 namespace lzend::detail {
 
-/// Empty if it is no valid tar. A hard link has the offset and the size of its file.
-std::vector<entry> list_tar(archive_state& source, extent text);
+struct listed_tar {
+  /// Empty if it is no tar. A hard link has the offset and the size of its file.
+  std::vector<entry> entries;
+  /// As in `contents_options::on_flaw`.
+  std::string flaw = {};
+  bool is_partial = false;
+};
+
+listed_tar list_tar(archive_state& source, extent text);
 
 /// Throws `errc::wrong_format`, with the reason, if `samtools faidx` would not index it.
 std::vector<entry> list_records(archive_state& source, extent text);

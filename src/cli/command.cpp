@@ -81,7 +81,14 @@ archive command::open_archive(input& file, std::uint64_t memory) {
 }
 
 contents command::contents_of(archive source, const std::string& path) {
-  return {std::move(source), name_of_text(path), {settings_.excluded}};
+  const auto tell = [this, path](const std::string& member, const std::string& flaw,
+                                 bool is_partial) {
+    const std::string message = display_name(path) + ": '" + printable(member) + "' " + flaw;
+    // Who names a file gets all of it, or hears that it is not there.
+    const bool names_file = settings_.mode->makes != product::files && !settings_.inside;
+    is_partial && !names_file ? report_.warning(message) : report_.notice(message);
+  };
+  return {std::move(source), name_of_text(path), {settings_.excluded, tell}};
 }
 
 entry find_bytes(const contents& source, const std::string& name) {

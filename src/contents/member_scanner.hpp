@@ -8,7 +8,8 @@ namespace lzend::detail {
 /// Finds what a member holds, as all of its bytes pass. A member that is both counts as a tar.
 class member_scanner {
  public:
-  enum class verdict { plain, tar, fasta };
+  /// An odd tar is one that a catalogue does not list, though an earlier release may have.
+  enum class verdict { plain, tar, odd_tar, fasta };
 
   /// The entries of one of the callbacks hold if `finish` says so.
   member_scanner(entry_callback on_tar_entry, entry_callback on_record)
@@ -21,7 +22,9 @@ class member_scanner {
   }
 
   verdict finish() {
-    if (tar_.is_whole(size_)) return verdict::tar;
+    const tar_scanner::verdict as_tar = tar_.finish(size_);
+    if (as_tar.is_usual) return verdict::tar;
+    if (as_tar.is_tar || tar_.is_odd()) return verdict::odd_tar;
     fasta_.finish();
     return fasta_.problem().empty() ? verdict::fasta : verdict::plain;
   }

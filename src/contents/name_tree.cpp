@@ -137,6 +137,12 @@ name_tree::name_tree(std::size_t count, const std::function<item(std::size_t)>& 
     nodes_[last].item = i;
   }
 
+  // As for tar, a later file can take the place only of a directory that is empty.
+  std::vector<bool> holds_files(nodes_.size());
+  for (std::uint32_t i = 0; i < count && rule == repeats::last_wins; ++i) {
+    if (places_[i] != none && nodes_[places_[i]].item != i) holds_files[places_[i]] = true;
+  }
+
   std::vector<std::pair<std::uint32_t, std::string>> late;
   for (const bool second_round : {false, true}) {
     for (std::uint32_t i = 0; i < count; ++i) {
@@ -146,6 +152,17 @@ name_tree::name_tree(std::size_t count, const std::function<item(std::size_t)>& 
       const std::string_view path = safe_form(next.name, store);
       const std::string_view part = path.empty() ? "unnamed" : split_last(path).second;
       node_id id = find(places_[i], part);
+      if (id != none && rule == repeats::last_wins && nodes_[id].is_directory &&
+          nodes_[id].item != none) {
+        if (nodes_[id].item > i) {
+          places_[i] = none;
+          continue;
+        }
+        if (nodes_[id].subdirectories == 0 && !holds_files[id]) {
+          nodes_[id].is_directory = false;
+          --nodes_[places_[i]].subdirectories;
+        }
+      }
       if (id != none && (rule == repeats::numbered || nodes_[id].is_directory)) {
         late.emplace_back(i, part);
         continue;

@@ -12,8 +12,6 @@ namespace {
 constexpr u64 largest_extension = 2 * mebibyte;
 constexpr u64 most_extents = bit(18);
 constexpr u64 largest_size = bit(62);
-/// Another tar is looked for behind this many zeros at most.
-constexpr u64 most_padding = mebibyte;
 constexpr u64 old_pair_size = 24;
 
 std::string_view up_to_nul(std::string_view field) { return field.substr(0, field.find('\0')); }
@@ -87,7 +85,7 @@ bool has_right_sum(std::string_view header) {
 entry_type type_of(char flag, std::string_view name) {
   if (flag == '1') return entry_type::hard_link;
   if (flag == '2') return entry_type::symbolic_link;
-  if (flag == '3' || flag == '4' || flag == '6' || flag == 'M') return entry_type::special;
+  if (flag == '3' || flag == '4' || flag == '6') return entry_type::special;
   return flag == '5' || flag == 'D' || name.ends_with('/') ? entry_type::directory
                                                            : entry_type::file;
 }
@@ -113,11 +111,25 @@ void tar_scanner::feed(u64 position, std::string_view bytes) {
 }
 
 // As for GNU tar, the two blocks of zeros at the end may be missing.
-bool tar_scanner::is_whole(u64 size) const {
-  if (entries_ == 0) return false;
-  if (part_ == part::padding || part_ == part::ended) return true;
-  return part_ == part::header && start_ == end_ && size >= end_ &&
-         (gathered_.empty() || is_zeros(gathered_));
+tar_scanner::verdict tar_scanner::finish(u64 size) const {
+  if (entries_ == 0) return {};
+  if (part_ == part::invalid) {
+    return {.flaw = "starts as a tar, but has an invalid or oversized header behind byte " +
+                    std::to_string(std::min(end_, size)) + ", and is taken as plain bytes"};
+  }
+  const bool has_rest = !gathered_.empty() && !is_zeros(gathered_);
+  const bool is_ended = part_ == part::padding || part_ == part::ended;
+  const std::string in_part =
+      "; what it has of a file goes by that file's name and " + std::string(part_suffix);
+  if (is_continued_) return {true, false, true, "is a later volume of a tar" + in_part};
+  if (!is_ended && (part_ != part::header || start_ != end_ || size < end_ || has_rest))
+    return {true, false, true, "is a tar that is cut short" + in_part};
+  if (part_ == part::ended || has_rest)
+    return {true, false, false,
+            "is a tar with other bytes behind its end, which are in none of its files"};
+  if (has_inner_end_)
+    return {true, false, false, "has entries behind an end mark, and is read as by tar -i"};
+  return {true, !is_odd_};
 }
 
 void tar_scanner::expect(part next, u64 position, u64 size) {
@@ -131,35 +143,56 @@ bool tar_scanner::take(std::string_view bytes) {
   expect(part::header, start_ + round_up(size_, block));
   switch (taken) {
     case part::long_name:
-      if (!next_.name) next_.name = up_to_nul(bytes);
+      is_odd_ = is_odd_ || long_name_;
+      long_name_ = up_to_nul(bytes);
       return true;
     case part::long_link:
-      if (!next_.link) next_.link = up_to_nul(bytes);
+      is_odd_ = is_odd_ || long_link_;
+      long_link_ = up_to_nul(bytes);
       return true;
+    // An extended header takes the place of one of its kind before it.
     case part::pax:
-      return take_pax(bytes, next_);
-    case part::global_pax:
-      return take_pax(bytes, global_);
+      is_odd_ = std::exchange(has_pax_, true) || is_odd_;
+      return take_pax(bytes, next_ = {});
+    case part::global_pax: {
+      const bool is_valid = take_pax(bytes, global_ = {});
+      is_odd_ = std::exchange(has_global_, true) || is_odd_ || global_.name || global_.link ||
+                global_.size;
+      return is_valid;
+    }
     case part::old_sparse_map:
       return take_old_sparse_map(bytes.substr(0, 21 * old_pair_size), bytes[504] != 0);
     case part::sparse_map:
       return take_sparse_map(bytes);
     case part::padding:
-      part_ = is_zeros(bytes) && start_ - end_ < most_padding ? part::padding : part::ended;
-      return !has_right_sum(bytes);
+      if (has_right_sum(bytes)) {
+        is_odd_ = has_inner_end_ = true;
+        return take_header(bytes);
+      }
+      part_ = is_zeros(bytes) ? part::padding : part::ended;
+      return true;
     default:
       return take_header(bytes);
   }
 }
 
 bool tar_scanner::take_header(std::string_view header) {
+  const u64 claimed = std::exchange(claimed_, 0);
+  // Some writers do put data behind a link, and tar then looks for the next header.
+  if (claimed != 0 && !has_right_sum(header) && !is_zeros(header)) {
+    is_odd_ = true;
+    end_ += round_up(claimed, block);
+    expect(part::header, end_);
+    return end_ <= largest_size;
+  }
   if (is_zeros(header)) {
     part_ = part::padding;
     return entries_ != 0;
   }
   if (!has_right_sum(header)) return false;
   const char flag = header[156];
-  const auto size = flag == '1' ? 0 : size_in(header.substr(124, 12));
+  auto size = size_in(header.substr(124, 12));
+  if (flag == '1') size = size.value_or(0);
   if (!size) return false;
   if (flag == 'V') {
     expect(part::header, start_ + round_up(*size, block));
@@ -170,7 +203,7 @@ bool tar_scanner::take_header(std::string_view header) {
   } else if (flag == 'x' || flag == 'X' || flag == 'g') {
     expect(flag == 'g' ? part::global_pax : part::pax, start_, *size);
   } else {
-    return take_entry(header, next_.size.value_or(*size));
+    return take_entry(header, next_.size.value_or(global_.size.value_or(*size)));
   }
   return *size <= largest_extension;
 }
@@ -181,18 +214,29 @@ bool tar_scanner::take_entry(std::string_view header, u64 size) {
   if (header.substr(257, 6) == std::string_view("ustar\0", 6) && header[345] != 0) {
     entry_.name.insert(0, std::string(up_to_nul(header.substr(345, 155))) + '/');
   }
-  if (next_.name) entry_.name = *next_.name;
-  if (next_.sparse_name) entry_.name = *next_.sparse_name;
+  for (const auto* name : {&long_name_, &global_.name, &next_.name, &next_.sparse_name}) {
+    if (*name) entry_.name = **name;
+  }
   entry_.type = type_of(flag, entry_.name);
+  if (flag == 'M') {
+    is_odd_ = is_continued_ = true;
+    entry_.name += part_suffix;
+  }
   entry_.in_tar = true;
   entry_.mode = static_cast<unsigned>(number_in(header.substr(100, 8)).value_or(0) & 07777);
   std::tie(entry_.seconds, entry_.nanoseconds) = next_.time.value_or(
       global_.time.value_or(std::pair(number_in(header.substr(136, 12)).value_or(0), 0U)));
   entry_.link.clear();
   if (flag == '1' || flag == '2') {
-    entry_.link = next_.link ? std::string_view(*next_.link) : up_to_nul(header.substr(157, 100));
+    entry_.link = up_to_nul(header.substr(157, 100));
+    for (const auto* link : {&long_link_, &global_.link, &next_.link}) {
+      if (*link) entry_.link = **link;
+    }
   }
-  stored_ = flag == '5' ? 0 : size;
+  // An incremental dump lists a directory's names in its data.
+  stored_ = entry_.type == entry_type::file || flag == 'D' ? size : 0;
+  claimed_ = size - stored_;
+  is_odd_ = is_odd_ || (claimed_ != 0 && flag != '5');
   if (flag == 'S') {
     next_.sparse_size = size_in(header.substr(483, 12));
     return next_.sparse_size &&
@@ -259,6 +303,8 @@ bool tar_scanner::end_entry() {
   on_entry_(entry_);
   ++entries_;
   next_ = {};
+  long_name_ = long_link_ = std::nullopt;
+  has_pax_ = false;
   expect(part::header, end_);
   return true;
 }

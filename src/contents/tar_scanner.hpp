@@ -6,13 +6,16 @@
 
 namespace lzend::detail {
 
-/// Reads the headers of a tar file as its bytes pass: v7, ustar, GNU and pax, as GNU tar does.
-/// Offsets count from the tar's start, and a hard link has only the name of its target.
+/// Reads the headers of a tar file as its bytes pass: v7, ustar, GNU and pax, as GNU tar does when
+/// it extracts with -i. Offsets count from the tar's start, and a hard link has only the name of
+/// its target.
 ///
-/// The entries mean nothing unless `is_whole` holds in the end.
+/// The entries mean nothing unless `finish` says that it was a tar.
 class tar_scanner {
  public:
   static constexpr u64 block = 512;
+  /// Ends the name of a file that the tar holds only a part of.
+  static constexpr std::string_view part_suffix = ".part";
 
   explicit tar_scanner(entry_callback on_entry) : on_entry_(std::move(on_entry)) {}
 
@@ -20,9 +23,20 @@ class tar_scanner {
   [[nodiscard]] std::optional<u64> wanted() const;
   /// `bytes` lie at `position`, which is not beyond `wanted()`.
   void feed(u64 position, std::string_view bytes);
-  /// Whether all was a valid tar, once it has had what it wanted of `size` bytes. Several tars in a
-  /// row are not: tar would show only the first, and hide the rest of the text.
-  [[nodiscard]] bool is_whole(u64 size) const;
+
+  struct verdict {
+    bool is_tar = false;
+    /// Whether every release reads it alike, and nothing needs saying. A catalogue lists no other.
+    bool is_usual = false;
+    /// Whether a file is there only in part. If that is the last, its size passes the tar's end.
+    bool is_partial = false;
+    /// What a user should hear, if it began as a tar.
+    std::string flaw = {};
+  };
+  /// Comes once it has had what it wanted of `size` bytes.
+  [[nodiscard]] verdict finish(u64 size) const;
+  /// Whether it has met what version 2.1 read in another way.
+  [[nodiscard]] bool is_odd() const { return is_odd_; }
 
  private:
   enum class part {
@@ -67,6 +81,10 @@ class tar_scanner {
   u64 start_ = 0;  // Of the part that is being gathered.
   u64 size_ = block;
   std::string gathered_;
+  std::optional<std::string> long_name_;
+  std::optional<std::string> long_link_;
+  bool has_pax_ = false;
+  bool has_global_ = false;
   overrides global_;
   overrides next_;
   entry entry_;
@@ -74,7 +92,11 @@ class tar_scanner {
   std::vector<u64> map_numbers_;
   std::string map_rest_;
   u64 entries_ = 0;
-  u64 end_ = 0;  // Of the last entry, with its padding.
+  u64 end_ = 0;      // Of the last entry, with its padding.
+  u64 claimed_ = 0;  // The size in the header of the last entry, if its type has no data.
+  bool is_odd_ = false;
+  bool is_continued_ = false;  // From an earlier volume.
+  bool has_inner_end_ = false;
 };
 
 }  // namespace lzend::detail

@@ -73,7 +73,10 @@ class search_run {
       const contents source(
           archive::open_or_recover(file.get(), {budget_.for_library(), nullptr, settings_.threads},
                                    [&](const data_error& problem) { fault = problem; }),
-          path == "-" ? settings_.label : tool::name_of_text(path));
+          path == "-" ? settings_.label : tool::name_of_text(path),
+          {.on_flaw = [&](const std::string& member, const std::string& flaw, bool /*is_partial*/) {
+            if (!settings_.silent) out_->complain(subject + "'" + printable(member) + "' " + flaw);
+          }});
       out_->begin_archive(name, source);
       search(source, subject);
       if (fault) throw data_error(*fault);

@@ -53,8 +53,12 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
   try {
     if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     const auto warn = [&](const std::string& text) { say(name + ": " + text); };
+    const auto tell = [name](const std::string& member, const std::string& flaw,
+                             bool /*is_partial*/) {
+      say(name + ": '" + printable(member) + "' " + flaw);
+    };
     const contents source(archive::from_descriptor(file.get(), {budget.for_library(), warn}),
-                          tool::name_of_text(given.archive_path));
+                          tool::name_of_text(given.archive_path), {.on_flaw = tell});
     source.source().expect_readable();
     static_cast<void>(source.tree());
 

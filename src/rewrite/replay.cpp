@@ -69,7 +69,10 @@ class catalogue_check {
       position_ += part.size();
       if (position_ != member.end()) continue;
       ++next_;
-      if (scanner_ && (scanner_->finish() != kind_ || !unseen_.empty() || differs_)) {
+      if (!scanner_) continue;
+      const member_scanner::verdict found = scanner_->finish();
+      const bool differs = std::exchange(differs_, false) || found != kind_ || !unseen_.empty();
+      if (differs && found != member_scanner::verdict::odd_tar) {
         throw_damaged("the catalogue differs from the text, in the archive that ends",
                       source_.info().file_size);
       }

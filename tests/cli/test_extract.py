@@ -162,8 +162,7 @@ class Tars(Case):
     def test_what_is_no_valid_tar_is_plain_bytes(self):
         tar = tar_of(("a", TEXT, {}), ("b", TEXT, {}))
         second = tar.index(b"b\0\0\0")
-        for bad in (tar[:9000], tar + tar, bytes(2048),
-                    tar[:second] + b"c" + tar[second + 1:]):
+        for bad in bytes(2048), tar[:second] + b"c" + tar[second + 1:]:
             self.put("x", self.lzend("-3", "--name=t", data=bad))
             self.assertSame(self.lzend("-xc", "--inside", "x"), bad)
 

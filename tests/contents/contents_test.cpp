@@ -20,8 +20,8 @@ TEST(TarScanner, SkipsTheDataOfAFileAboveEightGibibytes) {
   scanner.feed(512 + huge, pax_header + pax + tar_header("pax", 0));
   ASSERT_EQ(found.size(), 2U);
   EXPECT_EQ(std::pair(found[1].offset, found[1].size), std::pair(2048 + huge, huge));
-  EXPECT_TRUE(scanner.is_whole(2048 + 2 * huge));
-  EXPECT_FALSE(scanner.is_whole(2047 + 2 * huge));
+  EXPECT_TRUE(scanner.finish(2048 + 2 * huge).is_usual);
+  EXPECT_TRUE(scanner.finish(2047 + 2 * huge).is_partial);
 }
 
 TEST(NameTree, NumbersLongNamesThatCollideOnceTheyAreCut) {

@@ -59,6 +59,11 @@ using problem_callback = std::function<void(const std::string& path, const error
 struct contents_options {
   /// `contents::select` leaves these paths out, and so do extracting and searching.
   exclusion excluded = {};
+  /// Hears once of each member that starts as a tar and is not an ordinary one, when its entries
+  /// are first wanted. `is_partial` says that it holds some file only in part. It must not call the
+  /// `contents`.
+  std::function<void(const std::string& path, const std::string& flaw, bool is_partial)> on_flaw =
+      nullptr;
 };
 
 /// The members of an archive, and the files inside those that are tars. Text that has no name
@@ -83,7 +88,7 @@ class LZEND_API contents {
   /// The members' safe paths.
   [[nodiscard]] const name_tree& tree() const;
 
-  /// Null if the member is no valid tar. It comes from the catalogue, or else from the headers.
+  /// Null if the member is no tar. It comes from the catalogue, or else from the headers.
   [[nodiscard]] std::shared_ptr<const tar_listing> inside(std::size_t number) const;
 
   /// The member with this name, or else the file with this path. Symbolic links are not followed.
