@@ -12,6 +12,7 @@ core_sources = files(
   'access/group_cache.cpp',
   'access/hash_watch.cpp',
   'access/member_listing.cpp',
+  'access/name_budget.cpp',
   'access/packed_blocks.cpp',
   'access/packed_reader.cpp',
   'access/patchy_reader.cpp',

@@ -127,6 +127,7 @@ command_tests = {
   'formats': [],
   'safety': [],
   'memory': [],
+  'budgets': ['slow'],
   'stored_archives': [],
   'install': [],
   'subproject': ['slow'],

@@ -12,8 +12,26 @@ namespace lzend {
 using detail::file_format;
 using detail::u64;
 
+namespace {
+
+/// About what the tables take for each of the concatenated archives, with one small frame.
+constexpr u64 memory_of_part = detail::kibibyte;
+/// A directory is held as bytes while its members are made, which take up to five times as much.
+constexpr u64 memory_a_directory_byte = 6;
+
+}  // namespace
+
 void archive::state::open(const warning_callback& on_warning) {
-  const detail::file_survey found = detail::survey(file_);
+  const detail::file_survey found = detail::survey(file_, memory_ / memory_of_part);
+  u64 directories = found.left_out * detail::cache_line;
+  for (const detail::archive_place& place : found.archives) {
+    if (place.version != file_format::toolkit)
+      directories += place.end - place.start - place.directory_position;
+  }
+  const u64 tables = (found.archives.size() + found.left_out) * memory_of_part;
+  // With long names the factor is about 2, and the exact count follows.
+  if (tables + 2 * directories > std::max(detail::shares::names(memory_), detail::mebibyte))
+    refuse_names(tables + memory_a_directory_byte * directories);
   // Each costs a read, so in a file of many frames it is the first ones and the last.
   constexpr u64 most_watched = 64;
   std::vector<u64> watched;
@@ -35,7 +53,7 @@ void archive::state::open(const warning_callback& on_warning) {
     if (found.torn && parts_.size() == found.torn->whole_before) info_.torn_at = info_.text_size;
   }
   file_.watch(watched);
-  set_aside(0);
+  set_aside();
   if (!found.torn) return;
   const data_error problem(errc::truncated,
                            "truncated or damaged archive: no end mark for the one that starts",
@@ -67,7 +85,7 @@ void archive::state::recover() {
   if (parts_.empty())
     throw data_error(errc::wrong_format, "no sound block of an archive is found", 0);
   load_memory_ = detail::no_budget;
-  set_aside(0);
+  set_aside();
 }
 
 archive::state::reader_slot& archive::state::slot_for(file_format format) {
@@ -105,15 +123,19 @@ void archive::state::begin_part(const detail::archive_place& place, detail::arch
   info_.parsing = std::max(info_.parsing, facts.parsing);
   info_.level = std::max(info_.level, facts.level);
   info_.unwrapped = info_.unwrapped || facts.unwrapped;
+  names_memory_ += memory_of_part;
   for (member& named : facts.members) {
     named.offset += info_.text_size;
     names_memory_ += detail::memory_of_members(1, named.name.size());
+  }
+  if (names_memory_ > std::max(detail::shares::names(memory_), detail::mebibyte)) {
+    // The rest of the file is taken to have names as its start does.
+    refuse_names(place.end == 0 ? names_memory_ : 2 * names_memory_ * (file_.size() / place.end));
   }
   if (info_.members.empty()) {
     info_.members = std::move(facts.members);
     return;
   }
-  if (memory_for_names() == 0) throw memory_error("listing", 2 * names_memory_, memory_);
   std::ranges::move(facts.members, std::back_inserter(info_.members));
 }
 
@@ -130,6 +152,7 @@ void archive::state::add_frame(reader_slot& slot, const detail::frame_facts& fac
   parts_.back().text.size += facts.text_size;
   parts_.back().decode_memory = std::max(parts_.back().decode_memory, facts.memory);
   load_memory_ += facts.memory;
+  if (slot.reader.get() != packed_) phrase_memory_ = std::max(phrase_memory_, facts.memory);
 }
 
 // Each reader may use the whole budget, so unless all frames fit at once, they take turns.
@@ -217,8 +240,48 @@ u64 archive::state::least_memory() const {
   return packed_ != nullptr ? packed_->least_memory() : 0;
 }
 
-void archive::state::set_aside(u64 bytes) {
-  if (packed_ != nullptr) packed_->set_aside(names_memory_ + bytes);
+void archive::state::set_aside() {
+  for (const reader_slot& slot : readers_) {
+    if (slot.reader) slot.reader->set_aside(names_memory_ + claims_.used());
+  }
+}
+
+// A budget that could not read a block anyway may still list.
+u64 archive::state::memory_for_names() const {
+  const u64 reading = least_memory() + detail::shares::least_windows;
+  const u64 most =
+      std::min(detail::shares::names(memory_),
+               reading < memory_ ? std::max(memory_ - reading, detail::mebibyte) : memory_);
+  return most - std::min(most, names_memory_);
+}
+
+detail::name_budget::claim archive::state::claim(u64 bytes) {
+  // A few names are left to the process's own overhead.
+  constexpr u64 uncounted = 256 * detail::kibibyte;
+  auto taken = claims_.take(bytes, memory_for_names() + uncounted);
+  if (!taken) refuse_names(bytes);
+  set_aside();
+  return taken;
+}
+
+void archive::state::refuse_names(u64 bytes) const {
+  const u64 names = names_memory_ + claims_.used() + bytes;
+  throw memory_error(
+      "listing", detail::shares::budget_for_names(names, std::max(least_memory(), phrase_memory_)),
+      memory_);
+}
+
+u64 archive::state::memory_for_rewrite() const {
+  u64 name_bytes = 0;
+  for (const member& next : info_.members) name_bytes += next.name.size();
+  const u64 held =
+      (names_memory_ + detail::shares::rewritten_names(info_.members.size(), name_bytes)) /
+      detail::mebibyte * detail::mebibyte;
+  if (held == 0 || held + detail::shares::least_parser <= memory_) return memory_ - held;
+  throw memory_error(
+      "writing so many names",
+      held + detail::shares::budget_to_parse_again(std::max(least_memory(), phrase_memory_)),
+      memory_);
 }
 
 std::shared_ptr<const detail::catalogue> archive::state::catalogue_of(u64 part_number) {

@@ -8,6 +8,7 @@
 
 #include "access/catalogue.hpp"
 #include "access/hash_watch.hpp"
+#include "access/name_budget.hpp"
 #include "access/packed_reader.hpp"
 #include "base/shares.hpp"
 #include "base/sticky_failure.hpp"
@@ -85,12 +86,15 @@ class archive::state {
   void load_all();
   void unload();
   [[nodiscard]] u64 least_memory() const;
-  /// Says that the caller holds this much of the budget, beside the members' names.
-  void set_aside(u64 bytes);
-  /// What is left for that at most.
-  [[nodiscard]] u64 memory_for_names() const {
-    return detail::shares::names(memory_) - std::min(detail::shares::names(memory_), names_memory_);
-  }
+  /// Counts a list of names against the budget, and takes that from the readers. Throws
+  /// `memory_error` if there is no room.
+  detail::name_budget::claim claim(u64 bytes);
+  [[nodiscard]] detail::name_budget& claims() { return claims_; }
+  /// The most that all claims together may have.
+  [[nodiscard]] u64 memory_for_names() const;
+  /// The budget, less what it takes to write the members' names again. Throws `memory_error` if
+  /// that leaves too little.
+  [[nodiscard]] u64 memory_for_rewrite() const;
 
   /// The rows that a catalogue has for this stretch of the text.
   std::optional<std::string> listed_rows(extent text);
@@ -105,6 +109,8 @@ class archive::state {
   reader_slot& slot_for(detail::file_format format);
   void begin_part(const detail::archive_place& place, detail::archive_facts facts);
   void add_frame(reader_slot& slot, const detail::frame_facts& facts);
+  void set_aside();
+  [[noreturn]] void refuse_names(u64 bytes) const;
   void turn_to(detail::frame_reader* reader);
   template <class Take>
   void visit(extent range, u64 planned_end, Take take);
@@ -120,8 +126,10 @@ class archive::state {
   std::array<reader_slot, 3> readers_;  // By format.
   detail::packed_reader* packed_ = nullptr;
   std::atomic<detail::frame_reader*> last_reader_ = nullptr;
-  u64 load_memory_ = 0;  // What all frames together need.
-  u64 names_memory_ = 0;
+  u64 load_memory_ = 0;    // What all frames together need.
+  u64 names_memory_ = 0;   // Of the members, and of the list of archives.
+  u64 phrase_memory_ = 0;  // What the largest frame of phrases needs.
+  detail::name_budget claims_;
   std::mutex catalogue_mutex_;
   detail::hash_watch hashes_;
 };
@@ -132,6 +140,12 @@ namespace detail {
 struct archive_access {
   using state = archive::state;
   static state& of(const archive& source) { return unmoved(source.state_); }
+  /// A copy that keeps a claim for as long as it, or a copy of it, lasts.
+  static archive holding(const archive& source, name_budget::claim held) {
+    const auto both =
+        std::make_shared<std::pair<archive, name_budget::claim>>(source, std::move(held));
+    return archive(std::shared_ptr<state>(both, &of(source)));
+  }
 };
 
 using archive_state = archive_access::state;

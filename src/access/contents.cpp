@@ -29,6 +29,8 @@ class contents::state {
       if (file().is_recovered()) breaks.push_back(part.text.end());
       if (part.is_cut) cuts.push_back(part.text.end());
     }
+    stretches_claim_ = file().claim(info.members.size() * sizeof(stretch));
+    file().claims().add_cache(listings_);
     stretches.reserve(info.members.size() + 1);
     for (const member& next : info.members) {
       add_unnamed(next.offset);
@@ -50,23 +52,25 @@ class contents::state {
     const std::scoped_lock lock(mutex_);
     if (!tree_) {
       const auto item_at = [this](std::size_t i) { return name_tree::item{name_of(i)}; };
-      tree_.emplace(stretches.size(), item_at, name_tree::repeats::numbered,
-                    file().memory_for_names());
-      set_aside(0);
+      detail::tree_cost cost;
+      for (std::size_t i = 0; i < stretches.size(); ++i) cost.add(name_of(i));
+      tree_claim_ = file().claim(cost.bytes());
+      tree_.emplace(stretches.size(), item_at, name_tree::repeats::numbered, no_limit);
     }
     return *tree_;
   }
 
-  // The last few listings stay, as far as they fit a small share of the budget.
+  // Listings stay within a small share of the budget. The last few stay even beyond it, as far as
+  // they fit, since a program that compares tars goes back and forth between them.
   std::shared_ptr<const tar_listing> inside(std::size_t number, bool drops_others = false) {
+    constexpr u64 kept_at_least = 4;
     const std::scoped_lock lock(listing_mutex_);
     if (plain_.empty()) plain_.resize(stretches.size());
     if (plain_.at(number)) return nullptr;
-    if (auto known = listings_.find(number))
+    if (auto known = listings_->find(number))
       return std::static_pointer_cast<const tar_listing>(known);
-    const u64 room = detail::shares::listings(file().memory());
-    if (drops_others || kept_memory_ > room) listings_.clear();
-    detail::listed_tar listed = detail::list_tar(file(), stretches[number].text);
+    if (drops_others) listings_->clear();
+    detail::member_listing listed = detail::list_tar(file(), stretches[number].text);
     if (options.on_flaw && !listed.flaw.empty() && flawed_.insert(number).second)
       options.on_flaw(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
     std::vector<entry>& entries = listed.entries;
@@ -75,17 +79,14 @@ class contents::state {
     const auto item_at = [&](std::size_t i) {
       return name_tree::item{entries[i].name, entries[i].type == entry_type::directory};
     };
-    name_tree names(entries.size(), item_at, name_tree::repeats::last_wins,
-                    file().memory_for_names());
-    u64 memory = names.memory();
-    for (const entry& next : entries) memory += detail::memory_of(next);
-    auto listing =
-        std::make_shared<const tar_listing>(tar_listing{std::move(entries), std::move(names)});
-    kept_memory_ = std::max(memory, drops_others ? 0 : std::min(kept_memory_ + memory, room));
-    listings_.set_size(room);
-    listings_.get(number, memory, [&] { return listing; });
-    const std::scoped_lock tree_lock(mutex_);
-    set_aside(kept_memory_ + (memory > room ? 0 : memory));
+    name_tree names(entries.size(), item_at, name_tree::repeats::last_wins, no_limit);
+    const auto held = std::make_shared<std::pair<tar_listing, detail::name_budget::claim>>(
+        tar_listing{std::move(entries), std::move(names)}, std::move(listed.claim));
+    std::shared_ptr<const tar_listing> listing(held, &held->first);
+    largest_listing_ = std::max(largest_listing_, listed.claimed);
+    listings_->set_size(
+        std::max(detail::shares::listings(file().memory()), kept_at_least * largest_listing_));
+    listings_->get(number, listed.claimed, [&] { return listing; });
     return listing;
   }
 
@@ -106,17 +107,15 @@ class contents::state {
     }
   }
 
-  void set_aside(u64 listings) {
-    file().set_aside(stretches.size() * sizeof(stretch) + (tree_ ? tree_->memory() : 0) + listings);
-  }
-
+  detail::name_budget::claim stretches_claim_;
+  detail::name_budget::claim tree_claim_;
   std::mutex mutex_;
   std::optional<name_tree> tree_;
   std::mutex listing_mutex_;
   std::vector<bool> plain_;
   std::set<std::size_t> flawed_;
-  detail::block_cache listings_;
-  u64 kept_memory_ = 0;
+  std::shared_ptr<detail::block_cache> listings_ = std::make_shared<detail::block_cache>();
+  u64 largest_listing_ = 0;
 };
 
 contents::contents(archive source, std::string own_name)

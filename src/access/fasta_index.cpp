@@ -42,21 +42,33 @@ fasta_index::fasta_index(archive source, extent file) : source_(std::move(source
   if (file.offset > source_.size() || file.size > source_.size() - file.offset) {
     throw error(errc::out_of_range, "the file passes the end of the text");
   }
-  for (entry& next : detail::list_records(detail::archive_access::of(source_), file)) {
-    if (by_name_.emplace(next.name, records_.size()).second) records_.push_back(std::move(next));
+  detail::member_listing listed = detail::list_records(detail::archive_access::of(source_), file);
+  source_ = detail::archive_access::holding(source_, std::move(listed.claim));
+  records_ = std::move(listed.entries);
+  std::size_t kept = 0;
+  for (entry& next : records_) {
+    if (!by_name_.emplace(next.name, kept).second) continue;
+    if (&next != &records_[kept]) records_[kept] = std::move(next);
+    ++kept;
   }
+  records_.resize(kept);
 }
 
 std::string fasta_index::fai() const {
-  std::string text;
-  for (const entry& next : records_) {
-    text += next.name;
+  const auto line_of = [&](const entry& next) {
+    std::string line = next.name;
     for (const u64 value :
          {next.size, next.offset - file_.offset, next.line_bases, next.line_bytes}) {
-      (text += '\t') += std::to_string(value);
+      (line += '\t') += std::to_string(value);
     }
-    text += '\n';
-  }
+    return line + '\n';
+  };
+  // A string that doubles would take more than the budget has counted.
+  u64 size = 0;
+  for (const entry& next : records_) size += line_of(next).size();
+  std::string text;
+  text.reserve(size);
+  for (const entry& next : records_) text += line_of(next);
   return text;
 }
 

@@ -11,40 +11,67 @@ namespace {
 constexpr u64 first_read = 4 * kibibyte;
 constexpr u64 widest_read = mebibyte;
 
+/// What a string takes beside its own object.
+u64 heap_of(const std::string& text) {
+  return text.size() < 16 ? 0 : round_up(text.size() + 9, 16);
+}
+
+/// Entries wait as the rows of a catalogue, which are small, until it is known what they all take.
+/// So a list that does not fit is never made, and its refusal has the whole figure.
 class entry_list {
  public:
-  entry_list(const archive_state& source, extent text)
-      : most_memory_(source.memory_for_names()), start_(text.offset) {}
+  entry_list(archive_state& source, extent text) : source_(source), text_(text) {}
 
   entry_callback adder() {
     return [this](const entry& next) {
-      memory_ += memory_of(next);
-      if (memory_ > most_memory_) throw memory_error("listing", 2 * memory_, most_memory_);
-      entries_.push_back(next);
-      entries_.back().offset += start_;
+      count(next);
+      if (memory() <= source_.memory_for_names() + mebibyte) writer_.put(rows_, next);
     };
   }
 
   /// False if the rows are impossible. The catalogue only saves time, so the text is then scanned.
-  bool read(std::string_view rows, u64 size) {
-    u64 count = 0;
-    try {
-      read_rows(rows, size, 0, [&](const entry& /*next*/) { ++count; });
-    } catch (const data_error&) {
-      return false;
-    }
-    entries_.reserve(std::min(count, most_memory_ / sizeof(entry)));
-    read_rows(rows, size, 0, adder());
+  bool read(std::string rows) try {
+    read_rows(rows, text_.size, 0, [&](const entry& next) { count(next); });
+    rows_ = std::move(rows);
     return true;
+  } catch (const data_error&) {
+    count_ = memory_ = 0;
+    tree_ = {};
+    return false;
   }
 
-  std::vector<entry> take() { return std::move(entries_); }
+  member_listing take() {
+    member_listing made{{}, source_.claim(memory()), memory()};
+    made.entries.reserve(count_);
+    read_rows(rows_, text_bound, 0, [&](const entry& next) {
+      made.entries.push_back(next);
+      made.entries.back().offset += text_.offset;
+    });
+    return made;
+  }
 
  private:
-  u64 most_memory_;
-  u64 start_;
+  void count(const entry& next) {
+    // A record is in a map by its name too, and becomes a line of a .fai file.
+    constexpr u64 record_index = 128;
+    // A hard link is in two maps, and has the parts of its file again.
+    constexpr u64 link_index = 256;
+    ++count_;
+    memory_ +=
+        sizeof(entry) + heap_of(next.name) + heap_of(next.link) + next.data.size() * sizeof(extent);
+    if (next.type == entry_type::hard_link) memory_ += link_index + next.link.size();
+    next.in_tar ? tree_.add(next.name)
+                : static_cast<void>(memory_ += record_index + 2 * next.name.size());
+  }
+  [[nodiscard]] u64 memory() const { return memory_ + tree_.bytes(); }
+
+  archive_state& source_;
+  extent text_;
+  row_writer writer_;
+  std::string rows_;
+  u64 count_ = 0;
   u64 memory_ = 0;
-  std::vector<entry> entries_;
+  tree_cost tree_;
 };
 
 /// A link leads to the entry that had its target's name last. It becomes whatever that one is,
@@ -85,18 +112,13 @@ void keep_what_is_there(entry& last, extent text) {
 
 }  // namespace
 
-u64 memory_of(const entry& listed) {
-  return sizeof(entry) + 32 + listed.name.size() + listed.link.size() +
-         listed.data.size() * sizeof(extent);
-}
-
-listed_tar list_tar(archive_state& source, extent text) {
+member_listing list_tar(archive_state& source, extent text) {
   if (text.size < tar_scanner::block) return {};
   entry_list found(source, text);
-  const auto rows = source.listed_rows(text);
+  auto rows = source.listed_rows(text);
   if (rows && lists_records(*rows)) return {};
   tar_scanner::verdict verdict;
-  if (!rows || !found.read(*rows, text.size)) {
+  if (!rows || !found.read(std::move(*rows))) {
     tar_scanner scanner(found.adder());
     u64 step = tar_scanner::block;
     for (u64 at = 0; (at = scanner.wanted().value_or(text.size)) < text.size;) {
@@ -108,18 +130,20 @@ listed_tar list_tar(archive_state& source, extent text) {
       step = first_read;
     }
     verdict = scanner.finish(text.size);
-    if (!verdict.is_tar) return {{}, verdict.flaw};
+    if (!verdict.is_tar) return {.entries = {}, .flaw = verdict.flaw};
   }
-  std::vector<entry> entries = found.take();
-  if (verdict.is_partial) keep_what_is_there(entries.back(), text);
-  resolve_hard_links(entries);
-  return {std::move(entries), verdict.flaw, verdict.is_partial};
+  member_listing made = found.take();
+  made.flaw = verdict.flaw;
+  made.is_partial = verdict.is_partial;
+  if (made.is_partial) keep_what_is_there(made.entries.back(), text);
+  resolve_hard_links(made.entries);
+  return made;
 }
 
-std::vector<entry> list_records(archive_state& source, extent text) {
+member_listing list_records(archive_state& source, extent text) {
   entry_list found(source, text);
-  if (const auto rows = source.listed_rows(text);
-      rows && lists_records(*rows) && found.read(*rows, text.size)) {
+  if (auto rows = source.listed_rows(text);
+      rows && lists_records(*rows) && found.read(std::move(*rows))) {
     return found.take();
   }
   fasta_scanner scanner(found.adder());

@@ -6,19 +6,20 @@
 
 namespace lzend::detail {
 
-struct listed_tar {
-  /// Empty if it is no tar. A hard link has the offset and the size of its file.
+struct member_listing {
   std::vector<entry> entries;
+  /// For the entries, and for a tree or an index of their names.
+  name_budget::claim claim = nullptr;
+  u64 claimed = 0;
   /// As in `contents_options::on_flaw`.
   std::string flaw = {};
   bool is_partial = false;
 };
 
-listed_tar list_tar(archive_state& source, extent text);
+/// It has no entries if it is no tar. A hard link has the offset and the size of its file.
+member_listing list_tar(archive_state& source, extent text);
 
 /// Throws `errc::wrong_format`, with the reason, if `samtools faidx` would not index it.
-std::vector<entry> list_records(archive_state& source, extent text);
-
-u64 memory_of(const entry& listed);
+member_listing list_records(archive_state& source, extent text);
 
 }  // namespace lzend::detail

@@ -20,6 +20,12 @@ void packed_blocks::make_room_for(const packed_frame& frame) {
   lend(0);
 }
 
+void packed_blocks::give_way(u64 bytes) {
+  const std::scoped_lock lock(mutex_);
+  while (most_decoders_ > 1 && rest() < bytes) --most_decoders_;
+  while (!idle_.empty() && idle_.size() + busy_ > most_decoders_) idle_.pop_back();
+}
+
 // Every read needs more groups than blocks of literals, and they are far smaller.
 void packed_blocks::lend(u64 bytes, u64 literals) {
   const u64 caches = rest() - std::min(rest(), bytes);
@@ -37,8 +43,8 @@ void packed_blocks::with_decoder(u64 memory, const std::function<void(decoder&)>
   if (idle_.empty()) idle_.push_back(std::make_unique<decoder>());
   const auto give_back = [this](decoder* used) {
     const std::scoped_lock again(mutex_);
-    idle_.emplace_back(used);
-    --busy_;
+    std::unique_ptr<decoder> owned(used);
+    if (idle_.size() + --busy_ < most_decoders_) idle_.push_back(std::move(owned));
     decoder_freed_.notify_one();
   };
   const std::unique_ptr<decoder, decltype(give_back)> taken(idle_.back().release(), give_back);

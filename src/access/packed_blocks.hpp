@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "access/block_cache.hpp"
 #include "format/frame_loader.hpp"
 
@@ -38,6 +40,8 @@ class packed_blocks {
   [[nodiscard]] u64 rest() const {
     return budget_ - std::min(budget_, decoders() * least_memory());
   }
+  /// Makes do with fewer decoders, as far as it takes for the rest to be `bytes`.
+  void give_way(u64 bytes);
   /// Shrinks the caches so that they leave `bytes` of the rest. They are to hold `literals` bytes
   /// of literals before all else, if those fit.
   void lend(u64 bytes, u64 literals = no_budget);
@@ -74,7 +78,7 @@ class packed_blocks {
   std::mutex mutex_;
   std::condition_variable decoder_freed_;
   std::vector<std::unique_ptr<decoder>> idle_;
-  u64 most_decoders_ = 1;
+  std::atomic<u64> most_decoders_ = 1;
   u64 busy_ = 0;
 };
 

@@ -62,6 +62,7 @@ void packed_reader::set_aside(u64 bytes) {
   const std::scoped_lock lock(wide_mutex_, mutex_);
   if (bytes <= set_aside_) return;
   set_aside_ = bytes;
+  if (bytes >= mebibyte) blocks_.give_way(bytes + shares::least_windows);
   if (set_aside_ + loaded_memory_ + window_memory_ > blocks_.rest()) {
     drop_wide_windows();
     drop_loaded_frames();

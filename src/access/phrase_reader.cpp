@@ -59,6 +59,14 @@ void phrase_reader::unload() {
   drop_stores();
 }
 
+// Only whole mebibytes count, so that a few names leave the stated decode memory enough.
+void phrase_reader::set_aside(u64 bytes) {
+  const std::scoped_lock index_lock(index_mutex_);
+  const std::scoped_lock stores_lock(stores_mutex_);
+  account_.set_budget(budget_ - std::min(budget_, bytes / mebibyte * mebibyte));
+  if (account_.used() > account_.budget()) drop_stores();
+}
+
 bool phrase_reader::read_loaded(u64 frame, u64 offset, std::span<u8> out) {
   const std::shared_lock lock(stores_mutex_);
   const phrase_store* store = frames_[frame].store.get();

@@ -16,7 +16,11 @@ class phrase_reader final : public frame_reader {
  public:
   /// Whoever uses the index's file holds `file_mutex`.
   phrase_reader(std::unique_ptr<phrase_index> index, std::mutex& file_mutex, u64 memory)
-      : index_(std::move(index)), index_mutex_(file_mutex), account_(memory), cache_(*index_) {}
+      : index_(std::move(index)),
+        index_mutex_(file_mutex),
+        budget_(memory),
+        account_(memory),
+        cache_(*index_) {}
 
   archive_facts add(const archive_place& place) override;
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
@@ -24,6 +28,7 @@ class phrase_reader final : public frame_reader {
   std::vector<text_check> checks(u64 frame) override;
   void load_all() override;
   void unload() override;
+  void set_aside(u64 bytes) override;
 
  private:
   struct frame_state {
@@ -41,6 +46,7 @@ class phrase_reader final : public frame_reader {
   std::unique_ptr<phrase_index> index_;
   std::mutex& index_mutex_;
   std::shared_mutex stores_mutex_;  // Changing a store takes both mutexes.
+  u64 budget_;
   memory_account account_;
   group_cache cache_;
   std::vector<frame_state> frames_;

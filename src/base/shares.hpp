@@ -37,6 +37,12 @@ constexpr u64 oversized_block(u64 budget) { return budget / 4; }
 
 constexpr u64 piped_archive(u64 budget) { return budget / 4; }
 constexpr u64 names(u64 budget) { return budget / 4 * 3; }
+/// Names leave this much for windows and caches, beside what decoding one block takes.
+inline constexpr u64 least_windows = 3 * mebibyte;
+/// A budget that has room for these names, and for a reader that needs `reading` bytes.
+constexpr u64 budget_for_names(u64 bytes, u64 reading) {
+  return std::max(bytes / 3 * 4, bytes + reading + least_windows) + 16 * mebibyte;
+}
 constexpr u64 listings(u64 budget) { return std::min(budget / 16, 256 * mebibyte); }
 constexpr u64 open_catalogue(u64 budget) { return budget / 8; }
 constexpr u64 block_decoders(u64 budget) { return budget / 4; }
@@ -56,6 +62,9 @@ constexpr u64 longest_line(u64 budget) { return budget / 4; }
 /// A decoder that needs more than this beside a parser works by windows, in the next share.
 constexpr u64 whole_frame_beside_parser(u64 budget) { return budget / 2; }
 constexpr u64 windows_beside_parser(u64 budget) { return budget / 3; }
+/// The copies of the names that a writer makes: a set, its list, and the directory on its way out.
+constexpr u64 rewritten_names(u64 count, u64 bytes) { return 160 * count + 4 * bytes; }
+inline constexpr u64 least_parser = 16 * mebibyte;
 /// A budget in which a frame that takes `decoding` bytes to decode is parsed again as one frame. A
 /// parser takes up to four times what the decoder does, beside its window and its coder.
 constexpr u64 budget_to_parse_again(u64 decoding) { return 5 * decoding + 64 * mebibyte; }

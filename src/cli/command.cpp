@@ -11,28 +11,34 @@ namespace {
 /// with any -T, so that frames end at the same places.
 constexpr std::uint64_t fixed_overhead = 16 * mebibyte;
 
-/// Each input's name is kept in a few places, and its status too.
-std::uint64_t overhead_of(const std::string& path) { return 768 + 8 * path.size(); }
-
 }  // namespace
 
 command::command(const options& settings)
     : report_(settings), settings_(settings), inputs_(chosen_inputs(settings, report_, walked_)) {
-  std::uint64_t names = 0;
+  std::uint64_t names = settings.lists.used();
+  for (const std::string& path : walked_) names += memory_of_input(settings, path) / 4;
+  for (const std::string& name : settings.members) names += memory_of_input(settings, name);
   std::uint64_t expected = 0;
-  bool sizes_known = settings.mode->reads != operands::one_archive &&
-                     settings.mode->reads != operands::archive_and_patterns;
+  const bool sizes_known = settings.mode->reads != operands::one_archive &&
+                           settings.mode->reads != operands::archive_and_patterns;
+  const bool is_streamed =
+      settings.is("decompress") || settings.is("test") || settings.is("verify");
+  bool has_pipe = false;
   struct stat status {};
   for (const std::string& path : inputs_) {
-    names += overhead_of(path);
+    names += memory_of_input(settings, path);
     if (!status_of(path, status) || S_ISDIR(status.st_mode)) continue;
     guarded_.add(status);
     expected += static_cast<std::uint64_t>(status.st_size);
-    sizes_known = sizes_known && S_ISREG(status.st_mode);
+    has_pipe = has_pipe || !S_ISREG(status.st_mode);
   }
   if (settings.files_from && status_of(*settings.files_from, status)) guarded_.add(status);
   budget_ = {settings.parsing.memory, fixed_overhead + names / mebibyte * mebibyte};
-  if (sizes_known) done().expected.set(expected);
+  // A piped archive takes up to a quarter, and a salvage halves the budget.
+  if (has_pipe && !settings.takes_text() && !(is_streamed && settings.members.empty()))
+    budget_.growth = 4.0 / 3;
+  if (settings.is("salvage")) budget_.growth *= 2;
+  if (sizes_known && !has_pipe) done().expected.set(expected);
 }
 
 void command::blame(const std::string& name, const std::function<void()>& work,

@@ -143,7 +143,7 @@ class packed_decoder final : public codec {
 
   void take_ending(const block& next) {
     if (!ending_.take(next, origin_.start)) return;
-    const auto directory = packed_directory::read(ending_, origin_.start);
+    const auto directory = packed_directory::read(ending_, origin_.start, false);
     member_prefix reached;
     bool agrees = directory.frames == frames_;
     for (const u64 position : directory.noted.marks) {

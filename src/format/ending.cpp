@@ -32,14 +32,17 @@ void member_list::put_from(std::string& directory, const place& first) const {
   directory.append(entries_, first.byte);
 }
 
-// The count only steers a loop that takes bytes off the directory, so no claim is allocated on
-// trust.
-std::vector<member> read_members(field_reader& directory, u64 text_size, std::optional<u64> named) {
+// A count is trusted only as far as the directory has bytes for it.
+std::vector<member> read_members(field_reader& directory, u64 text_size, std::optional<u64> named,
+                                 bool keeps) {
   std::vector<member> members;
-  for (u64 count = directory.number(); count != 0; --count) {
+  u64 count = directory.number();
+  if (keeps) members.reserve(std::min(count, directory.remaining() / 2));
+  for (; count != 0; --count) {
     const u64 offset = named.value_or(0);
     const u64 size = directory.number(0, text_size - offset);
-    members.push_back({std::string(directory.bytes(directory.number())), offset, size});
+    const std::string_view name = directory.bytes(directory.number());
+    if (keeps) members.push_back({std::string(name), offset, size});
     named = offset + size;
   }
   directory.require(named.value_or(text_size) == text_size, "members that do not cover the text");

@@ -42,9 +42,9 @@ class member_list {
 };
 
 /// Reads the rest of a directory. The offsets count from the start of this archive's text. If other
-/// members come first, `named` is their size.
+/// members come first, `named` is their size. Without `keeps`, it only checks them.
 std::vector<member> read_members(field_reader& directory, u64 text_size,
-                                 std::optional<u64> named = std::nullopt);
+                                 std::optional<u64> named = std::nullopt, bool keeps = true);
 
 /// About what a list of members takes in memory.
 constexpr u64 memory_of_members(u64 count, u64 name_bytes) {

@@ -134,20 +134,23 @@ std::optional<archive_place> end_block_before(input_file& file, u64 end) {
 
 // End blocks lead from the back to the front. If that way breaks off, the rest is sought from the
 // front, block by block: a search for an end block could find one inside a torn archive's text.
-file_survey survey(input_file& file) {
+file_survey survey(input_file& file, u64 most) {
   if (first_format(file) == file_format::toolkit) {
     return {{{{0, file_format::toolkit}, file.size(), 0}}, std::nullopt};
   }
+  file_survey result;
+  const auto add = [&](std::vector<archive_place>& list, const archive_place& found) {
+    list.size() <= most ? list.push_back(found) : static_cast<void>(++result.left_out);
+  };
   std::vector<archive_place> from_back;
   u64 end = file.size();
   while (const auto found = archive_before_padding(file, end)) {
-    from_back.push_back(*found);
+    add(from_back, *found);
     end = found->start;
   }
-  file_survey result;
   for (u64 start = 0; start < end && !result.torn;) {
     if (const auto found = archive_starting_at(file, start, end)) {
-      result.archives.push_back(*found);
+      add(result.archives, *found);
       start = zeros_after(file, found->end, end);
     } else {
       result.torn = tear{start, result.archives.size()};

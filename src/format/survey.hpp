@@ -24,10 +24,12 @@ struct tear {
 struct file_survey {
   std::vector<archive_place> archives;
   std::optional<tear> torn;
+  /// How many more archives there are than it was to list.
+  u64 left_out = 0;
 };
 
 /// Throws unless the file starts with a whole archive. Zeros after an archive are skipped.
-file_survey survey(input_file& file);
+file_survey survey(input_file& file, u64 most = no_limit);
 
 /// The payload lasts until the file's next `view`.
 block read_block(input_file& file, u64 offset, const archive_origin& origin);

@@ -2,6 +2,8 @@
 
 #include <fuse_lowlevel.h>
 
+#include <lzend/text.hpp>
+
 #include <mutex>
 
 #include "mount/view.hpp"
@@ -16,7 +18,13 @@ class file_system {
   /// The first three are as for a `view`. `name` is the archive's, in messages.
   file_system(contents source, const struct stat& model, bool inside, std::string name,
               const tool::process_budget& budget)
-      : view_(std::move(source), model, inside), name_(std::move(name)), budget_(budget) {}
+      : view_(std::move(source), model, inside,
+              [this](const std::string& path, const error& problem) {
+                report("'" + printable(path) +
+                       "' is shown as bytes alone: " + tool::explain(problem, budget_, true));
+              }),
+        name_(std::move(name)),
+        budget_(budget) {}
 
   /// For a session whose user data is a `file_system`.
   static const fuse_lowlevel_ops& operations();

@@ -12,15 +12,34 @@ constexpr view::file_id fai_bit = view::file_id{1} << 62;
 constexpr std::string_view fai_suffix = ".fai";
 constexpr std::uint64_t most_fai_memory = std::uint64_t{4} << 20;
 
+constexpr std::uint64_t unknown_size = no_limit;
+
 std::size_t member_of(view::file_id file) { return (file >> 32) - 1; }
 
 }  // namespace
 
-// A member whose headers are damaged is shown as the bytes that it is.
-std::shared_ptr<const tar_listing> view::tar_of(std::size_t member) const try {
-  return inside_ ? source_.inside(member) : nullptr;
-} catch (const data_error&) {
-  return nullptr;
+// A member whose headers are damaged, or too many for the budget, is shown as the bytes that it is.
+// Once it has been shown in one way, it never changes to the other.
+std::shared_ptr<const tar_listing> view::tar_of(std::size_t member) const {
+  if (!inside_) return nullptr;
+  std::unique_lock lock(shown_mutex_);
+  if (shown_.empty()) shown_.resize(source_.size());
+  const shown_as before = shown_[member];
+  lock.unlock();
+  if (before != shown_as::unknown)
+    return before == shown_as::tar ? source_.inside(member) : nullptr;
+  std::shared_ptr<const tar_listing> listing;
+  try {
+    listing = source_.inside(member);
+  } catch (const data_error&) {
+    listing = nullptr;
+  } catch (const memory_error& problem) {
+    on_no_index_(source_[member].name, problem);
+  }
+  lock.lock();
+  if (shown_[member] == shown_as::unknown)
+    shown_[member] = listing ? shown_as::tar : shown_as::bytes;
+  return shown_[member] == shown_as::tar ? listing : nullptr;
 }
 
 view::location view::locate(file_id file) const {
@@ -42,7 +61,7 @@ view::location view::locate(file_id file) const {
 std::shared_ptr<const std::string> view::fai_of(name_tree::node_id node) {
   const name_tree& members = source_.tree();
   const std::string name = std::string(members.name(node)) + std::string(fai_suffix);
-  if (!inside_ || members[node].is_directory || name.size() > NAME_MAX ||
+  if (members[node].is_directory || name.size() > NAME_MAX ||
       members.find(members[node].parent, name) != name_tree::none) {
     return nullptr;
   }
@@ -57,11 +76,25 @@ std::shared_ptr<const std::string> view::fai_of(name_tree::node_id node) {
     const member file = source_[members[node].item];
     text = std::make_shared<const std::string>(
         fasta_index(source_.source(), {file.offset, file.size}).fai());
+  } catch (const memory_error& problem) {
+    on_no_index_(members.path(node), problem);
   } catch (const error& problem) {
     if (problem.cause() != errc::wrong_format && problem.cause() != errc::damaged) throw;
   }
-  fai_memory_ += 128 + (text ? text->size() : 0);
+  if (!text) return nullptr;
+  fai_memory_ += 128 + text->size();
   return fais_[node] = text;
+}
+
+std::uint64_t view::fai_size(name_tree::node_id node) {
+  if (!inside_) return 0;
+  std::unique_lock lock(mutex_);
+  if (fai_sizes_.empty()) fai_sizes_.assign(source_.tree().size(), unknown_size);
+  if (fai_sizes_[node] != unknown_size) return fai_sizes_[node];
+  lock.unlock();
+  const auto text = fai_of(node);
+  lock.lock();
+  return fai_sizes_[node] = text ? text->size() : 0;
 }
 
 std::optional<view::file_id> view::find(file_id directory, std::string_view name) {
@@ -71,7 +104,8 @@ std::optional<view::file_id> view::find(file_id directory, std::string_view name
   if (place.listing || !name.ends_with(fai_suffix)) return std::nullopt;
   const name_tree::node_id stem =
       place.tree->find(place.node, name.substr(0, name.size() - fai_suffix.size()));
-  return stem != name_tree::none && fai_of(stem) ? std::optional(fai_bit | stem) : std::nullopt;
+  return stem != name_tree::none && fai_size(stem) != 0 ? std::optional(fai_bit | stem)
+                                                        : std::nullopt;
 }
 
 struct stat view::status_of(file_id file) {
@@ -81,7 +115,7 @@ struct stat view::status_of(file_id file) {
   status.st_mode = S_IFREG | readable;
   status.st_nlink = 1;
   if ((file & fai_bit) != 0) {
-    status.st_size = static_cast<off_t>(fai_of(static_cast<name_tree::node_id>(file))->size());
+    status.st_size = static_cast<off_t>(fai_size(static_cast<name_tree::node_id>(file)));
     return status;
   }
   const location place = locate(file);
@@ -127,7 +161,7 @@ void view::list(file_id directory, std::uint64_t place,
     const auto node = static_cast<name_tree::node_id>(place / 2);
     const bool at_fai = place % 2 != 0;
     place = at_fai ? 2 * std::uint64_t{tree[node].next_sibling} : place + 1;
-    if (at_fai && (folder.listing || !fai_of(node))) continue;
+    if (at_fai && (folder.listing || fai_size(node) == 0)) continue;
     const std::string name = std::string(tree.name(node)) + std::string(at_fai ? fai_suffix : "");
     if (!take(name, (at_fai ? fai_bit : folder.base) | node, place)) return;
   }
@@ -142,6 +176,7 @@ void view::read(file_id file, extent range, std::string& out) {
   out.clear();
   if ((file & fai_bit) != 0) {
     const auto text = fai_of(static_cast<name_tree::node_id>(file));
+    if (!text) throw error(errc::out_of_memory, "an index does not fit the budget any more");
     out.assign(*text, std::min<std::uint64_t>(range.offset, text->size()), range.size);
     return;
   }

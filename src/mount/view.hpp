@@ -21,8 +21,12 @@ class view {
 
   /// `model` has the owner, the times and the widest permissions of all that is shown. With
   /// `inside`, tar members are directories, and FASTA members have a .fai.
-  view(contents source, const struct stat& model, bool inside)
-      : source_(std::move(source)), model_(model), inside_(inside) {}
+  /// `on_no_index` hears of a member for which that does not fit the budget.
+  view(contents source, const struct stat& model, bool inside, problem_callback on_no_index)
+      : source_(std::move(source)),
+        model_(model),
+        inside_(inside),
+        on_no_index_(std::move(on_no_index)) {}
 
   [[nodiscard]] const contents& source() const { return source_; }
 
@@ -54,12 +58,20 @@ class view {
   [[nodiscard]] std::shared_ptr<const tar_listing> tar_of(std::size_t member) const;
   /// Null if the node is no FASTA member, or the name of its .fai is taken.
   std::shared_ptr<const std::string> fai_of(name_tree::node_id node);
+  /// 0 if there is none. It is remembered when the text is not.
+  std::uint64_t fai_size(name_tree::node_id node);
+
+  enum class shown_as : char { unknown, bytes, tar };
 
   contents source_;
   struct stat model_;
   bool inside_;
+  problem_callback on_no_index_;
+  mutable std::mutex shown_mutex_;
+  mutable std::vector<shown_as> shown_;  // By member.
   std::mutex mutex_;
-  /// Those that were asked for last. Null stands for none.
+  std::vector<std::uint64_t> fai_sizes_;  // By node.
+  /// Those that were asked for last.
   std::map<name_tree::node_id, std::shared_ptr<const std::string>> fais_;
   std::uint64_t fai_memory_ = 0;
 };

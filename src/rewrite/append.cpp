@@ -26,6 +26,8 @@ class archive_appender::work final : public detail::text_encoder {
     if (before().format != format::lzend) {
       throw error(errc::wrong_format, "the Toolkit's format cannot grow; convert it first");
     }
+    names_memory_ = source().memory() - source().memory_for_rewrite();
+    options_.parsing.memory -= names_memory_;
     parsing_ = last().parsing == parsing::unknown ? parsing::greedy : last().parsing;
     for (const member& next : before().members) names_.insert(next.name);
     choose_tail();
@@ -50,8 +52,9 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void set_memory(u64 bytes) override {
-    options_.parsing.memory = detail::budget_or_default(bytes);
-    if (encoder_) encoder_->set_memory(bytes);
+    bytes = detail::budget_or_default(bytes);
+    options_.parsing.memory = bytes - std::min(bytes - 1, names_memory_);
+    if (encoder_) encoder_->set_memory(options_.parsing.memory);
   }
 
   void finish() override {
@@ -122,7 +125,7 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void resume(const byte_callback& output) {
-    encoder_ = detail::packed_tail(source().file(), last().place, options_.parsing.memory)
+    encoder_ = detail::packed_tail(source().file(), last().place)
                    .resume(options_.parsing, output, [this](u64 size) { file_.begin(size); });
   }
 
@@ -157,6 +160,7 @@ class archive_appender::work final : public detail::text_encoder {
   detail::replacement file_;
   std::optional<archive> old_;
   archive_info nothing_;
+  u64 names_memory_ = 0;                               // What the old names take of the budget.
   std::span<const detail::archive_state::part> tail_;  // The archives that the new one replaces.
   lzend::parsing parsing_;
   std::set<std::string, std::less<>> names_;

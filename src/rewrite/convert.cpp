@@ -24,8 +24,8 @@ void copy_members(const archive_info& info, Target& out) {
 // The decoder and the parser work side by side, within one budget.
 void parse_again(detail::archive_state& source, parser_options parsing, const byte_callback& output,
                  const rewrite_options& options) {
-  const u64 decoding = detail::decoding_share(source.parts(), source.memory_for_text());
-  if (parsing.memory == 0) parsing.memory = source.memory_for_text() - decoding;
+  const u64 decoding = detail::decoding_share(source.parts(), source.memory_for_rewrite());
+  if (parsing.memory == 0) parsing.memory = source.memory_for_rewrite() - decoding;
   archive_builder out(output, parsing, options.format, options.int_size);
   copy_members(source.info(), out);
   u64 done = 0;
@@ -52,7 +52,7 @@ void keep_phrases(detail::archive_state& source, const byte_callback& output,
   const bool mislabelled = info.parsing == parsing::greedy && !one_limit;
   out.on_parsing_begin(mislabelled ? parsing::fast : info.parsing, info.limit);
   u64 done = 0;
-  detail::replay(source, source.parts(), {source.memory(), &out, source.threads()},
+  detail::replay(source, source.parts(), {source.memory_for_rewrite(), &out, source.threads()},
                  [&](std::string_view text) {
                    if (options.on_progress) options.on_progress(done += text.size(), out.tally);
                  });
@@ -83,7 +83,7 @@ void archive::rewrite(const byte_callback& output, const rewrite_options& option
   parse_again(source,
               options.parse_again
                   ? *options.parse_again
-                  : detail::options_to_keep(source, source.parts(), source.memory_for_text()),
+                  : detail::options_to_keep(source, source.parts(), source.memory_for_rewrite()),
               output, options);
 }
 

@@ -19,8 +19,8 @@ using part_span = std::span<const archive_state::part>;
 class member_filter {
  public:
   member_filter(archive_state& source, std::span<const member> going, detail::replacement& file,
-                const delete_options& options)
-      : source_(source), going_(going), file_(file), options_(options) {}
+                const delete_options& options, u64 memory)
+      : source_(source), going_(going), file_(file), options_(options), memory_(memory) {}
 
   void write_each() {
     for (const archive_state::part& part : source_.parts()) {
@@ -28,8 +28,7 @@ class member_filter {
         detail::visit_blocks(source_.file(), part.place, [](const detail::block& /*sound*/) {});
         file_.copy({part.place.start, part.place.end - part.place.start});
       } else if (!kept_.empty()) {
-        parse_again({&part, 1},
-                    detail::options_to_keep(source_, {&part, 1}, source_.memory_for_text()));
+        parse_again({&part, 1}, detail::options_to_keep(source_, {&part, 1}, memory_));
       }
       kept_.clear();
     }
@@ -73,8 +72,8 @@ class member_filter {
   }
 
   void parse_again(part_span parts, parser_options parsing) {
-    const u64 decoding = detail::decoding_share(parts, source_.memory_for_text());
-    parsing.memory = source_.memory_for_text() - decoding;
+    const u64 decoding = detail::decoding_share(parts, memory_);
+    parsing.memory = memory_ - decoding;
     parsing.threads = options_.threads;
     const u64 start = file_.size();
     archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing);
@@ -110,16 +109,16 @@ class member_filter {
       if (part.options.level > parsing.level) return;  // A lower level is larger in any budget.
       decoding = std::max(decoding, part.decode_memory);
     }
-    throw memory_error(
-        "keeping the archive as small as it is",
-        std::max(detail::shares::budget_to_parse_again(decoding), 2 * source_.memory()),
-        source_.memory());
+    throw memory_error("keeping the archive as small as it is",
+                       std::max(detail::shares::budget_to_parse_again(decoding), 2 * memory_),
+                       memory_);
   }
 
   archive_state& source_;
   std::span<const member> going_;
   detail::replacement& file_;
   const delete_options& options_;
+  u64 memory_;  // What the names leave of the budget.
   std::vector<kept_text> kept_;
 };
 
@@ -132,9 +131,10 @@ std::vector<member> delete_from(const std::string& path, const std::vector<std::
   errno = ENOENT;
   if (file.old_descriptor() < 0) detail::throw_system_error("");
   const archive old = archive::from_descriptor(file.old_descriptor(), reading);
+  const u64 memory = detail::archive_access::of(old).memory_for_rewrite();
   std::vector<member> going = detail::members_to_delete(old, patterns);
   file.begin(0);
-  member_filter filter(detail::archive_access::of(old), going, file, options);
+  member_filter filter(detail::archive_access::of(old), going, file, options, memory);
   parsing != nullptr ? filter.write_as_one(*parsing) : filter.write_each();
   const std::string warning = file.commit();
   if (!warning.empty() && options.on_warning) options.on_warning(warning);

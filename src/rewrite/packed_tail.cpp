@@ -6,12 +6,12 @@
 
 namespace lzend::detail {
 
-packed_tail::packed_tail(input_file& file, const archive_place& place, u64 memory)
+packed_tail::packed_tail(input_file& file, const archive_place& place)
     : file_(file),
       place_(place),
       header_(packed_header::read(read_block(file, place.start + signature_size, place))),
       directory_(packed_directory::read(read_ending(file, place), place.start)) {
-  directory_.fetch_noted(file, place, memory);
+  directory_.fetch_noted(file, place, no_budget);
 }
 
 parser_options packed_tail::options_with(const parser_options& given) const {

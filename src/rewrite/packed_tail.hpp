@@ -7,8 +7,7 @@ namespace lzend::detail {
 /// The end of a packed archive, from which it can grow.
 class packed_tail {
  public:
-  /// The members' names may take a share of `memory`.
-  packed_tail(input_file& file, const archive_place& place, u64 memory = no_budget);
+  packed_tail(input_file& file, const archive_place& place);
 
   /// Those of the archive, with what `given` may change.
   [[nodiscard]] parser_options options_with(const parser_options& given) const;

@@ -31,7 +31,7 @@ class free_names {
 };
 
 parser_options old_options(detail::archive_state& source) try {
-  return detail::options_to_keep(source, source.parts(), source.memory_for_text());
+  return detail::options_to_keep(source, source.parts(), source.memory_for_rewrite());
 } catch (const data_error&) {
   return detail::options_to_keep(source, source.parts(), 0);
 }
@@ -42,7 +42,7 @@ void salvage(const contents& left, const damage_report& damage, const byte_callb
              const rewrite_options& options) {
   detail::archive_state& source = detail::archive_access::of(left.source());
   parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
-  if (parsing.memory == 0) parsing.memory = source.memory();
+  if (parsing.memory == 0) parsing.memory = source.memory_for_rewrite();
   archive_builder out(output, parsing, options.format, options.int_size);
   u64 done = 0;
   const auto write = [&](std::string_view text) {

@@ -11,6 +11,9 @@ namespace lzend::tool {
 struct process_budget {
   std::uint64_t whole;
   std::uint64_t overhead;
+  /// By how much the whole must grow for each byte that the library lacks. It is above 1 where a
+  /// share of any budget goes elsewhere.
+  double growth = 1;
 
   /// What is left for the library, beside `other` bytes. It is never 0, which would mean the
   /// default.

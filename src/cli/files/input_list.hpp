@@ -9,11 +9,15 @@
 
 namespace lzend::cli {
 
-/// Appends the names in a list. `path` may be "-".
-void read_list(const std::string& path, char separator, std::vector<std::string>& names);
+/// What a run holds for one input: its name in a few places, and its status.
+inline std::uint64_t memory_of_input(const options& settings, const std::string& path) {
+  return 768 + 8 * (settings.prefix.size() + path.size());
+}
 
-/// Adds the patterns of --exclude-from.
-void read_exclusions(const std::string& path, exclusion& excluded);
+/// Adds what --files-from, --exclude-from or --region-file lists. `path` may be "-".
+void read_inputs(const std::string& path, options& settings);
+void read_exclusions(const std::string& path, options& settings);
+void read_regions(const std::string& path, options& settings);
 
 /// The inputs, after -r has replaced each directory by the files below it, sorted by name, and
 /// --exclude and --exclude-compressed have taken their share. `walked` gets the directories.

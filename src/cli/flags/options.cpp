@@ -96,6 +96,7 @@ void settle_parsing(given_options& o) {
   const bool parses = o.mode->makes == product::archive || o.is("delete");
   o.parsing.memory = (parses ? o.compress_memory : o.decompress_memory).value_or(0);
   if (o.parsing.memory == 0) o.parsing.memory = default_memory_budget();
+  o.lists = list_budget(o.parsing.memory);
 }
 
 void settle_inputs(given_options& o) {
@@ -105,18 +106,18 @@ void settle_inputs(given_options& o) {
   const auto lists_on_stdin = std::ranges::count(o.exclude_files, "-") +
                               std::ranges::count(o.region_files, "-") +
                               (o.files_from.value_or("") == "-" ? 1 : 0);
-  if (o.files_from) read_list(*o.files_from, o.list_separator, o.inputs);
+  if (o.files_from) read_inputs(*o.files_from, o);
   o.implied_stdin = o.inputs.empty() && !o.files_from;
   if (o.implied_stdin) o.inputs.emplace_back("-");
   require(count_stdin() + lists_on_stdin <= 1, "standard input can be read only once");
-  for (const std::string& path : o.exclude_files) read_exclusions(path, o.excluded);
+  for (const std::string& path : o.exclude_files) read_exclusions(path, o);
   const operands reads = o.mode->reads;
   if (reads == operands::archive_and_patterns) {
     require(!o.inputs.empty(), "the archive is not named");
     o.members.insert(o.members.end(), o.inputs.begin() + 1, o.inputs.end());
     o.inputs.resize(1);
   }
-  for (const std::string& path : o.region_files) read_list(path, '\n', o.regions);
+  for (const std::string& path : o.region_files) read_regions(path, o);
   for (std::string& region : o.regions) {
     if (region.ends_with('\r')) region.pop_back();
   }

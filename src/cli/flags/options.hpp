@@ -10,6 +10,7 @@
 #include "cli/files/suffix.hpp"
 #include "cli/modes/table.hpp"
 #include "tool/failure.hpp"
+#include "tool/list_budget.hpp"
 #include "tool/messages.hpp"
 #include "tool/process.hpp"
 #include "tool/units.hpp"
@@ -69,6 +70,8 @@ struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is 
 
   /// Its `memory` is the budget of the whole process.
   parser_options parsing;
+  /// What the lists of patterns and regions take of that.
+  list_budget lists;
   bool greedy = false;
   bool engine_given = false;
   bool limit_given = false;

@@ -69,7 +69,12 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
   std::optional<archive> index;
   run.blame(file.name(), [&] {
     std::exception_ptr index_fault;
-    index = index_of(file, {memory, nullptr, settings.parsing.threads}, index_fault);
+    try {
+      index = index_of(file, {memory, nullptr, settings.parsing.threads}, index_fault);
+    } catch (const memory_error&) {
+      // Decoding needs no list of the archives or the names. Checking and removing do.
+      if (!consumer || settings.remove_input) throw;
+    }
     phrase_tally seen;
     const auto count = [&](const phrase_tally& now) { run.done().update(seen, now); };
     // Only through the index can a frame be read in less memory, or the catalogue be checked.

@@ -61,7 +61,7 @@ std::string directory_bytes(const std::vector<frame_entry>& frames, const member
 }
 
 // Counts only steer loops that take bytes off the directory, so no claim is allocated on trust.
-directory directory::read(field_reader fields, u64 archive_start) {
+directory directory::read(field_reader fields, u64 archive_start, bool with_members) {
   const u64 position = fields.offset() - archive_start;
   directory result;
   u64 last_position = 0;
@@ -79,7 +79,7 @@ directory directory::read(field_reader fields, u64 archive_start) {
       frame.segments.push_back({last_position, text});
     }
   }
-  result.members = read_members(fields, total);
+  result.members = read_members(fields, total, std::nullopt, with_members);
   return result;
 }
 

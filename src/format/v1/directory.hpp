@@ -39,7 +39,7 @@ struct directory {
   std::vector<frame_entry> frames;
   std::vector<member> members;
 
-  static directory read(field_reader fields, u64 archive_start);
+  static directory read(field_reader fields, u64 archive_start, bool with_members = true);
 };
 
 }  // namespace lzend::detail::v1

@@ -33,7 +33,7 @@ class archive_stream final : public phrase_stream {
     } else if (frame_.totals.phrases != 0) {
       return take_frame_end(next);
     } else if (ending_.take(next, origin_.start)) {
-      if (directory::read(ending_.directory(), origin_.start).frames == frames_) {
+      if (directory::read(ending_.directory(), origin_.start, false).frames == frames_) {
         return event::finished;
       }
       throw_directory_differs(ending_.directory().offset());

@@ -119,7 +119,8 @@ std::string packed_directory::frame_bytes(const std::vector<frame_entry>& frames
 }
 
 // Counts only steer loops that take bytes off the directory, so no claim is allocated on trust.
-packed_directory packed_directory::read(const ending_reader& ending, u64 archive_start) {
+packed_directory packed_directory::read(const ending_reader& ending, u64 archive_start,
+                                        bool with_members) {
   field_reader fields = ending.directory();
   constexpr u64 overhead = block_overhead(block_kind::literals);
   const u64 own_position = fields.offset() - archive_start;
@@ -147,8 +148,8 @@ packed_directory packed_directory::read(const ending_reader& ending, u64 archive
     }
   }
   const member_prefix& noted = result.noted.prefix;
-  result.members =
-      read_members(fields, total, noted.count != 0 ? std::optional(noted.size) : std::nullopt);
+  result.members = read_members(
+      fields, total, noted.count != 0 ? std::optional(noted.size) : std::nullopt, with_members);
   return result;
 }
 
@@ -156,21 +157,29 @@ void packed_directory::fetch_noted(const input_file& file, const archive_place& 
   if (noted.prefix == member_prefix{} && noted.marks.empty()) return;
   const u64 end = place.start + place.directory_position;
   const u64 count = std::min(noted.prefix.count, noted.marks.size() * mark::most_members);
-  u64 name_bytes = 0;
-  const auto expect_room = [&] {
-    const u64 needed = memory_of_members(count, name_bytes);
-    if (needed > shares::names(memory)) throw memory_error("listing", needed / 2 * 3, memory);
+  std::string buffer;
+  const auto mark_at = [&](u64 position) {
+    return mark::of(copy_block(file, place.start + position, end, place, buffer));
   };
-  expect_room();
+  // The marks say how long their names are, so the figure is known before any is decoded.
+  u64 name_bytes = 0;
+  for (const u64 position : noted.marks)
+    name_bytes += mark_at(position).value_or(mark{}).name_bytes;
+  if (const u64 needed = memory_of_members(count, name_bytes); needed > shares::names(memory)) {
+    u64 reading = 0;
+    for (const frame_entry& frame : frames) reading = std::max(reading, 2 * frame.block_memory());
+    // Whoever opens the archive may go on to build a tree of the names, or to write them again.
+    throw memory_error("listing",
+                       needed + shares::rewritten_names(count, name_bytes) +
+                           shares::budget_to_parse_again(reading),
+                       memory);
+  }
   std::vector<member> all;
   all.reserve(count + members.size());
   member_prefix reached;
-  std::string buffer;
   for (const u64 position : noted.marks) {
-    const auto next = mark::of(copy_block(file, place.start + position, end, place, buffer));
+    const auto next = mark_at(position);
     if (!next || next->before != reached || next->after.count > count) throw_directory_differs(end);
-    name_bytes += next->name_bytes;
-    expect_room();
     next->append_members(all);
     reached = next->after;
   }

@@ -81,7 +81,8 @@ struct packed_directory {
 
   /// The part of a directory that lists the frames.
   static std::string frame_bytes(const std::vector<frame_entry>& frames, bool coded);
-  static packed_directory read(const ending_reader& ending, u64 archive_start);
+  static packed_directory read(const ending_reader& ending, u64 archive_start,
+                               bool with_members = true);
 
   /// Puts the noted members before the others. Throws `memory_error` if they take more than
   /// `memory`.

@@ -1,0 +1,76 @@
+"""Lists count against --memory, and the figure in a refusal is enough."""
+import os
+
+from harness import Case, without_sanitizer
+from test_extract import tar_of
+from test_mount import Mounting
+
+
+def records(count):
+    return b"".join(b">r%d\nACGTACGTTGCA\n" % i for i in range(count))
+
+
+def tiny_files(count, top="top"):
+    return tar_of(*((f"{top}/d{i // 500}/file{i}", b"hello %d\n" % i, {})
+                    for i in range(count)))
+
+
+@without_sanitizer
+class Lists(Case):
+    def test_records(self):
+        for level in "-1", "--fast":
+            self.put("x", self.lzend(level, "--name=f", data=records(300_000)))
+            self.assertEqual(self.with_asked_memory(64, "--region=r5:1-3", "x"),
+                             b">r5:1-3\nACG\n")
+
+    def test_the_entries_of_a_tar(self):
+        self.put("x", self.lzend("-1", "--name=t", data=tiny_files(90_000)))
+        self.assertEqual(self.with_asked_memory(
+            36, "--member=t/top/d0/file7", data=self.get("x")), b"hello 7\n")
+
+    def test_long_names_in_a_rewrite(self):
+        self.shell("mkdir d; seq 20000 | split -l1 -a5 - d/; echo b >b")
+        for level in "-3", "--greedy":
+            self.lzend(level, "-rf", "--prefix", "p" * 900, "d", "-o", "x")
+            for budget in 32, 64:
+                self.with_asked_memory(budget, "--append", "b", "-o", "x")
+                self.with_asked_memory(budget, "--delete", "x", "b")
+                self.with_asked_memory(budget, "--convert", "-1c", "x")
+        self.with_asked_memory(64, "-1rc", "--prefix", "p" * 900, "d")
+
+    def test_concatenated_archives(self):
+        for level in "-1", "--greedy":
+            self.put("x", self.lzend(level, "--name=f", data=b"hi\n") * 40_000)
+            for text in (self.with_asked_memory(40, "--range=0:", "x"),
+                         self.peak_within(40, "-dc", "x")):
+                self.assertSame(text, b"hi\n" * 40_000)
+
+    def test_lists_in_files(self):
+        self.put("x", self.lzend("-1", "--name=f", data=b">c\nACGT\n"))
+        self.put("list", b"c:1-2\n" * 500_000)
+        self.assertSame(self.with_asked_memory(40, "--region-file=list", "x"),
+                        b">c:1-2\nAC\n" * 500_000)
+        self.shell("seq 500000 >list; seq 60000 | sed s/.*/f/ >names")
+        self.with_asked_memory(40, "-l", "-Xlist", "x")
+        self.with_asked_memory(40, "-xc", "x", "--files-from=names")
+
+
+@without_sanitizer
+class Mounts(Mounting):
+    def peak(self):
+        with open(f"/proc/{self.process.pid}/status") as status:
+            return next(int(line.split()[1]) for line in status
+                        if line.startswith("VmHWM")) // 1024
+
+    def test_what_cannot_be_indexed_is_shown_as_bytes(self):
+        self.put("s.fa", records(300_000))
+        self.put("t", tiny_files(150_000))
+        self.lzend("-1", "s.fa", "t", "-o", "x")
+        for budget, fits in (56, False), (160, True):
+            self.mount("-o", "inside", f"-M{budget}Mi", "x")
+            self.assertEqual(sorted(os.listdir(self.mnt)),
+                             ["s.fa"] + ["s.fa.fai"] * fits + ["t"])
+            self.assertEqual((self.mnt / "t").is_dir(), fits)
+            self.shell("cmp s.fa mnt/s.fa; cat mnt/s.fa.* mnt/t/top/d1/* || :")
+            self.assertLess(self.peak(), budget)
+            self.assertEqual("bytes alone" in self.unmount(), not fits)
