@@ -23,8 +23,17 @@ std::vector<std::filesystem::path> groups_with(const std::string& controller,
     if (!unified && (',' + controllers + ',').find(',' + controller + ',') == std::string::npos) {
       continue;
     }
-    for (auto group = std::filesystem::path(path).relative_path();; group = group.parent_path()) {
-      folders.push_back((unified ? mount : mount / controller) / group);
+    // In a container, the mount's root is the container's own group, so the path starts below some
+    // of its parts. The first tail of it that exists is this process's group.
+    const std::filesystem::path root = unified ? mount : mount / controller;
+    std::filesystem::path group = std::filesystem::path(path).relative_path();
+    for (std::error_code missing;
+         !group.empty() && !std::filesystem::exists(root / group, missing);) {
+      const std::string& text = group.native();
+      group = text.substr(std::min(text.find('/'), text.size() - 1) + 1);
+    }
+    for (;; group = group.parent_path()) {
+      folders.push_back(root / group);
       if (group.empty()) break;
     }
   }
@@ -40,6 +49,12 @@ u64 control_group_limit(const std::filesystem::path& membership,
     // Above memory.high, a group is throttled until it all but stands still.
     for (const char* name : {"memory.max", "memory.high", "memory.limit_in_bytes"}) {
       if (u64 limit = 0; std::ifstream(folder / name) >> limit) least = std::min(least, limit);
+    }
+    // In version 1, this is all that shows of a parent above the mount's root.
+    std::ifstream figures(folder / "memory.stat");
+    std::string name;
+    for (u64 value = 0; figures >> name >> value;) {
+      if (name == "hierarchical_memory_limit") least = std::min(least, value);
     }
   }
   return least;

@@ -126,6 +126,13 @@ TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
   EXPECT_EQ(control_group_limit(root / "unified", root), 4000U);
   EXPECT_EQ(control_group_limit(root / "legacy", root), 7000U);
   EXPECT_EQ(control_group_limit(root / "absent", root), ~u64{0});
+  put("memory/job/memory.stat", "cache 1\nhierarchical_memory_limit 6000\nrss 2\n");
+  EXPECT_EQ(control_group_limit(root / "legacy", root), 6000U);
+  put("contained", "3:memory:/docker/abc/job\n");
+  EXPECT_EQ(control_group_limit(root / "contained", root), 6000U);
+  put("contained", "3:memory:/docker/abc\n");
+  put("memory/memory.stat", "hierarchical_memory_limit 9000\n");
+  EXPECT_EQ(control_group_limit(root / "contained", root), 9000U);
   put("outer/cpu.max", "250000 100000\n");
   put("outer/inner/cpu.max", "max 100000\n");
   put("cpu/other/cpu.cfs_quota_us", "50000\n");
