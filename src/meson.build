@@ -89,6 +89,7 @@ core_sources = files(
   'parse/leap/leap_index.cpp',
   'parse/leap/long_phrases.cpp',
   'parse/leap/phrase_table.cpp',
+  'parse/leap/run_filter.cpp',
   'parse/leap/start_filter.cpp',
   'parse/leap/start_tree.cpp',
   'parse/leap/suffix_table.cpp',

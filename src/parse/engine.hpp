@@ -21,6 +21,8 @@ struct engine_tuning {
   u64 first_lookahead = 256 * kibibyte;
   /// Leap: from this many phrases on, it is lean, and gives up some speed for less memory.
   u64 lean_phrases = bit(22);
+  /// Leap: from this many phrases that end in runs on, it may filter ends by the runs before them.
+  u64 run_phrases = 1024;
   /// Leap: how many of a suffix table key's bits are used.
   unsigned key_bits = 64;
   /// Leap: whether vector instructions may be used, if the processor has them.

@@ -28,6 +28,7 @@ class Exactness : public ::testing::TestWithParam<engine> {
                                           << piece << ", text of " << text.size());
         detail::engine_tuning tuning = tiny_tuning(tau);
         tuning.vectors = runs_ % 4 != 0;
+        if (runs_ % 7 < 5) tuning.run_phrases = runs_ % 7;
         if (runs_ % 5 < 2) tuning.lean_phrases = runs_ % 37;
         // Each phase pays for the suffix sorter's set-up, so long texts get longer phases.
         tuning.first_phase = 1 + text.size() / 100;
@@ -104,6 +105,28 @@ TEST_P(Exactness, RunsOfWordsInMutatedCopies) {
       text += mutated_copies(kind, 1 + kind % 4, 1 + kind * (1 + seed % 5), 2, 0);
     }
     check(text);
+  }
+}
+
+TEST(RunFilter, ChangesNoPhrase) {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    std::mt19937_64 random(seed);
+    std::string text;
+    while (text.size() < 150'000) {
+      const std::string word = random_text(random() % (1 + seed % 2), 1 + seed % 4);
+      for (std::size_t i = 0, size = 1 + random() % (70 + 9 * seed); i < size; ++i)
+        text += word[i % word.size()];
+      text += random_text(random() % (1 + seed % 3),
+                          seed % 5 == 4 ? 225 + random() % 12 : 1 + random() % 2);
+    }
+    parser_options options;
+    options.fast = seed % 7 == 0;
+    const auto phrases_from = [&](std::uint64_t threshold) {
+      detail::engine_tuning tuning;
+      tuning.run_phrases = threshold;
+      return parse(text, options, tuning, 5000).phrases;
+    };
+    EXPECT_TRUE(phrases_from(1 + seed) == phrases_from(no_limit)) << seed;
   }
 }
 

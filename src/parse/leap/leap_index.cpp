@@ -42,6 +42,7 @@ leap_index::leap_index(memory_account& account, const text_window& window, u64 s
       long_phrases_(account, window, phrases_.store(), options.limit, tuning.tau,
                     kernels_for(tuning)),
       runs_(tuning.tau),
+      run_ends_(account, window, phrases_.store(), tuning.run_phrases),
       grams_(account, window, gram_length(tuning.tau)),
       start_(start) {}
 
@@ -159,7 +160,7 @@ bool leap_index::try_ends(u64 first, u64 passed) {
     u64 count = 0;
     for (; passed != 0 && count < batch; passed ^= std::bit_floor(passed)) {
       const u64 end = first + floor_log2(passed);
-      if (!ends_.passes_far_test(end, end - start_)) continue;
+      if (!run_ends_.may_end(start_, end) || !ends_.passes_far_test(end, end - start_)) continue;
       suffixes_.prefetch_search(end, end - start_);
       ends[count++] = end;
     }
@@ -211,7 +212,8 @@ bool leap_index::reach_back() {
 
 bool leap_index::try_candidate(const match& candidate) {
   const u64 length = candidate.end - start_;
-  if (!ends_.passes_far_test(candidate.end, length)) return false;
+  if (!run_ends_.may_end(start_, candidate.end) || !ends_.passes_far_test(candidate.end, length))
+    return false;
   if (candidate.source == start_tree::any_phrase) return try_ends(candidate.end, 1);
   if (!phrases_.ends_with(candidate.source, candidate.end, length)) return false;
   // A phrase that was entered from its anchor may start before the copy, and not be the oldest.
@@ -238,6 +240,7 @@ void leap_index::append(const frame_phrase& next) {
     long_phrases_.add_newest(start, start_);
   }
   suffixes_.add_newest();
+  run_ends_.add_newest(start, start_);
 }
 
 void leap_index::flush() {

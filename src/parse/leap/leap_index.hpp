@@ -4,6 +4,7 @@
 #include "parse/leap/end_filter.hpp"
 #include "parse/leap/gram_filter.hpp"
 #include "parse/leap/long_phrases.hpp"
+#include "parse/leap/run_filter.hpp"
 #include "parse/leap/suffix_table.hpp"
 
 namespace lzend::detail {
@@ -59,6 +60,7 @@ class leap_index {  // NOLINT(clang-analyzer-optin.performance.Padding): there i
   end_filter ends_;
   long_phrases long_phrases_;
   periodicity runs_;
+  run_filter run_ends_;
   gram_filter grams_;
   u64 longest_phrase_ = 0;
   u64 start_;  // Of the next phrase.

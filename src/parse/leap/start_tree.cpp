@@ -121,7 +121,12 @@ void start_tree::find(std::span<const u64> positions, u64 beyond, u64 last,
 
 void start_tree::add_run_end(u64 run, u64 length, u64 end) {
   make_room(length);
-  nodes_.insert(make_node(static_cast<u32>(run), any_phrase, length, end));
+  const auto key = static_cast<u32>(run);
+  const u64 index = nodes_.find(key, [&](const node& other) {
+    return other.key == key && other.id == any_phrase && length_of(other) == length &&
+           other.ending == ending(end);
+  });
+  if (nodes_[index].empty()) nodes_.fill(index, make_node(key, any_phrase, length, end));
 }
 
 void start_tree::find_run_ends(u64 run, u64 start, u64 beyond, u64 last,
