@@ -109,13 +109,12 @@ void archive::expect_readable() const {
 }
 
 const member& archive::find(std::string_view name) const {
-  const std::vector<member>& members = info().members;
-  const auto named = [&](const member& other) { return other.name == name; };
-  const auto first = std::find_if(members.begin(), members.end(), named);
-  if (first == members.end()) {
-    throw error(errc::unknown_member, "no member '" + printable(name) + "': " + list_of(members));
+  const auto [first, second] = detail::unmoved(state_).members_named(name);
+  if (first == nullptr) {
+    throw error(errc::unknown_member,
+                "no member '" + printable(name) + "': " + list_of(info().members));
   }
-  if (const auto second = std::find_if(first + 1, members.end(), named); second != members.end()) {
+  if (second != nullptr) {
     const auto range = [](const member& twin) {
       return std::to_string(twin.offset) + ":" + std::to_string(twin.size);
     };

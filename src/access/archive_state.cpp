@@ -213,6 +213,28 @@ void archive::state::copy_lossy(extent range, u64 planned_end, const lossy_callb
         });
 }
 
+std::array<const member*, 2> archive::state::members_named(std::string_view name) {
+  // Sorting costs about as much as this many searches from front to back.
+  constexpr u64 lookups_before_sorting = 16;
+  const auto name_of = [](const member* next) { return std::string_view(next->name); };
+  std::array<const member*, 2> found{};
+  const std::scoped_lock lock(by_name_mutex_);
+  if (++lookups_ < lookups_before_sorting) {
+    for (const member& next : info_.members) {
+      if (next.name == name && found[1] == nullptr) found.at(found[0] == nullptr ? 0 : 1) = &next;
+    }
+    return found;
+  }
+  if (by_name_.empty()) {
+    by_name_.reserve(info_.members.size());
+    for (const member& next : info_.members) by_name_.push_back(&next);
+    std::ranges::stable_sort(by_name_, {}, name_of);
+  }
+  const auto equal = std::ranges::equal_range(by_name_, name, {}, name_of);
+  std::copy_n(equal.begin(), std::min(equal.size(), found.size()), found.begin());
+  return found;
+}
+
 std::vector<phrase> archive::state::phrases(u64 first) {
   if (info_.unwrapped) detail::throw_unwrapped();
   const auto after = std::partition_point(frames_.begin(), frames_.end(), [&](const frame& other) {

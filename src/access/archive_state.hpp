@@ -81,6 +81,9 @@ class archive::state {
   /// The same, but lost bytes come as zeros.
   void copy_lossy(extent range, u64 planned_end, const lossy_callback& output);
 
+  /// The first two members that have this name, or null in their place.
+  std::array<const member*, 2> members_named(std::string_view name);
+
   /// Some phrases from number `first` on.
   std::vector<phrase> phrases(u64 first);
   void load_all();
@@ -132,6 +135,9 @@ class archive::state {
   detail::name_budget claims_;
   std::mutex catalogue_mutex_;
   detail::hash_watch hashes_;
+  std::mutex by_name_mutex_;
+  u64 lookups_ = 0;
+  std::vector<const member*> by_name_;  // Sorted, once that pays.
 };
 
 namespace detail {

@@ -160,10 +160,8 @@ entry contents::find(std::string_view name) const {
   const auto as_entry = [&](const member& whole) {
     return entry{std::string(name), entry_type::file, whole.offset, whole.size};
   };
-  const std::vector<member>& members = source().info().members;
-  if (std::ranges::find(members, name, &member::name) != members.end()) {
+  if (detail::unmoved(state_).file().members_named(name)[0] != nullptr)
     return as_entry(source().find(name));
-  }
 
   const detail::path_pattern path(name);
   const auto look_inside = [&](std::size_t number, std::size_t first) -> std::optional<entry> {

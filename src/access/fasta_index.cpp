@@ -103,6 +103,13 @@ std::optional<fasta_index::region> fasta_index::find(std::string_view text) cons
                 last > size || from == size};
 }
 
+std::array<std::string_view, 2> fasta_index::names_in(std::string_view text) {
+  if (!text.starts_with('{')) return {text, text.substr(0, text.rfind(':'))};
+  const u64 close = text.find('}');
+  if (close == std::string_view::npos) refuse_region(text, "has no closing brace");
+  return {text.substr(1, close - 1), text.substr(1, close - 1)};
+}
+
 // Like samtools, it works out where the first base lies, and from there takes what are bases.
 void fasta_index::copy(const region& wanted, const byte_callback& output) const {
   const entry& record = records_.at(wanted.record);

@@ -94,6 +94,8 @@ window_handle packed_reader::window(u64 frame, u64 offset, u64 wanted, u64 plann
     run_.end = std::max(run_.end, std::min(offset + wanted, wide_->end()));
     return wide_;
   }
+  if (narrow_ && narrow_frame_ == frame && offset >= narrow_->start && offset < narrow_->end())
+    return narrow_;
   // A run is taken to go on for as long again, so at most half of the work is wasted.
   const u64 guess = run_size < run_slack ? 0 : run_size;
   const u64 expected = std::max(planned, std::min(guess, state.map.totals.outer_text() - offset));
@@ -130,6 +132,11 @@ window_handle packed_reader::window(u64 frame, u64 offset, u64 wanted, u64 plann
         : spell_planned(frame,
                         {narrow_plan, blocks_.decoders(), !is_first || planned > narrow_window},
                         *narrow);
+  if (planned > wanted) {
+    lock.lock();
+    narrow_ = narrow;
+    narrow_frame_ = frame;
+  }
   return narrow;
 }
 
@@ -306,6 +313,7 @@ void packed_reader::unload() {
   const std::scoped_lock lock(wide_mutex_, mutex_);
   drop_loaded_frames();
   drop_wide_windows();
+  narrow_ = nullptr;
   blocks_.clear();
 }
 

@@ -78,6 +78,10 @@ class packed_reader final : public frame_reader {
   u64 window_memory_ = 0;
   u64 misses_ = 0;  // Reads since the wide window was last of use.
   u64 wide_frame_ = 0;
+  /// The last narrow window that was made for more than one read. Where no wide one fits, the reads
+  /// of small files would otherwise each decode their blocks again.
+  window_handle narrow_;
+  u64 narrow_frame_ = 0;
 
   /// A wide window's buffer is kept for the next, which spares the system's clearing of its pages.
   std::mutex spare_mutex_;

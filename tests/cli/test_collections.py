@@ -66,6 +66,15 @@ class Collections(Case):
         self.lzend("--verify", "--member=no", "two", "x", status=1,
                    says="x: no member 'no'")
 
+    def test_very_many_members_are_asked_for_by_name(self):
+        self.shell("""mkdir d; seq 200 | split -l1 -da3 - d/; lzend -1r d -o x
+            lzend -1c d/007 >>x""")
+        words = [f"--member=d/{number:03}" for number in range(199, 7, -1)]
+        self.assertEqual(self.lzend(*words, "x").split(),
+                         [b"%d" % number for number in range(200, 8, -1)])
+        self.lzend(*words, "--member=d/007", "x", status=1, says="several")
+        self.lzend(*words, "--member=d/1", "x", status=1, says="no member")
+
     def test_names_are_data(self):
         (self.dir / "sub").mkdir()
         names = [*ODD_NAMES, b"sub/../outside"]

@@ -74,7 +74,7 @@ void walk(const std::string& root, const options& settings, reporter& report,
 }
 
 /// What a string in a list or a set takes, with an index beside it.
-std::uint64_t memory_of_item(const std::string& text) { return 128 + text.size(); }
+std::uint64_t memory_of_item(const std::string& text) { return 160 + text.size(); }
 
 void read_list(const std::string& path, char separator,
                const std::function<void(std::string)>& take) {

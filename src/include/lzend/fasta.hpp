@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -40,6 +41,8 @@ class LZEND_API fasta_index {
   /// in braces, and numbers may have commas. Nothing if no record has the name, and
   /// `errc::bad_argument` if the rest is wrong.
   [[nodiscard]] std::optional<region> find(std::string_view text) const;
+  /// The names that `find` may take such a text to have. They lie in the text, and may be equal.
+  static std::array<std::string_view, 2> names_in(std::string_view text);
   /// Passes on the bases, with no line ends.
   void copy(const region& wanted, const byte_callback& output) const;
   /// Passes on a record with this title, in lines of 60 bases.
