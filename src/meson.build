@@ -194,6 +194,7 @@ grep_sources = files(
   'grep/list_matcher.cpp',
   'grep/main.cpp',
   'grep/options.cpp',
+  'grep/pattern_cost.cpp',
   'grep/pcre.cpp',
   'grep/perl_matcher.cpp',
   'grep/posix_matcher.cpp',

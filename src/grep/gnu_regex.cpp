@@ -2,6 +2,7 @@
 
 #include <lzend/text.hpp>
 
+#include <algorithm>
 #include <array>
 #include <climits>
 #include <cstdlib>
@@ -118,6 +119,7 @@ gnu_regex::gnu_regex(const pattern_options& options)
 // For -w, GNU grep tries shorter matches at the same place, and then later places.
 std::optional<extent> gnu_regex::match_of(compiled& pattern, std::string_view line,
                                           std::size_t from) const {
+  if (line.size() >= INT_MAX) throw tool::failure("a line of 2 GiB is too long for this pattern");
   const auto size = static_cast<int>(line.size());
   if (whole_lines_) {
     return from == 0 && pattern.length_at(line, 0, line.size()) == size
@@ -141,11 +143,16 @@ std::optional<extent> gnu_regex::match_of(compiled& pattern, std::string_view li
   return std::nullopt;
 }
 
+bool gnu_regex::matches(std::string_view line) {
+  return std::ranges::any_of(patterns_,
+                             [&](compiled& next) { return match_of(next, line, 0).has_value(); });
+}
+
 std::optional<extent> gnu_regex::match_in(std::string_view line, std::size_t from) {
-  if (line.size() >= INT_MAX) throw tool::failure("a line of 2 GiB is too long for this pattern");
   std::optional<extent> best;
-  for (compiled& pattern : patterns_) {
-    const std::optional<extent> found = match_of(pattern, line, from);
+  for (std::size_t i = 0; i < patterns_.size(); ++i) {
+    const std::optional<extent> found =
+        next_.of(i, from, [&] { return match_of(patterns_[i], line, from); });
     if (found &&
         (!best || std::pair(found->offset, best->size) < std::pair(best->offset, found->size)))
       best = found;

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <deque>
 
+#include "grep/next_matches.hpp"
 #include "grep/options.hpp"
 
 namespace lzend::grep {
@@ -16,10 +17,12 @@ class gnu_regex {
   /// Throws `failure` for a pattern that is wrong.
   explicit gnu_regex(const pattern_options& options);
 
-  /// The leftmost, longest match in a line from `from` on, by -w and -x too.
+  /// By -w and -x too.
+  bool matches(std::string_view line);
+
+  void begin_line() { next_.forget(); }
+  /// The leftmost, longest match in that line from `from` on.
   std::optional<extent> match_in(std::string_view line, std::size_t from);
-  /// For patterns of one byte.
-  bool matches(char byte) { return match_in({&byte, 1}, 0).has_value(); }
 
  private:
   struct compiled {
@@ -37,6 +40,7 @@ class gnu_regex {
   std::optional<extent> match_of(compiled& pattern, std::string_view line, std::size_t from) const;
 
   std::deque<compiled> patterns_;
+  next_matches next_;
   bool words_;
   bool whole_lines_;
 };

@@ -31,13 +31,12 @@ bool choose_locale() {
 class search_run {
  public:
   explicit search_run(options& settings) : settings_(settings) {
-    // Each thread has a matcher, and together they get an eighth of the budget.
-    const std::uint64_t matchers =
-        1 + (settings.threads != 0 ? settings.threads : default_threads());
-    settings.match.memory =
-        std::clamp(settings.memory / 8 / matchers, tool::mebibyte, 256 * tool::mebibyte);
     settings.match.utf8 = choose_locale();
-    budget_ = {settings.memory, fixed_overhead + settings.memory / (settings.changes ? 3 : 8)};
+    // The automata, the lines of --changes and a piped archive each take a share of any budget.
+    budget_ = {
+        settings.memory,
+        fixed_overhead + settings.pattern_memory + (settings.changes ? settings.memory / 5 : 0),
+        settings.changes ? 3.0 : 2.0};
     patterns_ = (settings.match.syntax == syntax::perl ? make_perl_matcher
                                                        : make_posix_matcher)(settings.match);
     out_.emplace(settings, *patterns_);

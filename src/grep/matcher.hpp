@@ -26,6 +26,9 @@ class matcher : public line_matcher {
   virtual std::optional<extent> match_in(std::string_view line, std::size_t from) = 0;
 };
 
+/// More plain strings than this are looked up in a table.
+inline constexpr std::size_t few_strings = 16;
+
 // These throw `failure` for a pattern that is wrong.
 std::unique_ptr<matcher> make_posix_matcher(const pattern_options& options);
 std::unique_ptr<matcher> make_perl_matcher(const pattern_options& options);

@@ -11,8 +11,10 @@
 #include <cstdlib>
 #include <fstream>
 
+#include "grep/pattern_cost.hpp"
 #include "tool/failure.hpp"
 #include "tool/flag_table.hpp"
+#include "tool/list_budget.hpp"
 
 namespace lzend::grep {
 namespace {
@@ -22,6 +24,9 @@ using tool::takes;
 using word = std::string_view;
 using binary_files = search_options::binary_files;
 
+/// That of the main thread, and one for the library.
+constexpr std::uint64_t fewest_matchers = 2;
+
 std::uint64_t count_from(const char* name, word text) {
   std::uint64_t count = no_limit;
   const auto [end, problem] = std::from_chars(text.begin(), text.end(), count);
@@ -30,12 +35,10 @@ std::uint64_t count_from(const char* name, word text) {
   return count;
 }
 
-std::vector<std::string> lines_of_file(word path) {
+void read_lines(word path, const std::function<void(word)>& take) {
   std::ifstream file(path == "-" ? "/dev/stdin" : std::string(path), std::ios::binary);
-  std::vector<std::string> lines;
-  for (std::string line; std::getline(file, line);) lines.push_back(line);
+  for (std::string line; std::getline(file, line);) take(line);
   if (!file.eof()) tool::throw_errno(printable(path));
-  return lines;
 }
 
 bool wants_colour(word when) {
@@ -83,16 +86,47 @@ class option_reader {
   }
 
   void add_patterns(word text) {
-    has_patterns_ = true;
     for (std::size_t start = 0, end = 0; start <= text.size(); start = end + 1) {
       end = std::min(text.find('\n', start), text.size());
-      o_.match.patterns.emplace_back(text.substr(start, end - start));
+      const word next = text.substr(start, end - start);
+      const std::uint64_t before = cost_.memory(fewest_matchers);
+      cost_.add(next, o_.match);
+      // With one more string, a list may turn into a table and take less.
+      const std::uint64_t now = cost_.memory(fewest_matchers);
+      if (lists_.admit(now - std::min(now, before))) o_.match.patterns.emplace_back(next);
     }
   }
 
-  void add_pattern_file(word path) {
-    has_patterns_ = true;
-    for (const std::string& line : lines_of_file(path)) add_patterns(line);
+  // The files are read only now, when the budget and the syntax are known.
+  void read_lists() {
+    lists_ = tool::list_budget(o_.memory);
+    for (const auto& [text, is_file] : pattern_words_) {
+      is_file ? read_lines(text, [&](word line) { add_patterns(line); }) : add_patterns(text);
+    }
+    for (const auto& [rule, is_file] : rule_words_) {
+      const auto add = [&, includes = rule.includes](word glob) {
+        if (lists_.admit(128 + glob.size())) o_.name_rules.push_back({std::string(glob), includes});
+      };
+      is_file ? read_lines(rule.glob, add) : add(rule.glob);
+    }
+    lists_.expect_fit("holding so many patterns");
+  }
+
+  // Each thread has a matcher. Their automata get an eighth of the budget together. Many patterns
+  // get up to a third, and do with fewer threads before they do with less.
+  void share_memory() {
+    using tool::mebibyte;
+    const std::uint64_t rest = o_.memory - std::min(o_.memory, lists_.used());
+    const std::uint64_t wanted = std::clamp(cost_.states(), mebibyte, 256 * mebibyte);
+    const auto extra_for = [&](std::uint64_t count) {
+      return cost_.memory(count) - cost_.memory(fewest_matchers);
+    };
+    std::uint64_t matchers = 1 + (o_.threads != 0 ? o_.threads : default_threads());
+    while (matchers > fewest_matchers && extra_for(matchers) + matchers * wanted > rest / 3)
+      o_.threads = static_cast<unsigned>(--matchers - 1);
+    const std::uint64_t usual = std::clamp(rest / 8 / matchers, mebibyte, 256 * mebibyte);
+    o_.match.memory = std::max(usual, std::min(wanted, rest / 3 / matchers));
+    o_.pattern_memory = lists_.used() + extra_for(matchers) + matchers * o_.match.memory;
   }
 
   void set_binary(word kind) {
@@ -117,8 +151,8 @@ class option_reader {
         {"extended-regexp", 'E', nothing, set_syntax(syntax::extended)},
         {"fixed-strings", 'F', nothing, set_syntax(syntax::fixed)},
         {"perl-regexp", 'P', nothing, set_syntax(syntax::perl)},
-        {"regexp", 'e', value, [&](auto text) { add_patterns(text); }},
-        {"file", 'f', value, [&](auto path) { add_pattern_file(path); }},
+        {"regexp", 'e', value, [&](auto text) { pattern_words_.emplace_back(text, false); }},
+        {"file", 'f', value, [&](auto path) { pattern_words_.emplace_back(path, true); }},
         {"ignore-case", 'i', nothing, set(o_.match.ignore_case, true)},
         {"", 'y', nothing, set(o_.match.ignore_case, true)},
         {"no-ignore-case", 0, nothing, set(o_.match.ignore_case, false)},
@@ -160,16 +194,15 @@ class option_reader {
         {"binary-files", 0, value, [&](auto kind) { set_binary(kind); }},
         {"include", 0, value,
          [&](auto glob) {
-           o_.name_rules.push_back({std::string(glob), true});
+           rule_words_.push_back({{std::string(glob), true}, false});
          }},
         {"exclude", 0, value,
          [&](auto glob) {
-           o_.name_rules.push_back({std::string(glob), false});
+           rule_words_.push_back({{std::string(glob), false}, false});
          }},
         {"exclude-from", 0, value,
          [&](auto path) {
-           for (const std::string& glob : lines_of_file(path))
-             o_.name_rules.push_back({glob, false});
+           rule_words_.push_back({{std::string(path), false}, true});
          }},
         {"exclude-dir", 0, value, [&](auto glob) { exclude_directory(glob); }},
         {"member", 0, value, [&](auto text) { o_.search.files.patterns.emplace_back(text); }},
@@ -191,13 +224,15 @@ class option_reader {
   }
 
   void settle() {
-    if (!has_patterns_) {
+    if (pattern_words_.empty()) {
       require(!o_.archives.empty(), "give a pattern, and the archives to search");
-      add_patterns(o_.archives[0]);
+      pattern_words_.emplace_back(o_.archives[0], false);
       o_.archives.erase(o_.archives.begin());
     }
     if (o_.archives.empty()) o_.archives.emplace_back("-");
     if (o_.memory == 0) o_.memory = default_memory_budget();
+    read_lists();
+    share_memory();
     if (counts_ && o_.report == report::lines) o_.report = report::count;
     if (quiet_) o_.report = report::nothing;
     o_.has_context = context_ || before_ || after_;
@@ -220,7 +255,11 @@ class option_reader {
   }
 
   options o_;
-  bool has_patterns_ = false;
+  /// As they were given, each with whether it names a file of them.
+  std::vector<std::pair<std::string, bool>> pattern_words_;
+  std::vector<std::pair<name_rule, bool>> rule_words_;
+  pattern_cost cost_;
+  tool::list_budget lists_;
   bool has_syntax_ = false;
   bool counts_ = false;
   bool quiet_ = false;

@@ -54,6 +54,8 @@ struct options {
   std::string label = "(standard input)";
 
   std::uint64_t memory = 0;
+  /// What the patterns, the automata and the lists of names take of that.
+  std::uint64_t pattern_memory = 0;
   unsigned threads = 0;
 
   /// By --include, --exclude and --exclude-dir.

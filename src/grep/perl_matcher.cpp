@@ -45,6 +45,7 @@ class perl_matcher final : public matcher {
         start = lines.substr(0, found).rfind('\n') + 1;
       }
       end = lines.find('\n', start);
+      next_.forget();
       if (match_in(lines.substr(start, end - start), 0)) return start;
     }
     return std::string_view::npos;
@@ -55,24 +56,31 @@ class perl_matcher final : public matcher {
   }
 
  private:
+  void begin_line(std::string_view /*line*/) override { next_.forget(); }
+
   std::optional<extent> match_in(std::string_view line, std::size_t from) override {
     std::optional<extent> best;
-    for (const pcre_code& pattern : patterns_) {
-      const auto run = [&](std::uint32_t flags) {
-        return pcre2_match(pattern.get(), as_units(line), line.size(), from, flags,
-                           state_.match.get(), state_.context.get());
-      };
-      int result = run(0);
-      // The interpreter keeps its stack on the heap, and so gets further.
-      if (result == PCRE2_ERROR_JIT_STACKLIMIT) result = run(PCRE2_NO_JIT);
-      if (result == PCRE2_ERROR_NOMATCH) continue;
-      if (result < 0)
-        throw tool::failure("the pattern is too costly for a line: " + words_for(result));
-      const PCRE2_SIZE* ends = pcre2_get_ovector_pointer(state_.match.get());
-      if (!best || ends[0] < best->offset)
-        best = extent{ends[0], ends[1] - std::min(ends[0], ends[1])};
+    for (std::size_t i = 0; i < patterns_.size(); ++i) {
+      const auto found = next_.of(i, from, [&] { return match_of(patterns_[i], line, from); });
+      if (found && (!best || found->offset < best->offset)) best = found;
     }
     return best;
+  }
+
+  std::optional<extent> match_of(const pcre_code& pattern, std::string_view line,
+                                 std::size_t from) const {
+    const auto run = [&](std::uint32_t flags) {
+      return pcre2_match(pattern.get(), as_units(line), line.size(), from, flags,
+                         state_.match.get(), state_.context.get());
+    };
+    int result = run(0);
+    // The interpreter keeps its stack on the heap, and so gets further.
+    if (result == PCRE2_ERROR_JIT_STACKLIMIT) result = run(PCRE2_NO_JIT);
+    if (result == PCRE2_ERROR_NOMATCH) return std::nullopt;
+    if (result < 0)
+      throw tool::failure("the pattern is too costly for a line: " + words_for(result));
+    const PCRE2_SIZE* ends = pcre2_get_ovector_pointer(state_.match.get());
+    return extent{ends[0], ends[1] - std::min(ends[0], ends[1])};
   }
 
   void add(const std::string& given) {
@@ -93,6 +101,7 @@ class perl_matcher final : public matcher {
   pattern_options options_;
   std::vector<pcre_code> patterns_;
   std::optional<string_finder> finder_;
+  next_matches next_;
   pcre_state state_;
 };
 

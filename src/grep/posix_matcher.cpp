@@ -8,6 +8,7 @@
 #include "grep/gnu_regex.hpp"
 #include "grep/matcher.hpp"
 #include "grep/pcre.hpp"
+#include "grep/string_set.hpp"
 #include "grep/translation.hpp"
 
 namespace lzend::grep {
@@ -20,8 +21,9 @@ constexpr std::size_t close_by = 400;
 
 class posix_matcher final : public matcher {
  public:
-  posix_matcher(pattern_options options, translation form)
-      : options_(std::move(options)), form_(std::move(form)) {
+  posix_matcher(pattern_options options, translation form,
+                std::shared_ptr<const string_set> strings)
+      : options_(std::move(options)), form_(std::move(form)), strings_(std::move(strings)) {
     const bool is_framed = options_.words || options_.whole_lines;
     if (form_.required.size() == 1 && (form_.required[0].size() > 1 || form_.is_literal)) {
       finder_.emplace(form_.required[0], options_.ignore_case);
@@ -39,7 +41,7 @@ class posix_matcher final : public matcher {
   }
 
   [[nodiscard]] std::unique_ptr<line_matcher> clone() const override {
-    return std::make_unique<posix_matcher>(options_, form_);
+    return std::make_unique<posix_matcher>(options_, form_, strings_);
   }
 
   [[nodiscard]] std::vector<string_finder> required() const override {
@@ -52,14 +54,14 @@ class posix_matcher final : public matcher {
     if (is_plain_) return finder_->find(lines);
     for (std::size_t from = 0; from < lines.size();) {
       const std::size_t found = candidate_in(lines, from);
-      if (found == npos || (!finder_ && lines_ && form_.exact)) return found;
+      if (found == npos || (!has_strings() && lines_ && form_.exact)) return found;
       const auto* before = static_cast<const char*>(memrchr(&lines[from], '\n', found - from));
       const std::size_t start =
           before == nullptr ? from : static_cast<std::size_t>(before - lines.data()) + 1;
       from = lines.find('\n', found) + 1;
       const std::string_view line = lines.substr(start, from - 1 - start);
-      if (finder_ && lines_ && !has_match(line)) continue;
-      if ((lines_ && is_exact_for(line)) || judge().match_in(line, 0)) return start;
+      if (has_strings() && lines_ && !has_match(line)) continue;
+      if ((lines_ && is_exact_for(line)) || judge().matches(line)) return start;
     }
     return npos;
   }
@@ -69,6 +71,7 @@ class posix_matcher final : public matcher {
  private:
   void begin_line(std::string_view line) override {
     uses_spans_ = lines_ && !options_.words && !options_.whole_lines && is_exact_for(line);
+    if (judge_) judge_->begin_line();
   }
 
   std::optional<extent> match_in(std::string_view line, std::size_t from) override {
@@ -98,6 +101,10 @@ class posix_matcher final : public matcher {
 
   std::size_t candidate_in(std::string_view lines, std::size_t from) {
     if (finder_) return finder_->find(lines, from);
+    if (strings_) {
+      const auto found = strings_->find(lines, from, [](extent /*any*/) { return true; });
+      return found ? found->offset : npos;
+    }
     if (!lines_) return from;
     // Where most lines match, it pays to ask about one at a time, and not where the match is.
     for (; trust_ != 0 && from < lines.size(); --trust_) {
@@ -117,6 +124,8 @@ class posix_matcher final : public matcher {
     return at;
   }
 
+  [[nodiscard]] bool has_strings() const { return finder_ || strings_; }
+
   bool has_match(std::string_view line) {
     if (const std::optional<bool> known = quick_->matches(line)) return *known;
     return lines_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, nullptr, 0);
@@ -130,6 +139,8 @@ class posix_matcher final : public matcher {
 
   pattern_options options_;
   translation form_;
+  /// With many patterns, RE2's states may not fit its memory. It then sees only lines with these.
+  std::shared_ptr<const string_set> strings_;
   std::optional<string_finder> finder_;
   bool is_plain_ = false;
   /// How many more lines in a row may fail, while they are tried one at a time.
@@ -144,17 +155,24 @@ class posix_matcher final : public matcher {
 }  // namespace
 
 std::unique_ptr<matcher> make_posix_matcher(const pattern_options& options) {
-  if (options.syntax != syntax::fixed) {
-    pattern_options doubtful = options;
-    std::erase_if(doubtful.patterns,
-                  [](const std::string& next) { return next.find_first_of("\\[(){*+?") == npos; });
-    const gnu_regex valid(doubtful);
+  for (const std::string& next : options.patterns) {
+    if (options.syntax != syntax::fixed && next.find_first_of("\\[(){*+?") != npos)
+      const gnu_regex valid({{next}, options.syntax, options.ignore_case});
+  }
+  if (options.patterns.size() > few_strings) {
+    translation list = translate(options, false);
+    if (list.is_literal) return make_list_matcher(options, std::move(list));
   }
   translation form = translate(options);
-  constexpr std::size_t few_strings = 16;
+  constexpr std::size_t telling_size = 4;
+  std::shared_ptr<const string_set> strings;
   if (form.is_literal && form.required.size() > few_strings)
     return make_list_matcher(options, std::move(form));
-  return std::make_unique<posix_matcher>(options, std::move(form));
+  if (form.required.size() > few_strings &&
+      std::ranges::min(form.required, {}, &std::string::size).size() >= telling_size) {
+    strings = std::make_shared<const string_set>(form.required, options.ignore_case);
+  }
+  return std::make_unique<posix_matcher>(options, std::move(form), std::move(strings));
 }
 
 }  // namespace lzend::grep

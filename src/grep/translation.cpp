@@ -226,7 +226,7 @@ class translator {
     gnu_regex judge({.patterns = {pattern}, .ignore_case = options_.ignore_case});
     for (int code = 0; code < (options_.utf8 ? 128 : 256); ++code) {
       const auto byte = static_cast<char>(code);
-      if (byte != '\n' && judge.matches(byte)) expression += escaped(byte);
+      if (byte != '\n' && judge.matches({&byte, 1})) expression += escaped(byte);
     }
     // RE2 before 2024 loses a case when it joins alternatives such as "a|[aA]". It joins no groups
     // that capture.
@@ -292,13 +292,14 @@ class translator {
 
 }  // namespace
 
-translation translate(const pattern_options& options) {
+translation translate(const pattern_options& options, bool with_expression) {
   translation out;
   translator reader(options, out);
   bool has_strings = true;
   for (const std::string& pattern : options.patterns) {
     const term next = reader.translate(pattern);
-    out.expression += (out.expression.empty() ? "(?:" : "|(?:") + next.expression + ')';
+    if (with_expression)
+      out.expression += (out.expression.empty() ? "(?:" : "|(?:") + next.expression + ')';
     out.longest = std::max(out.longest, next.longest == unbounded ? no_limit : next.longest);
     has_strings = has_strings && !next.required.empty();
     out.required.insert(out.required.end(), next.required.begin(), next.required.end());

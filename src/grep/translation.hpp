@@ -19,7 +19,7 @@ struct translation {
   std::uint64_t longest = 0;
 };
 
-/// The patterns are valid.
-translation translate(const pattern_options& options);
+/// The patterns are valid. A long list of plain strings has no use for the expression.
+translation translate(const pattern_options& options, bool with_expression = true);
 
 }  // namespace lzend::grep

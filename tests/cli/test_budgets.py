@@ -1,7 +1,7 @@
 """Lists count against --memory, and the figure in a refusal is enough."""
 import os
 
-from harness import Case, without_sanitizer
+from harness import LZEND, Case, noise, without_sanitizer
 from test_extract import tar_of
 from test_mount import Mounting
 
@@ -44,6 +44,17 @@ class Lists(Case):
             for text in (self.with_asked_memory(40, "--range=0:", "x"),
                          self.peak_within(40, "-dc", "x")):
                 self.assertSame(text, b"hi\n" * 40_000)
+
+    def test_patterns(self):
+        self.require(f"{LZEND}grep -V", "built without RE2 and PCRE2")
+        strings = noise(2_400_000).hex("\n", 16)
+        self.put("x", self.lzend("-1", data=strings[:3300].encode()))
+        for words, text in (("-F", strings), ("-G", strings),
+                            ("-E", strings[:99_000].replace("a", "[a-c]+")),
+                            ("-P", strings[:99_000].replace("a", "[a-c]+"))):
+            self.put("list", text.encode())
+            self.assertEqual(self.with_asked_memory(
+                48, words, "-hcflist", "x", program="lzendgrep"), b"100\n")
 
     def test_lists_in_files(self):
         self.put("x", self.lzend("-1", "--name=f", data=b">c\nACGT\n"))

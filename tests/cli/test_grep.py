@@ -115,6 +115,16 @@ class LikeGnuGrep(Grep):
             with self.subTest(seed=seed):
                 self.compare(self.names, "packed", "-Ff../list", *words)
 
+    def test_long_lists_of_expressions(self):
+        lines = [line for line in self.get("v1/f0").decode().split("\n")
+                 if len(line) > 7 and not set(line) & set("(){+*")]
+        self.put("list", "".join(f"{line[:5]}[^z]+{line[7:]}\n"
+                                 for line in lines).encode())
+        self.assertGreater(len(lines), 16)
+        self.env["LC_ALL"] = "C.UTF-8"
+        for flag in "-n", "-i", "-wo", "-c":
+            self.compare(self.names, "packed", "-Ef../list", flag)
+
     def test_letters_with_more_than_two_cases(self):
         letters = "σςΣµμΜǄǅǆßẞıİſÿŸ中"
         self.put("out/f", "\n".join(letters + "iIsS").encode())
