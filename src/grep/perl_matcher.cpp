@@ -67,8 +67,8 @@ class perl_matcher final : public matcher {
     return best;
   }
 
-  std::optional<extent> match_of(const pcre_code& pattern, std::string_view line,
-                                 std::size_t from) const {
+  [[nodiscard]] std::optional<extent> match_of(const pcre_code& pattern, std::string_view line,
+                                               std::size_t from) const {
     const auto run = [&](std::uint32_t flags) {
       return pcre2_match(pattern.get(), as_units(line), line.size(), from, flags,
                          state_.match.get(), state_.context.get());
@@ -84,15 +84,19 @@ class perl_matcher final : public matcher {
   }
 
   void add(const std::string& given) {
-    const std::string pattern = options_.whole_lines ? "^(?:" + given + ")$"
-                                : options_.words     ? "(?<!\\w)(?:" + given + ")(?!\\w)"
-                                                     : given;
+    const std::string pattern =
+        options_.words && !options_.whole_lines ? "(?<!\\w)(?:" + given + ")(?!\\w)" : given;
+    const std::unique_ptr<pcre2_compile_context, freeing<pcre2_compile_context_free>> context(
+        pcre2_compile_context_create(nullptr));
+    if (!context) throw std::bad_alloc();
+    if (options_.whole_lines)
+      pcre2_set_compile_extra_options(context.get(), PCRE2_EXTRA_MATCH_LINE);
     const std::uint32_t flags = PCRE2_DOLLAR_ENDONLY | (options_.ignore_case ? PCRE2_CASELESS : 0) |
                                 (options_.utf8 ? PCRE2_UTF | PCRE2_MATCH_INVALID_UTF : 0);
     int problem = 0;
     PCRE2_SIZE place = 0;
     patterns_.emplace_back(
-        pcre2_compile(as_units(pattern), pattern.size(), flags, &problem, &place, nullptr));
+        pcre2_compile(as_units(pattern), pattern.size(), flags, &problem, &place, context.get()));
     if (!patterns_.back())
       throw tool::failure("the pattern '" + printable(given) + "': " + words_for(problem));
     pcre2_jit_compile(patterns_.back().get(), PCRE2_JIT_COMPLETE);

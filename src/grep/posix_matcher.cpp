@@ -61,7 +61,7 @@ class posix_matcher final : public matcher {
       from = lines.find('\n', found) + 1;
       const std::string_view line = lines.substr(start, from - 1 - start);
       if (has_strings() && lines_ && !has_match(line)) continue;
-      if ((lines_ && is_exact_for(line)) || judge().matches(line)) return start;
+      if ((lines_ && is_exact_for(line)) || line_judge().matches(line)) return start;
     }
     return npos;
   }
@@ -70,7 +70,8 @@ class posix_matcher final : public matcher {
 
  private:
   void begin_line(std::string_view line) override {
-    uses_spans_ = lines_ && !options_.words && !options_.whole_lines && is_exact_for(line);
+    uses_spans_ = lines_ && form_.has_same_spans && !options_.words && !options_.whole_lines &&
+                  is_exact_for(line);
     if (judge_) judge_->begin_line();
   }
 
@@ -137,6 +138,15 @@ class posix_matcher final : public matcher {
 
   gnu_regex& judge() { return judge_ ? *judge_ : judge_.emplace(options_); }
 
+  // In UTF-8, GNU grep itself leaves to the C library all that RE2 cannot judge.
+  gnu_regex& line_judge() {
+    if (form_.has_same_spans || options_.utf8) return judge();
+    if (line_judge_) return *line_judge_;
+    pattern_options plain = options_;
+    plain.patterns = form_.plain_patterns;
+    return line_judge_.emplace(plain);
+  }
+
   pattern_options options_;
   translation form_;
   /// With many patterns, RE2's states may not fit its memory. It then sees only lines with these.
@@ -150,6 +160,7 @@ class posix_matcher final : public matcher {
   std::unique_ptr<RE2> spans_;
   bool uses_spans_ = false;
   std::optional<gnu_regex> judge_;
+  std::optional<gnu_regex> line_judge_;
 };
 
 }  // namespace

@@ -58,6 +58,15 @@ struct term {
   bool is_anchor = false;
 };
 
+/// GNU grep refuses a list such as [:space:], unless it has a range or a class, or only colons.
+bool is_misspelt_class(std::string_view list) {
+  if (list.starts_with('^')) list.remove_prefix(1);
+  const auto has = [&](std::string_view part) { return list.find(part) != std::string_view::npos; };
+  return list.starts_with(':') && list.ends_with(':') &&
+         list.find_first_not_of(':') != std::string_view::npos && !has("-") && !has("[:") &&
+         !has("[.") && !has("[=");
+}
+
 /// For a repeat as RE2 writes it.
 std::uint64_t most_times(std::string_view times) {
   std::uint64_t most = times == "?" ? 1 : unbounded;
@@ -72,14 +81,25 @@ class translator {
       : options_(options), extended_(options.syntax == syntax::extended), out_(out) {}
 
   term translate(std::string_view pattern) try {
-    rest_ = pattern;
+    unplain_ = rest_ = pattern;
+    plain_.clear();
     return alternatives(0);
   } catch (const too_odd&) {
     out_.is_literal = out_.exact_in_ascii = false;
     return {any_bytes, unbounded};
   }
 
+  /// The last pattern, in a form in which the C library reads it as GNU grep's automaton does.
+  [[nodiscard]] std::string plain_form() const { return plain_ + std::string(unplain_); }
+
  private:
+  /// In the plain form, `text` stands for what has been read from `from` on.
+  void replace(std::string_view from, std::string_view text) {
+    (plain_ += unplain_.substr(0, unplain_.size() - from.size())) += text;
+    unplain_ = rest_;
+    out_.has_same_spans = false;
+  }
+
   [[nodiscard]] std::uint64_t width() const { return options_.utf8 ? widest_character : 1; }
 
   /// In basic patterns, these operators have a backslash.
@@ -121,9 +141,17 @@ class translator {
       if (worth_of(choices) > worth_of(whole.required)) whole.required = choices;
     };
     for (bool at_start = true, first = true; !at_branch_end(depth); first = false) {
+      const std::string_view before = rest_;
       term next = atom(depth, first, at_start);
-      at_start = next.is_anchor;
-      if (!next.is_anchor) add_repeats(next);
+      const std::string_view text = before.substr(0, before.size() - rest_.size());
+      const bool has_no_width = next.is_anchor || text.empty();
+      at_start = at_start && next.is_anchor;
+      // In a basic pattern, a repeat that has only anchors before it is plain text.
+      const bool may_lack = (!next.is_anchor || extended_ || !at_start) && add_repeats(next);
+      if (has_no_width && before.size() - rest_.size() > text.size())
+        replace(before, may_lack ? "" : text);
+      if (extended_ && text == "{")
+        replace(before, '\\' + std::string(before.substr(0, before.size() - rest_.size())));
       whole.expression += next.expression;
       whole.longest = std::min(whole.longest + next.longest, unbounded);
       out_.is_literal = out_.is_literal && !next.literal.empty();
@@ -143,10 +171,10 @@ class translator {
       if (!take_operator(')')) throw too_odd();
       return {grouped(inner.expression), inner.longest, inner.required};
     }
-    const bool repeats =
-        at_operator('*') || at_operator('+') || at_operator('?') ||
-        (at_operator('{') && (!extended_ || rest_.substr(1).find_first_of("0123456789,") == 0));
-    if (repeats && at_start && (extended_ || !first || rest_[0] != '*')) throw too_odd();
+    const bool repeats = at_operator('*') || at_operator('+') || at_operator('?') ||
+                         (at_operator('{') && (!extended_ || at_interval()));
+    if (repeats && extended_) return {};
+    if (repeats && at_start && (!first || rest_[0] != '*')) throw too_odd();
     const std::string_view before = rest_;
     rest_.remove_prefix(1);
     if (before[0] == '^' && (extended_ || first)) return {.expression = "^", .is_anchor = true};
@@ -211,8 +239,7 @@ class translator {
       at = std::min(from.find(std::string{from[at + 1], ']'}, at + 2), from.size()) + 1;
     }
     if (at >= from.size()) throw too_odd();
-    if (at > 3 && from[1] == ':' && from[at - 1] == ':' &&
-        from.substr(1, at - 1).find('[') == std::string_view::npos) {
+    if (is_misspelt_class(from.substr(1, at - 1))) {
       throw tool::failure("a class is written as [[:space:]], not as [:space:]");
     }
     rest_ = from.substr(at + 1);
@@ -244,33 +271,35 @@ class translator {
     return {expression, width()};
   }
 
-  void add_repeats(term& next) {
-    for (;;) {
+  /// Returns whether they allow it to be absent.
+  bool add_repeats(term& next) {
+    for (bool may_lack = false;;) {
       std::string times;
       for (const char sign : {'*', '+', '?'}) {
         if (times.empty() && take_operator(sign)) times = sign;
       }
       if (times.empty()) times = interval();
-      if (times.empty()) return;
-      const bool may_lack = times == "*" || times == "?" || times.starts_with("{0");
+      if (times.empty()) return may_lack;
+      may_lack = may_lack || times == "*" || times == "?" || times.starts_with("{0");
       next = {grouped(next.expression) + times,
               std::min(next.longest * most_times(times), unbounded),
               may_lack ? strings{} : next.required};
     }
   }
 
-  /// In an extended pattern, a brace that no number follows is itself.
+  /// In an extended pattern, a brace that opens no interval is itself.
+  [[nodiscard]] bool at_interval() const {
+    const std::size_t end = rest_.find_first_not_of("0123456789,", 1);
+    return end != std::string_view::npos && end > 1 && rest_[end] == '}' &&
+           std::ranges::count(rest_.substr(0, end), ',') <= 1;
+  }
+
   std::string interval() {
-    const std::string_view before = rest_;
-    if (!take_operator('{')) return "";
+    if ((extended_ && !at_interval()) || !take_operator('{')) return "";
     const std::size_t length = std::min(rest_.find_first_not_of("0123456789,"), rest_.size());
     std::string bounds(rest_.substr(0, length));
     rest_.remove_prefix(length);
     const bool closed = take_operator('}');
-    if (bounds.empty() && !closed && extended_) {
-      rest_ = before;
-      return "";
-    }
     if (bounds.starts_with(',')) bounds.insert(bounds.begin(), '0');
     // RE2 would take a number with a leading zero as plain text.
     const std::size_t second = bounds.find(',') + 1;
@@ -287,6 +316,8 @@ class translator {
   bool extended_;
   translation& out_;
   std::string_view rest_;
+  std::string plain_;
+  std::string_view unplain_;  // What follows `plain_` in the pattern.
   std::map<std::string, std::string> sets_;
 };
 
@@ -300,13 +331,15 @@ translation translate(const pattern_options& options, bool with_expression) {
     const term next = reader.translate(pattern);
     if (with_expression)
       out.expression += (out.expression.empty() ? "(?:" : "|(?:") + next.expression + ')';
+    if (with_expression) out.plain_patterns.push_back(reader.plain_form());
     out.longest = std::max(out.longest, next.longest == unbounded ? no_limit : next.longest);
     has_strings = has_strings && !next.required.empty();
     out.required.insert(out.required.end(), next.required.begin(), next.required.end());
   }
   if (options.patterns.empty()) out.expression = no_byte;
   if (!has_strings) out.required.clear();
-  out.is_literal = out.is_literal && !out.required.empty();
+  out.is_literal =
+      out.is_literal && !out.required.empty() && (out.has_same_spans || !with_expression);
   out.exact = out.exact && out.exact_in_ascii;
   return out;
 }
