@@ -129,6 +129,8 @@ core_sources = files(
   'search/search_guide.cpp',
   'search/search_lines.cpp',
   'search/string_finder.cpp',
+  'search/tree_version.cpp',
+  'search/version_plan.cpp',
   'sources/bzip2.cpp',
   'sources/gzip.cpp',
   'sources/isal.cpp',
@@ -189,6 +191,7 @@ command_sources = files(
 )
 
 grep_sources = files(
+  'grep/changes.cpp',
   'grep/gnu_regex.cpp',
   'grep/help.cpp',
   'grep/list_matcher.cpp',

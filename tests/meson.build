@@ -118,6 +118,7 @@ command_tests = {
   'extract': [],
   'odd_tars': [],
   'grep': [],
+  'changes': [],
   'damage': [],
   'delete': [],
   'genomes': [],

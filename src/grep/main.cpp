@@ -7,8 +7,9 @@
 #include <algorithm>
 #include <clocale>
 #include <map>
+#include <utility>
 
-#include "grep/printer.hpp"
+#include "grep/changes.hpp"
 #include "tool/failure.hpp"
 #include "tool/messages.hpp"
 #include "tool/process.hpp"
@@ -43,9 +44,16 @@ class search_run {
   }
 
   int run() {
-    for (const std::string& path : settings_.archives) {
-      search(path);
+    std::vector<std::optional<opened_file>> held(settings_.archives.size());
+    if (settings_.changes && !plan_changes(held)) return 2;
+    for (std::size_t i = 0; i < held.size(); ++i) {
+      const std::string& path = settings_.archives[i];
+      const bool is_done = attempt(path, [&] {
+        search(path, held[i] ? *std::exchange(held[i], std::nullopt) : open_file(path));
+      });
       if (settings_.report == report::nothing && out_->has_selected()) return 0;
+      // With a version missing, what follows would pass for changes.
+      if (settings_.changes && !is_done) break;
     }
     for (const auto& [pattern, misses] : unmatched_) {
       if (misses == settings_.archives.size()) complain(no_match_error(pattern).what());
@@ -60,58 +68,89 @@ class search_run {
     if (!may_be_silent || !settings_.silent) out_->complain(message);
   }
 
-  void search(const std::string& path) {
-    const std::string& name = path == "-" ? settings_.label : path;
-    const std::string subject = printable(name) + ": ";
+  struct opened_file {
+    contents source;
+    /// It is told after what is left has been searched.
+    std::optional<data_error> fault;
+    bool can_open_again;
+  };
+
+  [[nodiscard]] const std::string& name_of(const std::string& path) const {
+    return path == "-" ? settings_.label : path;
+  }
+
+  /// False if the work has failed, which is then reported.
+  bool attempt(const std::string& path, const std::function<void()>& work) {
+    const std::string subject = printable(name_of(path)) + ": ";
     try {
-      const owned_descriptor file(path == "-" ? dup(STDIN_FILENO)
-                                              : open(path.c_str(), O_RDONLY | O_NOCTTY));
-      if (file.get() < 0) return complain(subject + std::generic_category().message(errno), true);
-      tool::require(isatty(file.get()) == 0, "an archive is not read from a terminal");
-      std::optional<data_error> fault;
-      const contents source(
-          archive::open_or_recover(file.get(), {budget_.for_library(), nullptr, settings_.threads},
-                                   [&](const data_error& problem) { fault = problem; }),
-          path == "-" ? settings_.label : tool::name_of_text(path),
-          {.on_flaw = [&](const std::string& member, const std::string& flaw, bool /*is_partial*/) {
-            if (!settings_.silent) out_->complain(subject + "'" + printable(member) + "' " + flaw);
-          }});
-      out_->begin_archive(name, source);
-      search(source, subject);
-      if (fault) throw data_error(*fault);
+      work();
+      return true;
     } catch (const error& problem) {
       complain(subject + tool::explain(problem, budget_, true), problem.cause() == errc::io);
     } catch (const std::bad_alloc& problem) {
       complain(subject + tool::explain(problem, budget_, true));
     }
+    return false;
   }
 
-  void search(const contents& source, const std::string& subject) {
-    change_finder changes(
-        [&](const std::string& path, const found_line& line, bool appears) {
-          out_->put_change(path, line, appears);
-          return true;
-        },
-        settings_.memory / 5);
+  opened_file open_file(const std::string& path) {
+    const owned_descriptor file(path == "-" ? dup(STDIN_FILENO)
+                                            : open(path.c_str(), O_RDONLY | O_NOCTTY));
+    if (file.get() < 0) throw error(errc::io, std::generic_category().message(errno));
+    tool::require(isatty(file.get()) == 0, "an archive is not read from a terminal");
+    const auto tell = [this, path](const std::string& member, const std::string& flaw,
+                                   bool /*is_partial*/) {
+      if (!settings_.silent)
+        out_->complain(printable(name_of(path)) + ": '" + printable(member) + "' " + flaw);
+    };
+    std::optional<data_error> fault;
+    archive opened =
+        archive::open_or_recover(file.get(), {budget_.for_library(), nullptr, settings_.threads},
+                                 [&](const data_error& problem) { fault = problem; });
+    return {{std::move(opened),
+             path == "-" ? settings_.label : tool::name_of_text(path),
+             {.on_flaw = tell}},
+            fault,
+            path != "-" && lseek(file.get(), 0, SEEK_CUR) == 0};
+  }
+
+  /// Which file is whose version follows from the names in all the archives. Those that cannot be
+  /// opened twice stay open.
+  bool plan_changes(std::vector<std::optional<opened_file>>& held) {
+    changes_.emplace(settings_, *patterns_, *out_, settings_.memory / 5);
+    for (std::size_t i = 0; i < held.size(); ++i) {
+      attempt(settings_.archives[i], [&] {
+        changes_->finder().expect(held[i].emplace(open_file(settings_.archives[i])).source);
+        if (held[i]->can_open_again && held.size() > 1) held[i].reset();
+      });
+    }
+    return !troubled_;
+  }
+
+  void search(const std::string& path, const opened_file& file) {
+    out_->begin_archive(name_of(path), file.source);
     search_options how = settings_.search;
     if (!settings_.name_rules.empty() || !settings_.excluded_directories.empty()) {
       how.accept = [&](const selected_file& next) { return settings_.accepts(next.file.name); };
     }
-    how.on_problem = [&](const std::string& path, const error& problem) {
-      // With a version missing, what follows would pass for changes.
-      if (settings_.changes) throw error(errc::damaged, printable(path) + ": " + problem.what());
-      complain(subject + printable(path) + ": " + tool::explain(problem, budget_, true));
+    how.on_problem = [&](const std::string& inner, const error& problem) {
+      if (changes_) throw error(errc::damaged, printable(inner) + ": " + problem.what());
+      complain(printable(name_of(path)) + ": " + printable(inner) + ": " +
+               tool::explain(problem, budget_, true));
     };
-    line_sink& sink = settings_.changes ? static_cast<line_sink&>(changes) : *out_;
-    for (const std::string& pattern : search_lines(source, *patterns_, sink, how))
+    line_sink& sink = changes_ ? static_cast<line_sink&>(*changes_) : *out_;
+    for (const std::string& pattern : search_lines(file.source, *patterns_, sink, how))
       ++unmatched_[pattern];
-    changes.finish();
+    // The last version may be there only in part, and its other lines have not gone.
+    if (file.fault) throw data_error(*file.fault);
+    if (changes_) changes_->finder().finish();
   }
 
   const options& settings_;
   tool::process_budget budget_{};
   std::unique_ptr<matcher> patterns_;
   std::optional<printer> out_;
+  std::optional<change_sink> changes_;
   /// For each pattern of --member, in how many archives it has matched nothing.
   std::map<std::string, std::size_t> unmatched_;
   bool troubled_ = false;

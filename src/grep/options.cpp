@@ -236,12 +236,12 @@ class option_reader {
     if (counts_ && o_.report == report::lines) o_.report = report::count;
     if (quiet_) o_.report = report::nothing;
     o_.has_context = context_ || before_ || after_;
-    require(!o_.changes || (o_.report == report::lines && !o_.has_context && !o_.only_matching &&
-                            o_.search.most == no_limit),
-            "--changes prints whole lines, and does not go with -c, -l, -L, -q, -o, -m or context");
+    require(!o_.changes ||
+                (o_.report == report::lines && !o_.has_context && o_.search.most == no_limit),
+            "--changes does not go with -c, -l, -L, -q, -m or context");
     search_options& search = o_.search;
     search.count_only = o_.report != report::lines;
-    if (!o_.json && !o_.has_context && !o_.changes && (o_.only_matching || !o_.colour)) {
+    if (!o_.json && !o_.has_context && (o_.only_matching || (!o_.colour && !o_.changes))) {
       search.long_line = o_.only_matching ? search_options::long_lines::matches
                                           : search_options::long_lines::places;
     }

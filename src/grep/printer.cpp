@@ -108,8 +108,9 @@ void printer::visit_matches(const found_line& line, const std::function<void(ext
   });
 }
 
-bool printer::put_match(const std::string& path, const found_line& match) {
+bool printer::put_match(const std::string& path, const found_line& match, std::string_view mark) {
   if (!is_text(match.text)) return false;
+  out_ += mark;
   put_head(path, match);
   put_coloured(match_colour, match.text);
   out_ += '\n';
@@ -202,8 +203,16 @@ bool printer::on_long_line(const selected_file& file, const found_line& line, st
 
 void printer::put_change(const std::string& path, const found_line& line, bool appears) {
   has_selected_ = true;
-  put_line(path, line, appears ? "+" : "-");
-  end_record();
+  const std::string_view mark = appears ? "+" : "-";
+  if (settings_.only_matching && !settings_.json) {
+    put_match(path, line, mark);
+  } else {
+    put_line(path, line, mark);
+    end_record();
+  }
+  // No file's end will come for this line.
+  if (std::exchange(has_bad_encoding_, false) && path != last_binary_)
+    complain(printable(whole_name(last_binary_ = path)) + ": binary file matches");
 }
 
 bool printer::on_file_end(const selected_file& file, const file_result& result) {

@@ -28,7 +28,7 @@ class printer final : public line_sink {
  private:
   void put_line(const std::string& path, const found_line& line, std::string_view mark);
   /// False if it is no text.
-  bool put_match(const std::string& path, const found_line& match);
+  bool put_match(const std::string& path, const found_line& match, std::string_view mark = "");
   void put_json(const std::string& path, const found_line& line, std::string_view mark);
   void begin_json(const std::string& path, const char* type);
   void put_head(const std::string& path, const found_line& line);
@@ -52,6 +52,7 @@ class printer final : public line_sink {
   std::string archive_;
   const contents* source_ = nullptr;
   std::string out_;
+  std::string last_binary_;
   bool has_selected_ = false;
   bool has_printed_ = false;
   bool has_bad_encoding_ = false;

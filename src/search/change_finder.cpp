@@ -1,65 +1,166 @@
-#include <algorithm>
+// Sorts the files of a search into versions, and finds for each the series that it goes on with.
 #include <lzend/search.hpp>
 
-#include <unordered_set>
+#include <list>
+#include <tuple>
 #include <utility>
+
+#include "search/tree_version.hpp"
+#include "search/version_plan.hpp"
 
 namespace lzend {
 
+using detail::kept_lines;
+using detail::tree_version;
+using detail::u64;
+
+struct change_finder::work {
+  /// Only so that a `callback` can hold it.
+  bool operator()(const std::string& path, const found_line& line, bool appears) const {
+    return take(path, line, appears);
+  }
+
+  void take_line(const found_line& line) {
+    file.push_back({std::string(line.text), line.offset, line.number});
+    file_memory += 3 * sizeof(detail::kept_line) + line.text.size();
+    expect_room();
+  }
+
+  bool take_file(const selected_file& next, bool is_binary) {
+    if (!std::exchange(is_settled, true)) plan.settle();
+    const u64 member = plan.first_member(archives) + next.member;
+    if (!close_before(member)) return false;
+    std::optional<kept_lines> lines = std::exchange(file, {});
+    file_memory = 0;
+    if (is_binary) lines.reset();
+    const std::string_view name = next.file.name;
+    const auto place = plan.place_of(member);
+    if (next.file.in_tar) {
+      const std::string_view prefix = name.substr(0, next.inner_start);
+      const std::string_view own = plan.name_of(member);
+      add({member, true}, prefix, own.empty() ? prefix : own, name.substr(prefix.size()), "",
+          std::move(lines));
+    } else if (place) {
+      const std::string_view own = plan.name_of(member);
+      const std::string_view prefix = own.substr(0, place->prefix_size);
+      add({place->version, false}, prefix, prefix, own.substr(prefix.size()),
+          own == name ? "" : name, std::move(lines));
+    } else if (lines) {
+      memory += detail::memory_of(*lines) - detail::memory_of(loose);
+      return detail::compare_lines(next.file.name, std::exchange(loose, std::move(*lines)), loose,
+                                   take);
+    }
+    return true;
+  }
+
+  /// Compares the versions that end before this member.
+  bool close_before(u64 member) {
+    while (!open.empty() && open.begin()->first.first < member) {
+      auto ended = open.extract(open.begin());
+      tree_version& now = ended.mapped();
+      now.close();
+      tree_version before("", "", false);
+      if (const auto found = series_for(now, ended.key().first); found != series.end()) {
+        before = std::move(*found);
+        series.erase(found);
+      }
+      memory -= before.memory() + now.memory();
+      if (!now.compare(std::move(before), take)) return false;
+      memory += now.memory();
+      series.push_front(std::move(now));
+      // Tars that are all unrelated must not take time by their square.
+      constexpr u64 most_series = 1024;
+      if (series.size() <= most_series) continue;
+      memory -= series.back().memory();
+      series.pop_back();
+    }
+    return true;
+  }
+
+  callback take;
+  u64 most_memory;
+  detail::version_plan plan = {};
+  bool is_settled = false;
+  u64 archives = 0;  // That have been searched.
+  u64 memory = 0;
+
+  kept_lines file = {};
+  u64 file_memory = 0;
+  /// Of the last member whose path does not recur.
+  kept_lines loose = {};
+  /// By their last member, and whether they are a tar.
+  std::map<std::pair<u64, bool>, tree_version> open = {};
+  /// The last version of each, the newest first.
+  std::list<tree_version> series = {};
+
+ private:
+  void expect_room() const {
+    const u64 used = plan.memory() + memory + file_memory;
+    if (used > most_memory) throw memory_error("comparing so many lines", 2 * used, most_memory);
+  }
+
+  void add(std::pair<u64, bool> key, std::string_view prefix, std::string_view name,
+           std::string_view path, std::string_view shown, std::optional<kept_lines> lines) {
+    auto found = open.find(key);
+    if (found == open.end()) {
+      found =
+          open.try_emplace(key, std::string(prefix), std::string(detail::stem_of(name)), key.second)
+              .first;
+    }
+    memory -= found->second.memory();
+    found->second.add(path, shown, std::move(lines));
+    memory += found->second.memory();
+    expect_room();
+  }
+
+  /// Names say the most, then top directories, then the paths inside. Of equals, the newest wins.
+  std::list<tree_version>::iterator series_for(const tree_version& now, u64 member) {
+    auto best = series.end();
+    std::tuple<bool, bool, bool> best_rank;
+    for (auto next = series.begin(); next != series.end(); ++next) {
+      if (next->is_tar() != now.is_tar()) continue;
+      const bool same_stem = next->stem() == now.stem();
+      const bool same_top = now.has_top_like(*next);
+      if (best != series.end() && std::tuple(same_stem, same_top, true) <= best_rank) continue;
+      const double overlap = now.overlap(*next);
+      const auto own = plan.use_of(now.stem());
+      const auto other = plan.use_of(next->stem());
+      // A name that comes again later, or two that each recur, belong to series of their own.
+      const bool is_apart = other.last > member || (!same_top && own.count > 1 && other.count > 1);
+      const bool goes_on = same_stem ? same_top || overlap > 0 || !now.is_tar()
+                                     : !is_apart && (overlap >= 0.5 || (same_top && overlap > 0));
+      const std::tuple rank(same_stem, same_top, overlap >= 0.5);
+      if (!goes_on || (best != series.end() && rank <= best_rank)) continue;
+      best = next;
+      best_rank = rank;
+    }
+    return best;
+  }
+};
+
+change_finder::work& change_finder::started() {
+  if (take_.target<work>() == nullptr) take_ = work{std::move(take_), most_memory_};
+  return *take_.target<work>();
+}
+
+void change_finder::expect(const contents& source) {
+  if (started().is_settled)
+    throw error(errc::bad_argument, "an archive is expected after a search has begun");
+  started().plan.add_archive(source);
+}
+
 bool change_finder::on_line(const selected_file& /*file*/, const found_line& line) {
-  if (!line.selected) return true;
-  memory_ += 2 * sizeof(kept_line) + line.text.size();
-  if (memory_ > most_memory_)
-    throw memory_error("comparing so many lines", 2 * memory_, most_memory_);
-  file_.push_back({std::string(line.text), line.offset, line.number});
+  if (line.selected) started().take_line(line);
   return true;
 }
 
-/// The old lines are about to be dropped.
-bool change_finder::compare(const std::string& path, const lines& old_lines,
-                            const lines& new_lines) {
-  for (const kept_line& next : old_lines) memory_ -= 2 * sizeof(kept_line) + next.text.size();
-  const auto pass_missing = [&](const lines& from, const lines& in, bool appears) {
-    std::unordered_set<std::string_view> there;
-    for (const kept_line& next : in) there.insert(next.text);
-    return std::ranges::all_of(from, [&](const kept_line& next) {
-      return there.contains(next.text) ||
-             take_(path, {next.text, next.offset, next.number}, appears);
-    });
-  };
-  return (old_lines.empty() && new_lines.empty()) ||
-         (pass_missing(old_lines, new_lines, false) && pass_missing(new_lines, old_lines, true));
+bool change_finder::on_file_end(const selected_file& file, const file_result& result) {
+  return started().take_file(file, result.binary);
 }
 
-// What is left of the tar before has no file in this one.
 bool change_finder::finish() {
-  if (member_ == ~std::size_t{0}) return true;
-  member_ = ~std::size_t{0};
-  return std::ranges::all_of(
-      std::exchange(last_tar_, std::exchange(this_tar_, {})),
-      [&](const auto& gone) { return compare(prefix_ + gone.first, gone.second, {}); });
-}
-
-bool change_finder::on_file_end(const selected_file& file, const file_result& /*result*/) {
-  const std::string& name = file.file.name;
-  if (file.member != member_ && !finish()) return false;
-  lines found = std::exchange(file_, {});
-  if (!file.file.in_tar) {
-    const bool goes_on = compare(name, last_plain_, found);
-    last_plain_ = std::move(found);
-    return goes_on;
-  }
-  const std::size_t slash = name.find('/', file.inner_start);
-  const std::size_t start = slash == std::string::npos ? file.inner_start : slash + 1;
-  member_ = file.member;
-  prefix_.assign(name, 0, start);
-  std::string path = name.substr(start);
-  // Two top directories of one tar may have the same path below them.
-  if (this_tar_.contains(path) && !last_tar_.contains(path)) path = name.substr(file.inner_start);
-  const auto old = last_tar_.extract(path);
-  const bool goes_on = compare(name, old ? old.mapped() : lines{}, found);
-  if (!found.empty()) this_tar_[path] = std::move(found);
-  return goes_on;
+  ++started().archives;
+  return started().close_before(no_limit);
 }
 
 }  // namespace lzend

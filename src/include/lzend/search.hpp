@@ -151,44 +151,39 @@ LZEND_API std::vector<std::string> search_lines(const contents& source, line_mat
                                                 line_sink& sink,
                                                 const search_options& options = {});
 
-/// A sink that passes on a selected line only in the member where it appears or goes.
+/// A sink that passes on a selected line only in the version where it appears or goes.
 ///
-/// A file in a tar is compared with the one that has the same path, less its top directory, in the
-/// tar before. Members that are no tar are versions of one file.
+/// It compares each file with its own earlier version, by the rules that lzendgrep(1) gives for
+/// --changes. Those go by all the members' names, so `expect` should come for every archive before
+/// the first search. Without it, the members that are no tar are versions of one file.
 class LZEND_API change_finder final : public line_sink {
  public:
   /// A line that has gone has its old number, and the path that its file has or would have now.
   using callback =
       std::function<bool(const std::string& path, const found_line& line, bool appears)>;
 
-  /// It holds the selected lines of two members, and throws `memory_error` beyond `memory` bytes.
+  /// It holds the selected lines of the last version of each file and of the next, and throws
+  /// `memory_error` beyond `memory` bytes.
   change_finder(callback take, std::uint64_t memory)
       : take_(std::move(take)), most_memory_(memory) {}
 
+  /// Takes note of the members of the next archive that is going to be searched.
+  void expect(const contents& source);
+
   bool on_line(const selected_file& file, const found_line& line) override;
+  /// A binary file, whose lines are not all known, counts as unchanged.
   bool on_file_end(const selected_file& file, const file_result& result) override;
-  /// Comes after the search.
+  /// Comes after the search of each archive.
   bool finish();
 
  private:
-  struct kept_line {
-    std::string text;
-    std::uint64_t offset;
-    std::uint64_t number;
-  };
-  using lines = std::vector<kept_line>;
+  struct work;
+  work& started();
 
-  bool compare(const std::string& path, const lines& old_lines, const lines& new_lines);
-
+  /// From the first call on, it holds the `work`. Programs that were built with version 2.1 make
+  /// these two members themselves, so there can be no others.
   callback take_;
   std::uint64_t most_memory_;
-  std::uint64_t memory_ = 0;
-  lines file_;
-  lines last_plain_;
-  std::map<std::string, lines> last_tar_;
-  std::map<std::string, lines> this_tar_;
-  std::size_t member_ = ~std::size_t{0};  // Of `this_tar_`.
-  std::string prefix_;                    // Its name and its top directory.
 };
 
 }  // namespace lzend

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <lzend/contents.hpp>
+
+#include <map>
+#include <optional>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+/// What the versions of one thing have in common in their names: the text before the first digit,
+/// or behind a leading date. So "linux-6.1.tar" and "linux-6.2-rc1.tar" both give "linux-".
+std::string_view stem_of(std::string_view name);
+
+/// Tells from the names alone which members make up one version of a tree.
+///
+/// Where a path recurs behind different prefixes, as with `--prefix DATE/`, each such prefix starts
+/// a version, to which all the members that have it belong. A name that recurs whole makes each of
+/// its archives a version. Members are numbered on through all the archives.
+class version_plan {
+ public:
+  struct place {
+    /// The members of a version have the same number, which is that of the last of them.
+    u64 version;
+    u64 prefix_size;
+  };
+
+  void add_archive(const contents& source);
+  /// Comes after the last archive, and before any question.
+  void settle();
+
+  [[nodiscard]] u64 memory() const { return memory_; }
+  [[nodiscard]] u64 first_member(u64 archive) const;
+  /// Empty for a member that it has not heard of.
+  [[nodiscard]] std::string_view name_of(u64 member) const;
+  /// Nothing if the member's path does not recur, nor any beside it.
+  [[nodiscard]] std::optional<place> place_of(u64 member) const;
+
+  struct stem_use {
+    u64 count = 0;
+    u64 last = 0;
+  };
+  /// How many members or prefixes have this stem, and the last member among them.
+  [[nodiscard]] stem_use use_of(std::string_view stem) const;
+
+ private:
+  [[nodiscard]] u64 archive_of(u64 member) const;
+  [[nodiscard]] std::vector<u64> recurring_starts() const;
+
+  std::vector<std::string> names_;
+  std::vector<u64> archive_ends_;
+  std::vector<std::optional<place>> places_;
+  std::map<std::string, stem_use, std::less<>> stems_;
+  u64 memory_ = 0;
+};
+
+}  // namespace lzend::detail
