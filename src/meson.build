@@ -107,6 +107,7 @@ core_sources = files(
   'parse/phased/prefix_order.cpp',
   'parse/phased/prefix_trie.cpp',
   'parse/text_window.cpp',
+  'rewrite/any_file.cpp',
   'rewrite/append.cpp',
   'rewrite/convert.cpp',
   'rewrite/delete.cpp',

@@ -28,12 +28,12 @@ u64 read_fully(int descriptor, u64 size, Read read_at) {
   return done;
 }
 
+}  // namespace
+
 u64 read_stream(int descriptor, std::span<char> out) {
   return read_fully(descriptor, out.size(),
                     [&](u64 done) { return read(descriptor, &out[done], out.size() - done); });
 }
-
-}  // namespace
 
 input_file::input_file(input_file* spent)
     : buffer_(std::move(spent->buffer_)),

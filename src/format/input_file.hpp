@@ -13,6 +13,9 @@
 
 namespace lzend::detail {
 
+/// Fills `out` from a descriptor's position on, or as far as its end. Returns how many bytes came.
+u64 read_stream(int descriptor, std::span<char> out);
+
 /// Bytes that can be read at any offset: a file, or a string. It reads rather than maps, so a file
 /// that shrinks gives an error and no signal.
 class input_file {

@@ -6,6 +6,7 @@ const char* help_text() {
   return R"(Usage: lzendgrep [OPTION]... PATTERN [ARCHIVE]...
 Print what grep -r would print on the files in lzend archives, and on those
 inside their tar members. With no ARCHIVE, or for -, read standard input.
+Plain files, and those of gzip, bzip2, xz and zstd, are searched too.
 
 Patterns:
   -G, --basic-regexp        basic regular expressions (the default)

@@ -72,6 +72,7 @@ class search_run {
     contents source;
     /// It is told after what is left has been searched.
     std::optional<data_error> fault;
+    bool is_archive;
     bool can_open_again;
   };
 
@@ -104,14 +105,15 @@ class search_run {
         out_->complain(printable(name_of(path)) + ": '" + printable(member) + "' " + flaw);
     };
     std::optional<data_error> fault;
-    archive opened =
-        archive::open_or_recover(file.get(), {budget_.for_library(), nullptr, settings_.threads},
-                                 [&](const data_error& problem) { fault = problem; });
-    return {{std::move(opened),
-             path == "-" ? settings_.label : tool::name_of_text(path),
-             {.on_flaw = tell}},
+    const auto [opened, is_archive] =
+        open_any_file(file.get(), {budget_.for_library(), nullptr, settings_.threads},
+                      [&](const data_error& problem) { fault = problem; });
+    const std::string own_name =
+        path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
+    return {{opened, own_name, {.on_flaw = tell}},
             fault,
-            path != "-" && lseek(file.get(), 0, SEEK_CUR) == 0};
+            is_archive,
+            path != "-" && lseek(file.get(), 0, SEEK_CUR) >= 0};
   }
 
   /// Which file is whose version follows from the names in all the archives. Those that cannot be
@@ -128,7 +130,7 @@ class search_run {
   }
 
   void search(const std::string& path, const opened_file& file) {
-    out_->begin_archive(name_of(path), file.source);
+    out_->begin_archive(name_of(path), file.source, file.is_archive);
     search_options how = settings_.search;
     if (!settings_.name_rules.empty() || !settings_.excluded_directories.empty()) {
       how.accept = [&](const selected_file& next) { return settings_.accepts(next.file.name); };
@@ -142,6 +144,7 @@ class search_run {
     for (const std::string& pattern : search_lines(file.source, *patterns_, sink, how))
       ++unmatched_[pattern];
     // The last version may be there only in part, and its other lines have not gone.
+    if (file.fault && !file.is_archive) throw error(errc::truncated, file.fault->what());
     if (file.fault) throw data_error(*file.fault);
     if (changes_) changes_->finder().finish();
   }

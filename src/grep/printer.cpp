@@ -56,8 +56,21 @@ void printer::complain(const std::string& message) {
   tool::print_to_stderr("lzendgrep: " + message + '\n');
 }
 
+void printer::begin_archive(std::string name, const contents& source, bool is_archive) {
+  archive_ = std::move(name);
+  source_ = &source;
+  if (is_archive) {
+    naming_ = settings_.archives.size() > 1 ? naming::both : naming::path;
+  } else {
+    const bool enters = settings_.search.files.inside != selection::depth::members;
+    naming_ = enters && source.inside(0) ? naming::both : naming::archive;
+  }
+}
+
 std::string printer::whole_name(const std::string& path) const {
-  return settings_.archives.size() > 1 ? archive_ + '/' + path : path;
+  return naming_ == naming::both      ? archive_ + '/' + path
+         : naming_ == naming::archive ? archive_
+                                      : path;
 }
 
 void printer::put_escapes(std::string_view colour, std::string_view text) {
@@ -65,7 +78,7 @@ void printer::put_escapes(std::string_view colour, std::string_view text) {
 }
 
 void printer::put_name(const std::string& path, std::string_view after) {
-  if (on_terminal_ || settings_.archives.size() > 1) {
+  if (on_terminal_ || naming_ != naming::path) {
     put_coloured(name_colour, on_terminal_ ? printable(whole_name(path)) : whole_name(path));
   } else {
     put_coloured(name_colour, path);

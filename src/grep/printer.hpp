@@ -9,11 +9,9 @@ class printer final : public line_sink {
  public:
   printer(const options& settings, matcher& patterns);
 
-  /// The name goes before those of its files, if there are several archives.
-  void begin_archive(std::string name, const contents& source) {
-    archive_ = std::move(name);
-    source_ = &source;
-  }
+  /// The name goes before those of its files, if there are several archives. A file that is no
+  /// archive goes by that name alone, and it goes before those of the files inside, if it is a tar.
+  void begin_archive(std::string name, const contents& source, bool is_archive);
   bool on_line(const selected_file& file, const found_line& line) override;
   bool on_match(const selected_file& file, const found_line& match) override;
   bool on_long_line(const selected_file& file, const found_line& line, std::uint64_t size) override;
@@ -50,6 +48,7 @@ class printer final : public line_sink {
   matcher& patterns_;
   bool on_terminal_;
   std::string archive_;
+  enum class naming { path, archive, both } naming_ = naming::path;
   const contents* source_ = nullptr;
   std::string out_;
   std::string last_binary_;

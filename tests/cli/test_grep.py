@@ -140,11 +140,11 @@ class LikeGnuGrep(Grep):
                       ["-E", "a||b"], ["-2", "12"], ["-wo", "ab*"],
                       ["-E", "é|è"], ["-oE", "a|[aA]"], ["-oE", "[a-c]|[aA]"],
                       ["^"], ["$"], ["^[ab]"], ["[ab]$"], ["[^ ]"],
-                      ["-E", "{1"], ["-E", "a$*"], ["-E", "*a"], ["-E", "{1}a"],
-                      ["-E", "^*a"], ["-oE", "a|+b"], ["-oE", "{a"], ["[:0-9:]"],
-                      ["[^:alpha:]"], ["[:::]"], ["-E", r"a\>?b"],
-                       ["-Px", r"(*UCP)\w+"],
-                      ["-Px", r"\Qa.b"], ["-c", "a*"], ["-c", "^a*$"], ["-cw", "a*"]):
+                      ["-E", "{1"], ["-E", "a$*"], ["-E", "*a"], ["-oE", "{a"],
+                      ["-E", "{1}a"], ["-E", "^*a"], ["-oE", "a|+b"],
+                      ["-E", r"a\>?b"], ["[:0-9:]"], ["[^:alpha:]"], ["[:::]"],
+                      ["-Px", r"(*UCP)\w+"], ["-Px", r"\Qa.b"],
+                      ["-c", "a*"], ["-c", "^a*$"], ["-cw", "a*"]):
             self.compare(self.names, "packed", *words)
 
 
@@ -233,9 +233,23 @@ class Ours(Grep):
         self.grep("-z", "hit", "x", status=2, says="--null-data")
         self.grep("--member=c", "hit", "x", status=2, says="'c'")
 
+    def test_plain_and_compressed_files_are_searched_too(self):
+        self.put("noise", noise(3 * MIB).replace(b"\0", b" ") + b"\n777\n")
+        self.shell("""mkdir d; seq 900 >d/a; gzip -k d/a; xz -k d/a; lzend d/a
+            tar czf t.tgz d/a; : >empty; seq 90000 | zstd | head -c -9 >cut""")
+        names = "d/a", "./d/a.gz", "d/a.xz", "noise", "empty"
+        found = self.grep("-x", "777", *names, "d/a.lzend", "t.tgz")
+        self.assertEqual(found.decode().split(":777\n"),
+                         [*names[:-1], "d/a.lzend/d/a", "t.tgz/d/a", ""])
+        self.assertEqual(self.grep("-x", "777", data=self.get("d/a.gz")),
+                         b"(standard input):777\n")
+        self.assertEqual(self.grep("-x", "777", "cut", status=2,
+                                   says="truncated zstd"), b"cut:777\n")
+        self.assertNotIn("salvage", self.stderr)
+
     def test_what_is_left_of_a_cut_archive_is_searched(self):
         for level in "-1", "--greedy":
-            self.shell(f"seq 900000 | lzend {level} >whole; head -c -40 whole >x")
+            self.shell(f"seq 900000 | lzend {level} >all; head -c-40 all >x")
             for words, data in (["x"], b""), ([], self.get("x")):
                 self.assertEqual(self.grep("-hx", "777", *words, data=data,
                                            status=2, says="truncated"),

@@ -2,6 +2,7 @@
 // lzend(3) is its manual.
 #pragma once
 
+#include <lzend/any_file.hpp>
 #include <lzend/append.hpp>
 #include <lzend/archive.hpp>
 #include <lzend/builder.hpp>

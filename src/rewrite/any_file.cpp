@@ -1,0 +1,83 @@
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <lzend/any_file.hpp>
+#include <lzend/sources.hpp>
+
+#include <utility>
+
+#include "access/archive_state.hpp"
+#include "base/memory_budget.hpp"
+#include "base/system.hpp"
+
+namespace lzend {
+namespace {
+
+using detail::u64;
+using fault_callback = std::function<void(const data_error&)>;
+
+/// The archive is read once, so frames that end early cost little, and it needs no more than this.
+constexpr u64 most_parser_memory = 256 * detail::mebibyte;
+/// An archive of up to this size stays in memory, and so needs no directory to write to.
+constexpr u64 largest_held = detail::mebibyte;
+
+/// `piece` has been read from the file already.
+archive store(int descriptor, std::string piece, const archive_options& options,
+              const fault_callback& on_fault) {
+  const u64 memory = detail::budget_or_default(options.memory);
+  std::string held;
+  owned_descriptor spool;
+  const auto keep = [&](std::string_view bytes) {
+    if ((held += bytes).size() <= largest_held) return;
+    if (spool.get() < 0) spool.reset(detail::open_nameless_file());
+    if (spool.get() < 0) detail::throw_system_error("cannot make a temporary file; set TMPDIR");
+    detail::write_nameless_file(spool.get(), std::exchange(held, {}));
+  };
+  archive_builder out(keep, {.memory = std::min(memory, most_parser_memory),
+                             .threads = options.threads,
+                             .level = 1,
+                             .unwrap = false});
+  source_options reading{.memory = memory - std::min(memory - 1, detail::shares::least_parser)};
+  reading.on_memory = [&](u64 window) {
+    out.set_memory(std::min(memory - window, most_parser_memory));
+  };
+  const auto decoder = make_source_decoder(compression::automatic, reading);
+  try {
+    for (bool last = false;; last = piece.empty()) {
+      decoder->pump(piece, last, [&](std::string_view text) { out.write(text); });
+      if (last) break;
+      piece.resize(256 * detail::kibibyte);
+      piece.resize(detail::read_stream(descriptor, piece));
+    }
+  } catch (const data_error& fault) {
+    on_fault(fault);
+  }
+  out.finish();
+  if (spool.get() < 0) return archive::from_bytes(std::move(held), options);
+  detail::write_nameless_file(spool.get(), held);
+  lseek(spool.get(), 0, SEEK_SET);
+  return archive::from_descriptor(spool.get(), options);
+}
+
+}  // namespace
+
+opened_text open_any_file(int descriptor, const archive_options& options,
+                          const fault_callback& on_fault) {
+  std::string start;
+  struct stat status {};
+  const bool is_regular =
+      fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) && status.st_size != 0;
+  if (!is_regular) {
+    start.resize(archive_detection_bytes);
+    start.resize(detail::read_stream(descriptor, start));
+  }
+  try {
+    if (is_regular || may_be_archive(start))
+      return {detail::archive_state::open_or_recover(descriptor, start, options, on_fault)};
+  } catch (const foreign_error&) {
+    if (!is_regular) throw;
+  }
+  return {store(descriptor, std::move(start), options, on_fault), false};
+}
+
+}  // namespace lzend
