@@ -12,6 +12,32 @@ namespace lzend {
 
 using detail::u64;
 
+namespace {
+
+/// The names of one file have its offset, which no other file has.
+void group_links(tar_listing& listing) {
+  std::map<u64, tar_listing::link_group> by_offset;
+  for (const entry& next : listing.entries) {
+    if (next.type == entry_type::hard_link) by_offset[next.offset] = {};
+  }
+  const auto visit_names = [&](auto take) {
+    for (std::size_t i = 0; i < listing.entries.size() && !by_offset.empty(); ++i) {
+      const auto found = by_offset.find(listing.entries[i].offset);
+      const name_tree::node_id node = listing.tree.node_of(i);
+      if (found != by_offset.end() && node != name_tree::none && listing.entries[i].has_bytes())
+        take(node, found->second);
+    }
+  };
+  visit_names([](name_tree::node_id node, tar_listing::link_group& group) {
+    if (group.count++ == 0) group.first = node;
+  });
+  visit_names([&](name_tree::node_id node, const tar_listing::link_group& group) {
+    if (group.count > 1) listing.links[node] = group;
+  });
+}
+
+}  // namespace
+
 class contents::state {
  public:
   /// A member, or text that has no name.
@@ -82,6 +108,7 @@ class contents::state {
     name_tree names(entries.size(), item_at, name_tree::repeats::last_wins, no_limit);
     const auto held = std::make_shared<std::pair<tar_listing, detail::name_budget::claim>>(
         tar_listing{std::move(entries), std::move(names)}, std::move(listed.claim));
+    group_links(held->first);
     std::shared_ptr<const tar_listing> listing(held, &held->first);
     largest_listing_ = std::max(largest_listing_, listed.claimed);
     listings_->set_size(

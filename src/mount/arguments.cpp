@@ -14,11 +14,11 @@
 namespace lzend::mount {
 namespace {
 
-enum key : int { memory_key, shared_key, inside_key, number_key };
+enum key : int { memory_key, shared_key, inside_key, number_key, read_key };
 
 // To libfuse, a space stands for a value in the same word or in the next.
 constexpr unsigned long no_field = -1U;
-constexpr std::array<fuse_opt, 11> our_options = {{{"--memory=", no_field, memory_key},
+constexpr std::array<fuse_opt, 12> our_options = {{{"--memory=", no_field, memory_key},
                                                    {"--memory ", no_field, memory_key},
                                                    {"-M ", no_field, memory_key},
                                                    {"memory=", no_field, memory_key},
@@ -28,6 +28,7 @@ constexpr std::array<fuse_opt, 11> our_options = {{{"--memory=", no_field, memor
                                                    {"uid=", no_field, number_key},
                                                    {"gid=", no_field, number_key},
                                                    {"umask=", no_field, number_key},
+                                                   {"max_read=", no_field, read_key},
                                                    {nullptr, 0, 0}}};
 
 }  // namespace
@@ -43,7 +44,7 @@ int arguments::take(void* self, const char* word, int key, fuse_args* /*rest*/) 
   }
   given.shared = given.shared || key == shared_key;
   given.inside = given.inside || key == inside_key;
-  if (key == number_key) given.numbers_.emplace_back(word);
+  if (key == number_key || key == read_key) given.numbers_.emplace_back(word);
   if (key == inside_key || key == number_key) return drop;
   if (key != memory_key) return keep;
   std::string_view value = word;
@@ -63,6 +64,7 @@ void arguments::read_numbers() {
         std::from_chars(digits.begin(), digits.end(), value, name == "umask" ? 8 : 10);
     if (problem != std::errc() || end != digits.end()) tool::refuse_value(name, digits, "a number");
     if (name == "umask") umask = value;
+    if (name == "max_read") max_read = value;
     if (name == "uid") uid = value;
     if (name == "gid") gid = value;
   }

@@ -26,6 +26,8 @@ class arguments {
   std::optional<unsigned> uid;
   std::optional<unsigned> gid;
   unsigned umask = 0;
+  /// libfuse wants it both as an option and in the answer to the first request.
+  unsigned max_read = 0;
   fuse_cmdline_opts common{};
   fuse_args rest;
 

@@ -117,8 +117,9 @@ const fuse_lowlevel_ops& file_system::operations() {
   static const fuse_lowlevel_ops all = [] {
     fuse_lowlevel_ops ops{};
     // Otherwise every read would first ask whether the file has changed.
-    ops.init = [](void*, fuse_conn_info* link) {
+    ops.init = [](void* self, fuse_conn_info* link) {
       link->want &= ~unsigned{FUSE_CAP_AUTO_INVAL_DATA};
+      link->max_read = static_cast<file_system*>(self)->max_read_;
     };
     ops.lookup = answer<&file_system::look_up>;
     ops.getattr = [](fuse_req_t request, fuse_ino_t inode, fuse_file_info*) {

@@ -26,6 +26,8 @@ class file_system {
         name_(std::move(name)),
         budget_(budget) {}
 
+  void set_max_read(unsigned bytes) { max_read_ = bytes; }
+
   /// For a session whose user data is a `file_system`.
   static const fuse_lowlevel_ops& operations();
 
@@ -49,6 +51,7 @@ class file_system {
   view view_;
   std::string name_;
   tool::process_budget budget_;
+  unsigned max_read_ = 0;
   std::mutex report_mutex_;
   std::string last_problem_;
 };

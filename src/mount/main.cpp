@@ -108,6 +108,7 @@ int run_loop(fuse_session* session, const arguments& given) {
 int serve(arguments& given) {
   const std::string place = printable(given.common.mountpoint);
   const std::unique_ptr<file_system> files = open_file_system(given);
+  files->set_max_read(given.max_read);
   if (!std::filesystem::is_directory(given.common.mountpoint)) {
     throw std::runtime_error(place + ": is not a directory");
   }

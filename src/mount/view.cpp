@@ -100,7 +100,7 @@ std::uint64_t view::fai_size(name_tree::node_id node) {
 std::optional<view::file_id> view::find(file_id directory, std::string_view name) {
   const location place = locate(directory);
   const name_tree::node_id found = place.tree->find(place.node, name);
-  if (found != name_tree::none) return place.base | found;
+  if (found != name_tree::none) return place.id_of(found);
   if (place.listing || !name.ends_with(fai_suffix)) return std::nullopt;
   const name_tree::node_id stem =
       place.tree->find(place.node, name.substr(0, name.size() - fai_suffix.size()));
@@ -139,6 +139,9 @@ struct stat view::status_of(file_id file) {
                        ? S_IFLNK | 0777
                        : (status.st_mode & S_IFMT) | (listed.mode & (enterable | readable >> 1));
   status.st_size = static_cast<off_t>(is_link ? listed.link.size() : listed.size);
+  if (const auto linked = place.listing->links.find(place.node);
+      linked != place.listing->links.end())
+    status.st_nlink = linked->second.count;
   status.st_atim = status.st_mtim = status.st_ctim = {listed.seconds, listed.nanoseconds};
   return status;
 }
@@ -163,7 +166,7 @@ void view::list(file_id directory, std::uint64_t place,
     place = at_fai ? 2 * std::uint64_t{tree[node].next_sibling} : place + 1;
     if (at_fai && (folder.listing || fai_size(node) == 0)) continue;
     const std::string name = std::string(tree.name(node)) + std::string(at_fai ? fai_suffix : "");
-    if (!take(name, (at_fai ? fai_bit : folder.base) | node, place)) return;
+    if (!take(name, at_fai ? fai_bit | node : folder.id_of(node), place)) return;
   }
 }
 

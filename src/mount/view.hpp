@@ -50,6 +50,12 @@ class view {
     file_id base;
     name_tree::node_id node;
 
+    /// For a node of the same tree. All the names of a file lead to one id.
+    [[nodiscard]] file_id id_of(name_tree::node_id other) const {
+      if (!listing) return other;
+      const auto linked = listing->links.find(other);
+      return base | (linked == listing->links.end() ? other : linked->second.first);
+    }
     [[nodiscard]] const name_tree::node& get() const { return (*tree)[node]; }
   };
 

@@ -123,6 +123,16 @@ class Mount(Mounting):
             self.assertTrue(old.startswith(got))
             self.assertEqual("overwritten" in self.unmount(), not works)
 
+    def test_hard_links_are_one_file_and_reads_may_be_small(self):
+        self.put("a")
+        self.shell("""mkdir d; ln a b; ln a d/c; cp a e; tar cf t a b d e
+            lzend -3 t -o x""")
+        self.mount("-o", "inside,max_read=4096", "x")
+        self.assertEqual(self.shell("""cp -a mnt/t copy; cmp a copy/d/c
+            stat -c %h mnt/t/{a,b,d/c,e}
+            find copy -samefile copy/a | sort"""),
+                         b"3\n3\n3\n1\ncopy/a\ncopy/b\ncopy/d/c\n")
+
     def test_many_readers_and_mmap(self):
         text = noise(9 * MIB) + TEXT * 30
         self.put("x", self.lzend("-1", data=text))

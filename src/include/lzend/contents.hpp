@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -21,6 +22,13 @@ namespace lzend {
 struct tar_listing {
   std::vector<entry> entries;
   name_tree tree;
+
+  struct link_group {
+    name_tree::node_id first;
+    std::uint32_t count;
+  };
+  /// For each node of a file that has several names: the first of them, and how many there are.
+  std::map<name_tree::node_id, link_group> links = {};
 };
 
 /// Which files are wanted.
