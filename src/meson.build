@@ -3,6 +3,7 @@ core_include = include_directories('.')
 core_sources = files(
   'access/archive.cpp',
   'access/archive_state.cpp',
+  'access/bases.cpp',
   'access/block_cache.cpp',
   'access/catalogue.cpp',
   'access/contents.cpp',

@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "access/bases.hpp"
 #include "access/block_cache.hpp"
 #include "access/member_listing.hpp"
 #include "access/selection.hpp"
@@ -223,6 +224,8 @@ void contents::copy(const entry& file, extent range, const byte_callback& output
                                         printable(file.name) + "' has " +
                                         std::to_string(file.size) + " bytes");
   }
+  if (file.type == entry_type::record)
+    return detail::copy_bases(source(), file, range, source().size(), output);
   if (file.data.empty()) {
     return source().copy(file.offset + range.offset, range.size, output, planned_end);
   }

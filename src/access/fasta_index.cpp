@@ -4,8 +4,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "access/bases.hpp"
 #include "access/member_listing.hpp"
-#include "contents/fasta_scanner.hpp"
 
 namespace lzend {
 namespace {
@@ -110,28 +110,8 @@ std::array<std::string_view, 2> fasta_index::names_in(std::string_view text) {
   return {text.substr(1, close - 1), text.substr(1, close - 1)};
 }
 
-// Like samtools, it works out where the first base lies, and from there takes what are bases.
 void fasta_index::copy(const region& wanted, const byte_callback& output) const {
-  const entry& record = records_.at(wanted.record);
-  if (wanted.bases.size == 0 || record.line_bases == 0) return;
-  const auto place_of = [&](u64 base) {
-    return record.offset + base / record.line_bases * record.line_bytes + base % record.line_bases;
-  };
-  u64 at = place_of(wanted.bases.offset);
-  u64 until = place_of(wanted.bases.end() - 1) + 1;
-  std::string bases;
-  for (u64 left = wanted.bases.size; left != 0; at = std::exchange(until, until + left)) {
-    until = std::min(until, file_.end());
-    if (at >= until)
-      throw error(errc::wrong_format, "the sequence '" + printable(record.name) + "' ends early");
-    source_.copy(at, until - at, [&](std::string_view part) {
-      bases = part;
-      std::erase_if(bases, [](char byte) { return !detail::is_base(byte); });
-      bases.resize(std::min<u64>(bases.size(), left));
-      left -= bases.size();
-      output(bases);
-    });
-  }
+  detail::copy_bases(source_, records_.at(wanted.record), wanted.bases, file_.end(), output);
 }
 
 void fasta_index::print(const region& wanted, std::string_view title,

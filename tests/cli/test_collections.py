@@ -75,6 +75,15 @@ class Collections(Case):
         self.lzend(*words, "--member=d/007", "x", status=1, says="several")
         self.lzend(*words, "--member=d/1", "x", status=1, says="no member")
 
+    def test_a_region_that_several_genomes_have_is_titled_by_each(self):
+        self.put("one", b">c\nAAAA\n>own\nTT\n")
+        self.put("two", b">c\nCCCC\n")
+        self.lzend("-3", "one", "two", "-o", "x")
+        self.assertEqual(self.lzend("--region=c:2-3", "--region=own", "x"),
+                         b">c:2-3 one\nAA\n>own\nTT\n>c:2-3 two\nCC\n")
+        self.assertEqual(self.lzend("--region=c", "--member=two", "x"),
+                         b">c\nCCCC\n")
+
     def test_names_are_data(self):
         (self.dir / "sub").mkdir()
         names = [*ODD_NAMES, b"sub/../outside"]

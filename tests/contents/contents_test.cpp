@@ -24,6 +24,16 @@ TEST(TarScanner, SkipsTheDataOfAFileAboveEightGibibytes) {
   EXPECT_TRUE(scanner.finish(2047 + 2 * huge).is_partial);
 }
 
+TEST(Contents, ReadARecordAsItsBases) {
+  const std::string text = ">one\nACGT\nTTGA\nCC\n>two\nG\n";
+  const archive source = archive::from_bytes(encode(text, at_level(1)));
+  const entry record = fasta_index(source, {0, text.size()}).records().at(0);
+  EXPECT_EQ(contents(source).read(record), "ACGTTTGACC");
+  std::string part;
+  contents(source).copy(record, {3, 6}, append_to(part));
+  EXPECT_EQ(part, "TTTGAC");
+}
+
 TEST(NameTree, NumbersLongNamesThatCollideOnceTheyAreCut) {
   std::vector<std::string> names(30'000);
   for (std::size_t i = 0; i < names.size(); ++i)

@@ -8,7 +8,7 @@ namespace {
 
 /// Those that --member names, or else every member that can be indexed.
 void visit_fasta_files(
-    command& run, const contents& source, const std::string& archive_name,
+    command& run, const contents& source, const std::string& archive_name, bool warns,
     const std::function<void(const std::string& name, const fasta_index&)>& take) {
   const auto index_of = [&](const std::string& name, extent text) -> std::optional<fasta_index> {
     try {
@@ -17,7 +17,7 @@ void visit_fasta_files(
       if (problem.cause() != errc::wrong_format) throw;
       const std::string message = archive_name + ": '" + printable(name) + "' " + problem.what();
       if (!run.settings().members.empty() || source.size() == 1) throw failure(message);
-      if (text.size != 0 && source.source().read(text.offset, 1) == ">")
+      if (warns && text.size != 0 && source.source().read(text.offset, 1) == ">")
         run.report().warning(message);
       return std::nullopt;
     }
@@ -48,9 +48,10 @@ class region_list {
   [[nodiscard]] std::vector<std::size_t> within(const fasta_index& index) const {
     std::vector<std::size_t> numbers;
     for (const entry& record : index.records()) {
-      for (const row& next :
-           std::ranges::equal_range(by_name_, std::string_view(record.name), {}, &row::first))
-        numbers.push_back(next.second);
+      for (auto next = std::ranges::lower_bound(by_name_, row(record.name, 0));
+           next != by_name_.end() && next->first == record.name; ++next) {
+        numbers.push_back(next->second);
+      }
     }
     std::ranges::sort(numbers);
     numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
@@ -78,8 +79,16 @@ void write_regions(command& run) {
                     "'");
     };
     const region_list all(regions);
+    // A region that several files have needs titles that tell them apart.
+    std::vector<std::size_t> answers(regions.size(), is_named ? run.settings().members.size() : 0);
+    if (!is_named && source.size() > 1) {
+      visit_fasta_files(run, source, file.name(), false,
+                        [&](const std::string& /*name*/, const fasta_index& index) {
+                          for (const std::size_t i : all.within(index)) ++answers[i];
+                        });
+    }
     visit_fasta_files(
-        run, source, file.name(), [&](const std::string& /*name*/, const fasta_index& index) {
+        run, source, file.name(), true, [&](const std::string& name, const fasta_index& index) {
           std::size_t next = 0;
           for (const std::size_t i : all.within(index)) {
             if (i != next++ && is_named) refuse(regions[next - 1]);
@@ -89,7 +98,8 @@ void write_regions(command& run) {
               run.report().notice(file.name() + ": the region '" + printable(regions[i]) +
                                   "' passes the end of its sequence");
             }
-            index.print(*place, regions[i], run.text_to(out));
+            index.print(*place, answers[i] > 1 ? regions[i] + ' ' + printable(name) : regions[i],
+                        run.text_to(out));
           }
           if (next != regions.size() && is_named) refuse(regions[next]);
         });

@@ -108,8 +108,9 @@ class LZEND_API contents {
   std::vector<std::string> select(  // NOLINT(modernize-use-nodiscard)
       const selection& wanted, const std::function<bool(const selected_file&)>& take) const;
 
-  /// Passes on a range of a file, with the holes of a sparse one as zeros. `planned_end` is as for
-  /// `archive::copy`. Throws `errc::out_of_range` if the range passes the file's end.
+  /// Passes on a range of a file, with the holes of a sparse one as zeros, or of a record's bases.
+  /// `planned_end` is as for `archive::copy`. Throws `errc::out_of_range` if the range passes the
+  /// file's end.
   void copy(const entry& file, extent range, const byte_callback& output,
             std::uint64_t planned_end = 0) const;
   [[nodiscard]] std::string read(const entry& file) const;
