@@ -72,6 +72,7 @@ struct codec_filter::stream {
   bool source_ended = false;
   bool finished = false;
   bool busy = false;
+  bool is_closed = false;  // The copies that still hold it must go on to another.
   std::exception_ptr failure;
 };
 
@@ -106,7 +107,8 @@ struct codec_filter::lineage {
       const std::scoped_lock lock(above->mutex);
       if (above->prepared.use_count() == 1) {
         std::shared_ptr<stream> waiting = std::exchange(above->prepared, {}).lock();
-        if (waiting && waiting->used == stream::direction::unused) return waiting;
+        if (waiting && !waiting->is_closed && waiting->used == stream::direction::unused)
+          return waiting;
       }
       std::erase_if(above->started_by_copies, [](const auto& old) { return old.expired(); });
       above->started_by_copies.push_back(fresh);
@@ -120,6 +122,7 @@ struct codec_filter::lineage {
     std::shared_ptr<stream> found;
     for (const std::weak_ptr<stream>& started : filter.started_by_copies) {
       const std::shared_ptr<stream> running = started.lock();
+      if (running && running->is_closed) continue;
       if (running && found) {
         throw error(errc::bad_argument,
                     "several chains have copies of this filter; call one of those");
@@ -140,23 +143,28 @@ codec_filter::error_context::error_context() noexcept
 codec_filter::codec_filter(factory make) : make_(lineage(std::move(make))) {}
 
 codec_filter::stream& codec_filter::current() {
-  if (!stream_) stream_ = lineage::start(lineage::of(make_));
+  if (!stream_ || stream_->is_closed) stream_ = lineage::start(lineage::of(make_));
+  return *stream_;
+}
+
+codec_filter::stream& codec_filter::prepared() {
+  if (!stream_ || stream_->is_closed) stream_ = lineage::prepare(lineage::of(make_));
   return *stream_;
 }
 
 codec& codec_filter::coder() {
-  if (!stream_) stream_ = lineage::prepare(lineage::of(make_));
-  if (!stream_->coder) stream_->coder = make_();
+  if (!prepared().coder) stream_->coder = make_();
   return *stream_->coder;
 }
 
 void codec_filter::abandon() {
-  if (!stream_) stream_ = lineage::prepare(lineage::of(make_));
-  if (!stream_->failure) stream_->failure = abandonment();
+  if (!prepared().failure) stream_->failure = abandonment();
 }
 
 std::streamsize codec_filter::pull(const read_function& source, char* buffer,
                                    std::streamsize size) {
+  // At the end of a restriction, Boost asks for no bytes until it hears of an end.
+  if (size == 0) return -1;
   stream& flow = current();
   // Even a stream that is abandoned before its first byte must know which `close` ends it.
   if (flow.failure && flow.used == stream::direction::unused) flow.used = stream::direction::input;
@@ -191,6 +199,7 @@ void codec_filter::push(const write_function& sink, std::string_view bytes) {
 void codec_filter::close_input() {
   if (!stream_ || stream_->used != stream::direction::input || stream_->busy) return;
   *stream_ = {};
+  stream_->is_closed = true;
   stream_.reset();
 }
 
@@ -208,6 +217,7 @@ void codec_filter::close_output(const write_function& sink) {
     flow.run_into(sink, {}, true);
   });
   const stream closed = std::exchange(flow, {});
+  flow.is_closed = true;
   stream_.reset();
   closed.throw_failure();
 }

@@ -57,7 +57,8 @@ archive_source::archive_source(archive whole, std::string_view member_name)
 }
 
 std::streamsize archive_source::read(char* buffer, std::streamsize size) {
-  if (position_ >= size_) return -1;
+  // At the end of a restriction, Boost asks for no bytes until it hears of an end.
+  if (position_ >= size_ || size == 0) return -1;
   const std::uint64_t count = std::min(static_cast<std::uint64_t>(size), size_ - position_);
   archive_.read(start_ + position_, buffer, count);
   position_ += count;

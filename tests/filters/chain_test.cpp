@@ -7,7 +7,9 @@
 #include <boost/iostreams/copy.hpp>
 #include <boost/iostreams/device/array.hpp>
 #include <boost/iostreams/filter/counter.hpp>
+#include <boost/iostreams/filter/gzip.hpp>
 #include <boost/iostreams/filter/test.hpp>
+#include <boost/iostreams/restrict.hpp>
 #include <boost/iostreams/stream.hpp>
 
 #include "support/archives.hpp"
@@ -241,6 +243,53 @@ TEST_F(Chain, ArchiveSourceSeeksInAnArchiveOrAMember) {
   EXPECT_FALSE(part.seekg(-1));
   part.clear();
   EXPECT_EQ(part.seekg(50).get(), EOF);
+}
+
+TEST(Compose, TakesOursAndBoostsInEitherOrderInAnInputChain) {
+  const std::string text = mutated_copies(1, 3000, 9);
+  const auto through = [](const auto& filter, const std::string& bytes) {
+    io::filtering_istream chain;
+    chain.push(filter);
+    chain.push(source_of(bytes));
+    std::string out;
+    io::copy(chain, io::back_inserter(out));
+    return out;
+  };
+  const std::string bytes = through(io::compose(compressor(), io::gzip_compressor()), text);
+  EXPECT_EQ(through(io::compose(io::gzip_decompressor(), decompressor()), bytes), text);
+  EXPECT_EQ(through(io::compose(gzip_decompressor(), decompressor()), bytes), text);
+}
+
+TEST(Restrict, EndsOverOurSourceAndOurFilters) {
+  const std::string bytes = encode("0123456789");
+  std::string out;
+  io::copy(io::restrict(archive_source(archive::from_bytes(bytes)), 2, 5), io::back_inserter(out));
+  io::filtering_istream chain;
+  chain.push(io::restrict(decompressor(), 0, 3));
+  chain.push(source_of(bytes));
+  io::copy(chain, io::back_inserter(out));
+  EXPECT_EQ(out, "23456012");
+}
+
+TEST(ReusedChain, IsReachedByCallsOnTheFilterInEveryStream) {
+  compressor filter({.level = 1});
+  io::filtering_ostream out;
+  out.push(filter);
+  for (const std::string name : {"after", "before", "again", "abandoned"}) {
+    std::string bytes;
+    out.push(io::back_inserter(bytes));
+    if (name == "before") filter.add_member(name, 4);
+    out << "text" << std::flush;
+    if (name != "before") filter.add_member(name, 4);
+    if (name == "abandoned") {
+      filter.abandon();
+      EXPECT_EQ(cause_of([&] { close_chain(out); }), errc::abandoned);
+      EXPECT_TRUE(cause_of([&] { archive::from_bytes(bytes); }));
+    } else {
+      close_chain(out);
+      EXPECT_EQ(archive::from_bytes(bytes).find(name).size, 4U);
+    }
+  }
 }
 
 }  // namespace

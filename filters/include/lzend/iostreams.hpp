@@ -33,11 +33,20 @@ LZEND_API void write_to_sink(const write_function& sink, std::string_view bytes)
 /// Throws `errc::io`, with what `errno` says if it is set.
 [[noreturn]] LZEND_API void throw_write_error();
 
+// `compose` instantiates both directions of a filter, with a device that has only one.
+template <class Device, class Direction>
+inline constexpr bool goes =
+    std::is_convertible_v<typename boost::iostreams::category_of<Device>::type, Direction>;
+
 template <class Sink>
-write_function writer_for(Sink& sink) {
-  return [&sink](const char* from, std::streamsize n) {
-    return boost::iostreams::write(sink, from, n);
-  };
+write_function writer_for([[maybe_unused]] Sink& sink) {
+  if constexpr (goes<Sink, boost::iostreams::output>) {
+    return [&sink](const char* from, std::streamsize n) {
+      return boost::iostreams::write(sink, from, n);
+    };
+  } else {
+    throw error(errc::bad_argument, "a filter cannot write to a device that is only read");
+  }
 }
 
 template <class Sink>
@@ -82,9 +91,15 @@ class LZEND_API codec_filter {
   explicit codec_filter(factory make);
 
   template <class Source>
-  std::streamsize read(Source& source, char* buffer, std::streamsize size) {
-    return pull([&](char* to, std::streamsize n) { return boost::iostreams::read(source, to, n); },
-                buffer, size);
+  std::streamsize read([[maybe_unused]] Source& source, [[maybe_unused]] char* buffer,
+                       [[maybe_unused]] std::streamsize size) {
+    if constexpr (detail::goes<Source, boost::iostreams::input>) {
+      return pull(
+          [&](char* to, std::streamsize n) { return boost::iostreams::read(source, to, n); },
+          buffer, size);
+    } else {
+      throw error(errc::bad_argument, "a filter cannot read from a device that is only written");
+    }
   }
 
   /// Takes all the bytes, and tries again after the sink's short writes. A sink that stops taking
@@ -97,10 +112,9 @@ class LZEND_API codec_filter {
 
   template <class Device>
   void close(Device& device, std::ios_base::openmode which) {
-    using device_category = typename boost::iostreams::category_of<Device>::type;
     if (which == std::ios_base::in) {
       close_input();
-    } else if constexpr (std::is_convertible_v<device_category, boost::iostreams::output>) {
+    } else if constexpr (detail::goes<Device, boost::iostreams::output>) {
       auto& sink = detail::bare_sink(device);
       close_output(detail::writer_for(sink));
       detail::flush_sink(sink);  // Boost would do so next, and hide a failure.
@@ -136,6 +150,7 @@ class LZEND_API codec_filter {
   struct stream;
   struct lineage;
   stream& current();
+  stream& prepared();
   std::streamsize pull(const read_function& source, char* buffer, std::streamsize size);
   void push(const write_function& sink, std::string_view bytes);
   void close_input();
