@@ -42,7 +42,8 @@ class Genomes(Mounting):
         self.assertEqual(
             self.lzend("--region=chr1:1-4", "--region=b:2", "greedy"),
             b"".join(self.faidx(name, "chr1:1-4",
-                                *["b:2"] * (name == "plain")).stdout
+                                *["b:2"] * (name == "plain")).stdout.replace(
+                                    b":1-4", f":1-4 {name}".encode())
                      for name in GOOD))
 
     def test_a_family_of_genes_is_smaller_than_with_xz(self):

@@ -61,6 +61,23 @@ def read_member(trial, rng):
     expect_same(trial.read(rng, words).out, wanted, "the member")
 
 
+def verify_member(trial, rng):
+    need_names(trial)
+    path = rng.choice(trial.model.write_files(inside=rng.random() < 0.6))
+    trial.read(rng, ["--verify", f"--member={path}",
+                     str(trial.model.folder / path), None])
+    trial.read(rng, ["-t", f"--member={path}", None])
+
+
+def extract_with_exclusion(trial, rng):
+    need_names(trial)
+    gone = rng.choice(trial.model.members).name.rpartition("/")[2]
+    expect_same(
+        trial.read(rng, ["-xc", f"--exclude={gone}", None]).out,
+        b"".join(text.data for name, text in trial.model.members
+                 if name.rpartition("/")[2] != gone), "the rest")
+
+
 def extract(trial, rng):
     need_names(trial)
     inside = rng.random() < 0.6
@@ -83,4 +100,5 @@ def extract(trial, rng):
                         f"the mode and the time of {path.name}")
 
 
-STEPS = test, read_ranges, read_member, extract
+STEPS = (test, read_ranges, read_member, extract, verify_member,
+         extract_with_exclusion)

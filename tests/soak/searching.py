@@ -1,8 +1,10 @@
 """The step that compares lzendgrep with GNU grep."""
 import re
+import subprocess
 
 from reading import need_names
 from trial import expect_same
+from writing import draw_input
 
 EXPRESSIONS = (r"host[35] (lock|node)", r"^>chr[0-9]", r"[0-9]{3}7 ms$",
                r"GATTACA|TTTTTTTTT", r"return.*NULL", r"\bint\b \{", r"^$")
@@ -32,4 +34,34 @@ def search(trial, rng):
     expect_same(got.out, wanted, "what lzendgrep prints")
 
 
-STEPS = (search,)
+def search_other_file(trial, rng):
+    """One that is plain or compressed, and no archive."""
+    member, _, data = draw_input(trial, rng)
+    (trial.folder / "other").write_bytes(data)
+    words = ["-ah", rng.choice(("-c", "-n", "-ob")),
+             *draw_pattern(rng, member.text.data)]
+    wanted = subprocess.run(["grep", *words], input=member.text.data,
+                            stdout=subprocess.PIPE)
+    got = trial.read(rng, [*words, "--no-inside", None], name="lzendgrep",
+                     path="other", statuses=(wanted.returncode,))
+    expect_same(got.out, wanted.stdout, "what lzendgrep prints")
+
+
+def find_changes(trial, rng):
+    """The members have names of their own, and so are versions of one file."""
+    need_names(trial)
+    words = ["-aho", *draw_pattern(rng, trial.model.text)]
+    wanted, before = [], []
+    for _, text in trial.model.members:
+        now = subprocess.run(["grep", *words], input=text.data,
+                             stdout=subprocess.PIPE).stdout.split(b"\n")[:-1]
+        for mark, some, others in ((b"-", before, set(now)),
+                                   (b"+", now, set(before))):
+            wanted += [mark + own + b"\n" for own in some if own not in others]
+        before = now
+    got = trial.read(rng, ["--changes", "--no-inside", *words, None],
+                     name="lzendgrep", statuses=(0 if wanted else 1,))
+    expect_same(got.out, b"".join(wanted), "the changes")
+
+
+STEPS = search, search, search_other_file, find_changes

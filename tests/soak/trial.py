@@ -123,12 +123,12 @@ class Trial:
 
     def run(self, name, words, resources, data=None, statuses=(0,),
             prepare=None, room=lambda budget: budget):
-        """Runs a program, and again with more memory if it asks for that.
+        """Runs a program, and once more with the memory that it asks for.
 
         `prepare` comes before each run. `room` gives the peak that a budget
         allows.
         """
-        for _ in range(20):
+        for _ in range(2):
             if prepare:
                 prepare()
             result, peak = self.run_once(name, words, resources, data)
@@ -141,7 +141,7 @@ class Trial:
                 return result
             self.tell(f"# it asks for {more.budget} MiB")
             resources = more
-        raise Failure(f"no budget is enough: {result.err}")
+        raise Failure(f"the figure was not enough: {result.err}")
 
     def read(self, rng, words, name="lzend", path=ARCHIVE, **options):
         """Runs a program on an archive, which may come through a pipe."""

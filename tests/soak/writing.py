@@ -97,10 +97,12 @@ def store(trial, rng):
 
 def append(trial, rng):
     model = trial.model
-    if model.is_nameless and model.is_joined:
-        raise Skip("only the last archive's text would get a name")
     level = rng.choice(trial.scale.levels) if model.is_packed else None
     members, words, data = offer(trial, rng, True)
+    if rng.random() < 0.2:
+        (trial.folder / "left.out").write_bytes(b"not wanted")
+        words += ["missing", "--ignore-failed-read", "left.out",
+                  "--exclude=*.out"]
     trial.run("lzend", ["--append", "-o", ARCHIVE, *words]
               + ([f"-{level}"] if level else []), draw_resources(rng), data)
     model.members = [Member(name or "unnamed", text)
@@ -113,8 +115,12 @@ def delete(trial, rng):
     if model.is_nameless or len(model.members) < 2:
         raise Skip("no member would be left")
     gone = rng.sample(model.members, rng.randint(1, len(model.members) - 1))
-    trial.run("lzend", ["--delete", ARCHIVE, *(own.name for own in gone)],
-              draw_resources(rng))
+    flags = []
+    if rng.random() < 0.3:
+        level, flags = draw_parsing(trial, rng)
+        model.is_packed, model.is_joined = bool(level), False
+    trial.run("lzend", ["--delete", ARCHIVE, *flags,
+                        *(own.name for own in gone)], draw_resources(rng))
     model.members = [own for own in model.members if own not in gone]
 
 
