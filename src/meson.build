@@ -189,6 +189,7 @@ command_sources = files(
   'cli/modes/table.cpp',
   'cli/modes/test.cpp',
   'cli/modes/verify.cpp',
+  'cli/refusal.cpp',
   'cli/reporter.cpp',
 )
 

@@ -55,7 +55,10 @@ window_handle patchy_reader::window(u64 frame, u64 offset, u64 /*wanted*/, u64 p
     try {
       if (load(frame, text_.emplace(account_), false)) load(frame, mask_.emplace(account_), true);
     } catch (const over_budget&) {
-      throw memory_error("salvaging", 2 * account_.budget(), account_.budget());
+      u64 needed = account_.budget();
+      for (const auto& next : frames_)
+        needed = std::max(needed, phrase_store::budget_for(next->memory()));
+      throw memory_error("salvaging", 2 * needed + mebibyte, account_.budget());
     }
     loaded_ = frame;
   }

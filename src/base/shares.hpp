@@ -18,6 +18,10 @@ constexpr u64 parser_ring(u64 budget) { return budget / 16; }
 constexpr u64 catalogue(u64 budget) { return budget / 16; }
 constexpr u64 longest_copy(u64 budget) { return budget / 100; }
 
+/// These shares grow with the budget, so what one budget lacks does not tell what another needs.
+/// From this one on, they always fit.
+inline constexpr u64 enough_at_a_level = 20 * mebibyte;
+
 // What the frame has not taken yet is spare. Threads borrow it, and give it back as the frame
 // grows.
 

@@ -1,6 +1,7 @@
 #include "cli/command.hpp"
 
 #include "cli/files/input_list.hpp"
+#include "cli/refusal.hpp"
 #include "tool/failure.hpp"
 #include "tool/units.hpp"
 
@@ -41,6 +42,15 @@ command::command(const options& settings)
   if (sizes_known && !has_pipe) done().expected.set(expected);
 }
 
+std::string command::explain(const std::exception& problem, bool is_archive) const {
+  const auto* lack = dynamic_cast<const memory_error*>(&problem);
+  if (lack == nullptr) return tool::explain(problem, budget_, is_archive);
+  const memory_error whole = with_whole_figure(*lack, settings_, inputs_, library_memory());
+  if (dynamic_cast<const limit_error*>(lack) == nullptr)
+    return tool::explain(whole, budget_, is_archive);
+  return tool::explain(limit_error(whole.needed(), whole.allowed()), budget_, is_archive);
+}
+
 void command::blame(const std::string& name, const std::function<void()>& work,
                     bool is_archive) const {
   try {
@@ -50,10 +60,9 @@ void command::blame(const std::string& name, const std::function<void()>& work,
   } catch (const foreign_error& problem) {
     throw failure(name + ": " + problem.what());
   } catch (const data_error& problem) {
-    throw damaged_data(name + ": " + tool::explain(problem, budget_, is_archive));
+    throw damaged_data(name + ": " + explain(problem, is_archive));
   } catch (const std::exception& problem) {
-    throw failure(name + ": " +
-                  tool::explain(problem, budget_, is_archive && !settings_.takes_text()));
+    throw failure(name + ": " + explain(problem, is_archive && !settings_.takes_text()));
   }
 }
 

@@ -42,9 +42,7 @@ class command {
   void blame(const std::string& name, const std::function<void()>& work,
              bool is_archive = true) const;
   /// The cause of a problem with an archive, and what to try next.
-  [[nodiscard]] std::string explain(const std::exception& problem) const {
-    return tool::explain(problem, budget_, true);
-  }
+  [[nodiscard]] std::string explain(const std::exception& problem, bool is_archive = true) const;
 
   /// Runs `work`, and reports its failure instead of throwing. Returns whether it succeeded.
   bool attempt(const std::string& name, const std::function<void()>& work);

@@ -85,7 +85,8 @@ void packed_encoder::take(std::string_view chunk) {
   if (!frame_) {
     begin_frame(std::make_unique<sequence_store>(), {}, 0);
     const u64 needed = frame_->parser.memory() + writer_.memory();
-    if (needed > budget_) throw memory_error("parsing", needed, budget_);
+    if (needed > budget_)
+      throw memory_error("parsing", std::max(needed, shares::enough_at_a_level), budget_);
     if (after_frame_) ++tally_.frame_breaks;
   }
   frame_->hash.add(chunk);

@@ -17,6 +17,8 @@ class patchy_phrases {
   virtual void read(const input_file& file,
                     const std::function<void(const phrase_group&)>& on_group,
                     const std::function<void(u64, u64)>& on_lost) const = 0;
+  /// What its phrases take in a store at most, by the formula of lzend(5).
+  [[nodiscard]] virtual u64 memory() const = 0;
   /// About where it starts in the file, for messages.
   [[nodiscard]] virtual u64 offset() const = 0;
   /// The hash of its text, if that is left.

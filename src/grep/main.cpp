@@ -37,7 +37,7 @@ class search_run {
     budget_ = {
         settings.memory,
         fixed_overhead + settings.pattern_memory + (settings.changes ? settings.memory / 5 : 0),
-        settings.changes ? 3.0 : 2.0};
+        settings.changes ? 5.0 : 2.0};
     patterns_ = (settings.match.syntax == syntax::perl ? make_perl_matcher
                                                        : make_posix_matcher)(settings.match);
     out_.emplace(settings, *patterns_);

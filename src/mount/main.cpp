@@ -51,7 +51,6 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
   struct stat model {};
   if (file.get() < 0 || fstat(file.get(), &model) != 0) tool::throw_errno(name);
   try {
-    if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     const auto warn = [&](const std::string& text) { say(name + ": " + text); };
     const auto tell = [name](const std::string& member, const std::string& flaw,
                              bool /*is_partial*/) {
@@ -60,6 +59,7 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
     const contents source(archive::from_descriptor(file.get(), {budget.for_library(), warn}),
                           tool::name_of_text(given.archive_path), {.on_flaw = tell});
     source.source().expect_readable();
+    if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     static_cast<void>(source.tree());
 
     model.st_mode = plain_mode(file.get()) & ~given.umask;

@@ -3,6 +3,7 @@
 #include <lzend/writer.hpp>
 
 #include "base/memory_budget.hpp"
+#include "base/shares.hpp"
 #include "base/sticky_failure.hpp"
 #include "parse/leap/leap_engine.hpp"
 #include "parse/packed/packed_engine.hpp"
@@ -23,6 +24,15 @@ std::unique_ptr<detail::parse_engine> detail::make_engine(phrase_handler& handle
   if (options.level != 0) return make_packed_engine(handler, options);
   return options.engine == engine::leap ? make_leap_engine(handler, options, tuning)
                                         : make_phased_engine(handler, options, tuning);
+}
+
+std::uint64_t least_memory_for(parser_options options) try {
+  if (options.level != 0) return detail::shares::enough_at_a_level;
+  options.memory = 1;
+  const parser refused([](const phrase& /*next*/) {}, options);
+  return 1;
+} catch (const memory_error& problem) {
+  return problem.needed();
 }
 
 class parser::state final : public phrase_handler {

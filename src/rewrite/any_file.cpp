@@ -23,7 +23,7 @@ constexpr u64 largest_held = detail::mebibyte;
 
 /// `piece` has been read from the file already.
 archive store(int descriptor, std::string piece, const archive_options& options,
-              const fault_callback& on_fault) {
+              const fault_callback& on_fault) try {
   const u64 memory = detail::budget_or_default(options.memory);
   std::string held;
   owned_descriptor spool;
@@ -57,6 +57,11 @@ archive store(int descriptor, std::string piece, const archive_options& options,
   detail::write_nameless_file(spool.get(), held);
   lseek(spool.get(), 0, SEEK_SET);
   return archive::from_descriptor(spool.get(), options);
+} catch (const memory_error& problem) {
+  // The window, the parser and then the reader would each be refused in turn.
+  const u64 memory = detail::budget_or_default(options.memory);
+  throw memory_error(problem.task(), memory + problem.needed() + detail::shares::enough_at_a_level,
+                     memory);
 }
 
 }  // namespace

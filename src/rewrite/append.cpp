@@ -118,7 +118,11 @@ class archive_appender::work final : public detail::text_encoder {
       for (const auto& part : parts.first(parts.size() - tail_.size())) {
         detail::visit_blocks(source().file(), part.place, [](const detail::block& /*sound*/) {});
       }
-      parsing_ == parsing::packed&& tail_.size() == 1 ? resume(output) : parse_again(output);
+      if (parsing_ == parsing::packed && tail_.size() == 1) {
+        resume(output);
+      } else {
+        detail::with_whole_figure(source(), tail_, last().options, 0, [&] { parse_again(output); });
+      }
     }
     pass_members();
     return *encoder_;

@@ -80,11 +80,13 @@ void archive::rewrite(const byte_callback& output, const rewrite_options& option
   state& source = detail::unmoved(state_);
   if (!options.parse_again && keeps_phrases(options.format))
     return keep_phrases(source, output, options);
-  parse_again(source,
-              options.parse_again
-                  ? *options.parse_again
-                  : detail::options_to_keep(source, source.parts(), source.memory_for_rewrite()),
-              output, options);
+  const parser_options parsing =
+      options.parse_again
+          ? *options.parse_again
+          : detail::options_to_keep(source, source.parts(), source.memory_for_rewrite());
+  const auto work = [&] { parse_again(source, parsing, output, options); };
+  parsing.memory != 0 ? work()
+                      : detail::with_whole_figure(source, source.parts(), parsing, 0, work);
 }
 
 }  // namespace lzend

@@ -104,14 +104,11 @@ class member_filter {
         source_.frame_at(parts.back().text.end()) - source_.frame_at(parts.front().text.offset);
     if (written <= old_size + old_size / 4 || now.frame_breaks < std::max<u64>(old_frames, 1))
       return;
-    u64 decoding = 0;
-    for (const archive_state::part& part : parts) {
-      if (part.options.level > parsing.level) return;  // A lower level is larger in any budget.
-      decoding = std::max(decoding, part.decode_memory);
-    }
-    throw memory_error("keeping the archive as small as it is",
-                       std::max(detail::shares::budget_to_parse_again(decoding), 2 * memory_),
-                       memory_);
+    // A lower level is larger in any budget.
+    if (std::ranges::any_of(parts,
+                            [&](const auto& part) { return part.options.level > parsing.level; }))
+      return;
+    throw memory_error("keeping the archive as small as it is", 2 * memory_, memory_);
   }
 
   archive_state& source_;
@@ -131,11 +128,15 @@ std::vector<member> delete_from(const std::string& path, const std::vector<std::
   errno = ENOENT;
   if (file.old_descriptor() < 0) detail::throw_system_error("");
   const archive old = archive::from_descriptor(file.old_descriptor(), reading);
-  const u64 memory = detail::archive_access::of(old).memory_for_rewrite();
+  archive_state& source = detail::archive_access::of(old);
+  const u64 memory = source.memory_for_rewrite();
   std::vector<member> going = detail::members_to_delete(old, patterns);
   file.begin(0);
-  member_filter filter(detail::archive_access::of(old), going, file, options, memory);
-  parsing != nullptr ? filter.write_as_one(*parsing) : filter.write_each();
+  member_filter filter(source, going, file, options, memory);
+  detail::with_whole_figure(
+      source, source.parts(), parsing != nullptr ? *parsing : old.parsed_with(),
+      detail::shares::budget_to_parse_again(old.info().decode_memory),
+      [&] { parsing != nullptr ? filter.write_as_one(*parsing) : filter.write_each(); });
   const std::string warning = file.commit();
   if (!warning.empty() && options.on_warning) options.on_warning(warning);
   return going;

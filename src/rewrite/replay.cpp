@@ -159,6 +159,25 @@ u64 decoding_share(std::span<const archive_state::part> parts, u64 budget) {
   return share;
 }
 
+void with_whole_figure(const archive_state& source, std::span<const archive_state::part> parts,
+                       const parser_options& parsing, u64 at_least,
+                       const std::function<void()>& work) try {
+  work();
+} catch (const memory_error& problem) {
+  // A packed archive takes a third of the budget by windows, or up to half as a whole.
+  const u64 parser = least_memory_for(parsing) + mebibyte;
+  u64 needed =
+      std::max({2 * parser, 3 * (source.least_memory() + shares::least_windows), at_least});
+  for (const archive_state::part& part : parts) {
+    if (part.parsing != parsing::packed) needed = std::max(needed, part.decode_memory + parser);
+  }
+  const u64 budget = source.memory_for_rewrite();
+  needed =
+      std::max(needed, budget + problem.needed() - std::min(problem.needed(), problem.allowed()));
+  if (dynamic_cast<const limit_error*>(&problem) != nullptr) throw limit_error(needed, budget);
+  throw memory_error(problem.task(), needed, budget);
+}
+
 }  // namespace detail
 
 void archive::decode(const byte_callback& output, const decoder_options& options) const {

@@ -15,4 +15,10 @@ void replay(archive_state& source, std::span<const archive_state::part> parts,
 /// How much of `budget` decoding these archives takes beside a parser, which gets the rest.
 u64 decoding_share(std::span<const archive_state::part> parts, u64 budget);
 
+/// Runs work that decodes these archives beside a parser. The two are refused one after the other,
+/// each for its own share, so a refusal gets the figure that is enough for both, and `at_least`.
+void with_whole_figure(const archive_state& source, std::span<const archive_state::part> parts,
+                       const parser_options& parsing, u64 at_least,
+                       const std::function<void()>& work);
+
 }  // namespace lzend::detail

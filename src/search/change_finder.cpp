@@ -21,14 +21,14 @@ struct change_finder::work {
   }
 
   void take_line(const found_line& line) {
-    file.push_back({std::string(line.text), line.offset, line.number});
     file_memory += 3 * sizeof(detail::kept_line) + line.text.size();
-    expect_room();
+    if (has_room()) file.push_back({std::string(line.text), line.offset, line.number});
   }
 
   bool take_file(const selected_file& next, bool is_binary) {
     if (!std::exchange(is_settled, true)) plan.settle();
     const u64 member = plan.first_member(archives) + next.member;
+    if (!has_room()) return measure(member, next.file);
     if (!close_before(member)) return false;
     std::optional<kept_lines> lines = std::exchange(file, {});
     file_memory = 0;
@@ -77,12 +77,24 @@ struct change_finder::work {
     return true;
   }
 
+  void expect_fit() const {
+    if (!is_full) return;
+    u64 needed = plan.memory() + 2 * memory;
+    for (const auto& [stem, largest] : largest_by_stem) needed += 2 * largest;
+    throw memory_error("comparing so many lines", needed, most_memory);
+  }
+
   callback take;
   u64 most_memory;
   detail::version_plan plan = {};
   bool is_settled = false;
   u64 archives = 0;  // That have been searched.
   u64 memory = 0;
+
+  bool is_full = false;
+  u64 measured = no_limit;  // The version that `measured_memory` is of.
+  u64 measured_memory = 0;
+  std::map<std::string, u64> largest_by_stem = {};
 
   kept_lines file = {};
   u64 file_memory = 0;
@@ -94,9 +106,22 @@ struct change_finder::work {
   std::list<tree_version> series = {};
 
  private:
-  void expect_room() const {
-    const u64 used = plan.memory() + memory + file_memory;
-    if (used > most_memory) throw memory_error("comparing so many lines", 2 * used, most_memory);
+  /// Once the lines have not fitted, the search goes on only to find the figure for the refusal.
+  bool has_room() {
+    is_full = is_full || plan.memory() + memory + file_memory > most_memory;
+    return !is_full;
+  }
+
+  bool measure(u64 member, const entry& next) {
+    const auto place = next.in_tar ? std::nullopt : plan.place_of(member);
+    if (const u64 version = place ? place->version : member;
+        std::exchange(measured, version) != version)
+      measured_memory = 0;
+    measured_memory += std::exchange(file_memory, 0) + 256 + next.name.size();
+    u64& largest =
+        largest_by_stem[std::string(next.in_tar ? detail::stem_of(plan.name_of(member)) : "")];
+    largest = std::max(largest, measured_memory);
+    return true;
   }
 
   void add(std::pair<u64, bool> key, std::string_view prefix, std::string_view name,
@@ -110,7 +135,6 @@ struct change_finder::work {
     memory -= found->second.memory();
     found->second.add(path, shown, std::move(lines));
     memory += found->second.memory();
-    expect_room();
   }
 
   /// Names say the most, then top directories, then the paths inside. Of equals, the newest wins.
@@ -159,6 +183,7 @@ bool change_finder::on_file_end(const selected_file& file, const file_result& re
 }
 
 bool change_finder::finish() {
+  started().expect_fit();
   ++started().archives;
   return started().close_before(no_limit);
 }

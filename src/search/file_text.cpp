@@ -1,5 +1,7 @@
 #include "search/file_text.hpp"
 
+#include <utility>
+
 #include "search/line_ends.hpp"
 
 namespace lzend::detail {
@@ -35,6 +37,28 @@ std::string_view file_text::peek(extent range) {
   aside_.clear();
   read(range, aside_);
   return aside_;
+}
+
+// This is for the figure in a refusal, which should not wait for a pass over a huge archive.
+u64 file_text::longest_line_from(u64 offset) const {
+  constexpr u64 most_after = 1024 * mebibyte;
+  u64 longest = 0;
+  u64 length = 0;
+  const auto measure = [&](std::string_view part) {
+    for (u64 end = 0; (end = first_line_end(part, nul_too_)) < part.size();
+         part.remove_prefix(end + 1))
+      longest = std::max(longest, std::exchange(length, 0) + end);
+    longest = std::max(longest, length += part.size());
+  };
+  try {
+    source_.copy(file_->file, {offset, size() - offset}, measure);
+    const u64 end = origin() + file_->file.stored_size();
+    length = 0;
+    source_.source().copy(end, std::min(source_.source().size() - end, most_after), measure);
+  } catch (const error&) {
+    return longest;  // The refusal is what the caller is to hear of.
+  }
+  return longest;
 }
 
 u64 file_text::next_hit(u64 from) {

@@ -35,6 +35,9 @@ class file_text {
   /// Any bytes of the file. They last until the next call.
   std::string_view peek(extent range);
 
+  /// The longest line from there on, in this file and in the archive's text soon after it.
+  [[nodiscard]] u64 longest_line_from(u64 offset) const;
+
   // These ask the guide, where the file is one piece of the archive's text.
   [[nodiscard]] bool is_guided() const { return file_->file.data.empty(); }
   /// The first offset from `from` on that may belong to a match, or the size.

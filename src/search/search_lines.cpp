@@ -148,7 +148,9 @@ class file_searcher {
   }
 
   [[noreturn]] void refuse_line(u64 known_size) const {
-    throw memory_error("holding a line this long", 16 * known_size, 4 * most_memory_);
+    throw memory_error("holding a line this long",
+                       16 * std::max(known_size, text_.longest_line_from(scanned_)),
+                       4 * most_memory_);
   }
 
   /// Reads on beyond `target`, and returns where the last whole line ends. Nothing if the first is

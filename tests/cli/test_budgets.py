@@ -20,8 +20,9 @@ class Lists(Case):
     def test_records(self):
         for level in "-1", "--fast":
             self.put("x", self.lzend(level, "--name=f", data=records(300_000)))
-            self.assertEqual(self.with_asked_memory(64, "--region=r5:1-3", "x"),
-                             b">r5:1-3\nACG\n")
+            self.assertEqual(
+                self.with_asked_memory(64, "--region=r5:1-3", "x"),
+                b">r5:1-3\nACG\n")
 
     def test_the_entries_of_a_tar(self):
         self.put("x", self.lzend("-1", "--name=t", data=tiny_files(90_000)))
@@ -64,6 +65,35 @@ class Lists(Case):
         self.shell("seq 500000 >list; seq 60000 | sed s/.*/f/ >names")
         self.with_asked_memory(40, "-l", "-Xlist", "x")
         self.with_asked_memory(40, "-xc", "x", "--files-from=names")
+
+
+@without_sanitizer
+class Figures(Case):
+    """The first refusal covers the parts that would be refused after it."""
+
+    def test_a_parser_and_the_window_of_a_later_source(self):
+        self.put("a", noise(99_000))
+        self.shell("gzip -k a; xz --lzma2=preset=0,dict=24MiB <a >b.xz")
+        for level in "-3", "--greedy":
+            self.with_asked_memory(20, level, "--from-auto", "-c",
+                                   "a.gz", "b.xz")
+
+    def test_a_decoder_beside_a_parser(self):
+        self.put("a", noise(3_000_000))
+        self.put("b", b"b")
+        for level in "-1", "-8", "--greedy":
+            self.lzend(level, "-f", "a", "b", "-o", "x")
+            for words in ("--convert --greedy -c x", "--salvage -c x",
+                          "--convert -9c x", "--delete x b"):
+                self.with_asked_memory(26, *words.split())
+
+    def test_lines(self):
+        self.require(f"{LZEND}grep -V", "built without RE2 and PCRE2")
+        self.put("a", b"a" * 9_000_000 + b"\n")
+        self.put("b", b"a" * 40_000_000 + b"\n")
+        self.shell("seq 900000 >c; lzend -1 a b -o x; lzend -1 c")
+        for words in "-c a*a x", "--changes 1 c.lzend":
+            self.with_asked_memory(48, *words.split(), program="lzendgrep")
 
 
 @without_sanitizer

@@ -55,6 +55,15 @@ class patchy_frame final : public patchy_phrases {
     }
   }
 
+  [[nodiscard]] u64 memory() const override {
+    u64 bytes = 0;
+    for (const segment_place& next : segments_) {
+      bytes += std::min(next.phrases * frame_totals::memory_for(no_limit),
+                        next.phrases * frame_totals::memory_a_phrase + next.text);
+    }
+    return bytes;
+  }
+
   [[nodiscard]] u64 offset() const override {
     return found_->blocks[0].offset - found_->blocks[0].position + segments_[0].position;
   }

@@ -42,6 +42,9 @@ struct parser_options {
   bool unwrap = true;
 };
 
+/// A budget in which a parser or a builder with these options works on any text, in short frames.
+LZEND_API std::uint64_t least_memory_for(parser_options options);
+
 /// Computes the greedy LZ-End parsing of a stream, or with a level the packed one, in one pass.
 /// Every phrase is compared with the input before it is handed out. The result does not depend on
 /// how the input is cut into pieces.

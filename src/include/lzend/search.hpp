@@ -162,8 +162,8 @@ class LZEND_API change_finder final : public line_sink {
   using callback =
       std::function<bool(const std::string& path, const found_line& line, bool appears)>;
 
-  /// It holds the selected lines of the last version of each file and of the next, and throws
-  /// `memory_error` beyond `memory` bytes.
+  /// It holds the selected lines of the last version of each file and of the next, and beyond
+  /// `memory` bytes it passes on no more, and `finish` throws `memory_error`.
   change_finder(callback take, std::uint64_t memory)
       : take_(std::move(take)), most_memory_(memory) {}
 

@@ -3,6 +3,7 @@
 #include <lzend/error.hpp>
 
 #include "base/chunker.hpp"
+#include "base/shares.hpp"
 #include "parse/packed/packed_parser.hpp"
 
 namespace lzend::detail {
@@ -43,7 +44,8 @@ class packed_engine final : public parse_engine {
     if (!frame_) {
       frame_.emplace(packed_sizes::plan(level_, limit_, budget_));
       const u64 needed = frame_->parser.memory();
-      if (needed > budget_) throw memory_error("parsing", needed, budget_);
+      if (needed > budget_)
+        throw memory_error("parsing", std::max(needed, shares::enough_at_a_level), budget_);
       if (phrases_before_ != 0) handler_.on_frame_break();
     }
     handler_.on_text(chunk);
