@@ -64,7 +64,13 @@ void archive::state::open(const warning_callback& on_warning) {
 
 void archive::state::recover() {
   recovered_ = true;
-  for (detail::found_archive& found : detail::scan_blocks(file_)) {
+  std::vector<detail::found_archive> all = detail::scan_blocks(file_);
+  for (const detail::found_archive& found : all)
+    names_memory_ += sizeof found + found.blocks.capacity() * sizeof(detail::found_block);
+  if (const u64 tables = all.size() * memory_of_part;
+      tables > std::max(memory_for_names(), detail::mebibyte))
+    refuse_names(2 * tables);
+  for (detail::found_archive& found : all) {
     const bool is_packed = found.version == file_format::version_2;
     for (detail::recovered_part& left : is_packed ? recover_packed(file_, found, memory_)
                                                   : recover_phrases(file_, std::move(found))) {
@@ -230,8 +236,10 @@ std::array<const member*, 2> archive::state::members_named(std::string_view name
     for (const member& next : info_.members) by_name_.push_back(&next);
     std::ranges::stable_sort(by_name_, {}, name_of);
   }
-  const auto equal = std::ranges::equal_range(by_name_, name, {}, name_of);
-  std::copy_n(equal.begin(), std::min(equal.size(), found.size()), found.begin());
+  auto next = std::ranges::lower_bound(by_name_, name, {}, name_of);
+  for (const member*& slot : found) {
+    if (next != by_name_.end() && (*next)->name == name) slot = *next++;
+  }
   return found;
 }
 

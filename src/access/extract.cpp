@@ -59,6 +59,7 @@ class directory_walker {
   }
 
   [[nodiscard]] bool has_made(const std::string& path) const { return made_.contains(path); }
+  void forget_made() { made_.clear(); }
 
  private:
   void step(int parent, std::string_view path, std::size_t name_start) {
@@ -151,8 +152,7 @@ class extractor {
   void write(const selected_file& next) {
     const entry& file = next.file;
     if (source_.is_cut(next.member)) throw error(errc::truncated, "its end is missing");
-    if (next.member != member_) written_.clear();
-    member_ = next.member;
+    if (next.member != member_) begin_member(next);
     if (file.type == entry_type::directory) {
       directories_.push_back(file);
       if (file.name.ends_with("/.")) directories_.back().name.resize(file.name.size() - 2);
@@ -178,9 +178,23 @@ class extractor {
         check(fchmod(opened.get(), status.st_mode & (next.mode | S_ISGID) & 02777));
       });
     }
+    directories_.clear();
+    here_.forget_made();
   }
 
  private:
+  // Nothing is kept from one member to the next, and within a tar only what a hard link needs.
+  void begin_member(const selected_file& first) {
+    finish();
+    member_ = first.member;
+    written_.clear();
+    const auto listing = first.file.in_tar ? source_.inside(member_) : nullptr;
+    if (!listing) return;
+    for (const entry& next : listing->entries) {
+      if (next.type == entry_type::hard_link) written_[next.offset];
+    }
+  }
+
   void write_file_or_link(const selected_file& next) {
     const entry& file = next.file;
     const auto [folder, name] = split(file.name);
@@ -201,14 +215,15 @@ class extractor {
       write_bytes(next, directory, temporary.get());
     }
     temporary.rename_to(name, options_.overwrite);
-    if (file.in_tar && file.has_bytes()) written_.try_emplace(file.offset, file.name);
+    const auto linked = file.has_bytes() ? written_.find(file.offset) : written_.end();
+    if (linked != written_.end() && linked->second.empty()) linked->second = file.name;
   }
 
   /// False if the file that a hard link leads to has not been written, or cannot be linked to.
   bool link_to_twin(const entry& file, int directory, const char* name) {
     const auto twin =
         file.type == entry_type::hard_link ? written_.find(file.offset) : written_.end();
-    if (twin == written_.end()) return false;
+    if (twin == written_.end() || twin->second.empty()) return false;
     const auto [folder, twin_name] = split(twin->second);
     return linkat(elsewhere_.enter(folder), twin_name.c_str(), directory, name, 0) == 0;
   }
@@ -265,8 +280,8 @@ class extractor {
   directory_walker elsewhere_;
   struct stat kept_ {};
   std::vector<entry> directories_;
-  std::size_t member_ = 0;
-  /// By their offset, the files of this member that hard links may lead to.
+  std::size_t member_ = ~std::size_t{0};
+  /// By their offset, the files of this member that hard links lead to. Empty until written.
   std::unordered_map<u64, std::string> written_;
 };
 

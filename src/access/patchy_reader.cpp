@@ -75,6 +75,14 @@ window_handle patchy_reader::window(u64 frame, u64 offset, u64 /*wanted*/, u64 p
   return result;
 }
 
+void patchy_reader::set_aside(u64 bytes) {
+  std::unique_lock lock(mutex_);
+  account_.set_budget(budget_ - std::min(budget_, bytes));
+  if (account_.used() <= account_.budget()) return;
+  lock.unlock();
+  unload();
+}
+
 void patchy_reader::unload() {
   const std::scoped_lock lock(mutex_);
   loaded_ = no_limit;

@@ -14,12 +14,14 @@ namespace lzend::detail {
 /// every explicit byte is a zero and lost text is not. The copies then spread both alike.
 class patchy_reader final : public frame_reader {
  public:
-  patchy_reader(const input_file& file, u64 memory) : file_(file), account_(memory) {}
+  patchy_reader(const input_file& file, u64 memory)
+      : file_(file), budget_(memory), account_(memory) {}
 
   void add(std::shared_ptr<const patchy_phrases> frame) { frames_.push_back(std::move(frame)); }
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
   std::vector<text_check> checks(u64 frame) override { return frames_[frame]->checks(file_); }
   void unload() override;
+  void set_aside(u64 bytes) override;
 
   // Only an archive that has been recovered has such a reader, and that has no use for these.
   archive_facts add(const archive_place& /*place*/) override { refuse(); }
@@ -34,6 +36,7 @@ class patchy_reader final : public frame_reader {
   const input_file& file_;
   std::vector<std::shared_ptr<const patchy_phrases>> frames_;
   std::mutex mutex_;
+  u64 budget_;
   memory_account account_;
   u64 loaded_ = no_limit;
   std::optional<phrase_store> text_;
