@@ -88,6 +88,12 @@ class StoredArchives(Case):
         self.assertEqual(self.names("saved"), ["a", "b", "c"])
         self.assertSame(self.lzend("-dc", "saved"), self.lzend("-dc", path))
 
+    def test_a_catalogue_by_older_rules_is_no_damage(self):
+        path = ARCHIVES / "release3/odd-tars.lzend"
+        self.lzend("-t", path)
+        self.put("x", self.lzend("--convert", "-c", path))
+        self.assertEqual(self.lzend("--member=link.tar/one", "x"), b"1")
+
     def test_what_gains_nothing_keeps_the_directory_of_release_2(self):
         self.put("g", fasta(b"a", bases(300_000)) * 2)
         self.shell("tar cf t g")
