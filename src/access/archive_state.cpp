@@ -22,7 +22,8 @@ constexpr u64 memory_a_directory_byte = 6;
 }  // namespace
 
 void archive::state::open(const warning_callback& on_warning) {
-  const detail::file_survey found = detail::survey(file_, memory_ / memory_of_part);
+  const detail::file_survey found =
+      detail::survey(file_, std::max(memory_, detail::mebibyte) / memory_of_part);
   u64 directories = found.left_out * detail::cache_line;
   for (const detail::archive_place& place : found.archives) {
     if (place.version != file_format::toolkit)
@@ -30,7 +31,8 @@ void archive::state::open(const warning_callback& on_warning) {
   }
   const u64 tables = (found.archives.size() + found.left_out) * memory_of_part;
   // With long names the factor is about 2, and the exact count follows.
-  if (tables + 2 * directories > std::max(detail::shares::names(memory_), detail::mebibyte))
+  if (found.left_out != 0 ||
+      tables + 2 * directories > std::max(detail::shares::names(memory_), detail::mebibyte))
     refuse_names(tables + memory_a_directory_byte * directories);
   // Each costs a read, so in a file of many frames it is the first ones and the last.
   constexpr u64 most_watched = 64;

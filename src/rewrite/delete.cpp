@@ -52,12 +52,15 @@ class member_filter {
     if (part.member_count == 0 && part.text.size != 0) {
       // Text with no name may be that of several archives.
       if (going_.empty() || going_[0].size == 0 || going_[0].offset > part.text.offset) {
-        kept_.push_back({"", part.text});
+        if (!ends_nameless_ || kept_.empty()) kept_.push_back({"", {part.text.offset, 0}});
+        kept_.back().text.size += part.text.size;
+        ends_nameless_ = true;
         return false;
       }
       if (going_[0].offset + going_[0].size == part.text.end()) going_ = going_.subspan(1);
       return true;
     }
+    ends_nameless_ = ends_nameless_ && part.member_count == 0;
     const u64 going_before = going_.size();
     for (const member& next :
          std::span(source_.info().members).subspan(part.first_member, part.member_count)) {
@@ -117,6 +120,7 @@ class member_filter {
   const delete_options& options_;
   u64 memory_;  // What the names leave of the budget.
   std::vector<kept_text> kept_;
+  bool ends_nameless_ = false;  // Whether the last of those may go on in the next archive.
 };
 
 std::vector<member> delete_from(const std::string& path, const std::vector<std::string>& patterns,

@@ -75,6 +75,19 @@ class Delete(Case):
             check=lambda: self.assertSame(self.get("x"), before))
         self.assertLess(len(self.get("x")), len(before) * 1.25)
 
+    def test_no_budget_makes_a_shard_vanish(self):
+        for level in "-1", "--greedy":
+            self.shell(f"ls a c secret empty | xargs -n1 lzend {level} -c >x")
+            for budget in "1", "16Mi", "16386Ki":
+                self.shell(f"""cp x y; lzend -M{budget} --delete y empty || :
+                    lzend -dc y | cmp - <(cat a c secret)
+                    ! lzend -M{budget} -l x >shown || grep ' a$' shown""")
+
+    def test_nameless_shards_stay_one_file_at_another_level(self):
+        self.shell("""{ lzend -1 <a; lzend -1 <c; lzend -1c secret empty; } >x
+            lzend -3 --delete x secret
+            lzend --member unnamed x | cmp - <(cat a c)""")
+
     def test_shards_that_lose_nothing_are_copied(self):
         first, last = self.lzend("-9", data=TEXT), self.lzend("-c", "c")
         self.put("x", first + self.lzend("-1c", "secret", "a")
