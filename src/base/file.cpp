@@ -8,6 +8,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <memory>
 #include <utility>
 
 #include "base/system.hpp"
@@ -29,6 +30,16 @@ void sync_directory_at(int base, const char* path) {
   const owned_descriptor directory(openat(base, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (directory.get() >= 0) check_sync(fsync(directory.get()));
 }
+
+/// A `temporary_callback` that keeps a directory open.
+struct callback_with_directory {
+  void operator()(const char* path) const {
+    if (tell) tell(path);
+  }
+
+  temporary_callback tell;
+  std::shared_ptr<owned_descriptor> directory;
+};
 
 }  // namespace
 
@@ -56,16 +67,17 @@ pending_file::pending_file(std::string path, unsigned mode, temporary_callback o
     : pending_file(owned_descriptor(detail::open_directory_of(path)).get(), path, mode,
                    std::move(on_temporary)) {}
 
-pending_file::pending_file(int directory, std::string path, unsigned mode,
+pending_file::pending_file(int opened, std::string path, unsigned mode,
                            temporary_callback on_temporary)
     : path_(detail::anchored(std::move(path))),
       temporary_(path_.substr(0, path_.rfind('/') + 1) + detail::temporary_name()),
-      on_temporary_(std::move(on_temporary)),
-      directory_(fcntl(directory, F_DUPFD_CLOEXEC, 0)) {
-  if (directory_.get() < 0) throw_system_error("");
-  if (on_temporary_) on_temporary_(temporary_.c_str());
+      on_temporary_(callback_with_directory{
+          std::move(on_temporary),
+          std::make_shared<owned_descriptor>(fcntl(opened, F_DUPFD_CLOEXEC, 0))}) {
+  if (directory() < 0) throw_system_error("");
+  on_temporary_(temporary_.c_str());
   file_.reset(
-      openat(directory_.get(), last_part(temporary_), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+      openat(directory(), last_part(temporary_), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode));
   if (file_.get() >= 0) return;
   const int cause = errno;
   forget_temporary();
@@ -75,12 +87,16 @@ pending_file::pending_file(int directory, std::string path, unsigned mode,
 
 pending_file::~pending_file() {
   if (temporary_.empty()) return;
-  unlinkat(directory_.get(), last_part(temporary_), 0);
+  unlinkat(directory(), last_part(temporary_), 0);
   forget_temporary();
 }
 
+int pending_file::directory() const {
+  return on_temporary_.target<callback_with_directory>()->directory->get();
+}
+
 void pending_file::forget_temporary() {
-  if (on_temporary_) on_temporary_(nullptr);
+  on_temporary_(nullptr);
   temporary_.clear();
 }
 
@@ -98,9 +114,9 @@ void pending_file::commit(bool replace) {
     throw;
   }
   if (!file_.reset()) throw_system_error("write error");
-  detail::rename_within(directory_.get(), last_part(temporary_), last_part(path_), replace);
+  detail::rename_within(directory(), last_part(temporary_), last_part(path_), replace);
   forget_temporary();
-  sync_directory_at(directory_.get(), ".");
+  sync_directory_at(directory(), ".");
 }
 
 }  // namespace lzend

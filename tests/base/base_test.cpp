@@ -142,6 +142,15 @@ TEST(MemoryBudget, TakesTheTightestControlGroupOfEitherVersion) {
   std::filesystem::remove_all(root);
 }
 
+// A class that an old program derives from it has its own members right behind these.
+TEST(PendingFile, TakesNoMoreRoomThanInRelease3) {
+  struct with_count : pending_file {
+    int count;
+  };
+  EXPECT_EQ(sizeof(with_count),
+            2 * sizeof(std::string) + sizeof(temporary_callback) + 2 * sizeof(int));
+}
+
 TEST(Version, IsTheSameInTheHeaderAndTheLibrary) {
   EXPECT_EQ(version(), std::to_string(LZEND_VERSION_NUMBER / 10000) + '.' +
                            std::to_string(LZEND_VERSION_NUMBER / 100 % 100) + '.' +

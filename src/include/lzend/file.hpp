@@ -93,7 +93,7 @@ class LZEND_API pending_file {
                         temporary_callback on_temporary = nullptr);
   /// The same in a directory that is open already. It makes its own copy of the descriptor, and of
   /// `path` only the last part decides where the file goes.
-  pending_file(int directory, std::string path, unsigned mode, temporary_callback on_temporary);
+  pending_file(int opened, std::string path, unsigned mode, temporary_callback on_temporary);
   pending_file(const pending_file&) = delete;
   pending_file& operator=(const pending_file&) = delete;
   ~pending_file();
@@ -114,13 +114,14 @@ class LZEND_API pending_file {
   [[nodiscard]] bool is_in_place() const { return temporary_.empty(); }
 
  private:
+  [[nodiscard]] int directory() const;
   void forget_temporary();
 
   std::string path_;
   std::string temporary_;
+  /// It also holds the directory: programs built with version 2.1 leave room for no other member.
   temporary_callback on_temporary_;
   owned_descriptor file_;
-  owned_descriptor directory_;  // It lies in what was padding in version 2.1.
 };
 
 }  // namespace lzend
