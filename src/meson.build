@@ -132,6 +132,7 @@ core_sources = files(
   'search/search_lines.cpp',
   'search/string_finder.cpp',
   'search/tree_version.cpp',
+  'search/version_names.cpp',
   'search/version_plan.cpp',
   'sources/bzip2.cpp',
   'sources/gzip.cpp',

@@ -100,13 +100,19 @@ class search_run {
     if (file.get() < 0) throw error(errc::io, std::generic_category().message(errno));
     tool::require(isatty(file.get()) == 0, "an archive is not read from a terminal");
     const auto tell = [this, path](const std::string& member, const std::string& flaw,
-                                   bool /*is_partial*/) {
-      if (!settings_.silent)
-        out_->complain(printable(name_of(path)) + ": '" + printable(member) + "' " + flaw);
+                                   bool is_partial) {
+      const std::string message = printable(name_of(path)) + ": '" + printable(member) + "' ";
+      // The files that it lacks would pass for gone.
+      is_partial_ = is_partial && settings_.changes;
+      if (is_partial_) return complain(message + "is only a part of a tar, and is not compared");
+      if (!settings_.silent) out_->complain(message + flaw);
+    };
+    const auto warn = [&](const std::string& text) {
+      if (!settings_.silent) out_->complain(printable(name_of(path)) + ": " + text);
     };
     std::optional<data_error> fault;
     const auto [opened, is_archive] =
-        open_any_file(file.get(), {budget_.for_library(), nullptr, settings_.threads},
+        open_any_file(file.get(), {budget_.for_library(), warn, settings_.threads},
                       [&](const data_error& problem) { fault = problem; });
     const std::string own_name =
         path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
@@ -135,6 +141,12 @@ class search_run {
     if (!settings_.name_rules.empty() || !settings_.excluded_directories.empty()) {
       how.accept = [&](const selected_file& next) { return settings_.accepts(next.file.name); };
     }
+    if (changes_) {
+      how.accept = [&, left_out = no_limit](const selected_file& next) mutable {
+        if (std::exchange(is_partial_, false)) left_out = next.member;
+        return next.member != left_out && settings_.accepts(next.file.name);
+      };
+    }
     how.on_problem = [&](const std::string& inner, const error& problem) {
       if (changes_) throw error(errc::damaged, printable(inner) + ": " + problem.what());
       complain(printable(name_of(path)) + ": " + printable(inner) + ": " +
@@ -156,6 +168,7 @@ class search_run {
   std::optional<change_sink> changes_;
   /// For each pattern of --member, in how many archives it has matched nothing.
   std::map<std::string, std::size_t> unmatched_;
+  bool is_partial_ = false;  // Of the tar whose files come next.
   bool troubled_ = false;
 };
 

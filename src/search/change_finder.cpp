@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "search/tree_version.hpp"
+#include "search/version_names.hpp"
 #include "search/version_plan.hpp"
 
 namespace lzend {
@@ -78,7 +79,8 @@ struct change_finder::work {
   }
 
   void expect_fit() const {
-    if (!is_full) return;
+    // A later archive may need more.
+    if (!is_full || archives + 1 < plan.archives()) return;
     u64 needed = plan.memory() + 2 * memory;
     for (const auto& [stem, largest] : largest_by_stem) needed += 2 * largest;
     throw memory_error("comparing so many lines", needed, most_memory);
@@ -128,9 +130,7 @@ struct change_finder::work {
            std::string_view path, std::string_view shown, std::optional<kept_lines> lines) {
     auto found = open.find(key);
     if (found == open.end()) {
-      found =
-          open.try_emplace(key, std::string(prefix), std::string(detail::stem_of(name)), key.second)
-              .first;
+      found = open.try_emplace(key, std::string(prefix), detail::stem_of(name), key.second).first;
     }
     memory -= found->second.memory();
     found->second.add(path, shown, std::move(lines));
@@ -149,9 +149,11 @@ struct change_finder::work {
       const double overlap = now.overlap(*next);
       const auto own = plan.use_of(now.stem());
       const auto other = plan.use_of(next->stem());
-      // A name that comes again later, or two that each recur, belong to series of their own.
-      const bool is_apart = other.last > member || (!same_top && own.count > 1 && other.count > 1);
-      const bool goes_on = same_stem ? same_top || overlap > 0 || !now.is_tar()
+      // Two names that each recur are two series, unless one ends and the other has its top
+      // directory.
+      const bool both_recur = own.count > 1 && other.count > 1;
+      const bool is_apart = other.last > member ? both_recur || !same_top : both_recur && !same_top;
+      const bool goes_on = same_stem ? same_top || overlap > 0
                                      : !is_apart && (overlap >= 0.5 || (same_top && overlap > 0));
       const std::tuple rank(same_stem, same_top, overlap >= 0.5);
       if (!goes_on || (best != series.end() && rank <= best_rank)) continue;
@@ -185,7 +187,7 @@ bool change_finder::on_file_end(const selected_file& file, const file_result& re
 bool change_finder::finish() {
   started().expect_fit();
   ++started().archives;
-  return started().close_before(no_limit);
+  return started().is_full || started().close_before(no_limit);
 }
 
 }  // namespace lzend

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/content_hash.hpp"
-#include "search/version_plan.hpp"
+#include "search/version_names.hpp"
 
 namespace lzend::detail {
 namespace {

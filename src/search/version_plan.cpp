@@ -4,46 +4,36 @@
 #include <numeric>
 #include <set>
 
+#include "search/version_names.hpp"
+
 namespace lzend::detail {
 namespace {
-
-constexpr u64 npos = std::string_view::npos;
-constexpr std::string_view digits = "0123456789";
-
-/// The size of a date or a time at the start of a name, with what parts it from the rest.
-u64 date_size(std::string_view name) {
-  constexpr u64 fewest_digits = 6;
-  const u64 size = std::min(name.find_first_not_of("0123456789-_.:"), name.size());
-  const auto count = std::ranges::count_if(name.substr(0, size),
-                                           [](char byte) { return digits.find(byte) != npos; });
-  return static_cast<u64>(count) >= fewest_digits && size < name.size() ? size : 0;
-}
-
-/// Whether a prefix may end before this position.
-bool is_border(std::string_view name, u64 at) {
-  return at == 0 || name[at - 1] == '/' || (at == date_size(name) && name[at] != '/');
-}
 
 /// Where the longest end of `name` starts that `other` has too, behind a border in both.
 u64 shared_start(std::string_view name, std::string_view other) {
   const auto common = static_cast<u64>(
       std::mismatch(name.rbegin(), name.rend(), other.rbegin(), other.rend()).first -
       name.rbegin());
-  for (u64 size = common; size != 0; --size) {
-    if (is_border(name, name.size() - size) && is_border(other, other.size() - size))
-      return name.size() - size;
+  if (common == 0) return no_limit;
+  const std::vector<u64> others = borders_of(other);
+  for (const u64 border : borders_of(name)) {
+    const u64 size = name.size() - border;
+    if (size <= common && std::ranges::binary_search(others, other.size() - size)) return border;
   }
-  return npos;
+  return no_limit;
+}
+
+/// A prefix that counts no versions itself takes in the parts behind it that do nothing else, as
+/// "app/" does the "1/" that "web/1/" has too.
+u64 with_counters(std::string_view name, u64 size) {
+  if (size == 0 || stem_of(name.substr(0, size)) != name.substr(0, size)) return size;
+  for (u64 end = 0; (end = name.find('/', size)) != std::string_view::npos &&
+                    stem_of(name.substr(size, end - size)) == "/";)
+    size = end + 1;
+  return size;
 }
 
 }  // namespace
-
-std::string_view stem_of(std::string_view name) {
-  if (name.ends_with('/')) name.remove_suffix(1);
-  name.remove_prefix(name.rfind('/') + 1);
-  name.remove_prefix(date_size(name));
-  return name.substr(0, name.find_first_of(digits));
-}
 
 void version_plan::add_archive(const contents& source) {
   for (std::size_t number = 0; number < source.size(); ++number) {
@@ -62,9 +52,9 @@ std::vector<u64> version_plan::recurring_starts() const {
     return std::lexicographical_compare(names_[a].rbegin(), names_[a].rend(), names_[b].rbegin(),
                                         names_[b].rend());
   });
-  std::vector<u64> starts(names_.size(), npos);
+  std::vector<u64> starts(names_.size(), no_limit);
   // A name that merely ends alike may lie between the two.
-  constexpr u64 reach = 8;
+  constexpr u64 reach = 3;
   for (u64 i = 0; i < order.size(); ++i) {
     for (u64 j = i - std::min(i, reach); j < std::min(i + reach + 1, order.size()); ++j) {
       if (j != i)
@@ -79,14 +69,15 @@ void version_plan::settle() {
   const std::vector<u64> starts = recurring_starts();
   std::set<std::pair<u64, std::string_view>> prefixes;
   for (u64 i = 0; i < names_.size(); ++i) {
-    if (starts[i] != npos)
-      prefixes.emplace(archive_of(i), std::string_view(names_[i]).substr(0, starts[i]));
+    const std::string_view name = names_[i];
+    if (starts[i] != no_limit)
+      prefixes.emplace(archive_of(i), name.substr(0, with_counters(name, starts[i])));
   }
   places_.resize(names_.size());
   std::map<std::pair<u64, std::string_view>, u64> versions;
   std::set<std::string_view> whole_names;  // Of the version with no prefix that is being gathered.
   const auto use = [&](std::string_view name, u64 member) {
-    stem_use& found = stems_[std::string(stem_of(name))];
+    stem_use& found = stems_[stem_of(name)];
     found = {found.count + 1, std::max(found.last, member)};
   };
   for (u64 i = names_.size(); i-- != 0;) {
@@ -94,11 +85,12 @@ void version_plan::settle() {
     const u64 archive = archive_of(i);
     if (i + 1 == archive_ends_[archive]) whole_names.clear();
     use(name, i);
-    u64 size = 0;
-    while (size < name.size() &&
-           !(is_border(name, size) && prefixes.contains({archive, name.substr(0, size)})))
-      ++size;
-    if (size == name.size()) continue;
+    const std::vector<u64> borders = borders_of(name);
+    const auto border = std::ranges::find_if(borders, [&](u64 size) {
+      return prefixes.contains({archive, name.substr(0, size)});
+    });
+    if (border == borders.end()) continue;
+    const u64 size = *border;
     const std::pair key(archive, name.substr(0, size));
     // Concatenated archives may have the same names.
     if (size == 0 && !whole_names.insert(name).second) {

@@ -9,10 +9,6 @@
 
 namespace lzend::detail {
 
-/// What the versions of one thing have in common in their names: the text before the first digit,
-/// or behind a leading date. So "linux-6.1.tar" and "linux-6.2-rc1.tar" both give "linux-".
-std::string_view stem_of(std::string_view name);
-
 /// Tells from the names alone which members make up one version of a tree.
 ///
 /// Where a path recurs behind different prefixes, as with `--prefix DATE/`, each such prefix starts
@@ -31,6 +27,7 @@ class version_plan {
   void settle();
 
   [[nodiscard]] u64 memory() const { return memory_; }
+  [[nodiscard]] u64 archives() const { return archive_ends_.size(); }
   [[nodiscard]] u64 first_member(u64 archive) const;
   /// Empty for a member that it has not heard of.
   [[nodiscard]] std::string_view name_of(u64 member) const;

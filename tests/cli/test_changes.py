@@ -30,6 +30,34 @@ class Changes(Grep):
             self.assertEqual(self.changes("x"), [
                 f"+{a}/app/conf:k1", f"+{b}/web/conf:k2", f"+{d}/web/more:k3"])
 
+    def test_names_of_all_the_usual_kinds(self):
+        self.shell("mkdir top")
+        for series, names in (
+                (1, "p-3fa9 p-ab12 p-77c0 p-ab90 p-c001 p-c0de"),
+                (1, "mon1 tue1 wed1 mon2 tue2"),
+                (1, "2026/01/01/ 2026/01/02/ 2026/02/01/ 2026/02/02/"),
+                (1, "Dec-30/ Dec-31/ Jan-01/ Jan-02/"),
+                (1, "old-2026-12-24- old-2026-12-25-"),
+                (2, "w1-2026-01-01 w2-2026-01-01 w1-2026-01-02 w2-2026-01-02"),
+                (2, "w1-0101 w2-0101 w1-0102 w2-0102"),
+                (1, "r1-1001 r2-1002 r3-1003"),
+                (2, "app/1/ web/1/ app/2/ web/2/")):
+            self.shell("rm -f x")
+            for number, name in enumerate(names.split()):
+                self.put("top/a", b"ka%d\n" % (number % series))
+                self.put("top/b", b"kb\n")
+                self.shell(f"cd top; lzend --append --prefix {name} ? -o ../x"
+                           if name[-1] in "/-" else
+                           f"tar c top | lzend --append --name {name} -o x")
+            self.assertCountEqual(self.changes("-h", "x"), [
+                "+ka0", "+kb", "+ka1", "+kb"][:2 * series], names)
+
+    def test_a_cut_tar_takes_no_line_away(self):
+        self.shell("""mkdir d; seq 9000 >d/a; echo k >d/b; tar cf v1 d/a d/b
+            head -c 9000 v1 >v2; cp v1 v3; lzend -3 v1 v2 v3 -o x""")
+        self.assertEqual(self.changes("-s", "x", status=2, says="'v2'"),
+                         ["+v1/d/b:k"])
+
     def test_tars_whose_names_tell_nothing(self):
         self.shell("""mkdir old new other; echo k1 | tee old/f >new/f
             echo k2 >other/g; echo k3 >>new/f

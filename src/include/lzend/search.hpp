@@ -163,7 +163,7 @@ class LZEND_API change_finder final : public line_sink {
       std::function<bool(const std::string& path, const found_line& line, bool appears)>;
 
   /// It holds the selected lines of the last version of each file and of the next, and beyond
-  /// `memory` bytes it passes on no more, and `finish` throws `memory_error`.
+  /// `memory` bytes it passes on no more, and the last `finish` throws `memory_error`.
   change_finder(callback take, std::uint64_t memory)
       : take_(std::move(take)), most_memory_(memory) {}
 
