@@ -81,12 +81,10 @@ std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u6
 /// lost some bytes. Those of an archive that some other file only holds lead nowhere near.
 bool ends_like_archives(input_file& file) {
   for (u64 end = file.size(); end >= archive_end::size;) {
-    const std::string_view bytes = file.view(end - archive_end::size, archive_end::size);
-    const u64 size =
-        get_fixed(bytes.substr(bytes.size() - block_check_size - sizeof(u64), sizeof(u64)));
-    if (size < archive_end::size || !is_sealed(bytes, size - archive_end::size)) return false;
-    if (size > end || end - size < signature_size) return true;
-    end -= size;
+    const auto size = size_by_end_block(file.view(end - archive_end::size, archive_end::size));
+    if (!size) return false;
+    if (*size > end || end - *size < signature_size) return true;
+    end -= *size;
   }
   return false;
 }
@@ -115,6 +113,15 @@ bool is_stored_by_torn(input_file& file, u64 start, const archive_place& inner) 
 }
 
 }  // namespace
+
+std::optional<u64> size_by_end_block(std::string_view bytes) {
+  if (bytes.size() != archive_end::size) return std::nullopt;
+  const u64 size =
+      get_fixed(bytes.substr(bytes.size() - block_check_size - sizeof(u64), sizeof(u64)));
+  return size >= archive_end::size && is_sealed(bytes, size - archive_end::size)
+             ? std::optional(size)
+             : std::nullopt;
+}
 
 std::optional<archive_place> end_block_before(input_file& file, u64 end) {
   if (end < signature_size + archive_end::size) return std::nullopt;

@@ -44,6 +44,9 @@ ending_reader read_ending(input_file& file, const archive_place& place);
 /// for the caller to find.
 std::optional<archive_place> end_block_before(input_file& file, u64 end);
 
+/// The size of the archive that these bytes end, if they are a sound end block.
+std::optional<u64> size_by_end_block(std::string_view bytes);
+
 /// Compares every block of an archive with its checksum, and passes it on.
 void visit_blocks(const input_file& file, const archive_place& place,
                   const std::function<void(const block&)>& take);

@@ -38,17 +38,24 @@ archive store(int descriptor, std::string piece, const archive_options& options,
                              .level = 1,
                              .unwrap = false});
   source_options reading{.memory = memory - std::min(memory - 1, detail::shares::least_parser)};
+  reading.on_warning = options.on_warning;
   reading.on_memory = [&](u64 window) {
     out.set_memory(std::min(memory - window, most_parser_memory));
   };
   const auto decoder = make_source_decoder(compression::automatic, reading);
   try {
+    std::string tail;
     for (bool last = false;; last = piece.empty()) {
       decoder->pump(piece, last, [&](std::string_view text) { out.write(text); });
       if (last) break;
+      tail += std::string_view(piece).substr(piece.size() -
+                                             std::min(piece.size(), detail::archive_end::size));
+      tail.erase(0, tail.size() - std::min(tail.size(), detail::archive_end::size));
       piece.resize(256 * detail::kibibyte);
       piece.resize(detail::read_stream(descriptor, piece));
     }
+    // Only the end of a pipe can show that it was an archive whose start is damaged.
+    if (detail::size_by_end_block(tail)) detail::throw_wrong_magic();
   } catch (const data_error& fault) {
     on_fault(fault);
   }

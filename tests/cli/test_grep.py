@@ -246,6 +246,9 @@ class Ours(Grep):
         self.assertEqual(self.grep("-x", "777", "cut", status=2,
                                    says="truncated zstd"), b"cut:777\n")
         self.assertNotIn("salvage", self.stderr)
+        self.grep("777", data=bytes(4) + self.get("d/a.lzend")[4:], status=2,
+                  says="damaged")
+        self.grep("777", data=self.get("d/a.gz") + b"more", says="other bytes")
 
     def test_what_is_left_of_a_cut_archive_is_searched(self):
         for level in "-1", "--greedy":

@@ -16,7 +16,8 @@ struct opened_text {
 /// Opens any file or pipe for reading or searching. An archive is opened as by
 /// `archive::open_or_recover`. Anything else is read once, through the decoder for its format if it
 /// is compressed, into an archive in a nameless file in TMPDIR or /var/tmp. If that decoder meets a
-/// fault, `on_fault` hears of it, and the text before it is kept.
+/// fault, `on_fault` hears of it, and the text before it is kept. Its warnings go to
+/// `options.on_warning`.
 LZEND_API opened_text open_any_file(int descriptor, const archive_options& options,
                                     const std::function<void(const data_error&)>& on_fault);
 
