@@ -200,6 +200,7 @@ grep_sources = files(
   'grep/help.cpp',
   'grep/list_matcher.cpp',
   'grep/main.cpp',
+  'grep/name_rules.cpp',
   'grep/options.cpp',
   'grep/pattern_cost.cpp',
   'grep/pcre.cpp',

@@ -41,11 +41,12 @@ std::vector<path_pattern::match> path_pattern::find(const name_tree& tree, std::
   return !globs || (!plain.empty() && plain[0].used == parts_.size()) ? plain : walk(true);
 }
 
-void choose_subtree(const name_tree& tree, name_tree::node_id top, std::vector<bool>& chosen) {
+void visit_subtree(const name_tree& tree, name_tree::node_id top,
+                   const std::function<void(std::uint32_t)>& take) {
   for (std::vector<name_tree::node_id> open = {top}; !open.empty();) {
     const name_tree::node& next = tree[open.back()];
     open.pop_back();
-    if (next.item != name_tree::none) chosen[next.item] = true;
+    if (next.item != name_tree::none) take(next.item);
     for (auto id = next.first_child; id != name_tree::none; id = tree[id].next_sibling) {
       open.push_back(id);
     }

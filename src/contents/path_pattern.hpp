@@ -33,7 +33,13 @@ class path_pattern {
   bool ends_with_slash_;
 };
 
-/// Sets `chosen` for the items of a node and of all below it.
-void choose_subtree(const name_tree& tree, name_tree::node_id top, std::vector<bool>& chosen);
+/// Passes on the items of a node and of all below it.
+void visit_subtree(const name_tree& tree, name_tree::node_id top,
+                   const std::function<void(std::uint32_t)>& take);
+/// Sets `chosen` for those.
+inline void choose_subtree(const name_tree& tree, name_tree::node_id top,
+                           std::vector<bool>& chosen) {
+  visit_subtree(tree, top, [&](std::uint32_t item) { chosen[item] = true; });
+}
 
 }  // namespace lzend::detail

@@ -105,7 +105,7 @@ class option_reader {
     }
     for (const auto& [rule, is_file] : rule_words_) {
       const auto add = [&, includes = rule.includes](word glob) {
-        if (lists_.admit(128 + glob.size())) o_.name_rules.push_back({std::string(glob), includes});
+        if (lists_.admit(128 + glob.size())) o_.name_rules.add({std::string(glob), includes});
       };
       is_file ? read_lines(rule.glob, add) : add(rule.glob);
     }
@@ -270,8 +270,6 @@ class option_reader {
 
 }  // namespace
 
-// As in GNU grep, the last rule that matches decides. With none, the first rule says what the
-// others are exceptions to.
 bool options::accepts(std::string_view path) const {
   const auto matches = [](const std::string& glob, std::string_view name) {
     return fnmatch(glob.c_str(), std::string(name).c_str(), 0) == 0;
@@ -282,9 +280,7 @@ bool options::accepts(std::string_view path) const {
       if (matches(glob, path.substr(0, slash))) return false;
     }
   }
-  const auto last = std::find_if(name_rules.rbegin(), name_rules.rend(),
-                                 [&](const name_rule& rule) { return matches(rule.glob, path); });
-  return last != name_rules.rend() ? last->includes : name_rules.empty() || !name_rules[0].includes;
+  return name_rules.accept(path);
 }
 
 options parse_options(int argc, char** argv) { return option_reader().read(argc, argv); }

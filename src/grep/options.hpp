@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "grep/name_rules.hpp"
+
 namespace lzend::grep {
 
 enum class syntax { basic, extended, fixed, perl };
@@ -24,17 +26,12 @@ struct pattern_options {
 
 enum class report { lines, count, matching_files, other_files, nothing };
 
-struct name_rule {
-  std::string glob;
-  bool includes;
-};
-
 struct options {
   enum class question { none, help, version } asked = question::none;
   pattern_options match;
   search_options search;
   std::vector<std::string> archives;
-  std::vector<name_rule> name_rules;
+  grep::name_rules name_rules;
   std::vector<std::string> excluded_directories;
 
   grep::report report = report::lines;

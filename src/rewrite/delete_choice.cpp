@@ -6,6 +6,8 @@
 #include <map>
 #include <set>
 
+#include "contents/path_pattern.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -37,6 +39,20 @@ void refuse_vague_patterns(const contents& all, const std::vector<std::string>& 
               no_match_error(pattern).what() + std::string("; only whole members can be deleted"));
 }
 
+/// A selection ignores a leading slash. Here it matches only a name that has one too.
+void choose_absolute(const contents& all, const std::string& text, std::vector<bool>& chosen) {
+  const name_tree& tree = all.tree();
+  const path_pattern pattern(text);
+  bool any = false;
+  for (const path_pattern::match& found : pattern.find(tree)) {
+    if (!tree[found.node].is_directory && pattern.reaches_past(found)) continue;
+    visit_subtree(tree, found.node, [&](std::uint32_t item) {
+      if (all[item].name.starts_with('/')) chosen[item] = any = true;
+    });
+  }
+  if (!any) refuse_unmatched(text);
+}
+
 }  // namespace
 
 std::vector<member> members_to_delete(const archive& source,
@@ -48,29 +64,24 @@ std::vector<member> members_to_delete(const archive& source,
   refuse_vague_patterns(all, patterns);
 
   std::vector<bool> chosen(all.size());
-  // A selection ignores a leading slash. Here it matches only a name that has one too.
-  const auto choose = [&](const std::vector<std::string>& some, bool are_absolute) {
-    bool any = false;
-    const auto unmatched =
-        all.select({some, selection::depth::members}, [&](const selected_file& next) {
-          if (!are_absolute || all[next.member].name.starts_with('/'))
-            chosen[next.member] = any = true;
-          return true;
-        });
-    if (!any || !unmatched.empty()) refuse_unmatched(unmatched.empty() ? some[0] : unmatched[0]);
-  };
   std::set<std::string, std::less<>> absolute;
   std::vector<std::string> others;
   for (const std::string& pattern : patterns) {
     pattern.starts_with('/') ? static_cast<void>(absolute.insert(pattern))
                              : others.push_back(pattern);
   }
-  // Whole names can be chosen together, however many they are.
   for (const member& next : source.info().members) {
     if (absolute.erase(next.name) != 0) others.push_back(next.name);
   }
-  if (!others.empty()) choose(others, false);
-  for (const std::string& pattern : absolute) choose({pattern}, true);
+  if (!others.empty()) {
+    const auto unmatched =
+        all.select({others, selection::depth::members}, [&](const selected_file& next) {
+          chosen[next.member] = true;
+          return true;
+        });
+    if (!unmatched.empty()) refuse_unmatched(unmatched[0]);
+  }
+  for (const std::string& pattern : absolute) choose_absolute(all, pattern, chosen);
 
   std::vector<member> going;
   for (std::size_t number = 0; number < all.size(); ++number) {

@@ -97,6 +97,12 @@ class LikeGnuGrep(Grep):
                 self.compare(names, rng.choice(
                     ["packed", "packed", "greedy", "shards"]), *words)
 
+    def test_the_last_rule_for_a_name_decides(self):
+        for words in ("--exclude=f* --include=f1", "--include=f1 --exclude=f*",
+                      "--include=f1 --exclude=f1 --include=g*",
+                      "--exclude=f1 --include=f? --exclude=f2"):
+            self.compare(self.names, "packed", "-c", "a", *words.split())
+
     def test_long_lists_of_strings(self):
         text = self.get("v1/f0").decode()
         for seed in range(ROUNDS // 4):
