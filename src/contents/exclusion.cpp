@@ -16,6 +16,7 @@ void exclusion::add(std::string pattern) {
 
 bool exclusion::excludes(std::string_view path) const {
   if (empty()) return false;
+  while (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
   const std::string whole(path);
   for (std::size_t start = 0; start < whole.size(); ++start) {
     if (start != 0 && (whole[start - 1] != '/' || whole[start] == '/')) continue;

@@ -29,6 +29,10 @@ class Exclusions(Case):
                     self.shell("cd out; find . -type f -printf '%P\\n'"
                                ).decode().splitlines(), wanted)
 
+    def test_a_slash_behind_an_operand_is_no_part_of_its_name(self):
+        self.lzend("-r", "--exclude=*/", "d/", "-o", "x")
+        self.assertEqual(self.names("x"), self.names("all"))
+
     def test_inside_a_tar_and_in_a_listing(self):
         self.lzend("-3", "t", "d/a.o", "-o", "x")
         shown = self.lzend("-l", "--inside", "--exclude=*.o", "x")
