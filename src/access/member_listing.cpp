@@ -1,5 +1,6 @@
 #include "access/member_listing.hpp"
 
+#include <set>
 #include <unordered_map>
 
 #include "contents/member_scanner.hpp"
@@ -101,13 +102,30 @@ void resolve_hard_links(std::vector<entry>& entries) {
   }
 }
 
-/// For the last entry of a tar that ends with `text`.
-void keep_what_is_there(entry& last, extent text) {
+/// Cuts the last entry of a tar that ends with `text` down to what is there.
+void keep_what_is_there(std::vector<entry>& entries, extent text) {
+  entry& last = entries.back();
   if (last.offset + last.stored_size() <= text.end()) return;
   last.offset = std::min(last.offset, text.end());
-  last.size = text.end() - last.offset;
-  last.data.clear();
-  if (!last.name.ends_with(tar_scanner::part_suffix)) last.name += tar_scanner::part_suffix;
+  u64 left = text.end() - last.offset;
+  if (last.data.empty()) last.size = left;
+  for (u64 i = 0; i < last.data.size(); left -= last.data[i++].size) {
+    if (last.data[i].size < left) continue;
+    last.data[i].size = left;
+    last.size = last.data[i].end();
+    last.data.resize(i + 1);
+  }
+  // It must not take the place of a whole file.
+  const std::string stem = name_tree::safe_path(last.name);
+  std::set<std::string> taken;
+  for (const entry& next : std::span(entries).first(entries.size() - 1)) {
+    if (next.name.ends_with(tar_scanner::part_suffix))
+      taken.insert(name_tree::safe_path(next.name));
+  }
+  last.name = stem.ends_with(tar_scanner::part_suffix)
+                  ? stem
+                  : stem + std::string(tar_scanner::part_suffix);
+  while (taken.contains(last.name)) last.name += tar_scanner::part_suffix;
 }
 
 }  // namespace
@@ -135,7 +153,7 @@ member_listing list_tar(archive_state& source, extent text) {
   member_listing made = found.take();
   made.flaw = verdict.flaw;
   made.is_partial = verdict.is_partial;
-  if (made.is_partial) keep_what_is_there(made.entries.back(), text);
+  if (made.is_partial) keep_what_is_there(made.entries, text);
   resolve_hard_links(made.entries);
   return made;
 }

@@ -66,6 +66,14 @@ class OddTars(Case):
             self.assertEqual(self.shell("ls out/t"), names)
             self.assertEqual(self.lzend("--member=t/one", "x"), b"1")
 
+    def test_a_part_hides_no_file_and_keeps_its_holes(self):
+        self.shell("""echo whole >f.part; truncate -s 1M f; seq 9000 >>f
+            tar cS f.part f | head -c 9000 >t || :; lzend -3 t -o x""")
+        self.assertEqual(self.lzend("--member=t/f.part", "x"), b"whole\n")
+        part = self.lzend("--member=t/f.part.part", "x")
+        self.assertGreater(len(part), 1 << 20)
+        self.assertTrue(self.get("f").startswith(part))
+
     def test_the_part_in_a_later_volume_is_a_file(self):
         self.shell("""seq 12000 >a; tar cM -L30 -f one -f two -f three a
             lzend -3 two -o x""")
