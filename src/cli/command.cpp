@@ -1,5 +1,7 @@
 #include "cli/command.hpp"
 
+#include <algorithm>
+
 #include "cli/files/input_list.hpp"
 #include "cli/refusal.hpp"
 #include "tool/failure.hpp"
@@ -16,6 +18,7 @@ constexpr std::uint64_t fixed_overhead = 16 * mebibyte;
 
 command::command(const options& settings)
     : report_(settings), settings_(settings), inputs_(chosen_inputs(settings, report_, walked_)) {
+  std::ranges::sort(walked_);
   std::uint64_t names = settings.lists.used();
   for (const std::string& path : walked_) names += memory_of_input(settings, path) / 4;
   for (const std::string& name : settings.members) names += memory_of_input(settings, name);
@@ -93,6 +96,19 @@ archive command::open_archive(input& file, std::uint64_t memory) {
     report_.warning(file.name() + ": " + text + "; 'lzend --salvage' saves what is left of it");
   };
   return archive::from_descriptor(file.number(), {memory, warn, settings_.parsing.threads});
+}
+
+mode_t command::mode_by_walk(const std::string& path,
+                             const std::vector<std::string>& inputs) const {
+  if (settings_.has_one_output()) return mode_for(walked_, directory_of(path));
+  if (!settings_.output_directory || settings_.mirror) return 0666;
+  std::vector<std::string> above;
+  for (std::size_t slash = 0; (slash = inputs[0].find('/', slash)) != std::string::npos; ++slash) {
+    for (const std::string& name : {inputs[0].substr(0, slash), inputs[0].substr(0, slash + 1)}) {
+      if (std::ranges::binary_search(walked_, name)) above.push_back(name);
+    }
+  }
+  return mode_for(above, directory_of(path));
 }
 
 contents command::contents_of(archive source, const std::string& path) {

@@ -62,9 +62,11 @@ class command {
   /// The mode of that new file.
   [[nodiscard]] mode_t mode_at(const std::string& path,
                                const std::vector<std::string>& inputs) const {
-    const mode_t mode = mode_for(inputs, directory_of(path));
-    return settings_.has_one_output() ? mode & mode_for(walked_, directory_of(path)) : mode;
+    return mode_for(inputs, directory_of(path)) & mode_by_walk(path, inputs);
   }
+  /// The most that the walked directories allow a file that takes these inputs out of them.
+  [[nodiscard]] mode_t mode_by_walk(const std::string& path,
+                                    const std::vector<std::string>& inputs) const;
   /// Writes text, and counts it.
   [[nodiscard]] byte_callback text_to(output& out) {
     return [this, &out](std::string_view text) {

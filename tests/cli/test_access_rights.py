@@ -74,9 +74,9 @@ class Rights(Mounting):
             mkdir -m700 d; echo open >d/f; mkdir -m2755 same; chgrp 1001 same
             lzend -3 a c -o both; lzend --salvage x -o saved
             lzend --member a x -o part; lzend -x x -C out; lzend -r d -o tree
-            lzend -3 a c -o same/both""")
-        modes = self.shell("stat -c %a both saved part out/a tree same/both")
-        self.assertEqual(modes.split(), [b"600"] * 5 + [b"640"])
+            lzend -3 a c -o same/both; lzend -r d --output-dir-flat out""")
+        modes = self.shell("stat -c %a both saved part out/* tree same/both")
+        self.assertEqual(modes.split(), [b"600"] * 6 + [b"640"])
 
     def test_a_mirror_is_as_private_as_its_tree(self):
         self.shell("mkdir -p d/e; chmod 700 d; chmod 750 d/e; cp a d/e;"

@@ -68,8 +68,9 @@ void perform(command& run, task& job, bool binary, std::uint64_t old_warnings,
   if (binary) out.refuse_terminal();
   work(job, out);
   // A file that was found in a directory may be more private than its own mode says.
-  out.commit(job.opened,
-             run.has_walked() && run.settings().has_one_output() ? -1 : job.model.get());
+  const bool takes_after =
+      job.model.get() >= 0 && job.output && run.mode_by_walk(*job.output, job.inputs) == 0666;
+  out.commit(job.opened, takes_after ? job.model.get() : -1);
   run.report().detail((job.inputs.size() == 1 ? display_name(job.inputs[0])
                                               : std::to_string(job.inputs.size()) + " inputs") +
                       ": " + readable_size(run.done().read.get() - read_before) + " -> " +
