@@ -217,8 +217,10 @@ bool tar_scanner::take_entry(std::string_view header, u64 size) {
   for (const auto* name : {&long_name_, &global_.name, &next_.name, &next_.sparse_name}) {
     if (*name) entry_.name = **name;
   }
+  const auto continued = std::exchange(global_.continued_name, std::nullopt);
+  if (continued) entry_.name = *continued;
   entry_.type = type_of(flag, entry_.name);
-  if (flag == 'M') {
+  if (flag == 'M' || continued) {
     is_odd_ = is_continued_ = true;
     entry_.name += part_suffix;
   }
@@ -328,6 +330,7 @@ bool tar_scanner::take_pax(std::string_view records, overrides& into) {
 
 bool tar_scanner::take_pax_record(std::string_view key, std::string_view value, overrides& into) {
   if (key == "path") into.name = up_to_nul(value);
+  if (key == "GNU.volume.filename") into.continued_name = up_to_nul(value);
   if (key == "linkpath") into.link = up_to_nul(value);
   if (key == "mtime") into.time = time_in(value);
   if (key == "size") return (into.size = decimal(value)).has_value();

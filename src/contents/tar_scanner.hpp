@@ -56,6 +56,8 @@ class tar_scanner {
   struct overrides {
     std::optional<std::string> name;
     std::optional<std::string> sparse_name;
+    /// Of the file that a later volume goes on with.
+    std::optional<std::string> continued_name;
     std::optional<std::string> link;
     std::optional<u64> size;
     std::optional<u64> sparse_size;

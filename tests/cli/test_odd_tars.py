@@ -80,6 +80,16 @@ class OddTars(Case):
         part = self.lzend("--member=two/a.part", "x", says="later volume")
         self.assertEqual(part, self.get("a")[30208:60416])
 
+    def test_a_later_volume_in_the_pax_format(self):
+        self.shell("""seq 9000 >a; echo b >b; ln b c
+            tar cM --format=posix -L30 -f one -f two b a c
+            lzend -3 two -o x""")
+        part = self.lzend("--member=two/a.part", "x", says="later volume")
+        self.assertGreater(len(part), 10000)
+        self.assertTrue(self.get("a").endswith(part))
+        self.lzend("-x", "--inside", "x", "-C", "out", status=2,
+                   says="is a hard link to 'b'")
+
     def test_what_is_not_read_as_files_is_named(self):
         for data, words in ((ONE + b"x" * 512 + TWO, "plain bytes"),
                             (ONE + END + b"more", "behind its end")):

@@ -63,9 +63,12 @@ void extract(command& run) {
       run.done().written.add(bytes);
     };
     how.on_entry = [&](const entry& next, bool made) {
-      made ? run.report().detail(printable(next.name))
-           : run.report().notice(file.name() + ": " + printable(next.name) +
-                                 ": is no file, directory or link, and is left to tar");
+      if (made) return run.report().detail(printable(next.name));
+      run.report().notice(file.name() + ": " + printable(next.name) +
+                          (next.link.empty() ? ": is no file, directory or link"
+                                             : ": is a hard link to '" + printable(next.link) +
+                                                   "', which is no file of its tar") +
+                          ", and is left to tar");
     };
     how.on_problem = complain;
     lzend::extract(source, wanted, how);
