@@ -30,6 +30,7 @@ class argument_reader {
         read_letters(word.substr(1));
       } else {
         operands.emplace_back(word);
+        table_.on_operand();
         if (flags_come_first) break;
       }
     }

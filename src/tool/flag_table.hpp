@@ -39,6 +39,8 @@ struct flag_table {
   std::function<std::string_view(std::string_view word)> remark;
   /// Whether the rest of the line no longer matters, as after --help.
   std::function<bool()> is_answered;
+  /// For flags whose place among the operands matters. Those after "--" are not told.
+  std::function<void()> on_operand = [] {};
 
   /// Applies the flags in order, and returns the other words. Throws `usage_error`.
   [[nodiscard]] std::vector<std::string> read(int argc, char** argv) const;

@@ -48,6 +48,13 @@ class Members(Case):
         self.lzend("-x", "x", "--directory=out", *patterns, **options)
         return self.shell("cd out; find . -type f | sort").decode().split()
 
+    def test_a_directory_for_each_name_is_refused(self):
+        self.shell("echo a >one; echo b >two; lzend one two -o both")
+        self.lzend(*"-x both -C p one -C q two".split(), status=1,
+                   says="-C cannot change")
+        self.shell("""test ! -e p; lzend -x -C p both -C q one two
+            cmp two p/q/two""")
+
     def test_patterns_are_names_directories_and_globs(self):
         self.assertEqual(len(self.extracted()), 3)
         self.shell("diff -r in out/in")

@@ -294,6 +294,9 @@ given_options read_arguments(int argc, char** argv) {
                              [&](flag_value value) { next.apply(given, value); }, release});
     }
   }
+  table.on_operand = [&, count = 0]() mutable {
+    if (++count == 2) given.early_letter_c = given.letter_c.size();
+  };
   given.inputs = table.read(argc, argv);
   return given;
 }

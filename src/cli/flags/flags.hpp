@@ -15,6 +15,8 @@ struct given_options : options {
   std::vector<std::string> exclude_files;
   /// The values of -C, which is --directory for -x, as in tar, and otherwise xz's --check.
   std::vector<std::string> letter_c;
+  /// How many of them came before the second operand.
+  std::size_t early_letter_c = 0;
   bool int_size_given = false;
 };
 

@@ -11,6 +11,9 @@ namespace lzend::cli {
 namespace {
 
 void settle_letter_c(given_options& o) {
+  // Tar would give each name the directory before it.
+  require(!o.is("extract") || o.early_letter_c == 0 || o.early_letter_c == o.letter_c.size(),
+          "-C cannot change between the names to extract; use one command for each directory");
   for (const std::string& value : o.letter_c) {
     if (o.is("extract")) {
       o.directory = std::filesystem::path(o.directory.value_or("")) / value;
