@@ -89,13 +89,27 @@ void command::expect_archive(const input& file) const {
   }
 }
 
-archive command::open_archive(input& file, std::uint64_t memory) {
-  expect_archive(file);
-  file.wait();
+archive_options command::options_for(const input& file, std::uint64_t memory) {
   const auto warn = [&](const std::string& text) {
     report_.warning(file.name() + ": " + text + "; 'lzend --salvage' saves what is left of it");
   };
-  return archive::from_descriptor(file.number(), {memory, warn, settings_.parsing.threads});
+  return {memory, warn, settings_.parsing.threads};
+}
+
+archive command::open_archive(input& file, std::uint64_t memory) {
+  expect_archive(file);
+  file.wait();
+  return archive::from_descriptor(file.number(), options_for(file, memory));
+}
+
+archive command::open_or_recover(input& file, bool opens_tear) {
+  expect_archive(file);
+  file.wait();
+  archive_options how = options_for(file, library_memory());
+  if (opens_tear) how.on_warning = nullptr;
+  return archive::open_or_recover(file.number(), how, [&](const data_error& fault) {
+    report_.error(file.name() + ": " + explain(fault));
+  });
 }
 
 mode_t command::mode_by_walk(const std::string& path,

@@ -51,6 +51,9 @@ class command {
   void expect_archive(const input& file) const;
   /// Warns of a torn archive among whole ones.
   [[nodiscard]] archive open_archive(input& file) { return open_archive(file, library_memory()); }
+  /// Reports an error, and gives what is left, if the archive's header or its end is damaged.
+  /// Without `opens_tear`, a torn archive behind whole ones is left out, with a warning.
+  archive open_or_recover(input& file, bool opens_tear);
   [[nodiscard]] archive open_archive(input& file, std::uint64_t memory);
   /// The files of the archive at `path`, as the options want them.
   [[nodiscard]] contents contents_of(archive source, const std::string& path);
@@ -76,6 +79,8 @@ class command {
   }
 
  private:
+  archive_options options_for(const input& file, std::uint64_t memory);
+
   reporter report_;
   const options& settings_;
   std::vector<std::string> walked_;

@@ -20,6 +20,11 @@ class Damage(Case):
         packed[at] ^= 1
         self.put("x", packed)
 
+    def test_a_member_of_a_cut_archive_is_tested(self):
+        self.shell("""seq 9000 >one; seq 5 >two
+            lzend -3 one two -c | head -c -20 >cut""")
+        self.lzend("-tv", "--member=one", "cut", status=1, says="one: OK")
+
     def test_each_mode_names_what_is_lost_and_gives_the_rest(self):
         self.spoil(4 * MIB + 5000)
         self.lzend("-t", "x", status=1, says=(

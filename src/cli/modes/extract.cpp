@@ -5,16 +5,6 @@ namespace lzend::cli {
 namespace {
 
 /// A file whose index is damaged is searched for what is left, which takes a pass of its own.
-archive open_or_recover(command& run, input& file) {
-  run.expect_archive(file);
-  file.wait();
-  return archive::open_or_recover(file.number(),
-                                  {run.library_memory(), nullptr, run.settings().parsing.threads},
-                                  [&](const data_error& fault) {
-                                    run.report().error(file.name() + ": " + run.explain(fault));
-                                  });
-}
-
 void write_to_stdout(command& run, const contents& source, const selection& wanted,
                      const problem_callback& complain) {
   output out = run.open_output(std::nullopt, {});
@@ -39,7 +29,7 @@ void extract(command& run) {
   const std::string& path = run.inputs()[0];
   run.attempt(display_name(path), [&] {
     input file(path, run.done().read);
-    const contents source = run.contents_of(open_or_recover(run, file), path);
+    const contents source = run.contents_of(run.open_or_recover(file, true), path);
     run.done().add(source.source().info());
     if (settings.members.empty()) run.done().expected_text.set(source.source().size());
     const auto complain = [&](const std::string& name, const error& problem) {

@@ -7,7 +7,7 @@ namespace {
 
 void test_selected(command& run, const std::string& path) {
   input file(path, run.done().read);
-  const contents source = run.contents_of(run.open_archive(file), path);
+  const contents source = run.contents_of(run.open_or_recover(file, false), path);
   selection wanted = run.settings().wanted();
   wanted.on_damage = [&](const std::string& name, const error& problem) {
     run.report().error(file.name() + ": " + printable(name) + ": " + run.explain(problem));
@@ -26,6 +26,7 @@ void test_selected(command& run, const std::string& path) {
   };
   const auto unmatched = source.select(wanted, [&](const selected_file& next) {
     try {
+      if (source.is_cut(next.member)) throw error(errc::truncated, "its end is missing");
       source.source().copy(next.file.offset, next.file.stored_size(), count, next.planned_end);
       if (!is_short_of_memory) check_hashes_of(next.file);
       run.report().detail(file.name() + ": " + printable(next.file.name) + ": OK");
