@@ -62,10 +62,11 @@ class command {
                                    const std::vector<std::string>& inputs) {
     return {path, settings_, guarded_, done().written, path ? mode_at(*path, inputs) : 0};
   }
-  /// The mode of that new file.
+  /// The mode of that new file. It lets in nobody whom a file that it replaces kept out.
   [[nodiscard]] mode_t mode_at(const std::string& path,
                                const std::vector<std::string>& inputs) const {
-    return mode_for(inputs, directory_of(path)) & mode_by_walk(path, inputs);
+    return mode_for(inputs, directory_of(path)) & mode_by_walk(path, inputs) &
+           mode_for({path}, directory_of(path));
   }
   /// The most that the walked directories allow a file that takes these inputs out of them.
   [[nodiscard]] mode_t mode_by_walk(const std::string& path,

@@ -25,6 +25,10 @@ class Rights(Mounting):
         shutil.copy(LZEND, self.dir / "lzend")
 
     @without_sanitizer
+    def test_piped_text_is_as_private_as_the_file_that_it_replaces(self):
+        self.shell("""umask 022; echo a | lzend -o new; chmod 600 new
+            echo b | lzend -f -o new; test "$(stat -c %a new)" = 600""")
+
     def test_a_file_that_would_change_hands_is_not_replaced(self):
         self.require_users()
         self.shell("chown 1001:1001 x; chmod 600 x; setfacl -m u:1002:rw x")
