@@ -5,7 +5,7 @@
 namespace lzend::grep {
 namespace {
 
-// These are peaks that were measured with lists of 3,000 to 300,000 patterns, with a margin.
+// These are estimates with a margin. The tests of the budget hold them against real peaks.
 
 /// A string is in the options and in a `string_set`, which all matchers share.
 constexpr std::uint64_t memory_a_string = 256;
