@@ -2,6 +2,7 @@ core_include = include_directories('.')
 
 core_sources = files(
   'access/archive.cpp',
+  'access/archive_opening.cpp',
   'access/archive_state.cpp',
   'access/bases.cpp',
   'access/block_cache.cpp',
@@ -53,6 +54,7 @@ core_sources = files(
   'expand/phrase_store.cpp',
   'expand/sequence_store.cpp',
   'format/block.cpp',
+  'format/block_guess.cpp',
   'format/block_scan.cpp',
   'format/ending.cpp',
   'format/fields.cpp',

@@ -2,17 +2,13 @@
 
 #include <algorithm>
 
+#include "format/block_guess.hpp"
 #include "format/stored_archive.hpp"
 #include "format/v2/directory.hpp"
 
 namespace lzend::detail {
 namespace {
 
-/// This much of a block tells whether it is worth hashing.
-constexpr u64 head_size = 64;
-constexpr u64 largest_group_payload = 4096;
-/// A search hashes whatever could be a block of at most this size.
-constexpr u64 short_block = 4 * kibibyte;
 /// Bytes that may be hashed in vain, for each byte of the file.
 constexpr u64 credit_a_byte = 256;
 /// Beyond this many, only the first detours and the last are remembered.
@@ -22,11 +18,6 @@ constexpr u64 most_detours = 64;
 bool lies_before(u64 start, u64 offset) { return static_cast<std::int64_t>(start - offset) < 0; }
 
 u64 distance(u64 one, u64 other) { return lies_before(one, other) ? other - one : one - other; }
-
-file_format version_with(block_kind kind) {
-  return version_has(file_format::version_1, kind) ? file_format::version_1
-                                                   : file_format::version_2;
-}
 
 class scanner {
  public:
@@ -73,23 +64,7 @@ class scanner {
   }
 
   std::string_view head_at(u64 offset) {
-    return file_.view(offset, std::min(head_size, file_.size() - offset));
-  }
-
-  /// The size that a block claims, if its first bytes could be a block's. It may pass the file's
-  /// end.
-  static std::optional<u64> claimed_size(std::string_view head) {
-    if (head.size() < block_start_size) return std::nullopt;
-    const auto kind = static_cast<block_kind>(head[0]);
-    if (!version_has(version_with(kind), kind)) return std::nullopt;
-    const u64 payload = get_fixed(head.substr(1, block_head_size(kind) - 1));
-    const u64 most =
-        kind == block_kind::group ? largest_group_payload
-        : kind == block_kind::end ? 2 * sizeof(u64)
-        : block_head_size(kind) == 3 && kind != block_kind::segment && !is_directory(kind)
-            ? head_size
-            : largest_long_payload;
-    return payload <= most ? std::optional(payload + block_overhead(kind)) : std::nullopt;
+    return file_.view(offset, std::min(telling_size, file_.size() - offset));
   }
 
   std::optional<found_block> sound_block(u64 offset, u64 start) {
@@ -129,37 +104,6 @@ class scanner {
     if (sound_block(end + signature_size, end)) return end + signature_size;
     while (end < file_.size() && file_.view(end, 1)[0] == 0) ++end;
     return (start_ = end) + signature_size;
-  }
-
-  /// The start that the bytes at `offset` tell of, if they are a header, a mark or an end block.
-  static std::optional<u64> start_told_at(u64 offset, std::string_view head) {
-    const auto kind = static_cast<block_kind>(head[0]);
-    if (kind == block_kind::header) return offset - signature_size;
-    const std::string_view payload = head.substr(block_head_size(kind));
-    if (kind == block_kind::end && payload.size() >= 2 * sizeof(u64)) {
-      return offset + archive_end::size - get_fixed(payload.substr(sizeof(u64), sizeof(u64)));
-    }
-    if (kind != block_kind::mark || !payload.starts_with(mark::tag)) return std::nullopt;
-    try {
-      return offset - field_reader(payload.substr(mark::tag.size()), offset).number();
-    } catch (const data_error&) {
-      return std::nullopt;
-    }
-  }
-
-  /// Random bytes pass for the start of a long block once in a few thousand, so a search looks at
-  /// the first fields too.
-  static bool looks_sound(std::string_view head, u64 size) try {
-    const auto kind = static_cast<block_kind>(head[0]);
-    if (head.find_first_not_of(head[0]) == std::string_view::npos) return false;
-    if (size <= short_block || kind == block_kind::segment || is_directory(kind)) return true;
-    field_reader fields(head.substr(block_head_size(kind)), 0);
-    if (kind == block_kind::literals)
-      return fields.number(1) + head_size >= size && fields.number() < 2;
-    if (is_group(kind)) return block_totals::read(fields, kind != block_kind::sequences).is_group();
-    return kind == block_kind::catalogue ? size <= 2 * mebibyte : fields.bytes(4) == mark::tag;
-  } catch (const data_error&) {
-    return false;
   }
 
   /// What looks sound in compressed bytes would use up the credit, and all behind them would be
@@ -265,7 +209,7 @@ class scanner {
     const found_block* twin = last.at(found.offset - found.start);
     // An equal archive that has only lost its header does not reach back into the last.
     if (twin == nullptr || twin->size != size ||
-        !lies_before(found.start + head_size,
+        !lies_before(found.start + telling_size,
                      last.blocks.back().offset + last.blocks.back().size)) {
       return false;
     }
@@ -277,14 +221,15 @@ class scanner {
   std::string look_from(u64& offset) {
     const std::string_view bytes = stretch_from(offset);
     u64 at = 0;
-    while (at + head_size < bytes.size() && !claimed_size(bytes.substr(at, block_start_size))) ++at;
+    while (at + telling_size < bytes.size() && !claimed_size(bytes.substr(at, block_start_size)))
+      ++at;
     offset += at;
-    return std::string(bytes.substr(at, head_size));
+    return std::string(bytes.substr(at, telling_size));
   }
 
   std::string_view stretch_from(u64 offset) {
     const u64 end = stretch_start_ + stretch_.size();
-    if (offset < stretch_start_ || std::min(offset + head_size + 1, file_.size()) > end) {
+    if (offset < stretch_start_ || std::min(offset + telling_size + 1, file_.size()) > end) {
       stretch_start_ = offset;
       stretch_.resize(std::min(16 * kibibyte, file_.size() - offset));
       file_.copy(offset, stretch_);
