@@ -10,20 +10,29 @@ namespace {
 /// That of xz -9, for a pipe, which cannot be looked at twice.
 constexpr std::uint64_t usual_window = 65 * mebibyte;
 
-/// It goes by the file's start. Later members of a file are mostly made in the same way.
-std::uint64_t window_of(const std::string& path, compression format) try {
+/// It goes by the file's first byte of text. Later members are mostly made in the same way.
+std::uint64_t window_of(const std::string& path, compression format) {
   struct stat status {};
   if (path == "-" || !status_of(path, status) || !S_ISREG(status.st_mode)) return usual_window;
+  // Members with no text may come first, as from pzstd. So much is granted to get past them.
+  constexpr std::uint64_t small_window = 4 * mebibyte;
   source_options reading{.memory = 1};
+  reading.on_memory = [](std::uint64_t /*bytes*/) {};
   reading.on_warning = [](const std::string& /*text*/) {};
-  counter ignored;
-  std::array<char, 1> first{};
-  source_stream(path, ignored, -1, format, reading).read(first);
-  return 0;
-} catch (const memory_error& problem) {
-  return problem.needed();
-} catch (const std::exception&) {
-  return 0;
+  while (reading.memory <= small_window) {
+    try {
+      counter ignored;
+      std::array<char, 1> first{};
+      source_stream(path, ignored, -1, format, reading).read(first);
+      break;
+    } catch (const memory_error& problem) {
+      if (problem.needed() <= reading.memory) break;
+      reading.memory = problem.needed();
+    } catch (const std::exception&) {
+      break;
+    }
+  }
+  return reading.memory;
 }
 
 }  // namespace

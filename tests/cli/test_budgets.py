@@ -78,6 +78,11 @@ class Figures(Case):
             self.with_asked_memory(20, level, "--from-auto", "-c",
                                    "a.gz", "b.xz")
 
+    def test_a_window_behind_a_skippable_frame(self):
+        self.put("skip", b"P*M\x18\0\0\0\0")
+        self.shell("(cat skip; seq 9000 | zstd --long=24) >a.zst")
+        self.with_asked_memory(20, "--fast", "--from-zstd", "-c", "a.zst")
+
     def test_a_decoder_beside_a_parser(self):
         self.put("a", noise(3_000_000))
         self.put("b", b"b")
