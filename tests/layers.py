@@ -3,21 +3,21 @@ import pathlib
 import re
 import sys
 
-PARTS = ["format", "expand", "unwrap", "contents", "base"]
+PARTS = ["format", "expand", "unwrap", "scan", "base"]
 # Each folder, and those whose private headers it may include.
 BELOW = {
     "include": [],
     "base": [],
     "sources": ["base"],
     "unwrap": ["base"],
-    "contents": ["base"],
+    "scan": ["base"],
     "expand": ["base"],
     "parse": ["expand", "base"],
     "format": ["expand", "unwrap", "base"],
     "access": PARTS,
     "codec": ["parse", *PARTS],
     "search": ["access", "expand", "base"],
-    "rewrite": ["access", "codec", "format", "contents", "base"],
+    "rewrite": ["access", "codec", "format", "scan", "base"],
     "filters": [],
     "tool": [],
     "cli": ["tool"],

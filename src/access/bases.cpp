@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "contents/fasta_scanner.hpp"
+#include "scan/fasta_scanner.hpp"
 
 namespace lzend::detail {
 

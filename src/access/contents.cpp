@@ -7,7 +7,7 @@
 #include "access/block_cache.hpp"
 #include "access/member_listing.hpp"
 #include "access/selection.hpp"
-#include "contents/path_pattern.hpp"
+#include "scan/path_pattern.hpp"
 
 namespace lzend {
 

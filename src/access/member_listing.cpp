@@ -3,7 +3,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "contents/member_scanner.hpp"
+#include "scan/member_scanner.hpp"
 
 namespace lzend::detail {
 namespace {

@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "base/bits.hpp"
-#include "contents/path_pattern.hpp"
+#include "scan/path_pattern.hpp"
 
 namespace lzend {
 namespace {

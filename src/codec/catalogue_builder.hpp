@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "contents/member_scanner.hpp"
 #include "format/packed.hpp"
+#include "scan/member_scanner.hpp"
 
 namespace lzend::detail {
 

@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "contents/path_pattern.hpp"
+#include "scan/path_pattern.hpp"
 
 namespace lzend::detail {
 namespace {

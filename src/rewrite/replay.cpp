@@ -2,7 +2,7 @@
 
 #include "base/content_hash.hpp"
 #include "codec/file_decoder.hpp"
-#include "contents/member_scanner.hpp"
+#include "scan/member_scanner.hpp"
 
 namespace lzend {
 namespace detail {

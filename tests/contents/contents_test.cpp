@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "access/archive_state.hpp"
-#include "contents/tar_scanner.hpp"
+#include "scan/tar_scanner.hpp"
 #include "support/collections.hpp"
 #include "support/reseal.hpp"
 

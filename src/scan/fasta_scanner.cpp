@@ -1,4 +1,4 @@
-#include "contents/fasta_scanner.hpp"
+#include "scan/fasta_scanner.hpp"
 
 #include <lzend/text.hpp>
 

@@ -1,4 +1,4 @@
-#include "contents/tar_scanner.hpp"
+#include "scan/tar_scanner.hpp"
 
 #include <algorithm>
 #include <charconv>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "contents/fasta_scanner.hpp"
-#include "contents/tar_scanner.hpp"
+#include "scan/fasta_scanner.hpp"
+#include "scan/tar_scanner.hpp"
 
 namespace lzend::detail {
 

@@ -1,4 +1,4 @@
-#include "contents/path_pattern.hpp"
+#include "scan/path_pattern.hpp"
 
 #include <fnmatch.h>
 
