@@ -7,6 +7,7 @@
 #include "access/archive_state.hpp"
 #include "base/memory_budget.hpp"
 #include "base/system.hpp"
+#include "storage/memory_storage.hpp"
 
 namespace lzend {
 
@@ -34,6 +35,10 @@ void check_range(u64 offset, u64 length, u64 size) {
                                       " bytes");
 }
 
+detail::opened_storage in_memory(std::string bytes) {
+  return {std::make_shared<detail::memory_storage>(std::move(bytes))};
+}
+
 }  // namespace
 
 archive::archive(const std::string& path, const archive_options& options) {
@@ -44,30 +49,30 @@ archive::archive(const std::string& path, const archive_options& options) {
 
 archive archive::from_descriptor(int descriptor, const archive_options& options) {
   const u64 memory = detail::budget_or_default(options.memory);
-  archive result(std::make_shared<state>(memory, options.threads, descriptor,
-                                         detail::shares::piped_archive(memory)));
+  archive result(
+      std::make_shared<state>(detail::open_storage(descriptor, memory), memory, options.threads));
   result.state_->open(options.on_warning);
   return result;
 }
 
 archive archive::from_bytes(std::string bytes, const archive_options& options) {
   const u64 memory = detail::budget_or_default(options.memory);
-  archive result(std::make_shared<state>(memory, options.threads, std::move(bytes)));
+  archive result(std::make_shared<state>(in_memory(std::move(bytes)), memory, options.threads));
   result.state_->open(options.on_warning);
   return result;
 }
 
 archive archive::recover(int descriptor, const archive_options& options) {
   const u64 memory = detail::budget_or_default(options.memory);
-  archive result(std::make_shared<state>(memory, options.threads, descriptor,
-                                         detail::shares::piped_archive(memory)));
+  archive result(
+      std::make_shared<state>(detail::open_storage(descriptor, memory), memory, options.threads));
   result.state_->recover();
   return result;
 }
 
 archive archive::recover_bytes(std::string bytes, const archive_options& options) {
   const u64 memory = detail::budget_or_default(options.memory);
-  archive result(std::make_shared<state>(memory, options.threads, std::move(bytes)));
+  archive result(std::make_shared<state>(in_memory(std::move(bytes)), memory, options.threads));
   result.state_->recover();
   return result;
 }
@@ -81,14 +86,14 @@ archive archive::state::open_or_recover(int descriptor, std::string start,
                                         const archive_options& options,
                                         const std::function<void(const data_error&)>& on_fault) {
   const u64 memory = detail::budget_or_default(options.memory);
-  auto opened = std::make_shared<state>(memory, options.threads, descriptor,
-                                        detail::shares::piped_archive(memory), std::move(start));
+  const detail::opened_storage file = detail::open_storage(descriptor, memory, std::move(start));
+  auto opened = std::make_shared<state>(file, memory, options.threads);
   try {
     opened->open(nullptr);
   } catch (const foreign_error&) {
     throw;
   } catch (const data_error& fault) {
-    opened = std::make_shared<state>(memory, options.threads, &opened->file());
+    opened = std::make_shared<state>(file, memory, options.threads);
     try {
       opened->recover();
     } catch (const data_error&) {

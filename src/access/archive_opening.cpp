@@ -54,14 +54,15 @@ void archive::state::open(const warning_callback& on_warning) {
     if (place.version == file_format::version_1) watch(place.start + place.directory_position);
     if (found.torn && parts_.size() == found.torn->whole_before) info_.torn_at = info_.text_size;
   }
-  file_.watch(watched);
+  const auto tear = [&] {
+    return data_error(errc::truncated,
+                      "truncated or damaged archive: no end mark for the one that starts",
+                      found.torn->offset);
+  };
+  if (found.torn && !on_warning) throw tear();
+  if (opened_.file != nullptr) opened_.file->watch(watched);
   set_aside();
-  if (!found.torn) return;
-  const data_error problem(errc::truncated,
-                           "truncated or damaged archive: no end mark for the one that starts",
-                           found.torn->offset);
-  if (!on_warning) throw data_error(problem);
-  on_warning(problem.what() + std::string("; it is left out"));
+  if (found.torn) on_warning(tear().what() + std::string("; it is left out"));
 }
 
 void archive::state::recover() {
@@ -108,7 +109,7 @@ archive::state::reader_slot& archive::state::slot_for(file_format format) {
   } else {
     auto index = format == file_format::toolkit ? detail::make_toolkit_index(file_)
                                                 : detail::v1::make_index(file_);
-    slot.reader = std::make_unique<detail::phrase_reader>(std::move(index), file_mutex_, memory_);
+    slot.reader = std::make_unique<detail::phrase_reader>(std::move(index), memory_);
   }
   return slot;
 }

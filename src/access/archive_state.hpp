@@ -12,6 +12,7 @@
 #include "access/packed_reader.hpp"
 #include "base/shares.hpp"
 #include "base/sticky_failure.hpp"
+#include "storage/opened_storage.hpp"
 
 namespace lzend {
 
@@ -46,10 +47,9 @@ class archive::state {
   /// Gets some text and, where that is damaged, its mask.
   using lossy_callback = std::function<void(std::string_view text, std::string_view mask)>;
 
-  /// `source` is what `input_file` takes. Then comes `open` or `recover`.
-  template <class... Source>
-  state(u64 budget, unsigned threads, Source... source)
-      : file_(std::move(source)...), memory_(budget - file_.held_bytes()), threads_(threads) {}
+  /// Then comes `open` or `recover`.
+  state(detail::opened_storage file, u64 budget, unsigned threads)
+      : opened_(std::move(file)), memory_(budget - opened_.held_memory), threads_(threads) {}
   void open(const warning_callback& on_warning);
   void recover();
   /// As that of `archive`, for a pipe from which the bytes `start` have been read already.
@@ -64,9 +64,7 @@ class archive::state {
   /// Null if no frame is packed.
   [[nodiscard]] detail::packed_reader* packed() const { return packed_; }
   [[nodiscard]] detail::hash_watch& hashes() { return hashes_; }
-  [[nodiscard]] detail::input_file& file() { return file_; }
-  /// Whoever takes a `view` of the file holds this.
-  [[nodiscard]] std::mutex& file_mutex() { return file_mutex_; }
+  [[nodiscard]] const storage& file() const { return file_; }
   [[nodiscard]] u64 memory() const { return memory_; }
   /// What the members' names leave of that. A few are not counted.
   [[nodiscard]] u64 memory_for_text() const {
@@ -118,8 +116,8 @@ class archive::state {
   template <class Take>
   void visit(extent range, u64 planned_end, Take take);
 
-  detail::input_file file_;
-  std::mutex file_mutex_;
+  detail::opened_storage opened_;
+  const storage& file_ = *opened_.bytes;
   u64 memory_;
   unsigned threads_;
   bool recovered_ = false;

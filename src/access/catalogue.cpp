@@ -6,8 +6,7 @@
 
 namespace lzend::detail {
 
-catalogue::catalogue(const input_file& file, const archive_place& place, u64 text_size,
-                     u64 memory) {
+catalogue::catalogue(const storage& file, const archive_place& place, u64 text_size, u64 memory) {
   std::string bytes = read_catalogue(file, place, text_size, shares::catalogue(memory));
   if (bytes.empty()) return;
   try {

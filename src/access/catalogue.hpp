@@ -12,7 +12,7 @@ namespace lzend::detail {
 /// budget acts as if it listed nothing. Safe from many threads.
 class catalogue {
  public:
-  catalogue(const input_file& file, const archive_place& place, u64 text_size, u64 memory);
+  catalogue(const storage& file, const archive_place& place, u64 text_size, u64 memory);
 
   /// `text` counts from the start of that archive's.
   [[nodiscard]] std::optional<std::string> rows_for(extent text) const;

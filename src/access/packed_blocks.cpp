@@ -104,8 +104,10 @@ void packed_blocks::use_literals(const frame_block& from, u64 wanted, bool keep,
   });
 }
 
-bool packed_blocks::has_literals(const frame_block& from) {
-  return literals_.find(from.offset) != nullptr;
+bool packed_blocks::expect_literals(const frame_block& from) {
+  if (literals_.find(from.offset)) return false;
+  from.announce_to(file_);
+  return true;
 }
 
 void packed_blocks::clear() {

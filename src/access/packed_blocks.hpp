@@ -29,7 +29,7 @@ struct placed_group {
 /// first. The rest is for the caches, less what their owner borrows for its own ends.
 class packed_blocks {
  public:
-  packed_blocks(const input_file& file, u64 budget, u64 threads)
+  packed_blocks(const storage& file, u64 budget, u64 threads)
       : file_(file), budget_(budget), threads_(threads) {}
 
   /// Comes for every frame, before any block is asked for.
@@ -53,7 +53,8 @@ class packed_blocks {
   /// says whether to decode all of it, for the cache.
   void use_literals(const frame_block& from, u64 wanted, bool keep,
                     const std::function<void(std::string_view)>& use);
-  [[nodiscard]] bool has_literals(const frame_block& from);
+  /// Says that a block of literals is about to be used. Returns whether it will have to be read.
+  bool expect_literals(const frame_block& from);
 
   void clear();
 
@@ -66,7 +67,7 @@ class packed_blocks {
   /// Waits until one is free, and calls `work` with it.
   void with_decoder(u64 memory, const std::function<void(decoder&)>& work);
 
-  const input_file& file_;
+  const storage& file_;
   u64 budget_;
   u64 threads_;
   u64 block_memory_ = 1;

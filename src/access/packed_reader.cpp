@@ -20,14 +20,14 @@ constexpr u64 phrase_batch = 4096;
 
 }  // namespace
 
-packed_reader::packed_reader(input_file& file, u64 memory, unsigned threads)
+packed_reader::packed_reader(const storage& file, u64 memory, unsigned threads)
     : file_(file),
       budget_(memory),
       threads_(threads_or_cores(threads)),
       blocks_(file, memory, threads_) {}
 
 archive_facts packed_reader::add(const archive_place& place) {
-  const auto head = packed_header::read(read_block(file_, place.start + signature_size, place));
+  const auto head = packed_header::read(file_, place);
   auto directory = packed_directory::read(read_ending(file_, place), place.start);
   directory.fetch_noted(file_, place, budget_);
   archive_facts facts = head.facts();

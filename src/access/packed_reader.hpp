@@ -15,7 +15,7 @@ namespace lzend::detail {
 /// would, it is loaded if it fits, and its windows are spelled from memory.
 class packed_reader final : public frame_reader {
  public:
-  packed_reader(input_file& file, u64 memory, unsigned threads);
+  packed_reader(const storage& file, u64 memory, unsigned threads);
 
   archive_facts add(const archive_place& place) override;
   void add(packed_frame frame);
@@ -65,7 +65,7 @@ class packed_reader final : public frame_reader {
   std::shared_ptr<frame_window> new_wide_window(u64 offset, u64 size);
   void spell_planned(u64 frame, const plan_settings& settings, frame_window& out);
 
-  input_file& file_;
+  const storage& file_;
   u64 budget_;
   u64 threads_;
   std::deque<frame_state> frames_;

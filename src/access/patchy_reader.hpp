@@ -14,8 +14,7 @@ namespace lzend::detail {
 /// every explicit byte is a zero and lost text is not. The copies then spread both alike.
 class patchy_reader final : public frame_reader {
  public:
-  patchy_reader(const input_file& file, u64 memory)
-      : file_(file), budget_(memory), account_(memory) {}
+  patchy_reader(const storage& file, u64 memory) : file_(file), budget_(memory), account_(memory) {}
 
   void add(std::shared_ptr<const patchy_phrases> frame) { frames_.push_back(std::move(frame)); }
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
@@ -33,7 +32,7 @@ class patchy_reader final : public frame_reader {
   /// Returns whether anything is lost.
   bool load(u64 frame, phrase_store& store, bool as_mask) const;
 
-  const input_file& file_;
+  const storage& file_;
   std::vector<std::shared_ptr<const patchy_phrases>> frames_;
   std::mutex mutex_;
   u64 budget_;

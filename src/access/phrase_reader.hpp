@@ -14,13 +14,8 @@ namespace lzend::detail {
 /// them has cost as much. So it never takes more than about twice as long as the better way.
 class phrase_reader final : public frame_reader {
  public:
-  /// Whoever uses the index's file holds `file_mutex`.
-  phrase_reader(std::unique_ptr<phrase_index> index, std::mutex& file_mutex, u64 memory)
-      : index_(std::move(index)),
-        index_mutex_(file_mutex),
-        budget_(memory),
-        account_(memory),
-        cache_(*index_) {}
+  phrase_reader(std::unique_ptr<phrase_index> index, u64 memory)
+      : index_(std::move(index)), budget_(memory), account_(memory), cache_(*index_) {}
 
   archive_facts add(const archive_place& place) override;
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
@@ -44,7 +39,7 @@ class phrase_reader final : public frame_reader {
   void load(u64 frame, u64 groups);
 
   std::unique_ptr<phrase_index> index_;
-  std::mutex& index_mutex_;
+  std::mutex index_mutex_;
   std::shared_mutex stores_mutex_;  // Changing a store takes both mutexes.
   u64 budget_;
   memory_account account_;

@@ -247,7 +247,7 @@ void spell_by_plan(packed_blocks& blocks, const packed_frame& frame, inner_windo
     const auto needs = [&](const lane& next) { return next.list_of(number).first != 0; };
     if (std::ranges::none_of(lanes, needs)) continue;
     needed.push_back(number);
-    missing += blocks.has_literals(frame.literal_blocks[number]) ? 0U : 1U;
+    missing += blocks.expect_literals(frame.literal_blocks[number]) ? 1U : 0U;
   }
   share_out(needed.size(), std::clamp(missing, count, settings.threads), [&](u64 i) {
     scatter(blocks, frame.literal_blocks[needed[i]], needed[i], lanes, window.text, settings.keep,

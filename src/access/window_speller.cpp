@@ -78,7 +78,7 @@ void spell(const packed_frame& frame, frame_window& window, LayoutOf layout_of,
 
 }  // namespace
 
-loaded_frame::loaded_frame(const input_file& file, const packed_frame& frame, u64 threads)
+loaded_frame::loaded_frame(const storage& file, const packed_frame& frame, u64 threads)
     : map(frame),
       layouts(frame.groups.size()),
       order(load_frame(file, frame, threads, store, [&](u64 number, sequence_group found) {

@@ -8,7 +8,7 @@ namespace lzend::detail {
 
 /// A whole frame in memory.
 struct loaded_frame {
-  loaded_frame(const input_file& file, const packed_frame& frame, u64 threads);
+  loaded_frame(const storage& file, const packed_frame& frame, u64 threads);
   static u64 memory_for(const packed_frame& frame);
   /// About how many bytes of text could be spelled by plans in the time that loading takes.
   static u64 cost_of(const packed_frame& frame) {

@@ -40,6 +40,7 @@ constexpr u64 oversized_block(u64 budget) { return budget / 4; }
 // Reading parts. The buffers of the threads that decode blocks come first.
 
 constexpr u64 piped_archive(u64 budget) { return budget / 4; }
+constexpr u64 budget_for_piped_archive(u64 bytes) { return 4 * bytes; }
 constexpr u64 names(u64 budget) { return budget / 4 * 3; }
 /// Names leave this much for windows and caches, beside what decoding one block takes.
 inline constexpr u64 least_windows = 3 * mebibyte;

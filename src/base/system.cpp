@@ -43,7 +43,31 @@ const char* temporary_directory() {
   return given != nullptr && *given != 0 ? given : "/var/tmp";
 }
 
+/// Calls `read_more(done)` until `size` bytes or the end have come, and returns how many did.
+template <class Read>
+u64 read_fully(int descriptor, u64 size, Read read_more) {
+  u64 done = 0;
+  while (done < size) {
+    const ssize_t count = read_more(done);
+    if (count == 0) break;
+    if (count < 0 && !wait_to_retry(descriptor, POLLIN)) throw_system_error("read error");
+    if (count > 0) done += static_cast<u64>(count);
+  }
+  return done;
+}
+
 }  // namespace
+
+u64 read_stream(int descriptor, std::span<char> out) {
+  return read_fully(descriptor, out.size(),
+                    [&](u64 done) { return read(descriptor, &out[done], out.size() - done); });
+}
+
+u64 read_file_at(int descriptor, u64 offset, std::span<char> out) {
+  return read_fully(descriptor, out.size(), [&](u64 done) {
+    return pread(descriptor, &out[done], out.size() - done, static_cast<off_t>(offset + done));
+  });
+}
 
 int open_nameless_file() {
   return open(temporary_directory(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "base/bits.hpp"
@@ -12,6 +13,11 @@ namespace lzend::detail {
 /// Says whether a read or a write that has just failed is worth another try. If the descriptor
 /// was not ready for `poll_events`, it waits until it is.
 bool wait_to_retry(int descriptor, short poll_events);
+
+/// These fill `out` from a descriptor's position on, or from an offset of its file. They return how
+/// many bytes came, which is fewer only at the end.
+u64 read_stream(int descriptor, std::span<char> out);
+u64 read_file_at(int descriptor, u64 offset, std::span<char> out);
 
 /// A name for a file that is being written. It is short, so it fits wherever the final one does.
 std::string temporary_name();

@@ -21,7 +21,7 @@ u64 distance(u64 one, u64 other) { return lies_before(one, other) ? other - one 
 
 class scanner {
  public:
-  explicit scanner(input_file& file)
+  explicit scanner(const storage& file)
       : file_(file),
         credit_(credit_a_byte * file.size() + largest_long_payload),
         reserve_(credit_ / 2),
@@ -63,8 +63,8 @@ class scanner {
     last_sizes_.clear();
   }
 
-  std::string_view head_at(u64 offset) {
-    return file_.view(offset, std::min(telling_size, file_.size() - offset));
+  [[nodiscard]] std::string head_at(u64 offset) const {
+    return read_string(file_, offset, std::min(telling_size, file_.size() - offset));
   }
 
   std::optional<found_block> sound_block(u64 offset, u64 start) {
@@ -73,12 +73,11 @@ class scanner {
 
   std::optional<found_block> sound_block(u64 offset, u64 start, u64& credit) {
     if (offset >= file_.size()) return std::nullopt;
-    const std::string_view head = head_at(offset);
+    const std::string head = head_at(offset);
     const u64 size = claimed_size(head).value_or(no_limit);
     if (size > file_.size() - offset || size > credit) return std::nullopt;
     const auto kind = static_cast<block_kind>(head[0]);
-    buffer_.resize(size);
-    file_.copy(offset, buffer_);
+    read_into(buffer_, file_, offset, size);
     if (is_sealed(buffer_, offset - start)) return found_block{offset, offset - start, size, kind};
     credit -= size;
     return std::nullopt;
@@ -98,12 +97,12 @@ class scanner {
     }
     if (found.kind == block_kind::mark)
       last_sizes_ = sizes_noted_in({found.kind, payload, found.offset});
-    u64 end = found.offset + found.size;
+    const u64 end = found.offset + found.size;
     if (found.kind != block_kind::end) return end;
     begin_archive(end);
     if (sound_block(end + signature_size, end)) return end + signature_size;
-    while (end < file_.size() && file_.view(end, 1)[0] == 0) ++end;
-    return (start_ = end) + signature_size;
+    start_ = zeros_after(file_, end, file_.size());
+    return start_ + signature_size;
   }
 
   /// What looks sound in compressed bytes would use up the credit, and all behind them would be
@@ -111,7 +110,7 @@ class scanner {
   bool is_worth_hashing(u64 offset, std::string_view head, u64 size) {
     if (!looks_sound(head, size)) return false;
     if (size <= short_block || credit_ >= reserve_ + size) return true;
-    const std::string_view next = head_at(offset + size);
+    const std::string next = head_at(offset + size);
     return next.size() < block_start_size || claimed_size(next);
   }
 
@@ -213,8 +212,10 @@ class scanner {
                      last.blocks.back().offset + last.blocks.back().size)) {
       return false;
     }
-    const std::string check(file_.view(twin->offset + size - block_check_size, block_check_size));
-    return check == file_.view(found.offset + size - block_check_size, block_check_size);
+    const auto check_of = [&](u64 offset) {
+      return read_string(file_, offset + size - block_check_size, block_check_size);
+    };
+    return check_of(twin->offset) == check_of(found.offset);
   }
 
   /// Moves `offset` on to the next letter that could be a kind, within what one read brings.
@@ -231,8 +232,7 @@ class scanner {
     const u64 end = stretch_start_ + stretch_.size();
     if (offset < stretch_start_ || std::min(offset + telling_size + 1, file_.size()) > end) {
       stretch_start_ = offset;
-      stretch_.resize(std::min(16 * kibibyte, file_.size() - offset));
-      file_.copy(offset, stretch_);
+      read_into(stretch_, file_, offset, std::min(16 * kibibyte, file_.size() - offset));
     }
     return std::string_view(stretch_).substr(offset - stretch_start_);
   }
@@ -262,7 +262,7 @@ class scanner {
     return sound_block(known, start_) ? known : file_.size();
   }
 
-  input_file& file_;
+  const storage& file_;
   u64 credit_;
   u64 reserve_;  // The last of the credit.
   /// For blocks that follow a sound one, so that no search can use up what they need.
@@ -283,13 +283,13 @@ const found_block* found_archive::at(u64 position) const {
   return found != blocks.end() && found->position == position ? &*found : nullptr;
 }
 
-block found_archive::read(const input_file& file, const found_block& found,
+block found_archive::read(const storage& file, const found_block& found,
                           std::string& buffer) const {
-  return copy_block(file, found.offset, file.size(), {found.offset - found.position, version},
-                    buffer);
+  return read_block(file, found.offset, {found.offset - found.position, version}, buffer,
+                    file.size());
 }
 
-std::optional<std::pair<ending_reader, u64>> found_archive::ending(const input_file& file) const {
+std::optional<std::pair<ending_reader, u64>> found_archive::ending(const storage& file) const {
   auto next = std::ranges::find_if(blocks, is_directory, &found_block::kind);
   if (next == blocks.end()) return std::nullopt;
   std::pair<ending_reader, u64> joined{{}, next->offset - next->position};
@@ -302,6 +302,9 @@ std::optional<std::pair<ending_reader, u64>> found_archive::ending(const input_f
   return joined;
 }
 
-std::vector<found_archive> scan_blocks(input_file& file) { return scanner(file).scan(); }
+std::vector<found_archive> scan_blocks(const storage& file) {
+  file.will_read(0, file.size());
+  return scanner(file).scan();
+}
 
 }  // namespace lzend::detail

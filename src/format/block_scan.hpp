@@ -26,13 +26,13 @@ struct found_archive {
   /// Null if that block is lost.
   [[nodiscard]] const found_block* at(u64 position) const;
   /// The payload lies in `buffer`.
-  block read(const input_file& file, const found_block& found, std::string& buffer) const;
+  block read(const storage& file, const found_block& found, std::string& buffer) const;
   /// The directory's blocks, joined, with the start of the archive as they have it. Nothing if none
   /// is left.
-  [[nodiscard]] std::optional<std::pair<ending_reader, u64>> ending(const input_file& file) const;
+  [[nodiscard]] std::optional<std::pair<ending_reader, u64>> ending(const storage& file) const;
 };
 
 /// It takes time in proportion to the file's size, whatever the bytes.
-std::vector<found_archive> scan_blocks(input_file& file);
+std::vector<found_archive> scan_blocks(const storage& file);
 
 }  // namespace lzend::detail

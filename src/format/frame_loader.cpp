@@ -22,12 +22,12 @@ void packed_frame::add(const block_entry& entry, u64 offset) {
   }
 }
 
-block block_loader::read(const input_file& file, const frame_block& from) {
+block block_loader::read(const storage& file, const frame_block& from) {
   const block_entry& entry = from.entry;
   if (entry.size == 0) throw_missing(from.offset);
   // One huge page is quicker to get than dozens of small ones.
   if (entry.size > page_block::huge_page / 8) buffer_.resize(page_block::huge_page);
-  file.copy(from.offset, buffer_.resize(entry.size));
+  read_exactly(file, from.offset, buffer_.resize(entry.size));
   const archive_origin origin{from.offset - entry.position, file_format::version_2};
   const block found = open_block(buffer_.view(), from.offset, origin);
   if (found.kind != entry.kind() || block_entry::of(found, origin) != entry) {
@@ -36,7 +36,7 @@ block block_loader::read(const input_file& file, const frame_block& from) {
   return found;
 }
 
-void block_loader::literals(const input_file& file, const frame_block& from, std::span<char> out,
+void block_loader::literals(const storage& file, const frame_block& from, std::span<char> out,
                             u64 wanted) {
   literals_.decode(read(file, from).fields(block_kind::literals), out, wanted);
 }
@@ -58,19 +58,22 @@ sequence_group block_loader::group(const block& from, u64 limit, u64 inner_start
   return found;
 }
 
-sequence_group block_loader::group(const input_file& file, const packed_frame& frame, u64 number) {
+sequence_group block_loader::group(const storage& file, const packed_frame& frame, u64 number) {
   const frame_block& from = frame.groups[number];
   sequence_group found = group(read(file, from), frame.limit, from.inner_start);
   if (found.inner_reach(from.inner_start) > frame.totals.text) throw_impossible_turn(from.offset);
   return found;
 }
 
-kin_order load_frame(const input_file& file, const packed_frame& frame, u64 threads,
+kin_order load_frame(const storage& file, const packed_frame& frame, u64 threads,
                      sequence_store& store,
                      const std::function<void(u64, sequence_group)>& on_group) {
   const std::span<char> literals =
       store.allocate(frame.literals, frame.totals.sequences, frame.totals.text);
   const u64 blocks = frame.literal_blocks.size();
+  for (const auto* kind : {&frame.literal_blocks, &frame.groups}) {
+    for (const frame_block& next : *kind) next.announce_to(file);
+  }
   share_out<block_loader>(blocks + frame.groups.size(), threads, [&](block_loader& loader, u64 i) {
     if (i < blocks) {
       const frame_block& from = frame.literal_blocks[i];

@@ -21,6 +21,11 @@ struct frame_block {
   u64 first_sequence = 0;
   u64 inner_start = 0;
   u64 outer_start = 0;
+
+  /// Tells the storage that the block is about to be read.
+  void announce_to(const storage& file) const {
+    if (entry.size != 0) file.will_read(offset, entry.size);
+  }
 };
 
 /// A map of a frame's blocks.
@@ -63,15 +68,15 @@ struct packed_frame {
 class block_loader {
  public:
   /// Fills `out`, which has the block's size, with at least the first `wanted` literals.
-  void literals(const input_file& file, const frame_block& from, std::span<char> out, u64 wanted);
-  sequence_group group(const input_file& file, const packed_frame& frame, u64 number);
+  void literals(const storage& file, const frame_block& from, std::span<char> out, u64 wanted);
+  sequence_group group(const storage& file, const packed_frame& frame, u64 number);
 
   // The same for blocks that a stream has brought.
   void literals(const block& from, byte_buffer& out);
   sequence_group group(const block& from, u64 limit, u64 inner_start);
 
  private:
-  block read(const input_file& file, const frame_block& from);
+  block read(const storage& file, const frame_block& from);
 
   byte_buffer buffer_;
   literal_decoder literals_;
@@ -81,7 +86,7 @@ class block_loader {
 /// Fills an empty store with a whole frame, on up to `threads` threads. Any of them may call
 /// `on_group` with a group's number, and with what it holds beside its sequences. Returns the order
 /// in which it has linked them.
-kin_order load_frame(const input_file& file, const packed_frame& frame, u64 threads,
+kin_order load_frame(const storage& file, const packed_frame& frame, u64 threads,
                      sequence_store& store,
                      const std::function<void(u64, sequence_group)>& on_group);
 

@@ -14,15 +14,14 @@ class patchy_phrases {
  public:
   virtual ~patchy_phrases() = default;
   /// Passes on each group in order. For a run of lost phrases it calls `on_lost(count, text)`.
-  virtual void read(const input_file& file,
-                    const std::function<void(const phrase_group&)>& on_group,
+  virtual void read(const storage& file, const std::function<void(const phrase_group&)>& on_group,
                     const std::function<void(u64, u64)>& on_lost) const = 0;
   /// What its phrases take in a store at most, by the formula of lzend(5).
   [[nodiscard]] virtual u64 memory() const = 0;
   /// About where it starts in the file, for messages.
   [[nodiscard]] virtual u64 offset() const = 0;
   /// The hash of its text, if that is left.
-  [[nodiscard]] virtual std::vector<text_check> checks(const input_file& file) const = 0;
+  [[nodiscard]] virtual std::vector<text_check> checks(const storage& file) const = 0;
 };
 
 struct recovered_frame {
@@ -47,8 +46,8 @@ struct recovered_part {
   void add_lost(u64 size, u64 offset);
 };
 
-std::vector<recovered_part> recover_packed(const input_file& file, const found_archive& found,
+std::vector<recovered_part> recover_packed(const storage& file, const found_archive& found,
                                            u64 memory);
-std::vector<recovered_part> recover_phrases(const input_file& file, found_archive blocks);
+std::vector<recovered_part> recover_phrases(const storage& file, found_archive blocks);
 
 }  // namespace lzend::detail

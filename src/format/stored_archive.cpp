@@ -11,10 +11,8 @@ namespace {
 
 constexpr u64 tar_header_size = 512;
 
-std::string bytes_at(const input_file& file, u64 from, u64 until) {
-  std::string bytes(std::min(until, file.size()) - from, '\0');
-  file.copy(from, bytes);
-  return bytes;
+std::string bytes_at(const storage& file, u64 from, u64 until) {
+  return read_string(file, from, std::min(until, file.size()) - from);
 }
 
 /// Where the literals start in a block that begins with `head`, if they are not compressed.
@@ -31,7 +29,7 @@ std::optional<u64> start_of_plain_literals(std::string_view head) try {
 }
 
 /// The zeros of a tar's header become copies, but its digits stay among the literals.
-bool follows_tar_header(const input_file& file, u64 least, extent inner) {
+bool follows_tar_header(const storage& file, u64 least, extent inner) {
   std::array<char, 24> digits{'0', '0'};
   const std::string_view size(digits.data(),
                               std::to_chars(&digits[2], digits.end(), inner.size, 8).ptr);
@@ -41,7 +39,7 @@ bool follows_tar_header(const input_file& file, u64 least, extent inner) {
 
 }  // namespace
 
-bool seems_stored(const input_file& file, u64 bad, extent inner, std::span<const u64> sizes) {
+bool seems_stored(const storage& file, u64 bad, extent inner, std::span<const u64> sizes) {
   if (inner.offset < bad + block_start_size) return false;
   const std::string head = bytes_at(file, bad, bad + cache_line);
   const auto kind = static_cast<block_kind>(head[0]);

@@ -7,13 +7,13 @@
 #include <span>
 
 #include "format/block.hpp"
-#include "format/input_file.hpp"
+#include "format/file_bytes.hpp"
 
 namespace lzend::detail {
 
 /// Whether there is a sign that the whole archive at `inner` is what the block at offset `bad`
 /// stores. `sizes` are those of the members that the mark before that block notes, sorted.
-bool seems_stored(const input_file& file, u64 bad, extent inner, std::span<const u64> sizes);
+bool seems_stored(const storage& file, u64 bad, extent inner, std::span<const u64> sizes);
 
 /// The sizes of the members that a block notes, sorted. There are none unless it is a sound mark.
 std::vector<u64> sizes_noted_in(const block& any);

@@ -13,32 +13,21 @@ constexpr u64 first_zero_search = 32;
 constexpr u64 widest_zero_search = 256 * kibibyte;
 
 /// Where the zeros that end at `end` start.
-u64 zeros_before(input_file& file, u64 end) {
+u64 zeros_before(const storage& file, u64 end) {
   for (u64 step = first_zero_search; end != 0; step = std::min(2 * step, widest_zero_search)) {
     const u64 from = end - std::min(end, step);
-    const u64 last = file.view(from, end - from).find_last_not_of('\0');
+    const u64 last = read_string(file, from, end - from).find_last_not_of('\0');
     if (last != std::string_view::npos) return from + last + 1;
     end = from;
   }
   return 0;
 }
 
-/// Where the zeros that start at `from` end, up to `end`.
-u64 zeros_after(input_file& file, u64 from, u64 end) {
-  for (u64 step = first_zero_search; from < end; step = std::min(2 * step, widest_zero_search)) {
-    const std::string_view bytes = file.view(from, std::min(step, end - from));
-    const u64 first = bytes.find_first_not_of('\0');
-    if (first != std::string_view::npos) return from + first;
-    from += bytes.size();
-  }
-  return end;
+std::optional<file_format> format_at(const storage& file, u64 offset, u64 end) {
+  return identify(read_string(file, offset, std::min(end - offset, signature_size)), offset);
 }
 
-std::optional<file_format> format_at(input_file& file, u64 offset, u64 end) {
-  return identify(file.view(offset, std::min(end - offset, signature_size)), offset);
-}
-
-std::optional<archive_place> archive_ending_at(input_file& file, u64 end) {
+std::optional<archive_place> archive_ending_at(const storage& file, u64 end) {
   std::optional<archive_place> found = end_block_before(file, end);
   if (!found) return std::nullopt;
   const u64 last = end - archive_end::size;
@@ -51,7 +40,7 @@ std::optional<archive_place> archive_ending_at(input_file& file, u64 end) {
 }
 
 // An end block may itself end with zeros, so each place that it could end at is tried.
-std::optional<archive_place> archive_before_padding(input_file& file, u64 end) {
+std::optional<archive_place> archive_before_padding(const storage& file, u64 end) {
   const u64 first = zeros_before(file, end);
   for (u64 at = first; at <= std::min(end, first + archive_end::size); ++at) {
     if (const auto found = archive_ending_at(file, at)) return found;
@@ -60,11 +49,11 @@ std::optional<archive_place> archive_before_padding(input_file& file, u64 end) {
 }
 
 /// Follows the sizes of the blocks from `start` on. Nothing if they lead to no end before `end`.
-std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u64 end) {
+std::optional<archive_place> archive_starting_at(const storage& file, u64 start, u64 end) {
   const auto version = format_at(file, start, end);
   try {
     for (u64 offset = start + signature_size; version && offset + block_start_size <= end;) {
-      const std::string_view head = file.view(offset, block_start_size);
+      const std::string head = read_string(file, offset, block_start_size);
       const bool last = static_cast<block_kind>(head[0]) == block_kind::end;
       offset += block_size(head, offset, *version);
       if (!last || offset > end) continue;
@@ -79,9 +68,10 @@ std::optional<archive_place> archive_starting_at(input_file& file, u64 start, u6
 
 /// Whether end blocks lead from the file's end back to its start, or to where that was before it
 /// lost some bytes. Those of an archive that some other file only holds lead nowhere near.
-bool ends_like_archives(input_file& file) {
+bool ends_like_archives(const storage& file) {
   for (u64 end = file.size(); end >= archive_end::size;) {
-    const auto size = size_by_end_block(file.view(end - archive_end::size, archive_end::size));
+    const auto size =
+        size_by_end_block(read_string(file, end - archive_end::size, archive_end::size));
     if (!size) return false;
     if (*size > end || end - *size < signature_size) return true;
     end -= *size;
@@ -89,7 +79,7 @@ bool ends_like_archives(input_file& file) {
   return false;
 }
 
-std::optional<file_format> first_format(input_file& file) try {
+std::optional<file_format> first_format(const storage& file) try {
   return format_at(file, 0, file.size());
 } catch (const foreign_error&) {
   if (ends_like_archives(file)) throw_wrong_magic();
@@ -97,22 +87,34 @@ std::optional<file_format> first_format(input_file& file) try {
 }
 
 /// Whether `inner` is only what the last block of the torn archive at `start` stores.
-bool is_stored_by_torn(input_file& file, u64 start, const archive_place& inner) try {
+bool is_stored_by_torn(const storage& file, u64 start, const archive_place& inner) try {
   const archive_origin origin{start, file_format::version_2};
   u64 offset = start + signature_size;
   std::optional<u64> before;
   while (offset + block_start_size <= inner.start) {
-    const u64 size = block_size(file.view(offset, block_start_size), offset, origin.version);
+    const u64 size =
+        block_size(read_string(file, offset, block_start_size), offset, origin.version);
     if (offset + size > inner.start) break;
     before = std::exchange(offset, offset + size);
   }
+  std::string buffer;
   return before && seems_stored(file, offset, {inner.start, inner.end - inner.start},
-                                sizes_noted_in(read_block(file, *before, origin)));
+                                sizes_noted_in(read_block(file, *before, origin, buffer)));
 } catch (const data_error&) {
   return false;
 }
 
 }  // namespace
+
+u64 zeros_after(const storage& file, u64 from, u64 end) {
+  for (u64 step = first_zero_search; from < end; step = std::min(2 * step, widest_zero_search)) {
+    const std::string bytes = read_string(file, from, std::min(step, end - from));
+    const u64 first = bytes.find_first_not_of('\0');
+    if (first != std::string_view::npos) return from + first;
+    from += bytes.size();
+  }
+  return end;
+}
 
 std::optional<u64> size_by_end_block(std::string_view bytes) {
   if (bytes.size() != archive_end::size) return std::nullopt;
@@ -123,11 +125,12 @@ std::optional<u64> size_by_end_block(std::string_view bytes) {
              : std::nullopt;
 }
 
-std::optional<archive_place> end_block_before(input_file& file, u64 end) {
+std::optional<archive_place> end_block_before(const storage& file, u64 end) {
   if (end < signature_size + archive_end::size) return std::nullopt;
   const u64 last = end - archive_end::size;
-  const std::string_view bytes = file.view(last, archive_end::size);
-  const std::string_view payload = bytes.substr(block_head_size(block_kind::end), 2 * sizeof(u64));
+  const std::string bytes = read_string(file, last, archive_end::size);
+  const std::string_view payload =
+      std::string_view(bytes).substr(block_head_size(block_kind::end), 2 * sizeof(u64));
   const archive_end fields = archive_end::read({payload, last});
   if (fields.archive_size < signature_size + archive_end::size || fields.archive_size > end) {
     return std::nullopt;
@@ -141,7 +144,7 @@ std::optional<archive_place> end_block_before(input_file& file, u64 end) {
 
 // End blocks lead from the back to the front. If that way breaks off, the rest is sought from the
 // front, block by block: a search for an end block could find one inside a torn archive's text.
-file_survey survey(input_file& file, u64 most) {
+file_survey survey(const storage& file, u64 most) {
   if (first_format(file) == file_format::toolkit) {
     return {{{{0, file_format::toolkit}, file.size(), 0}}, std::nullopt};
   }
@@ -174,34 +177,29 @@ file_survey survey(input_file& file, u64 most) {
   return result;
 }
 
-block read_block(input_file& file, u64 offset, const archive_origin& origin) {
-  const u64 size = block_size(file.view(offset, block_start_size), offset, origin.version);
-  return open_block(file.view(offset, size), offset, origin);
-}
-
-block copy_block(const input_file& file, u64 offset, u64 end, const archive_origin& origin,
-                 std::string& buffer) {
-  buffer.resize(block_start_size);
-  file.copy(offset, buffer);
-  const u64 size = block_size(buffer, offset, origin.version);
+block read_block(const storage& file, u64 offset, const archive_origin& origin, std::string& buffer,
+                 u64 end) {
+  const u64 size =
+      block_size(read_into(buffer, file, offset, block_start_size), offset, origin.version);
   if (offset > end || size > end - offset) throw_damaged("a block too long", offset);
-  buffer.resize(size);
-  file.copy(offset, buffer);
-  return open_block(buffer, offset, origin);
+  return open_block(read_into(buffer, file, offset, size), offset, origin);
 }
 
-void visit_blocks(const input_file& file, const archive_place& place,
+void visit_blocks(const storage& file, const archive_place& place,
                   const std::function<void(const block&)>& take) {
+  file.will_read(place.start, place.end - place.start);
   std::string buffer;
   for (u64 offset = place.start + signature_size; offset < place.end; offset += buffer.size()) {
-    take(copy_block(file, offset, place.end, place, buffer));
+    take(read_block(file, offset, place, buffer, place.end));
   }
 }
 
-ending_reader read_ending(input_file& file, const archive_place& place) {
+ending_reader read_ending(const storage& file, const archive_place& place) {
+  u64 offset = place.start + place.directory_position;
+  file.will_read(offset, place.end - offset);
   ending_reader ending;
-  for (u64 offset = place.start + place.directory_position;;) {
-    const block next = read_block(file, offset, place);
+  for (std::string buffer;;) {
+    const block next = read_block(file, offset, place, buffer);
     if (next.size() > place.end - offset) throw_damaged("a block too long", offset);
     if (ending.take(next, place.start)) return ending;
     offset += next.size();

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "format/ending.hpp"
-#include "format/input_file.hpp"
+#include "format/file_bytes.hpp"
 
 namespace lzend::detail {
 
@@ -29,26 +29,26 @@ struct file_survey {
 };
 
 /// Throws unless the file starts with a whole archive. Zeros after an archive are skipped.
-file_survey survey(input_file& file, u64 most = no_limit);
+file_survey survey(const storage& file, u64 most = no_limit);
 
-/// The payload lasts until the file's next `view`.
-block read_block(input_file& file, u64 offset, const archive_origin& origin);
+/// Where the zeros that start at `from` end, up to `end`.
+u64 zeros_after(const storage& file, u64 from, u64 end);
 
-/// The same into `buffer`, from any thread, for a block that must end by `end`.
-block copy_block(const input_file& file, u64 offset, u64 end, const archive_origin& origin,
-                 std::string& buffer);
+/// Reads the block at `offset`, which must end by `end`. Its payload lies in `buffer`.
+block read_block(const storage& file, u64 offset, const archive_origin& origin, std::string& buffer,
+                 u64 end = no_limit);
 
-ending_reader read_ending(input_file& file, const archive_place& place);
+ending_reader read_ending(const storage& file, const archive_place& place);
 
 /// The archive whose end block ends at `end`, if that block is whole and right. Its version is left
 /// for the caller to find.
-std::optional<archive_place> end_block_before(input_file& file, u64 end);
+std::optional<archive_place> end_block_before(const storage& file, u64 end);
 
 /// The size of the archive that these bytes end, if they are a sound end block.
 std::optional<u64> size_by_end_block(std::string_view bytes);
 
 /// Compares every block of an archive with its checksum, and passes it on.
-void visit_blocks(const input_file& file, const archive_place& place,
+void visit_blocks(const storage& file, const archive_place& place,
                   const std::function<void(const block&)>& take);
 
 /// A frame as a directory tells of it.

@@ -97,9 +97,11 @@ class toolkit_stream final : public phrase_stream {
 
 class toolkit_index final : public phrase_index {
  public:
-  explicit toolkit_index(input_file& file) : file_(file), layout_(file.view(0, signature_size)) {}
+  explicit toolkit_index(const storage& file)
+      : file_(file), records_(file), layout_(records_.view(0, signature_size)) {}
 
   archive_facts add(const archive_place& place) override {
+    file_.will_read(0, place.end);
     frame_totals totals;
     phrase_group group;
     for (u64 number = 0; offset_of(number) < place.end; ++number) {
@@ -132,10 +134,11 @@ class toolkit_index final : public phrase_index {
   void read(u64 group, frame_totals& totals, phrase_group& out) {
     const u64 offset = offset_of(group);
     const u64 size = std::min(layout_.group_size(), file_.size() - offset);
-    layout_.read(file_.view(offset, size), offset, totals, out);
+    layout_.read(records_.view(offset, size), offset, totals, out);
   }
 
-  input_file& file_;
+  const storage& file_;
+  read_ahead records_;
   record_layout layout_;
   std::vector<u64> starts_;  // Of each group's text, and the end of the last.
 };
@@ -149,7 +152,7 @@ std::unique_ptr<phrase_stream> make_toolkit_stream(byte_gatherer& bytes,
                                                    std::string_view signature) {
   return std::make_unique<toolkit_stream>(bytes, signature);
 }
-std::unique_ptr<phrase_index> make_toolkit_index(input_file& file) {
+std::unique_ptr<phrase_index> make_toolkit_index(const storage& file) {
   return std::make_unique<toolkit_index>(file);
 }
 

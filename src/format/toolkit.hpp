@@ -14,6 +14,6 @@ std::unique_ptr<phrase_stream> make_toolkit_stream(byte_gatherer& bytes,
                                                    std::string_view signature);
 
 /// The format has no index, so this reads the file once to make one.
-std::unique_ptr<phrase_index> make_toolkit_index(input_file& file);
+std::unique_ptr<phrase_index> make_toolkit_index(const storage& file);
 
 }  // namespace lzend::detail

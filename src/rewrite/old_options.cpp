@@ -8,7 +8,7 @@ namespace {
 /// Another version of a coder's library may do worse by this fraction at the same level.
 constexpr u64 tolerance = 100;
 
-void raise_level_for(const input_file& file, const frame_block& from, u64 memory,
+void raise_level_for(const storage& file, const frame_block& from, u64 memory,
                      parser_options& options) {
   const u64 count = from.entry.totals.literals;
   const auto fits = [&] {

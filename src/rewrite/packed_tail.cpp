@@ -6,10 +6,10 @@
 
 namespace lzend::detail {
 
-packed_tail::packed_tail(input_file& file, const archive_place& place)
+packed_tail::packed_tail(const storage& file, const archive_place& place)
     : file_(file),
       place_(place),
-      header_(packed_header::read(read_block(file, place.start + signature_size, place))),
+      header_(packed_header::read(file, place)),
       directory_(packed_directory::read(read_ending(file, place), place.start)) {
   directory_.fetch_noted(file, place, no_budget);
 }

@@ -7,7 +7,7 @@ namespace lzend::detail {
 /// The end of a packed archive, from which it can grow.
 class packed_tail {
  public:
-  packed_tail(input_file& file, const archive_place& place);
+  packed_tail(const storage& file, const archive_place& place);
 
   /// Those of the archive, with what `given` may change.
   [[nodiscard]] parser_options options_with(const parser_options& given) const;
@@ -24,7 +24,7 @@ class packed_tail {
   [[nodiscard]] std::unique_ptr<sequence_store> load(u64 first_group, u64 threads, u64 spare,
                                                      unwritten_part& rest) const;
 
-  input_file& file_;
+  const storage& file_;
   archive_place place_;
   packed_header header_;
   packed_directory directory_;

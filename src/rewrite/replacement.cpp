@@ -11,6 +11,8 @@
 
 #include "base/access_rights.hpp"
 #include "base/system.hpp"
+#include "format/file_bytes.hpp"
+#include "storage/file_storage.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -85,13 +87,10 @@ void replacement::copy(extent bytes) {
     size_ += static_cast<u64>(count);
   }
   if (bytes.size == 0) return;
-  const input_file old(old_.get(), 0);
+  const file_storage old(old_.get(), 0);
   std::string piece;
-  for (u64 at = bytes.offset; at < bytes.end(); at += piece.size()) {
-    piece.resize(std::min(bytes.end() - at, copy_piece));
-    old.copy(at, piece);
-    write(piece);
-  }
+  for (u64 at = bytes.offset; at < bytes.end(); at += piece.size())
+    write(read_into(piece, old, at, std::min(bytes.end() - at, copy_piece)));
 }
 
 void replacement::write(std::string_view bytes) {

@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "format/input_file.hpp"
+#include "base/bits.hpp"
 
 namespace lzend::detail {
 

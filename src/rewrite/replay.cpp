@@ -12,9 +12,7 @@ void replay_by_windows(archive_state& source, const archive_place& place,
                        const decoder_options& options, const byte_callback& on_text) {
   visit_blocks(source.file(), place, [](const block& /*sound*/) {});
   packed_reader reader(source.file(), options.memory, options.threads);
-  std::unique_lock lock(source.file_mutex());
   const std::vector<frame_facts> frames = reader.add(place).frames;
-  lock.unlock();
   for (u64 number = 0; number < frames.size(); ++number) {
     const packed_frame& map = reader.map_of(number);
     const u64 size = frames[number].text_size;
@@ -139,9 +137,9 @@ void replay(archive_state& source, std::span<const archive_state::part> parts,
       continue;
     }
     decoder.move_to(part.place.start);
+    source.file().will_read(part.place.start, part.place.end - part.place.start);
     for (u64 from = part.place.start; from < part.place.end; from += piece.size()) {
-      piece.resize(std::min(part.place.end - from, text_piece));
-      source.file().copy(from, piece);
+      read_into(piece, source.file(), from, std::min(part.place.end - from, text_piece));
       decoder.pump(piece, &part == &parts.back() && from + piece.size() == part.place.end, on_text);
     }
   }

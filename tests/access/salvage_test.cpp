@@ -48,7 +48,7 @@ class packed_case {
  public:
   packed_case(std::vector<named_text> given, const detail::packed_tuning& tuning)
       : members(std::move(given)), bytes(pack_members(members, tuning)) {
-    detail::input_file file(bytes);
+    const detail::memory_storage file(bytes);
     const detail::archive_place place = detail::survey(file).archives[0];
     const auto directory = detail::packed_directory::read(detail::read_ending(file, place), 0);
     directory_start = place.directory_position;

@@ -7,7 +7,7 @@
 namespace lzend::testing {
 namespace {
 
-detail::packed_frame first_frame(detail::input_file& file) {
+detail::packed_frame first_frame(const storage& file) {
   const detail::archive_place place = detail::survey(file).archives[0];
   return {detail::packed_directory::read(detail::read_ending(file, place), 0).frames.at(0), 0,
           no_limit};
@@ -16,7 +16,7 @@ detail::packed_frame first_frame(detail::input_file& file) {
 RC_GTEST_PROP(Windows, AreTheSameByAPlanAndFromALoadedFrame, (std::uint64_t seed)) {
   std::mt19937_64 random(seed);
   const std::string text = mixed_text(seed, 9000) + related_genomes(seed, 20'000);
-  detail::input_file file(pack(text, at_level(1), tiny_blocks(seed)));
+  const detail::memory_storage file(pack(text, at_level(1), tiny_blocks(seed)));
   const detail::packed_frame frame = first_frame(file);
   const detail::loaded_frame loaded(file, frame, 2);
   detail::packed_blocks blocks(file, 4 * detail::mebibyte, 2);

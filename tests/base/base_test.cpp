@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <lzend/file.hpp>
 #include <lzend/text.hpp>
 
 #include <fstream>

@@ -53,7 +53,7 @@ TEST(Catalogue, ListsMembersThatAreNamedInTimeAndSurvivesAnAppend) {
   EXPECT_FALSE(detail::archive_access::of(first).listed_rows({0, 4}));
 
   const std::string old = pack_members({{"t", tar}});
-  detail::input_file file(old);
+  const detail::memory_storage file(old);
   std::string bytes;
   const auto encoder = detail::packed_tail(file, detail::survey(file).archives[0])
                            .resume(at_level(1), append_to(bytes),

@@ -187,7 +187,7 @@ struct loaded_text {
     return options;
   }
 
-  detail::input_file file;
+  detail::memory_storage file;
   detail::packed_frame map;
   detail::loaded_frame frame;
 };

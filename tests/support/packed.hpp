@@ -2,6 +2,7 @@
 #pragma once
 
 #include "rewrite/packed_tail.hpp"
+#include "storage/memory_storage.hpp"
 #include "support/archives.hpp"
 
 namespace lzend::testing {
@@ -45,7 +46,7 @@ inline std::string pack(std::string_view text, const parser_options& options,
 /// Appends to an archive with no members.
 inline std::string pack_more(const std::string& old, std::string_view text,
                              const parser_options& options, const detail::packed_tuning& tuning) {
-  detail::input_file file(old);
+  const detail::memory_storage file(old);
   std::string out;
   const auto encoder = detail::packed_tail(file, detail::survey(file).archives.back())
                            .resume(

@@ -12,10 +12,11 @@ constexpr u64 cached_segments = 512;
 
 class archive_index final : public phrase_index {
  public:
-  explicit archive_index(input_file& file) : file_(file) {}
+  explicit archive_index(const storage& file) : file_(file), groups_(file) {}
 
   archive_facts add(const archive_place& place) override {
-    const header head = header::read(read_block(file_, place.start + signature_size, place));
+    const header head =
+        header::read(read_block(file_, place.start + signature_size, place, buffer_));
     directory contents = directory::read(read_ending(file_, place).directory(), place.start);
     for (frame_entry& frame : contents.frames) {
       frames_.push_back(frame.totals);
@@ -44,14 +45,15 @@ class archive_index final : public phrase_index {
     const u64 index = group % segment_groups;
     const segment& own = load(frame, number);
     const u64 offset = own.group_offset(index);
-    const std::string_view bytes = file_.view(offset, own.group_offset(index + 1) - offset);
+    const std::string_view bytes = groups_.view(offset, own.group_offset(index + 1) - offset);
     own.read_group(index, open_block(bytes, offset, sources_[frame].origin), out);
     return sources_[frame].segments[number].text_start + own.text_start(index);
   }
 
   std::optional<u64> hash_of(u64 frame) override {
     const segment& last = load(frame, sources_[frame].segments.size() - 1);
-    return hash_in(read_block(file_, last.group_offset(last.groups()), sources_[frame].origin));
+    return hash_in(
+        read_block(file_, last.group_offset(last.groups()), sources_[frame].origin, buffer_));
   }
 
  private:
@@ -81,7 +83,7 @@ class archive_index final : public phrase_index {
     const u64 text_end = number + 1 < source.segments.size()
                              ? source.segments[number + 1].text_start
                              : totals.text_size;
-    cached->contents.read(read_block(file_, offset, source.origin), before, source.limit);
+    cached->contents.read(read_block(file_, offset, source.origin, buffer_), before, source.limit);
     if (cached->contents.phrases() != std::min(totals.phrases - before, segment_phrases) ||
         cached->contents.text_size() != text_end - entry.text_start) {
       throw_damaged("a block differs from its index", offset);
@@ -90,7 +92,9 @@ class archive_index final : public phrase_index {
     return cached->contents;
   }
 
-  input_file& file_;
+  const storage& file_;
+  read_ahead groups_;
+  std::string buffer_;  // For the other blocks.
   std::vector<frame_source> sources_;
   u64 segment_count_ = 0;
   std::array<std::unique_ptr<cached_segment>, cached_segments> cache_;
@@ -98,7 +102,7 @@ class archive_index final : public phrase_index {
 
 }  // namespace
 
-std::unique_ptr<phrase_index> make_index(input_file& file) {
+std::unique_ptr<phrase_index> make_index(const storage& file) {
   return std::make_unique<archive_index>(file);
 }
 

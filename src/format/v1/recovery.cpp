@@ -19,7 +19,7 @@ class patchy_frame final : public patchy_phrases {
   patchy_frame(std::shared_ptr<const found_archive> found, std::vector<segment_place> segments)
       : found_(std::move(found)), segments_(std::move(segments)) {}
 
-  void read(const input_file& file, const std::function<void(const phrase_group&)>& on_group,
+  void read(const storage& file, const std::function<void(const phrase_group&)>& on_group,
             const std::function<void(u64, u64)>& on_lost) const override {
     const auto codes = std::make_unique<v1::segment>();
     std::string buffer;
@@ -68,7 +68,7 @@ class patchy_frame final : public patchy_phrases {
     return found_->blocks[0].offset - found_->blocks[0].position + segments_[0].position;
   }
 
-  [[nodiscard]] std::vector<text_check> checks(const input_file& file) const override try {
+  [[nodiscard]] std::vector<text_check> checks(const storage& file) const override try {
     u64 phrases = 0;
     u64 text = 0;
     for (const segment_place& next : segments_) {
@@ -101,7 +101,7 @@ void add_frame(recovered_part& part, const std::shared_ptr<const found_archive>&
   part.frames.push_back({size, std::make_shared<const patchy_frame>(found, std::move(segments))});
 }
 
-bool fill_by_directory(const input_file& file, const std::shared_ptr<const found_archive>& found,
+bool fill_by_directory(const storage& file, const std::shared_ptr<const found_archive>& found,
                        recovered_part& part) try {
   const auto ending = found->ending(file);
   if (!ending) return false;
@@ -128,7 +128,7 @@ bool fill_by_directory(const input_file& file, const std::shared_ptr<const found
 
 // With no directory, a segment is of use only if all before it in its frame are known: its phrases
 // name their sources by counting back.
-std::vector<recovered_part> recover_phrases(const input_file& file, found_archive blocks) {
+std::vector<recovered_part> recover_phrases(const storage& file, found_archive blocks) {
   const auto found = std::make_shared<const found_archive>(std::move(blocks));
   std::string buffer;
   archive_facts facts{parsing::greedy, default_limit};

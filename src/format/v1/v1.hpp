@@ -12,6 +12,6 @@ std::unique_ptr<phrase_writer> make_writer(std::string& out);
 /// `bytes` has just passed the archive's signature.
 std::unique_ptr<phrase_stream> make_stream(byte_gatherer& bytes);
 
-std::unique_ptr<phrase_index> make_index(input_file& file);
+std::unique_ptr<phrase_index> make_index(const storage& file);
 
 }  // namespace lzend::detail::v1

@@ -16,12 +16,11 @@ std::string catalogue_locator::payload() const {
   return out;
 }
 
-std::optional<catalogue_locator> catalogue_locator::find(const input_file& file,
+std::optional<catalogue_locator> catalogue_locator::find(const storage& file,
                                                          const archive_place& place) try {
   if (place.version != file_format::version_2 || place.directory_position < locator_size) return {};
   const u64 own_position = place.directory_position - locator_size;
-  std::string bytes(locator_size, '\0');
-  file.copy(place.start + own_position, bytes);
+  const std::string bytes = read_string(file, place.start + own_position, locator_size);
   field_reader fields =
       open_block(bytes, place.start + own_position, place).fields(block_kind::locator);
   if (fields.bytes(locator_tag.size()) != locator_tag) return {};
@@ -31,23 +30,25 @@ std::optional<catalogue_locator> catalogue_locator::find(const input_file& file,
   return {};
 }
 
-u64 catalogue_start(const input_file& file, const archive_place& place) {
+u64 catalogue_start(const storage& file, const archive_place& place) {
   const auto locator = catalogue_locator::find(file, place);
   const bool is_sound =
       locator && !read_catalogue(file, place, locator->text_size, no_limit).empty();
   return is_sound ? locator->position : place.directory_position;
 }
 
-std::string read_catalogue(const input_file& file, const archive_place& place, u64 text_size,
+std::string read_catalogue(const storage& file, const archive_place& place, u64 text_size,
                            u64 memory) try {
   const auto locator = catalogue_locator::find(file, place);
   if (!locator || locator->text_size != text_size) return "";
   const u64 end = place.start + place.directory_position - locator_size;
   if (place.directory_position - locator->position > memory) return "";
+  const u64 start = place.start + locator->position;
+  file.will_read(start, end - start);
   std::string bytes;
   std::string buffer;
-  for (u64 offset = place.start + locator->position; offset < end; offset += buffer.size()) {
-    const block next = copy_block(file, offset, end, place, buffer);
+  for (u64 offset = start; offset < end; offset += buffer.size()) {
+    const block next = read_block(file, offset, place, buffer, end);
     if (next.kind != block_kind::catalogue) return "";
     bytes += next.payload;
   }

@@ -13,15 +13,15 @@ struct catalogue_locator {
 
   [[nodiscard]] std::string payload() const;
   /// Nothing if the archive has none, or it is damaged.
-  static std::optional<catalogue_locator> find(const input_file& file, const archive_place& place);
+  static std::optional<catalogue_locator> find(const storage& file, const archive_place& place);
 };
 
 /// Where the blocks of the catalogue begin that lie just before the directory, or else that does.
-u64 catalogue_start(const input_file& file, const archive_place& place);
+u64 catalogue_start(const storage& file, const archive_place& place);
 
 /// The bytes of the catalogue of an archive with this much text. They are empty if it has none that
 /// is whole and takes at most `memory`.
-std::string read_catalogue(const input_file& file, const archive_place& place, u64 text_size,
+std::string read_catalogue(const storage& file, const archive_place& place, u64 text_size,
                            u64 memory);
 
 }  // namespace lzend::detail

@@ -36,6 +36,11 @@ packed_header packed_header::read(const block& from) {
           (flags & keep_lines_flag) == 0};
 }
 
+packed_header packed_header::read(const storage& file, const archive_place& place) {
+  std::string buffer;
+  return read(read_block(file, place.start + signature_size, place, buffer));
+}
+
 archive_facts packed_header::facts() const {
   return {.parsing = parsing::packed,
           .limit = limit,
@@ -153,13 +158,13 @@ packed_directory packed_directory::read(const ending_reader& ending, u64 archive
   return result;
 }
 
-void packed_directory::fetch_noted(const input_file& file, const archive_place& place, u64 memory) {
+void packed_directory::fetch_noted(const storage& file, const archive_place& place, u64 memory) {
   if (noted.prefix == member_prefix{} && noted.marks.empty()) return;
   const u64 end = place.start + place.directory_position;
   const u64 count = std::min(noted.prefix.count, noted.marks.size() * mark::most_members);
   std::string buffer;
   const auto mark_at = [&](u64 position) {
-    return mark::of(copy_block(file, place.start + position, end, place, buffer));
+    return mark::of(read_block(file, place.start + position, place, buffer, end));
   };
   // The marks say how long their names are, so the figure is known before any is decoded.
   u64 name_bytes = 0;

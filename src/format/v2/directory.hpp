@@ -18,6 +18,7 @@ struct packed_header {
   [[nodiscard]] std::string payload() const;
   [[nodiscard]] archive_facts facts() const;
   static packed_header read(const block& from);
+  static packed_header read(const storage& file, const archive_place& place);
 };
 
 /// A block of literals or of sequences.
@@ -86,7 +87,7 @@ struct packed_directory {
 
   /// Puts the noted members before the others. Throws `memory_error` if they take more than
   /// `memory`.
-  void fetch_noted(const input_file& file, const archive_place& place, u64 memory);
+  void fetch_noted(const storage& file, const archive_place& place, u64 memory);
 };
 
 }  // namespace lzend::detail

@@ -19,7 +19,7 @@ block_entry lost_group(u64 literals, u64 text, u64 added) {
 /// the next one belongs. After a gap, the blocks up to the next mark are placed backwards from it.
 class frame_builder {
  public:
-  frame_builder(const input_file& file, const found_archive& found, const archive_facts& facts)
+  frame_builder(const storage& file, const found_archive& found, const archive_facts& facts)
       : file_(file), found_(found), frame_(no_limit) {
     parts_.push_back({.facts = facts});
   }
@@ -63,8 +63,7 @@ class frame_builder {
     }
     const u64 offset = before.offset + before.size;
     const u64 size = after.position - before.position - before.size;
-    std::string head(std::min<u64>(size, 32), '\0');
-    file_.copy(offset, head);
+    const std::string head = read_string(file_, offset, std::min<u64>(size, 32));
     if (size < block_overhead(block_kind::literals)) return false;
     if (block_size(head, offset, file_format::version_2) != size) return false;
     field_reader fields(std::string_view(head).substr(block_start_size), offset);
@@ -160,7 +159,7 @@ class frame_builder {
     return true;
   }
 
-  const input_file& file_;
+  const storage& file_;
   const found_archive& found_;
   std::vector<recovered_part> parts_;
   packed_frame frame_;
@@ -173,7 +172,7 @@ class frame_builder {
 };
 
 /// The members of the marks that are left. They may leave gaps.
-std::vector<member> noted_in(const input_file& file, const found_archive& found, u64 memory) {
+std::vector<member> noted_in(const storage& file, const found_archive& found, u64 memory) {
   std::vector<member> members;
   member_prefix reached;
   u64 name_bytes = 0;
@@ -199,7 +198,7 @@ std::vector<member> noted_in(const input_file& file, const found_archive& found,
   return members;
 }
 
-std::optional<recovered_part> by_directory(const input_file& file, const found_archive& found,
+std::optional<recovered_part> by_directory(const storage& file, const found_archive& found,
                                            const archive_facts& facts, u64 memory) try {
   const auto ending = found.ending(file);
   if (!ending) return std::nullopt;
@@ -244,7 +243,7 @@ void recovered_part::add_lost(u64 size, u64 offset) {
   frames.push_back({size, std::move(frame)});
 }
 
-std::vector<recovered_part> recover_packed(const input_file& file, const found_archive& found,
+std::vector<recovered_part> recover_packed(const storage& file, const found_archive& found,
                                            u64 memory) {
   packed_header head{default_limit, usual_level};
   try {

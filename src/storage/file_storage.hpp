@@ -1,0 +1,49 @@
+#pragma once
+
+#include <lzend/file.hpp>
+#include <lzend/storage.hpp>
+
+#include <array>
+#include <mutex>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+/// A regular file. It is read and not mapped, so a file that shrinks gives a short read and no
+/// signal. Hints go unused, as the kernel reads ahead by itself.
+class file_storage final : public storage {
+ public:
+  /// Stands for the file from offset `origin` to its present end. Keeps a copy of the descriptor.
+  file_storage(int descriptor, u64 origin);
+
+  [[nodiscard]] u64 size() const override { return size_; }
+  std::size_t read(u64 offset, char* buffer, std::size_t length) const override;
+
+  /// From now on, a read throws once the file has been overwritten. Checksums would not show that,
+  /// as another archive may have sound blocks in the same places. So whenever the file's time or
+  /// size changes, the four bytes before each of `ends` are compared with what they are now.
+  void watch(const std::vector<u64>& ends);
+
+ private:
+  /// The file's size, and the seconds and nanoseconds of its last change.
+  using stamp = std::array<std::int64_t, 3>;
+
+  [[nodiscard]] stamp current_stamp() const;
+  [[nodiscard]] std::string samples() const;
+  void expect_unchanged() const;
+  [[nodiscard]] u64 read_at(u64 offset, std::span<char> out) const;
+
+  owned_descriptor descriptor_;
+  u64 origin_;
+  u64 size_ = 0;
+  std::vector<u64> watched_;
+  std::string old_samples_;
+  mutable std::mutex stamp_mutex_;
+  mutable stamp checked_stamp_{};  // The last one under which the samples were still the old ones.
+};
+
+}  // namespace lzend::detail
