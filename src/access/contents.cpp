@@ -4,7 +4,6 @@
 #include <set>
 
 #include "access/bases.hpp"
-#include "access/block_cache.hpp"
 #include "access/member_listing.hpp"
 #include "access/selection.hpp"
 #include "scan/path_pattern.hpp"
@@ -94,8 +93,7 @@ class contents::state {
     const std::scoped_lock lock(listing_mutex_);
     if (plain_.empty()) plain_.resize(stretches.size());
     if (plain_.at(number)) return nullptr;
-    if (auto known = listings_->find(number))
-      return std::static_pointer_cast<const tar_listing>(known);
+    if (auto known = listings_->find(number)) return known;
     if (drops_others) listings_->clear();
     detail::member_listing listed = detail::list_tar(file(), stretches[number].text);
     if (options.on_flaw && !listed.flaw.empty() && flawed_.insert(number).second)
@@ -112,7 +110,7 @@ class contents::state {
     group_links(held->first);
     std::shared_ptr<const tar_listing> listing(held, &held->first);
     largest_listing_ = std::max(largest_listing_, listed.claimed);
-    listings_->set_size(
+    listings_->set_capacity(
         std::max(detail::shares::listings(file().memory()), kept_at_least * largest_listing_));
     listings_->get(number, listed.claimed, [&] { return listing; });
     return listing;
@@ -142,7 +140,7 @@ class contents::state {
   std::mutex listing_mutex_;
   std::vector<bool> plain_;
   std::set<std::size_t> flawed_;
-  std::shared_ptr<detail::block_cache> listings_ = std::make_shared<detail::block_cache>();
+  std::shared_ptr<detail::listing_cache> listings_ = std::make_shared<detail::listing_cache>();
   u64 largest_listing_ = 0;
 };
 

@@ -8,7 +8,7 @@ namespace lzend::detail {
 
 name_budget::claim name_budget::take(u64 bytes, u64 most) {
   const std::scoped_lock lock(mutex_);
-  for (const std::weak_ptr<block_cache>& next : caches_) {
+  for (const std::weak_ptr<listing_cache>& next : caches_) {
     if (const auto cache = next.lock(); cache && used() + bytes > most) cache->clear();
   }
   if (used() + bytes > most) return nullptr;
@@ -16,7 +16,7 @@ name_budget::claim name_budget::take(u64 bytes, u64 most) {
   return {used_.get(), [used = used_, bytes](const void* /*own*/) { *used -= bytes; }};
 }
 
-void name_budget::add_cache(const std::shared_ptr<block_cache>& cache) {
+void name_budget::add_cache(const std::shared_ptr<listing_cache>& cache) {
   const std::scoped_lock lock(mutex_);
   std::erase_if(caches_, [](const auto& old) { return old.expired(); });
   caches_.push_back(cache);

@@ -1,14 +1,19 @@
 #pragma once
 
+#include <lzend/contents.hpp>
+
 #include <atomic>
 #include <memory>
 #include <mutex>
 #include <string>
 #include <vector>
 
-#include "access/block_cache.hpp"
+#include "base/lru_cache.hpp"
 
 namespace lzend::detail {
+
+/// The listings of tar members, by the members' numbers.
+using listing_cache = lru_cache<tar_listing>;
 
 /// Counts what lists of names take of an archive's budget: members, tar entries, FASTA records and
 /// their trees. Safe from many threads.
@@ -21,12 +26,12 @@ class name_budget {
   claim take(u64 bytes, u64 most);
   [[nodiscard]] u64 used() const { return *used_; }
   /// A cache of things that hold claims.
-  void add_cache(const std::shared_ptr<block_cache>& cache);
+  void add_cache(const std::shared_ptr<listing_cache>& cache);
 
  private:
   std::shared_ptr<std::atomic<u64>> used_ = std::make_shared<std::atomic<u64>>(0);
   std::mutex mutex_;
-  std::vector<std::weak_ptr<block_cache>> caches_;
+  std::vector<std::weak_ptr<listing_cache>> caches_;
 };
 
 /// Adds up the most that a `name_tree` of some names takes, before it is built.

@@ -31,8 +31,8 @@ void packed_blocks::lend(u64 bytes, u64 literals) {
   const u64 caches = rest() - std::min(rest(), bytes);
   const u64 for_groups =
       std::min(all_groups_, literals <= caches ? caches - literals : shares::cached_groups(caches));
-  groups_.set_size(for_groups);
-  literals_.set_size(caches - for_groups);
+  groups_.set_capacity(for_groups);
+  literals_.set_capacity(caches - for_groups);
 }
 
 void packed_blocks::with_decoder(u64 memory, const std::function<void(decoder&)>& work) {
@@ -70,8 +70,7 @@ std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& fra
                                 from.first_literal + from.entry.totals.literals, 0, 0};
     return placed;
   };
-  return std::static_pointer_cast<const placed_group>(
-      groups_.get(from.offset, placed_group::memory_for(from.entry.totals) + entry_memory, load));
+  return groups_.get(from.offset, placed_group::memory_for(from.entry.totals) + entry_memory, load);
 }
 
 std::vector<text_check> packed_blocks::checks(const packed_frame& frame, u64 number) {
@@ -88,7 +87,7 @@ void packed_blocks::use_literals(const frame_block& from, u64 wanted, bool keep,
   if (from.entry.size == 0) throw_missing(from.offset);
   const u64 count = from.entry.totals.literals;
   with_decoder(block_memory_, [&](decoder& free) {
-    block_cache::handle found = literals_.find(from.offset);
+    std::shared_ptr<const byte_buffer> found = literals_.find(from.offset);
     if (!found && !keep) {
       free.loader.literals(file_, from, free.literals.resize(count), wanted);
       return use(free.literals.view());
@@ -100,7 +99,7 @@ void packed_blocks::use_literals(const frame_block& from, u64 wanted, bool keep,
     };
     if (!found)
       found = literals_.get(from.offset, page_block::size_for(count) + entry_memory, load);
-    use(static_cast<const byte_buffer*>(found.get())->view());
+    use(found->view());
   });
 }
 

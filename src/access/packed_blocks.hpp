@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "access/block_cache.hpp"
+#include "base/lru_cache.hpp"
 #include "format/frame_loader.hpp"
 
 namespace lzend::detail {
@@ -73,8 +73,9 @@ class packed_blocks {
   u64 block_memory_ = 1;
   u64 group_memory_ = 0;
   u64 all_groups_ = 0;
-  block_cache groups_;
-  block_cache literals_;
+  // The key of a block is its offset in the file.
+  lru_cache<placed_group> groups_;
+  lru_cache<byte_buffer> literals_;
 
   std::mutex mutex_;
   std::condition_variable decoder_freed_;

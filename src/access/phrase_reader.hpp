@@ -4,7 +4,7 @@
 #include <shared_mutex>
 
 #include "access/frame_reader.hpp"
-#include "access/group_cache.hpp"
+#include "access/phrase_group_cache.hpp"
 #include "expand/phrase_store.hpp"
 
 namespace lzend::detail {
@@ -43,7 +43,7 @@ class phrase_reader final : public frame_reader {
   std::shared_mutex stores_mutex_;  // Changing a store takes both mutexes.
   u64 budget_;
   memory_account account_;
-  group_cache cache_;
+  phrase_group_cache cache_;
   std::vector<frame_state> frames_;
   std::vector<u64> loaded_;  // The frames that have a store.
   u64 end_ = 0;              // Of the last archive, for messages.

@@ -137,7 +137,7 @@ class block_decoder {
   u64 used_ = 0;
 };
 
-class bzip2_decoder final : public member_decoder {
+class bzip2_decoder final : public compressed_stream_decoder {
  public:
   explicit bzip2_decoder(source_host& host) : host_(host), pieces_(host) {}
 
@@ -297,7 +297,7 @@ class bzip2_decoder final : public member_decoder {
 
 }  // namespace
 
-std::unique_ptr<member_decoder> make_bzip2_decoder(source_host& host) {
+std::unique_ptr<compressed_stream_decoder> make_bzip2_decoder(source_host& host) {
   return std::make_unique<bzip2_decoder>(host);
 }
 

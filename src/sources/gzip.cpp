@@ -41,7 +41,7 @@ void gzip_decoder::begin(std::string_view start) {
   lacks_end_block_ = bgzf_size(start) > bgzf_end_size;
 }
 
-member_size gzip_decoder::size_of(std::string_view bytes) const {
+stream_size gzip_decoder::size_of(std::string_view bytes) const {
   constexpr u64 largest_text = 64 * kibibyte;
   const u64 size = bgzf_size(bytes);
   return {
@@ -56,8 +56,8 @@ bool gzip_decoder::decode(std::string_view& input, char*& output, char* output_e
   return member_.step(input, output, output_end, Z_NO_FLUSH);
 }
 
-std::unique_ptr<member_decoder> make_gzip_decoder() {
-  std::unique_ptr<member_decoder> quick = make_isal_decoder();
+std::unique_ptr<compressed_stream_decoder> make_gzip_decoder() {
+  std::unique_ptr<compressed_stream_decoder> quick = make_isal_decoder();
   return quick ? std::move(quick) : std::make_unique<gzip_decoder>();
 }
 

@@ -2,7 +2,7 @@
 
 #include <zlib.h>
 
-#include "sources/member_decoder.hpp"
+#include "sources/compressed_stream_decoder.hpp"
 
 namespace lzend::detail {
 
@@ -24,11 +24,11 @@ class zlib_stream {
 };
 
 /// What gzip, BGZF and their two inflaters share.
-class gzip_decoder : public member_decoder {
+class gzip_decoder : public compressed_stream_decoder {
  public:
   [[nodiscard]] bool may_start(std::string_view start) const override;
   void begin(std::string_view start) override;
-  [[nodiscard]] member_size size_of(std::string_view bytes) const override;
+  [[nodiscard]] stream_size size_of(std::string_view bytes) const override;
   [[nodiscard]] const char* warning_at_end() const override;
   /// By zlib alone.
   bool decode(std::string_view& input, char*& output, char* output_end, bool last) override;
@@ -41,6 +41,6 @@ class gzip_decoder : public member_decoder {
 };
 
 /// Null in a build without ISA-L.
-std::unique_ptr<member_decoder> make_isal_decoder();
+std::unique_ptr<compressed_stream_decoder> make_isal_decoder();
 
 }  // namespace lzend::detail

@@ -72,9 +72,11 @@ class isal_decoder final : public gzip_decoder {
 
 }  // namespace
 
-std::unique_ptr<member_decoder> make_isal_decoder() { return std::make_unique<isal_decoder>(); }
+std::unique_ptr<compressed_stream_decoder> make_isal_decoder() {
+  return std::make_unique<isal_decoder>();
+}
 #else
-std::unique_ptr<member_decoder> make_isal_decoder() { return nullptr; }
+std::unique_ptr<compressed_stream_decoder> make_isal_decoder() { return nullptr; }
 #endif
 
 }  // namespace lzend::detail

@@ -10,7 +10,7 @@
 
 #include "base/byte_buffer.hpp"
 #include "base/jobs.hpp"
-#include "sources/member_decoder.hpp"
+#include "sources/compressed_stream_decoder.hpp"
 
 namespace lzend::detail {
 

@@ -1,15 +1,15 @@
-// What the source formats share: detection, series of members, trailing bytes and messages.
+// What the source formats share: detection, series of streams, trailing bytes and messages.
 #include <utility>
 
 #include "base/codec_guard.hpp"
 #include "base/memory_budget.hpp"
-#include "sources/member_pieces.hpp"
+#include "sources/stream_batches.hpp"
 
 namespace lzend {
 namespace detail {
 namespace {
 
-class plain_decoder final : public member_decoder {
+class plain_decoder final : public compressed_stream_decoder {
  public:
   [[nodiscard]] bool may_start(std::string_view /*start*/) const override { return true; }
   void begin(std::string_view /*start*/) override {}
@@ -33,7 +33,7 @@ class source_decoder final : public guarded_codec, source_host {
   // Input that a decoder has to see together with more waits in the backlog. So does all input of
   // one that looks ahead: the caller may offer less the next time, but the backlog keeps its end.
   bool advance(std::string_view& input, char*& output, char* output_end, bool last) override try {
-    while (place_ != place::after_members) {
+    while (place_ != place::after_streams) {
       if (output == output_end) return false;
       const bool direct = backlog().empty() && !looks_ahead();
       std::string_view bytes = direct ? input : backlog();
@@ -87,11 +87,11 @@ class source_decoder final : public guarded_codec, source_host {
                                  : budget_or_default(options_.memory) - reserved_;
   }
 
-  enum class place { between_members, in_member, after_members };
+  enum class place { between_streams, in_stream, after_streams };
 
   [[nodiscard]] std::string name() const { return name_of(format_); }
 
-  std::unique_ptr<member_decoder> make_decoder(std::string_view start) {
+  std::unique_ptr<compressed_stream_decoder> make_decoder(std::string_view start) {
     switch (format_) {
       case compression::gzip:
         return make_gzip_decoder();
@@ -114,9 +114,9 @@ class source_decoder final : public guarded_codec, source_host {
         "not in " + name() + " format: " + (other != nullptr ? other : "unknown") + " magic", 0);
   }
 
-  /// Between members, the ones that follow are cut into pieces.
+  /// Between streams, the ones that follow are cut into pieces.
   [[nodiscard]] bool looks_ahead() const {
-    return place_ == place::between_members || decoder_->looks_ahead();
+    return place_ == place::between_streams || decoder_->looks_ahead();
   }
 
   [[nodiscard]] std::string_view backlog() const {
@@ -138,10 +138,10 @@ class source_decoder final : public guarded_codec, source_host {
     const char* const first_output = output;
     const place before = place_;
     try {
-      if (place_ == place::between_members) {
-        begin_member(bytes, output, output_end, last);
+      if (place_ == place::between_streams) {
+        begin_stream(bytes, output, output_end, last);
       } else if (decoder_->decode(bytes, output, output_end, last)) {
-        place_ = place::between_members;
+        place_ = place::between_streams;
       }
     } catch (const source_fault&) {
       offset_ += offered - bytes.size();
@@ -181,7 +181,7 @@ class source_decoder final : public guarded_codec, source_host {
 
   source_host& host() { return *this; }
 
-  void begin_member(std::string_view& bytes, char*& output, char* output_end, bool last) {
+  void begin_stream(std::string_view& bytes, char*& output, char* output_end, bool last) {
     const std::string_view start = bytes.substr(0, detection_bytes);
     if (start.size() < detection_bytes && !last) return;
     const bool is_first = !decoder_;
@@ -197,7 +197,7 @@ class source_decoder final : public guarded_codec, source_host {
       if (!start.empty() && !decoder_->allows_trailing_bytes()) {
         throw source_fault{errc::damaged, "other bytes follow the last frame"};
       }
-      place_ = place::after_members;
+      place_ = place::after_streams;
       return;
     }
     decoder_->begin(start);
@@ -205,7 +205,7 @@ class source_decoder final : public guarded_codec, source_host {
       decoder_->begin(bytes.substr(batch->note - offset_, detection_bytes));
       bytes.remove_prefix(batch->end - offset_);
     } else {
-      place_ = place::in_member;
+      place_ = place::in_stream;
     }
   }
 
@@ -220,9 +220,9 @@ class source_decoder final : public guarded_codec, source_host {
   const char* unread_ = nullptr;
   source_options options_;
   u64 threads_;
-  std::unique_ptr<member_decoder> decoder_;
-  std::optional<member_pieces> pieces_;
-  place place_ = place::between_members;
+  std::unique_ptr<compressed_stream_decoder> decoder_;
+  std::optional<stream_batches> pieces_;
+  place place_ = place::between_streams;
   std::string backlog_;
   u64 used_ = 0;               // Of the backlog.
   u64 starved_at_ = no_limit;  // How much input the decoder has just found too little.

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cstring>
 
-#include "sources/member_decoder.hpp"
+#include "sources/compressed_stream_decoder.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -13,9 +13,9 @@ using namespace std::string_view_literals;
 constexpr std::string_view xz_magic = "\xFD\x37zXZ\0"sv;
 constexpr std::string_view lzip_magic = "LZIP";
 
-/// The other two formats that xz reads. A .lzma file is one member, and nothing may follow it. The
-/// members of a .lz file come one by one, as other bytes may follow them.
-class lzma_decoder final : public member_decoder {
+/// The other two formats that xz reads. A .lzma file is one stream, and nothing may follow it. The
+/// streams of a .lz file come one by one, as other bytes may follow them.
+class lzma_decoder final : public compressed_stream_decoder {
  public:
   lzma_decoder(source_host& host, bool lzip) : host_(host), lzip_(lzip) {}
   ~lzma_decoder() override { lzma_end(&stream_); }
@@ -113,7 +113,8 @@ bool decodes_as_lzma(std::string_view bytes) {
   return result == LZMA_OK && (trial.size() == lzma_trial_bytes || stream.avail_out == 0);
 }
 
-std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start) {
+std::unique_ptr<compressed_stream_decoder> make_xz_decoder(source_host& host,
+                                                           std::string_view start) {
   if (start.starts_with(xz_magic)) return make_xz_block_decoder(host);
   return std::make_unique<lzma_decoder>(host, start.starts_with(lzip_magic));
 }

@@ -49,7 +49,7 @@ class block_header {
   std::array<lzma_filter, LZMA_FILTERS_MAX + 1> filters_{};
 };
 
-class xz_block_decoder final : public member_decoder {
+class xz_block_decoder final : public compressed_stream_decoder {
  public:
   explicit xz_block_decoder(source_host& host) : host_(host), pieces_(host) {}
   ~xz_block_decoder() override {
@@ -210,7 +210,7 @@ class xz_block_decoder final : public member_decoder {
 
 }  // namespace
 
-std::unique_ptr<member_decoder> make_xz_block_decoder(source_host& host) {
+std::unique_ptr<compressed_stream_decoder> make_xz_block_decoder(source_host& host) {
   return std::make_unique<xz_block_decoder>(host);
 }
 

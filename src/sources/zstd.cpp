@@ -1,7 +1,7 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 
-#include "sources/member_decoder.hpp"
+#include "sources/compressed_stream_decoder.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -39,7 +39,7 @@ std::uint64_t window_size(std::string_view start) {
   return start[0] == '\x28' ? std::min(content, window) : window;
 }
 
-class zstd_decoder final : public member_decoder {
+class zstd_decoder final : public compressed_stream_decoder {
  public:
   explicit zstd_decoder(source_host& host) : host_(host) {
     if (context_ == nullptr) throw std::bad_alloc();
@@ -52,7 +52,7 @@ class zstd_decoder final : public member_decoder {
   }
   [[nodiscard]] bool allows_trailing_bytes() const override { return false; }
 
-  [[nodiscard]] member_size size_of(std::string_view bytes) const override {
+  [[nodiscard]] stream_size size_of(std::string_view bytes) const override {
     // Frames of the old formats are left to their turn.
     if (bytes.empty() || !agrees_with_zstd_magic(bytes) || bytes[0] < '\x28') return {};
     const std::size_t size = ZSTD_findFrameCompressedSize(bytes.data(), bytes.size());
@@ -144,7 +144,7 @@ class zstd_decoder final : public member_decoder {
 
 }  // namespace
 
-std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host) {
+std::unique_ptr<compressed_stream_decoder> make_zstd_decoder(source_host& host) {
   return std::make_unique<zstd_decoder>(host);
 }
 

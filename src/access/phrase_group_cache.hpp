@@ -11,9 +11,9 @@ namespace lzend::detail {
 
 /// Reads text straight from the file, one phrase for each byte, with a cache of decoded groups.
 /// It needs no preparation, and is about a thousand times slower than a `phrase_store`.
-class group_cache {
+class phrase_group_cache {
  public:
-  explicit group_cache(phrase_index& index) : index_(index) {}
+  explicit phrase_group_cache(phrase_index& index) : index_(index) {}
 
   void read(u64 frame, u64 offset, std::span<u8> out);
 

@@ -28,36 +28,37 @@ class source_host {
   virtual u64 spare_memory() = 0;
 };
 
-/// What the bytes of a member tell of it before it is decoded.
-struct member_size {
+/// What the bytes of a stream tell of it before it is decoded.
+struct stream_size {
   bool is_known = false;
-  /// It is 0 as long as the member is not all there.
+  /// It is 0 as long as the stream is not all there.
   u64 coded = 0;
   /// `no_limit` if it does not say.
   u64 most_text = 0;
   u64 window = 0;
 };
 
-/// Decodes the members of a file, one after another.
-class member_decoder {
+/// Decodes the streams of a compressed file, one after another. A stream is what starts with the
+/// format's magic: gzip and lzip call it a member, and zstd a frame.
+class compressed_stream_decoder {
  public:
-  virtual ~member_decoder() = default;
+  virtual ~compressed_stream_decoder() = default;
 
-  /// Whether a member may start with these bytes, which may be fewer than its magic.
+  /// Whether a stream may start with these bytes, which may be fewer than its magic.
   [[nodiscard]] virtual bool may_start(std::string_view start) const = 0;
-  /// Whether the format's own command lets other bytes follow the last member.
+  /// Whether the format's own command lets other bytes follow the last stream.
   [[nodiscard]] virtual bool allows_trailing_bytes() const { return true; }
   /// Whether `decode` keeps positions in input that it has not taken yet. It is then never offered
   /// input that ends before earlier input did.
   [[nodiscard]] virtual bool looks_ahead() const { return false; }
 
-  /// `start` is the member's first `detection_bytes` bytes, unless the input is shorter.
+  /// `start` is the stream's first `detection_bytes` bytes, unless the input is shorter.
   virtual void begin(std::string_view start) = 0;
-  /// `bytes` start with a member, and have `detection_bytes` of it unless the input is shorter.
-  [[nodiscard]] virtual member_size size_of(std::string_view /*bytes*/) const { return {}; }
-  /// What to say if the member that began last is the last of all.
+  /// `bytes` start with a stream, and have `detection_bytes` of it unless the input is shorter.
+  [[nodiscard]] virtual stream_size size_of(std::string_view /*bytes*/) const { return {}; }
+  /// What to say if the stream that began last is the last of all.
   [[nodiscard]] virtual const char* warning_at_end() const { return nullptr; }
-  /// As `codec::process`, but it may return early, and true means that the member is complete. If
+  /// As `codec::process`, but it may return early, and true means that the stream is complete. If
   /// it takes and gives nothing, it is called again with the same input and more. It reserves
   /// memory only while the output has room, so that this comes at the same place with any number of
   /// threads.
@@ -88,14 +89,15 @@ auto step_stream(Stream& stream, std::string_view& input, char*& output, char* o
   return result;
 }
 
-std::unique_ptr<member_decoder> make_gzip_decoder();
-std::unique_ptr<member_decoder> make_bzip2_decoder(source_host& host);
+std::unique_ptr<compressed_stream_decoder> make_gzip_decoder();
+std::unique_ptr<compressed_stream_decoder> make_bzip2_decoder(source_host& host);
 /// `start` is that of the file, which tells .xz, .lzma and .lz apart.
-std::unique_ptr<member_decoder> make_xz_decoder(source_host& host, std::string_view start);
-std::unique_ptr<member_decoder> make_zstd_decoder(source_host& host);
+std::unique_ptr<compressed_stream_decoder> make_xz_decoder(source_host& host,
+                                                           std::string_view start);
+std::unique_ptr<compressed_stream_decoder> make_zstd_decoder(source_host& host);
 
 /// For .xz alone.
-std::unique_ptr<member_decoder> make_xz_block_decoder(source_host& host);
+std::unique_ptr<compressed_stream_decoder> make_xz_block_decoder(source_host& host);
 
 bool is_gzip(std::string_view start);
 bool is_bzip2(std::string_view start);

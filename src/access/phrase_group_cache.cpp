@@ -1,10 +1,10 @@
-#include "access/group_cache.hpp"
+#include "access/phrase_group_cache.hpp"
 
 #include <algorithm>
 
 namespace lzend::detail {
 
-const group_cache::cached_group& group_cache::load(u64 number) {
+const phrase_group_cache::cached_group& phrase_group_cache::load(u64 number) {
   auto& cached = cache_[number % cached_groups];
   if (!cached) cached = std::make_unique<cached_group>();
   if (cached->frame == frame_ && cached->number == number) return *cached;
@@ -19,7 +19,7 @@ const group_cache::cached_group& group_cache::load(u64 number) {
   return *cached;
 }
 
-group_cache::found_phrase group_cache::find(phrase_id id) {
+phrase_group_cache::found_phrase phrase_group_cache::find(phrase_id id) {
   const cached_group& group = load((id - 1) / group_phrases);
   const u64 index = (id - 1) % group_phrases;
   const auto& phrases = group.contents.phrases;
@@ -27,15 +27,15 @@ group_cache::found_phrase group_cache::find(phrase_id id) {
           phrases[index].source, phrases[index].byte};
 }
 
-void group_cache::refuse(phrase_id id) { load((id - 1) / group_phrases).contents.refuse(); }
+void phrase_group_cache::refuse(phrase_id id) { load((id - 1) / group_phrases).contents.refuse(); }
 
-phrase_id group_cache::source(phrase_id id) {
+phrase_id phrase_group_cache::source(phrase_id id) {
   const found_phrase own = find(id);
   if (own.end - own.start - 1 > end(own.source)) refuse(id);
   return own.source;
 }
 
-phrase_id group_cache::covering(u64 position, phrase_id /*upper*/) {
+phrase_id phrase_group_cache::covering(u64 position, phrase_id /*upper*/) {
   const u64 number = index_.group_at(frame_, position);
   const auto phrases = load(number).contents.all();
   const auto found = std::partition_point(phrases.begin(), phrases.end(),
@@ -43,7 +43,7 @@ phrase_id group_cache::covering(u64 position, phrase_id /*upper*/) {
   return static_cast<phrase_id>(number * group_phrases + 1 + u64(found - phrases.begin()));
 }
 
-void group_cache::read(u64 frame, u64 offset, std::span<u8> out) {
+void phrase_group_cache::read(u64 frame, u64 offset, std::span<u8> out) {
   frame_ = frame;
   std::vector<stretch> tasks;
   split_range(*this, offset, offset + out.size(), 0,

@@ -1,12 +1,12 @@
-#include "sources/member_pieces.hpp"
+#include "sources/stream_batches.hpp"
 
 namespace lzend::detail {
 namespace {
 
 /// A batch with this much text is worth a thread.
 constexpr u64 usual_batch = 2 * mebibyte;
-/// A longer member would only delay the text, if it is the only one.
-constexpr u64 largest_member = 64 * mebibyte;
+/// A longer stream would only delay the text, if it is the only one.
+constexpr u64 largest_stream = 64 * mebibyte;
 
 /// For a decoder whose memory has been counted already.
 class silent_host final : public source_host {
@@ -17,18 +17,18 @@ class silent_host final : public source_host {
   u64 spare_memory() override { return 0; }
 };
 
-bool decode_members(member_pieces::decoder_factory make, std::string_view coded, u64 most_text,
+bool decode_streams(stream_batches::decoder_factory make, std::string_view coded, u64 most_text,
                     byte_buffer& text) try {
   silent_host host;
-  const std::unique_ptr<member_decoder> decoder = make(host);
+  const std::unique_ptr<compressed_stream_decoder> decoder = make(host);
   const std::span<char> room = text.resize(most_text + 1);
   char* end = room.data();
   while (!coded.empty()) {
     decoder->begin(coded.substr(0, detection_bytes));
-    // The batch was cut by the sizes that the members state, which may be wrong.
-    std::string_view member = coded.substr(0, decoder->size_of(coded).coded);
-    coded.remove_prefix(member.size());
-    if (!decoder->decode(member, end, room.data() + room.size(), true) || !member.empty()) {
+    // The batch was cut by the sizes that the streams state, which may be wrong.
+    std::string_view stream = coded.substr(0, decoder->size_of(coded).coded);
+    coded.remove_prefix(stream.size());
+    if (!decoder->decode(stream, end, room.data() + room.size(), true) || !stream.empty()) {
       return false;
     }
   }
@@ -40,11 +40,11 @@ bool decode_members(member_pieces::decoder_factory make, std::string_view coded,
 
 }  // namespace
 
-piece_queue::cut member_pieces::cut(std::string_view input, u64 position, bool last, u64 room,
-                                    piece& out) {
+piece_queue::cut stream_batches::cut(std::string_view input, u64 position, bool last, u64 room,
+                                     piece& out) {
   ahead_ = std::max(ahead_, position);
   input.remove_prefix(ahead_ - position);
-  room = std::min(room, 8 * largest_member);
+  room = std::min(room, 8 * largest_stream);
   u64 size = 0;
   u64 text = 0;
   u64 window = 0;
@@ -52,7 +52,7 @@ piece_queue::cut member_pieces::cut(std::string_view input, u64 position, bool l
   while (text < usual_batch && size < usual_batch / 2) {
     const std::string_view rest = input.substr(size);
     if (rest.size() < detection_bytes && !last) return piece_queue::cut::needs_input;
-    member_size next = measurer_.size_of(rest);
+    stream_size next = measurer_.size_of(rest);
     next.most_text = next.most_text == no_limit ? room / 8 : next.most_text;
     if (size == 0) window = next.window;
     if (!next.is_known || next.window > window || text + next.most_text > room / 8 ||
@@ -66,7 +66,7 @@ piece_queue::cut member_pieces::cut(std::string_view input, u64 position, bool l
   }
   if (size == 0) return piece_queue::cut::none;
   const auto work = [make = make_, coded = std::string(input.substr(0, size)), text](
-                        byte_buffer& buffer) { return decode_members(make, coded, text, buffer); };
+                        byte_buffer& buffer) { return decode_streams(make, coded, text, buffer); };
   out = {ahead_, ahead_ + size, 4 * size + text + window + 2 * mebibyte, work, ahead_ + last_start};
   ahead_ += size;
   return piece_queue::cut::made;
