@@ -29,6 +29,7 @@ BELOW = {
 RESERVED = {
     "Boost": ("<boost/|iostreams.hpp>\n", "filters"),
     "the packed format's own headers": ('#include "format/v2/', "format"),
+    "the state of an archive": ("access/archive_state.hpp", "access"),
     "a regular expression engine": (r"<(re2/|pcre2|regex)", "grep"),
 }
 

@@ -35,6 +35,10 @@ void check_range(u64 offset, u64 length, u64 size) {
                                       " bytes");
 }
 
+detail::opened_storage at_descriptor(int descriptor, const archive_options& options) {
+  return detail::open_storage(descriptor, detail::budget_or_default(options.memory));
+}
+
 detail::opened_storage in_memory(std::string bytes) {
   return {std::make_shared<detail::memory_storage>(std::move(bytes))};
 }
@@ -48,73 +52,36 @@ archive::archive(const std::string& path, const archive_options& options) {
 }
 
 archive archive::from_descriptor(int descriptor, const archive_options& options) {
-  const u64 memory = detail::budget_or_default(options.memory);
-  archive result(
-      std::make_shared<state>(detail::open_storage(descriptor, memory), memory, options.threads));
-  result.state_->open(options.on_warning);
-  return result;
+  return archive(state::open(at_descriptor(descriptor, options), options));
 }
 
 archive archive::from_bytes(std::string bytes, const archive_options& options) {
-  const u64 memory = detail::budget_or_default(options.memory);
-  archive result(std::make_shared<state>(in_memory(std::move(bytes)), memory, options.threads));
-  result.state_->open(options.on_warning);
-  return result;
+  return archive(state::open(in_memory(std::move(bytes)), options));
 }
 
 archive archive::recover(int descriptor, const archive_options& options) {
-  const u64 memory = detail::budget_or_default(options.memory);
-  archive result(
-      std::make_shared<state>(detail::open_storage(descriptor, memory), memory, options.threads));
-  result.state_->recover();
-  return result;
+  return archive(state::recover(at_descriptor(descriptor, options), options));
 }
 
 archive archive::recover_bytes(std::string bytes, const archive_options& options) {
-  const u64 memory = detail::budget_or_default(options.memory);
-  archive result(std::make_shared<state>(in_memory(std::move(bytes)), memory, options.threads));
-  result.state_->recover();
-  return result;
+  return archive(state::recover(in_memory(std::move(bytes)), options));
 }
 
 archive archive::open_or_recover(int descriptor, const archive_options& options,
                                  const std::function<void(const data_error&)>& on_fault) {
-  return state::open_or_recover(descriptor, "", options, on_fault);
+  return archive(state::open_or_recover(at_descriptor(descriptor, options), options, on_fault));
 }
 
-archive archive::state::open_or_recover(int descriptor, std::string start,
-                                        const archive_options& options,
-                                        const std::function<void(const data_error&)>& on_fault) {
-  const u64 memory = detail::budget_or_default(options.memory);
-  const detail::opened_storage file = detail::open_storage(descriptor, memory, std::move(start));
-  auto opened = std::make_shared<state>(file, memory, options.threads);
-  try {
-    opened->open(nullptr);
-  } catch (const foreign_error&) {
-    throw;
-  } catch (const data_error& fault) {
-    opened = std::make_shared<state>(file, memory, options.threads);
-    try {
-      opened->recover();
-    } catch (const data_error&) {
-      throw data_error(fault);
-    }
-    on_fault(fault);
-  }
-  return archive(std::move(opened));
-}
-
-const archive_info& archive::info() const { return detail::unmoved(state_).info(); }
+const archive_info& archive::info() const { return detail::unmoved(state_).map.info(); }
 
 void archive::expect_readable() const {
-  const state& opened = detail::unmoved(state_);
-  if (opened.least_memory() > opened.memory()) {
-    throw memory_error("reading", opened.least_memory(), opened.memory());
-  }
+  const detail::reading_budget& budget = detail::unmoved(state_).budget;
+  if (budget.least_to_read() > budget.memory())
+    throw memory_error("reading", budget.least_to_read(), budget.memory());
 }
 
 const member& archive::find(std::string_view name) const {
-  const auto [first, second] = detail::unmoved(state_).members_named(name);
+  const auto [first, second] = detail::unmoved(state_).map.members_named(name);
   if (first == nullptr) {
     throw error(errc::unknown_member,
                 "no member '" + printable(name) + "': " + list_of(info().members));
@@ -148,10 +115,10 @@ void archive::copy(u64 offset, u64 length, const byte_callback& output) const {
 void archive::copy(u64 offset, u64 length, const byte_callback& output, u64 planned_end) const {
   check_range(offset, length, size());
   const std::shared_ptr<state> kept = state_;  // The callback may destroy this object.
-  kept->copy({offset, length}, planned_end, output);
+  kept->text.copy({offset, length}, planned_end, output);
 }
 
-void archive::load() const { detail::unmoved(state_).load_all(); }
+void archive::load() const { detail::unmoved(state_).frames.load_all(); }
 
 archive::phrase_iterator::phrase_iterator(std::shared_ptr<state> source, u64 index)
     : source_(std::move(source)), index_(index) {
@@ -159,7 +126,7 @@ archive::phrase_iterator::phrase_iterator(std::shared_ptr<state> source, u64 ind
 }
 
 archive::phrase_iterator& archive::phrase_iterator::operator++() {
-  if (index_ >= detail::unmoved(source_).info().phrases) {
+  if (index_ >= detail::unmoved(source_).map.info().phrases) {
     throw error(errc::out_of_range, "there is no phrase behind the last");
   }
   if (++index_ < batch_start_ + batch_.size()) return *this;
@@ -173,8 +140,12 @@ archive::phrase_iterator& archive::phrase_iterator::operator++() {
 }
 
 void archive::phrase_iterator::fetch() {
-  if (index_ == detail::unmoved(source_).info().phrases) return;
-  batch_ = source_->phrases(index_);
+  if (index_ == detail::unmoved(source_).map.info().phrases) return;
+  const detail::file_map& map = source_->map;
+  if (map.info().unwrapped) detail::throw_unwrapped();
+  const u64 frame = map.frame_of_phrase(index_);
+  const u64 before = map.frames()[frame].first_phrase;
+  batch_ = source_->frames.phrases(frame, index_ - before, before);
   batch_start_ = index_;
 }
 

@@ -2,179 +2,165 @@
 
 #include <algorithm>
 
+#include "base/memory_budget.hpp"
+#include "base/shares.hpp"
+
 namespace lzend {
 
+using detail::file_format;
 using detail::u64;
 
-// Each reader may use the whole budget, so unless all frames fit at once, they take turns.
-void archive::state::turn_to(detail::frame_reader* reader) {
-  if (load_memory_ <= memory_) return;
-  detail::frame_reader* before = last_reader_.exchange(reader);
-  if (before != nullptr && before != reader) before->unload();
+namespace {
+
+/// About what the map and the readers hold for each concatenated archive that has one small frame.
+constexpr u64 memory_of_part = detail::kibibyte;
+/// A directory is held as bytes while its members are made of them. Those take about as much again
+/// if their names are long, and up to five times as much if they are short.
+constexpr u64 least_memory_a_directory_byte = 2;
+constexpr u64 most_memory_a_directory_byte = 6;
+
+/// The ends of the blocks whose checksums show whether the file has been overwritten. Each costs a
+/// read, so of a file with many frames it keeps the first ones and the last.
+struct watch_list {
+  static constexpr u64 most = 64;
+
+  void add(u64 end) {
+    if (ends.size() == most) ends.erase(ends.begin() + most / 2);
+    ends.push_back(end);
+  }
+
+  std::vector<u64> ends;
+};
+
+data_error tear_error(const detail::tear& torn) {
+  return {errc::truncated, "truncated or damaged archive: no end mark for the one that starts",
+          torn.offset};
 }
 
-u64 archive::state::frame_at(u64 offset) const {
-  const auto before = [&](const frame& other) { return other.text.end() <= offset; };
-  return static_cast<u64>(std::ranges::partition_point(frames_, before) - frames_.begin());
+}  // namespace
+
+archive::state::state(detail::opened_storage file, u64 memory, unsigned threads)
+    : opened_(std::move(file)),
+      map(opened_.bytes->size()),
+      frames(*opened_.bytes, memory, threads),
+      budget(memory, threads, frames),
+      text(map, frames) {}
+
+archive::state::handle archive::state::make(const detail::opened_storage& file,
+                                            const archive_options& options) {
+  return std::make_shared<state>(file, detail::budget_or_default(options.memory) - file.held_memory,
+                                 options.threads);
 }
 
-/// Calls `take(frame, window, offset in it, size)` for the pieces of a range.
-template <class Take>
-void archive::state::visit(extent range, u64 planned_end, Take take) {
-  for (u64 at = range.offset; at < range.end();) {
-    const frame& holder = frames_[frame_at(at)];
-    const u64 offset = at - holder.text.offset;
-    const u64 wanted = std::min(range.end(), holder.text.end()) - at;
-    const u64 planned = std::min(std::max(planned_end, range.end()), holder.text.end()) - at;
-    turn_to(holder.reader);
-    const detail::window_handle window =
-        holder.reader->window(holder.number, offset, wanted, planned);
-    const u64 end = std::min(offset + wanted, window->end());
-    for (u64 from = offset; from < end; from += detail::frame_reader::narrow_window) {
-      take(holder, *window, from - window->start,
-           std::min(end - from, detail::frame_reader::narrow_window));
+archive::state::handle archive::state::open(const detail::opened_storage& file,
+                                            const archive_options& options) {
+  handle opened = make(file, options);
+  opened->read_directories(options.on_warning);
+  return opened;
+}
+
+archive::state::handle archive::state::recover(const detail::opened_storage& file,
+                                               const archive_options& options) {
+  handle opened = make(file, options);
+  opened->read_sound_blocks();
+  return opened;
+}
+
+archive::state::handle archive::state::open_or_recover(
+    const detail::opened_storage& file, const archive_options& options,
+    const std::function<void(const data_error&)>& on_fault) try {
+  return open(file, {options.memory, nullptr, options.threads});
+} catch (const foreign_error&) {
+  throw;
+} catch (const data_error& fault) {
+  handle opened;
+  try {
+    opened = recover(file, options);
+  } catch (const data_error&) {
+    throw data_error(fault);
+  }
+  on_fault(fault);
+  return opened;
+}
+
+u64 archive::state::most_for_index() const {
+  return std::max(detail::shares::names(budget.memory()), detail::mebibyte);
+}
+
+/// Refuses a file whose index cannot fit, before any directory is read. `begin_part` counts
+/// exactly.
+void archive::state::expect_room_for(const detail::file_survey& found) const {
+  u64 directories = found.left_out * detail::cache_line;
+  for (const detail::archive_place& place : found.archives) {
+    if (place.version != file_format::toolkit)
+      directories += place.end - place.start - place.directory_position;
+  }
+  const u64 tables = (found.archives.size() + found.left_out) * memory_of_part;
+  if (found.left_out != 0 ||
+      tables + least_memory_a_directory_byte * directories > most_for_index())
+    budget.refuse_lists(tables + most_memory_a_directory_byte * directories);
+}
+
+void archive::state::read_directories(const warning_callback& on_warning) {
+  const detail::file_survey found =
+      detail::survey(file(), std::max(budget.memory(), detail::mebibyte) / memory_of_part);
+  expect_room_for(found);
+  watch_list watched;
+  for (const detail::archive_place& place : found.archives) {
+    detail::archive_facts facts = frames.add(place);
+    const std::vector<detail::frame_facts> own_frames = std::move(facts.frames);
+    begin_part(place, std::move(facts));
+    for (const detail::frame_facts& next : own_frames) {
+      map.add_frame(next);
+      for (const u64 end : next.telling_ends) watched.add(end);
     }
-    at += end - offset;
+    // In version 1, the block with the last hash comes just before the directory.
+    if (place.version == file_format::version_1)
+      watched.add(place.start + place.directory_position);
+    if (found.torn && map.parts().size() == found.torn->whole_before) map.note_tear();
   }
+  if (found.torn && !on_warning) throw tear_error(*found.torn);
+  if (opened_.file != nullptr) opened_.file->watch(watched.ends);
+  budget.make_room_for(0);
+  if (found.torn) on_warning(tear_error(*found.torn).what() + std::string("; it is left out"));
 }
 
-void archive::state::copy(extent range, u64 planned_end, const byte_callback& output) {
-  visit(range, planned_end,
-        [&](const frame& holder, const detail::frame_window& window, u64 from, u64 size) {
-          const u64 position = holder.text.offset + window.start + from;
-          if (position == holder.text.offset &&
-              std::max(planned_end, range.end()) >= holder.text.end() &&
-              !hashes_.is_right(holder.text)) {
-            hashes_.begin(position, holder.reader->checks(holder.number));
-          }
-          const std::string_view mask = window.damage ? window.mask.view().substr(from, size) : "";
-          const u64 sound =
-              std::min(mask.find(static_cast<char>(detail::frame_window::lost)), size);
-          hashes_.see(position, window.text.view().substr(from, sound));
-          if (sound != 0) output(window.text.view().substr(from, sound));
-          if (sound < size) std::rethrow_exception(window.damage);
-        });
-}
-
-void archive::state::copy_lossy(extent range, u64 planned_end, const lossy_callback& output) {
-  visit(range, planned_end,
-        [&](const frame& /*holder*/, const detail::frame_window& window, u64 from, u64 size) {
-          output(window.text.view().substr(from, size),
-                 window.damage ? window.mask.view().substr(from, size) : "");
-        });
-}
-
-std::array<const member*, 2> archive::state::members_named(std::string_view name) {
-  // Sorting costs about as much as this many searches from front to back.
-  constexpr u64 lookups_before_sorting = 16;
-  const auto name_of = [](const member* next) { return std::string_view(next->name); };
-  std::array<const member*, 2> found{};
-  const std::scoped_lock lock(by_name_mutex_);
-  if (++lookups_ < lookups_before_sorting) {
-    for (const member& next : info_.members) {
-      if (next.name == name && found[1] == nullptr) found.at(found[0] == nullptr ? 0 : 1) = &next;
+void archive::state::read_sound_blocks() {
+  map.note_recovery();
+  std::vector<detail::found_archive> all = detail::scan_blocks(file());
+  for (const detail::found_archive& found : all)
+    budget.count_index(sizeof found + found.blocks.capacity() * sizeof(detail::found_block));
+  if (const u64 tables = all.size() * memory_of_part;
+      tables > std::max(budget.for_lists(), detail::mebibyte))
+    budget.refuse_lists(2 * tables);
+  for (detail::found_archive& found : all) {
+    for (detail::recovered_part& left : found.version == file_format::version_2
+                                            ? recover_packed(file(), found, budget.memory())
+                                            : recover_phrases(file(), std::move(found))) {
+      detail::archive_part& part =
+          begin_part(left.place.value_or(detail::archive_place{}), std::move(left.facts));
+      part.is_cut = left.is_cut;
+      part.has_lost_names = left.has_lost_names;
+      for (detail::recovered_frame& next : left.frames) {
+        map.add_frame({next.text_size, 0, 0});
+        frames.add(std::move(next));
+      }
     }
-    return found;
   }
-  if (by_name_.empty()) {
-    by_name_.reserve(info_.members.size());
-    for (const member& next : info_.members) by_name_.push_back(&next);
-    std::ranges::stable_sort(by_name_, {}, name_of);
+  if (map.parts().empty())
+    throw data_error(errc::wrong_format, "no sound block of an archive is found", 0);
+  budget.make_room_for(0);
+}
+
+detail::archive_part& archive::state::begin_part(const detail::archive_place& place,
+                                                 detail::archive_facts facts) {
+  budget.count_index(memory_of_part);
+  budget.count_members(facts.members);
+  if (const u64 index = budget.index(); index > most_for_index()) {
+    // The rest of the file is taken to have as many names, for its size, as its start.
+    budget.refuse_lists(place.end == 0 ? index : 2 * index * (file().size() / place.end));
   }
-  auto next = std::ranges::lower_bound(by_name_, name, {}, name_of);
-  for (const member*& slot : found) {
-    if (next != by_name_.end() && (*next)->name == name) slot = *next++;
-  }
-  return found;
-}
-
-std::vector<phrase> archive::state::phrases(u64 first) {
-  if (info_.unwrapped) detail::throw_unwrapped();
-  const auto after = std::partition_point(frames_.begin(), frames_.end(), [&](const frame& other) {
-    return other.first_phrase <= first;
-  });
-  const frame& holder = after[-1];
-  turn_to(holder.reader);
-  return holder.reader->phrases(holder.number, first - holder.first_phrase, holder.first_phrase);
-}
-
-void archive::state::load_all() {
-  if (load_memory_ > memory_) throw memory_error("loading", load_memory_, memory_);
-  for (const reader_slot& slot : readers_) {
-    if (slot.reader) slot.reader->load_all();
-  }
-}
-
-void archive::state::unload() {
-  for (const reader_slot& slot : readers_) {
-    if (slot.reader) slot.reader->unload();
-  }
-}
-
-u64 archive::state::least_memory() const {
-  return packed_ != nullptr ? packed_->least_memory() : 0;
-}
-
-void archive::state::set_aside() {
-  for (const reader_slot& slot : readers_) {
-    if (slot.reader) slot.reader->set_aside(names_memory_ + claims_.used());
-  }
-}
-
-// A budget that could not read a block anyway may still list.
-u64 archive::state::memory_for_names() const {
-  const u64 reading = least_memory() + detail::shares::least_windows;
-  const u64 most =
-      std::min(detail::shares::names(memory_),
-               reading < memory_ ? std::max(memory_ - reading, detail::mebibyte) : memory_);
-  return most - std::min(most, names_memory_);
-}
-
-detail::name_budget::claim archive::state::claim(u64 bytes) {
-  // A few names are left to the process's own overhead.
-  constexpr u64 uncounted = 256 * detail::kibibyte;
-  auto taken = claims_.take(bytes, memory_for_names() + uncounted);
-  if (!taken) refuse_names(bytes);
-  set_aside();
-  return taken;
-}
-
-void archive::state::refuse_names(u64 bytes) const {
-  const u64 names = names_memory_ + claims_.used() + bytes;
-  throw memory_error(
-      "listing", detail::shares::budget_for_names(names, std::max(least_memory(), phrase_memory_)),
-      memory_);
-}
-
-u64 archive::state::memory_for_rewrite() const {
-  u64 name_bytes = 0;
-  for (const member& next : info_.members) name_bytes += next.name.size();
-  const u64 held =
-      (names_memory_ + detail::shares::rewritten_names(info_.members.size(), name_bytes)) /
-      detail::mebibyte * detail::mebibyte;
-  if (held == 0 || held + detail::shares::least_parser <= memory_) return memory_ - held;
-  throw memory_error(
-      "writing so many names",
-      held + detail::shares::budget_to_parse_again(std::max(least_memory(), phrase_memory_)),
-      memory_);
-}
-
-std::shared_ptr<const detail::catalogue> archive::state::catalogue_of(u64 part_number) {
-  const std::scoped_lock lock(catalogue_mutex_);
-  part& holder = parts_[part_number];
-  if (!holder.catalogue) {
-    holder.catalogue =
-        std::make_shared<const detail::catalogue>(file_, holder.place, holder.text.size, memory_);
-  }
-  return holder.catalogue;
-}
-
-std::optional<std::string> archive::state::listed_rows(extent text) {
-  const auto holder = std::ranges::partition_point(
-      parts_, [&](const part& other) { return other.text.end() <= text.offset; });
-  if (holder == parts_.end()) return std::nullopt;
-  return catalogue_of(static_cast<u64>(holder - parts_.begin()))
-      ->rows_for({text.offset - holder->text.offset, text.size});
+  return map.begin_part(place, std::move(facts));
 }
 
 }  // namespace lzend

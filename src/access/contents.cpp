@@ -4,8 +4,12 @@
 #include <set>
 
 #include "access/bases.hpp"
+#include "access/behind_archive.hpp"
 #include "access/member_listing.hpp"
 #include "access/selection.hpp"
+#include "access/shared_listings.hpp"
+#include "base/shares.hpp"
+#include "base/sticky_failure.hpp"
 #include "scan/path_pattern.hpp"
 
 namespace lzend {
@@ -51,12 +55,13 @@ class contents::state {
     const archive_info& info = source.info();
     // Text on the two sides of a hole of unknown size must not pass for one file.
     if (info.torn_at) breaks.push_back(*info.torn_at);
-    for (const auto& part : file().parts()) {
-      if (file().is_recovered()) breaks.push_back(part.text.end());
+    const detail::file_map& map = detail::map_of(source);
+    for (const detail::archive_part& part : map.parts()) {
+      if (map.is_recovered()) breaks.push_back(part.text.end());
       if (part.is_cut) cuts.push_back(part.text.end());
     }
-    stretches_claim_ = file().claim(info.members.size() * sizeof(stretch));
-    file().claims().add_cache(listings_);
+    stretches_claim_ = names_.take(info.members.size() * sizeof(stretch));
+    names_.add_cache(listings_);
     stretches.reserve(info.members.size() + 1);
     for (const member& next : info.members) {
       add_unnamed(next.offset);
@@ -65,8 +70,6 @@ class contents::state {
     add_unnamed(info.text_size);
     if (stretches.empty()) stretches.push_back({nullptr, {}});
   }
-
-  [[nodiscard]] detail::archive_state& file() const { return detail::archive_access::of(source); }
 
   [[nodiscard]] std::string_view name_of(std::size_t number) const {
     const stretch& found = stretches.at(number);
@@ -80,7 +83,7 @@ class contents::state {
       const auto item_at = [this](std::size_t i) { return name_tree::item{name_of(i)}; };
       detail::tree_cost cost;
       for (std::size_t i = 0; i < stretches.size(); ++i) cost.add(name_of(i));
-      tree_claim_ = file().claim(cost.bytes());
+      tree_claim_ = names_.take(cost.bytes());
       tree_.emplace(stretches.size(), item_at, name_tree::repeats::numbered, no_limit);
     }
     return *tree_;
@@ -95,7 +98,7 @@ class contents::state {
     if (plain_.at(number)) return nullptr;
     if (auto known = listings_->find(number)) return known;
     if (drops_others) listings_->clear();
-    detail::member_listing listed = detail::list_tar(file(), stretches[number].text);
+    detail::member_listing listed = detail::list_tar(source, stretches[number].text);
     if (options.on_flaw && !listed.flaw.empty() && flawed_.insert(number).second)
       options.on_flaw(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
     std::vector<entry>& entries = listed.entries;
@@ -110,8 +113,8 @@ class contents::state {
     group_links(held->first);
     std::shared_ptr<const tar_listing> listing(held, &held->first);
     largest_listing_ = std::max(largest_listing_, listed.claimed);
-    listings_->set_capacity(
-        std::max(detail::shares::listings(file().memory()), kept_at_least * largest_listing_));
+    listings_->set_capacity(std::max(detail::shares::listings(detail::budget_of(source).memory()),
+                                     kept_at_least * largest_listing_));
     listings_->get(number, listed.claimed, [&] { return listing; });
     return listing;
   }
@@ -133,6 +136,7 @@ class contents::state {
     }
   }
 
+  detail::name_budget& names_ = detail::shared_listings::of(source).names();
   detail::name_budget::claim stretches_claim_;
   detail::name_budget::claim tree_claim_;
   std::mutex mutex_;
@@ -186,7 +190,7 @@ entry contents::find(std::string_view name) const {
   const auto as_entry = [&](const member& whole) {
     return entry{std::string(name), entry_type::file, whole.offset, whole.size};
   };
-  if (detail::unmoved(state_).file().members_named(name)[0] != nullptr)
+  if (detail::map_of(source()).members_named(name)[0] != nullptr)
     return as_entry(source().find(name));
 
   const detail::path_pattern path(name);

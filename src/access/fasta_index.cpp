@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "access/bases.hpp"
+#include "access/behind_archive.hpp"
 #include "access/member_listing.hpp"
 
 namespace lzend {
@@ -42,8 +43,8 @@ fasta_index::fasta_index(archive source, extent file) : source_(std::move(source
   if (file.offset > source_.size() || file.size > source_.size() - file.offset) {
     throw error(errc::out_of_range, "the file passes the end of the text");
   }
-  detail::member_listing listed = detail::list_records(detail::archive_access::of(source_), file);
-  source_ = detail::archive_access::holding(source_, std::move(listed.claim));
+  detail::member_listing listed = detail::list_records(source_, file);
+  source_ = detail::holding(source_, std::move(listed.claim));
   records_ = std::move(listed.entries);
   std::size_t kept = 0;
   for (entry& next : records_) {

@@ -3,6 +3,7 @@
 #include <set>
 #include <unordered_map>
 
+#include "access/shared_listings.hpp"
 #include "scan/member_scanner.hpp"
 
 namespace lzend::detail {
@@ -21,12 +22,12 @@ u64 heap_of(const std::string& text) {
 /// So a list that does not fit is never made, and its refusal has the whole figure.
 class entry_list {
  public:
-  entry_list(archive_state& source, extent text) : source_(source), text_(text) {}
+  entry_list(name_budget& names, extent text) : names_(names), text_(text) {}
 
   entry_callback adder() {
     return [this](const entry& next) {
       count(next);
-      if (memory() <= source_.memory_for_names() + mebibyte) writer_.put(rows_, next);
+      if (memory() <= names_.most() + mebibyte) writer_.put(rows_, next);
     };
   }
 
@@ -42,7 +43,7 @@ class entry_list {
   }
 
   member_listing take() {
-    member_listing made{{}, source_.claim(memory()), memory()};
+    member_listing made{{}, names_.take(memory()), memory()};
     made.entries.reserve(count_);
     read_rows(rows_, text_bound, 0, [&](const entry& next) {
       made.entries.push_back(next);
@@ -66,7 +67,7 @@ class entry_list {
   }
   [[nodiscard]] u64 memory() const { return memory_ + tree_.bytes(); }
 
-  archive_state& source_;
+  name_budget& names_;
   extent text_;
   row_writer writer_;
   std::string rows_;
@@ -130,21 +131,21 @@ void keep_what_is_there(std::vector<entry>& entries, extent text) {
 
 }  // namespace
 
-member_listing list_tar(archive_state& source, extent text) {
+member_listing list_tar(const archive& source, extent text) {
   if (text.size < tar_scanner::block) return {};
-  entry_list found(source, text);
-  auto rows = source.listed_rows(text);
+  shared_listings& shared = shared_listings::of(source);
+  entry_list found(shared.names(), text);
+  auto rows = shared.rows_for(text);
   if (rows && lists_records(*rows)) return {};
   tar_scanner::verdict verdict;
   if (!rows || !found.read(std::move(*rows))) {
     tar_scanner scanner(found.adder());
     u64 step = tar_scanner::block;
     for (u64 at = 0; (at = scanner.wanted().value_or(text.size)) < text.size;) {
-      source.copy({text.offset + at, std::min(step, text.size - at)}, 0,
-                  [&](std::string_view part) {
-                    scanner.feed(at, part);
-                    at += part.size();
-                  });
+      source.copy(text.offset + at, std::min(step, text.size - at), [&](std::string_view part) {
+        scanner.feed(at, part);
+        at += part.size();
+      });
       step = first_read;
     }
     verdict = scanner.finish(text.size);
@@ -158,18 +159,19 @@ member_listing list_tar(archive_state& source, extent text) {
   return made;
 }
 
-member_listing list_records(archive_state& source, extent text) {
-  entry_list found(source, text);
-  if (auto rows = source.listed_rows(text);
+member_listing list_records(const archive& source, extent text) {
+  shared_listings& shared = shared_listings::of(source);
+  entry_list found(shared.names(), text);
+  if (auto rows = shared.rows_for(text);
       rows && lists_records(*rows) && found.read(std::move(*rows))) {
     return found.take();
   }
   fasta_scanner scanner(found.adder());
   for (u64 at = 0, step = 1; at < text.size && scanner.problem().empty();
        at += step, step = std::clamp(4 * step, first_read, widest_read)) {
-    source.copy({text.offset + at, std::min(step, text.size - at)},
-                at > first_read ? text.end() : 0,
-                [&](std::string_view part) { scanner.feed(part); });
+    source.copy(
+        text.offset + at, std::min(step, text.size - at),
+        [&](std::string_view part) { scanner.feed(part); }, at > first_read ? text.end() : 0);
   }
   scanner.finish();
   if (!scanner.problem().empty()) {

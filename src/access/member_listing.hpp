@@ -2,7 +2,7 @@
 // scan. The entries' offsets count from the start of the whole text.
 #pragma once
 
-#include "access/archive_state.hpp"
+#include "access/name_budget.hpp"
 
 namespace lzend::detail {
 
@@ -17,9 +17,9 @@ struct member_listing {
 };
 
 /// It has no entries if it is no tar. A hard link has the offset and the size of its file.
-member_listing list_tar(archive_state& source, extent text);
+member_listing list_tar(const archive& source, extent text);
 
 /// Throws `errc::wrong_format`, with the reason, if `samtools faidx` would not index it.
-member_listing list_records(archive_state& source, extent text);
+member_listing list_records(const archive& source, extent text);
 
 }  // namespace lzend::detail

@@ -6,12 +6,16 @@
 
 namespace lzend::detail {
 
-name_budget::claim name_budget::take(u64 bytes, u64 most) {
+name_budget::claim name_budget::take(u64 bytes) {
+  // A few names are left to the process's own overhead, so that a tiny budget can still list them.
+  constexpr u64 uncounted = 256 * kibibyte;
+  const auto fits = [&] { return *used_ + bytes <= most() + uncounted; };
   const std::scoped_lock lock(mutex_);
   for (const std::weak_ptr<listing_cache>& next : caches_) {
-    if (const auto cache = next.lock(); cache && used() + bytes > most) cache->clear();
+    if (const auto cache = next.lock(); cache && !fits()) cache->clear();
   }
-  if (used() + bytes > most) return nullptr;
+  if (!fits()) budget_.refuse_lists(*used_ + bytes);
+  budget_.make_room_for(*used_ + bytes);
   *used_ += bytes;
   return {used_.get(), [used = used_, bytes](const void* /*own*/) { *used -= bytes; }};
 }

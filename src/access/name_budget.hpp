@@ -3,11 +3,8 @@
 #include <lzend/contents.hpp>
 
 #include <atomic>
-#include <memory>
-#include <mutex>
-#include <string>
-#include <vector>
 
+#include "access/reading_budget.hpp"
 #include "base/lru_cache.hpp"
 
 namespace lzend::detail {
@@ -15,20 +12,25 @@ namespace lzend::detail {
 /// The listings of tar members, by the members' numbers.
 using listing_cache = lru_cache<tar_listing>;
 
-/// Counts what lists of names take of an archive's budget: members, tar entries, FASTA records and
-/// their trees. Safe from many threads.
+/// Counts what lists of names take of an archive's budget: tar entries, FASTA records, and the
+/// trees of those and of the members. Safe from many threads.
 class name_budget {
  public:
-  /// Its bytes are counted as long as it lasts, which may be longer than the budget does.
+  /// Its bytes are counted for as long as it lasts. It may outlast the `name_budget`.
   using claim = std::shared_ptr<const void>;
 
-  /// Null if there is no room below `most`, even after the caches have been emptied.
-  claim take(u64 bytes, u64 most);
-  [[nodiscard]] u64 used() const { return *used_; }
-  /// A cache of things that hold claims.
+  explicit name_budget(const reading_budget& budget) : budget_(budget) {}
+
+  /// Takes these bytes away from the archive's readers, and empties the caches if there is no other
+  /// way. Throws `memory_error` if even that leaves no room.
+  claim take(u64 bytes);
+  /// The most that all claims may have together.
+  [[nodiscard]] u64 most() const { return budget_.for_lists(); }
+  /// Notes a cache whose listings hold claims.
   void add_cache(const std::shared_ptr<listing_cache>& cache);
 
  private:
+  const reading_budget& budget_;
   std::shared_ptr<std::atomic<u64>> used_ = std::make_shared<std::atomic<u64>>(0);
   std::mutex mutex_;
   std::vector<std::weak_ptr<listing_cache>> caches_;

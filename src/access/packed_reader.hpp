@@ -17,7 +17,8 @@ class packed_reader final : public frame_reader {
  public:
   packed_reader(const storage& file, u64 memory, unsigned threads);
 
-  archive_facts add(const archive_place& place) override;
+  /// Reads the index of an archive, and adds its frames.
+  archive_facts add(const archive_place& place);
   void add(packed_frame frame);
 
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;

@@ -10,7 +10,7 @@ constexpr u64 filler_size = bit(filler_phrases) - 1;
 
 }  // namespace
 
-void patchy_reader::refuse() {
+std::vector<phrase> patchy_reader::phrases(u64 /*frame*/, u64 /*first*/, u64 /*before*/) {
   throw error(errc::does_not_fit, "a recovered archive does not give its phrases");
 }
 

@@ -22,13 +22,11 @@ class patchy_reader final : public frame_reader {
   void unload() override;
   void set_aside(u64 bytes) override;
 
-  // Only an archive that has been recovered has such a reader, and that has no use for these.
-  archive_facts add(const archive_place& /*place*/) override { refuse(); }
-  std::vector<phrase> phrases(u64 /*frame*/, u64 /*first*/, u64 /*before*/) override { refuse(); }
+  /// Throws `errc::does_not_fit`, as some of the phrases are lost.
+  std::vector<phrase> phrases(u64 frame, u64 first, u64 before) override;
   void load_all() override {}
 
  private:
-  [[noreturn]] static void refuse();
   /// Returns whether anything is lost.
   bool load(u64 frame, phrase_store& store, bool as_mask) const;
 

@@ -17,7 +17,9 @@ class phrase_reader final : public frame_reader {
   phrase_reader(std::unique_ptr<phrase_index> index, u64 memory)
       : index_(std::move(index)), budget_(memory), account_(memory), cache_(*index_) {}
 
-  archive_facts add(const archive_place& place) override;
+  /// Reads the index of an archive, and adds its frames.
+  archive_facts add(const archive_place& place);
+
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
   std::vector<phrase> phrases(u64 frame, u64 first, u64 before) override;
   std::vector<text_check> checks(u64 frame) override;

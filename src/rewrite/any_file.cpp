@@ -2,12 +2,14 @@
 #include <unistd.h>
 
 #include <lzend/any_file.hpp>
+#include <lzend/file.hpp>
 #include <lzend/sources.hpp>
 
 #include <utility>
 
-#include "access/archive_state.hpp"
+#include "access/behind_archive.hpp"
 #include "base/memory_budget.hpp"
+#include "base/shares.hpp"
 #include "base/system.hpp"
 
 namespace lzend {
@@ -85,7 +87,7 @@ opened_text open_any_file(int descriptor, const archive_options& options,
   }
   try {
     if (is_regular || may_be_archive(start))
-      return {detail::archive_state::open_or_recover(descriptor, start, options, on_fault)};
+      return {detail::open_or_recover(descriptor, start, options, on_fault)};
   } catch (const foreign_error&) {
     if (!is_regular) throw;
   }

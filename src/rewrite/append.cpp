@@ -4,7 +4,7 @@
 #include <set>
 #include <utility>
 
-#include "access/archive_state.hpp"
+#include "access/behind_archive.hpp"
 #include "base/memory_budget.hpp"
 #include "rewrite/old_options.hpp"
 #include "rewrite/packed_tail.hpp"
@@ -26,7 +26,8 @@ class archive_appender::work final : public detail::text_encoder {
     if (before().format != format::lzend) {
       throw error(errc::wrong_format, "the Toolkit's format cannot grow; convert it first");
     }
-    names_memory_ = source().memory() - source().memory_for_rewrite();
+    names_memory_ =
+        detail::budget_of(source()).memory() - detail::budget_of(source()).for_rewrite();
     options_.parsing.memory -= names_memory_;
     parsing_ = last().parsing == parsing::unknown ? parsing::greedy : last().parsing;
     for (const member& next : before().members) names_.insert(next.name);
@@ -75,15 +76,17 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
  private:
-  [[nodiscard]] const detail::archive_state::part& last() const { return source().parts().back(); }
-  [[nodiscard]] detail::archive_state& source() const { return detail::archive_access::of(*old_); }
+  [[nodiscard]] const detail::archive_part& last() const {
+    return detail::map_of(source()).parts().back();
+  }
+  [[nodiscard]] const archive& source() const { return *old_; }
 
   [[nodiscard]] u64 tail_size() const { return before().text_size - tail_[0].text.offset; }
 
   // The text behind the last member gets one name. A member lies in one archive, so if that text is
   // in several, they become one.
   void choose_tail() {
-    const std::span<const detail::archive_state::part> parts = source().parts();
+    const detail::part_span parts = detail::map_of(source()).parts();
     tail_ = parts.last(1);
     u64 count = 0;
     while (count < parts.size() && parts.last(count + 1)[0].member_count == 0) {
@@ -114,9 +117,10 @@ class archive_appender::work final : public detail::text_encoder {
       file_.begin(0);
       encoder_ = detail::make_text_encoder(output, options_.parsing, format::lzend, 0);
     } else {
-      const std::span<const detail::archive_state::part> parts = source().parts();
+      const detail::part_span parts = detail::map_of(source()).parts();
       for (const auto& part : parts.first(parts.size() - tail_.size())) {
-        detail::visit_blocks(source().file(), part.place, [](const detail::block& /*sound*/) {});
+        detail::visit_blocks(detail::storage_of(source()), part.place,
+                             [](const detail::block& /*sound*/) {});
       }
       if (parsing_ == parsing::packed && tail_.size() == 1) {
         resume(output);
@@ -129,7 +133,7 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void resume(const byte_callback& output) {
-    encoder_ = detail::packed_tail(source().file(), last().place)
+    encoder_ = detail::packed_tail(detail::storage_of(source()), last().place)
                    .resume(options_.parsing, output, [this](u64 size) { file_.begin(size); });
   }
 
@@ -150,7 +154,7 @@ class archive_appender::work final : public detail::text_encoder {
     options.memory = budget - decoding;
     file_.begin(tail_[0].place.start);
     encoder_ = detail::make_text_encoder(output, options, format::lzend, 0);
-    for (const member& next : std::span(before().members).subspan(last().first_member)) {
+    for (const member& next : detail::map_of(source()).members_of(last())) {
       encoder_->add_member(next.name, next.size);
     }
     detail::replay(source(), tail_, {decoding, nullptr, 1}, [&](std::string_view text) {
@@ -164,8 +168,8 @@ class archive_appender::work final : public detail::text_encoder {
   detail::replacement file_;
   std::optional<archive> old_;
   archive_info nothing_;
-  u64 names_memory_ = 0;                               // What the old names take of the budget.
-  std::span<const detail::archive_state::part> tail_;  // The archives that the new one replaces.
+  u64 names_memory_ = 0;    // What the old names take of the budget.
+  detail::part_span tail_;  // The archives that the new one replaces.
   lzend::parsing parsing_;
   std::set<std::string, std::less<>> names_;
   std::optional<std::string> old_text_name_;

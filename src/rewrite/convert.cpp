@@ -22,14 +22,16 @@ void copy_members(const archive_info& info, Target& out) {
 }
 
 // The decoder and the parser work side by side, within one budget.
-void parse_again(detail::archive_state& source, parser_options parsing, const byte_callback& output,
+void parse_again(const archive& source, parser_options parsing, const byte_callback& output,
                  const rewrite_options& options) {
-  const u64 decoding = detail::decoding_share(source.parts(), source.memory_for_rewrite());
-  if (parsing.memory == 0) parsing.memory = source.memory_for_rewrite() - decoding;
+  const detail::part_span parts = detail::map_of(source).parts();
+  const u64 memory = detail::budget_of(source).for_rewrite();
+  const u64 decoding = detail::decoding_share(parts, memory);
+  if (parsing.memory == 0) parsing.memory = memory - decoding;
   archive_builder out(output, parsing, options.format, options.int_size);
   copy_members(source.info(), out);
   u64 done = 0;
-  detail::replay(source, source.parts(), {decoding, nullptr, 1}, [&](std::string_view text) {
+  detail::replay(source, parts, {decoding, nullptr, 1}, [&](std::string_view text) {
     out.write(text);
     if (options.on_progress) options.on_progress(done += text.size(), out.tally());
   });
@@ -37,9 +39,11 @@ void parse_again(detail::archive_state& source, parser_options parsing, const by
   if (options.on_progress) options.on_progress(done, out.tally());
 }
 
-void keep_phrases(detail::archive_state& source, const byte_callback& output,
+void keep_phrases(const archive& source, const byte_callback& output,
                   const rewrite_options& options) {
   const archive_info& info = source.info();
+  const detail::part_span parts = detail::map_of(source).parts();
+  const detail::reading_budget& budget = detail::budget_of(source);
   if (options.format != format::lzend && info.frames > 1) {
     throw error(errc::does_not_fit, "this format holds one parsing only, and the archive has " +
                                         std::to_string(info.frames) + " frames");
@@ -48,11 +52,11 @@ void keep_phrases(detail::archive_state& source, const byte_callback& output,
   copy_members(info, out.target);
   // Frames that are greedy under different limits are not all greedy under the largest.
   const bool one_limit = std::ranges::all_of(
-      source.parts(), [&](const auto& part) { return part.options.limit == info.limit; });
+      parts, [&](const auto& part) { return part.options.limit == info.limit; });
   const bool mislabelled = info.parsing == parsing::greedy && !one_limit;
   out.on_parsing_begin(mislabelled ? parsing::fast : info.parsing, info.limit);
   u64 done = 0;
-  detail::replay(source, source.parts(), {source.memory_for_rewrite(), &out, source.threads()},
+  detail::replay(source, parts, {budget.for_rewrite(), &out, budget.threads()},
                  [&](std::string_view text) {
                    if (options.on_progress) options.on_progress(done += text.size(), out.tally);
                  });
@@ -64,8 +68,7 @@ void keep_phrases(detail::archive_state& source, const byte_callback& output,
 }  // namespace
 
 parser_options archive::parsed_with() const {
-  state& source = detail::unmoved(state_);
-  return detail::options_to_keep(source, source.parts(), 0);
+  return detail::options_to_keep(*this, detail::map_of(*this).parts(), 0);
 }
 
 bool archive::keeps_phrases(lzend::format to) const {
@@ -77,16 +80,16 @@ void archive::convert(lzend::format to, const byte_callback& output, unsigned in
 }
 
 void archive::rewrite(const byte_callback& output, const rewrite_options& options) const {
-  state& source = detail::unmoved(state_);
+  const archive source = *this;  // A callback may destroy this object.
+  const detail::part_span parts = detail::map_of(source).parts();
   if (!options.parse_again && keeps_phrases(options.format))
     return keep_phrases(source, output, options);
   const parser_options parsing =
       options.parse_again
           ? *options.parse_again
-          : detail::options_to_keep(source, source.parts(), source.memory_for_rewrite());
+          : detail::options_to_keep(source, parts, detail::budget_of(source).for_rewrite());
   const auto work = [&] { parse_again(source, parsing, output, options); };
-  parsing.memory != 0 ? work()
-                      : detail::with_whole_figure(source, source.parts(), parsing, 0, work);
+  parsing.memory != 0 ? work() : detail::with_whole_figure(source, parts, parsing, 0, work);
 }
 
 }  // namespace lzend

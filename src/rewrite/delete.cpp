@@ -2,6 +2,7 @@
 
 #include <lzend/delete.hpp>
 
+#include "base/shares.hpp"
 #include "base/system.hpp"
 #include "rewrite/delete_choice.hpp"
 #include "rewrite/old_options.hpp"
@@ -11,34 +12,39 @@
 namespace lzend {
 namespace {
 
-using detail::archive_state;
+using detail::archive_part;
+using detail::part_span;
 using detail::u64;
-using part_span = std::span<const archive_state::part>;
 
 /// Writes a file's archives again, without some of their members.
 class member_filter {
  public:
-  member_filter(archive_state& source, std::span<const member> going, detail::replacement& file,
+  member_filter(const archive& source, std::span<const member> going, detail::replacement& file,
                 const delete_options& options, u64 memory)
-      : source_(source), going_(going), file_(file), options_(options), memory_(memory) {}
+      : source_(source),
+        map_(detail::map_of(source)),
+        going_(going),
+        file_(file),
+        options_(options),
+        memory_(memory) {}
 
   void write_each() {
-    for (const archive_state::part& part : source_.parts()) {
+    for (const archive_part& part : map_.parts()) {
       if (!sort_out(part)) {
-        detail::visit_blocks(source_.file(), part.place, [](const detail::block& /*sound*/) {});
+        detail::visit_blocks(detail::storage_of(source_), part.place,
+                             [](const detail::block& /*sound*/) {});
         file_.copy({part.place.start, part.place.end - part.place.start});
       } else if (!kept_.empty()) {
         parse_again({&part, 1}, detail::options_to_keep(source_, {&part, 1}, memory_));
       }
       kept_.clear();
     }
-    if (file_.size() == 0)
-      parse_again(part_span(source_.parts()).last(1), source_.parts().back().options);
+    if (file_.size() == 0) parse_again(map_.parts().last(1), map_.parts().back().options);
   }
 
   void write_as_one(const parser_options& parsing) {
-    for (const archive_state::part& part : source_.parts()) sort_out(part);
-    parse_again(source_.parts(), parsing);
+    for (const archive_part& part : map_.parts()) sort_out(part);
+    parse_again(map_.parts(), parsing);
   }
 
  private:
@@ -48,7 +54,7 @@ class member_filter {
   };
 
   /// Notes what stays of an archive. False if that is all of it.
-  bool sort_out(const archive_state::part& part) {
+  bool sort_out(const archive_part& part) {
     if (part.member_count == 0 && part.text.size != 0) {
       // Text with no name may be that of several archives.
       if (going_.empty() || going_[0].size == 0 || going_[0].offset > part.text.offset) {
@@ -62,8 +68,7 @@ class member_filter {
     }
     ends_nameless_ = ends_nameless_ && part.member_count == 0;
     const u64 going_before = going_.size();
-    for (const member& next :
-         std::span(source_.info().members).subspan(part.first_member, part.member_count)) {
+    for (const member& next : map_.members_of(part)) {
       if (!going_.empty() && going_[0].offset == next.offset && going_[0].size == next.size &&
           going_[0].name == next.name) {
         going_ = going_.subspan(1);
@@ -104,7 +109,7 @@ class member_filter {
                      u64 written) const {
     const u64 old_size = parts.back().place.end - parts.front().place.start;
     const u64 old_frames =
-        source_.frame_at(parts.back().text.end()) - source_.frame_at(parts.front().text.offset);
+        map_.frame_at(parts.back().text.end()) - map_.frame_at(parts.front().text.offset);
     if (written <= old_size + old_size / 4 || now.frame_breaks < std::max<u64>(old_frames, 1))
       return;
     // A lower level is larger in any budget.
@@ -114,7 +119,8 @@ class member_filter {
     throw memory_error("keeping the archive as small as it is", 2 * memory_, memory_);
   }
 
-  archive_state& source_;
+  const archive& source_;
+  const detail::file_map& map_;
   std::span<const member> going_;
   detail::replacement& file_;
   const delete_options& options_;
@@ -132,13 +138,12 @@ std::vector<member> delete_from(const std::string& path, const std::vector<std::
   errno = ENOENT;
   if (file.old_descriptor() < 0) detail::throw_system_error("");
   const archive old = archive::from_descriptor(file.old_descriptor(), reading);
-  archive_state& source = detail::archive_access::of(old);
-  const u64 memory = source.memory_for_rewrite();
+  const u64 memory = detail::budget_of(old).for_rewrite();
   std::vector<member> going = detail::members_to_delete(old, patterns);
   file.begin(0);
-  member_filter filter(source, going, file, options, memory);
+  member_filter filter(old, going, file, options, memory);
   detail::with_whole_figure(
-      source, source.parts(), parsing != nullptr ? *parsing : old.parsed_with(),
+      old, detail::map_of(old).parts(), parsing != nullptr ? *parsing : old.parsed_with(),
       detail::shares::budget_to_parse_again(old.info().decode_memory),
       [&] { parsing != nullptr ? filter.write_as_one(*parsing) : filter.write_each(); });
   const std::string warning = file.commit();

@@ -1,6 +1,7 @@
 #include "rewrite/old_options.hpp"
 
 #include "codec/packed_writer.hpp"
+#include "format/frame_loader.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -34,10 +35,9 @@ void raise_level_for(const storage& file, const frame_block& from, u64 memory,
 
 }  // namespace
 
-parser_options options_to_keep(archive_state& source, std::span<const archive_state::part> parts,
-                               u64 memory) {
-  parser_options options{.limit = 0, .threads = source.threads()};
-  for (const archive_state::part& part : parts) {
+parser_options options_to_keep(const archive& source, part_span parts, u64 memory) {
+  parser_options options{.limit = 0, .threads = budget_of(source).threads()};
+  for (const archive_part& part : parts) {
     options.limit = std::max(options.limit, part.options.limit);
     options.level = std::max(options.level, part.options.level);
     options.fast = options.fast || part.options.fast;
@@ -47,15 +47,15 @@ parser_options options_to_keep(archive_state& source, std::span<const archive_st
   options.fast = options.fast && options.level == 0;
   if (options.level == 0 || memory == 0) return options;
 
-  for (u64 number = source.frame_at(parts.front().text.offset);
-       number < source.frame_at(parts.back().text.end()); ++number) {
-    const archive_state::frame& frame = source.frames()[number];
-    if (frame.reader != source.packed()) continue;
+  for (u64 number = map_of(source).frame_at(parts.front().text.offset);
+       number < map_of(source).frame_at(parts.back().text.end()); ++number) {
+    const packed_frame* frame = packed_map(source, number);
+    if (frame == nullptr) continue;
     // An append with another coder leaves the block before it partly filled.
-    const std::vector<frame_block>& blocks = source.packed()->map_of(frame.number).literal_blocks;
+    const std::vector<frame_block>& blocks = frame->literal_blocks;
     for (const frame_block& next : blocks) {
       if (&next != &blocks.back() && std::has_single_bit(next.entry.totals.literals)) continue;
-      raise_level_for(source.file(), next, memory, options);
+      raise_level_for(storage_of(source), next, memory, options);
     }
   }
   return options;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "access/archive_state.hpp"
+#include "access/behind_archive.hpp"
 
 namespace lzend::detail {
 
@@ -10,7 +10,6 @@ namespace lzend::detail {
 /// higher one. That shows in the blocks: the last one of such an append is smaller than the
 /// header's level would make it. So this codes those blocks again, within `memory`, and raises the
 /// level until it does as well. With no memory, it gives what the headers say.
-parser_options options_to_keep(archive_state& source, std::span<const archive_state::part> parts,
-                               u64 memory);
+parser_options options_to_keep(const archive& source, part_span parts, u64 memory);
 
 }  // namespace lzend::detail

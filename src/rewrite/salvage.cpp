@@ -30,19 +30,20 @@ class free_names {
   std::map<std::string, u64> tries_;
 };
 
-parser_options old_options(detail::archive_state& source) try {
-  return detail::options_to_keep(source, source.parts(), source.memory_for_rewrite());
+parser_options old_options(const archive& source) try {
+  return detail::options_to_keep(source, detail::map_of(source).parts(),
+                                 detail::budget_of(source).for_rewrite());
 } catch (const data_error&) {
-  return detail::options_to_keep(source, source.parts(), 0);
+  return detail::options_to_keep(source, detail::map_of(source).parts(), 0);
 }
 
 }  // namespace
 
 void salvage(const contents& left, const damage_report& damage, const byte_callback& output,
              const rewrite_options& options) {
-  detail::archive_state& source = detail::archive_access::of(left.source());
+  const archive& source = left.source();
   parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
-  if (parsing.memory == 0) parsing.memory = source.memory_for_rewrite();
+  if (parsing.memory == 0) parsing.memory = detail::budget_of(source).for_rewrite();
   archive_builder out(output, parsing, options.format, options.int_size);
   u64 done = 0;
   const auto write = [&](std::string_view text) {
@@ -50,9 +51,7 @@ void salvage(const contents& left, const damage_report& damage, const byte_callb
     done += text.size();
     if (options.on_progress) options.on_progress(done, out.tally());
   };
-  const auto copy_up_to = [&](u64 end) {
-    source.copy({done, end - done}, source.info().text_size, write);
-  };
+  const auto copy_up_to = [&](u64 end) { source.copy(done, end - done, write, source.size()); };
 
   const std::string zeros(256 * detail::kibibyte, '\0');
   free_names names(source.info().members);

@@ -10,7 +10,7 @@ void find_string(const archive& source, const string_finder& wanted,
   constexpr u64 first_step = 256;
   const u64 reach = wanted.text().size() - 1;
   const u64 size = source.size();
-  detail::search_guide guide(detail::archive_access::of(source), {{wanted}});
+  detail::search_guide guide(source, {{wanted}});
   std::string text;
   // All that start before `done` have been passed on. Steps grow while the places to look are
   // close.

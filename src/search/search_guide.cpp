@@ -1,5 +1,7 @@
 #include "search/search_guide.hpp"
 
+#include "base/shares.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -14,30 +16,30 @@ constexpr u64 dense_hits = 256;
 
 bool search_guide::go_to(u64 position) {
   if (number_ != no_limit && position < frame_.text.end()) return position >= frame_.text.offset;
-  number_ = source_.frame_at(position);
-  const archive_state::frame& next = source_.frames()[number_];
+  const file_map& map = map_of(source_);
+  number_ = map.frame_at(position);
   hits_.reset();
   ends_.reset();
   lines_.reset();
-  frame_ = {nullptr, next.text, number_ == 0, number_ + 1 == source_.frames().size()};
+  frame_ = {nullptr, map.frames()[number_].text, number_ == 0, number_ + 1 == map.frames().size()};
   by_lines_ = false;
   counted_ = 0;
   patience_ = patience_for_ends_ = no_limit;
-  if (next.reader == source_.packed()) {
-    const u64 cost = loaded_frame::cost_of(source_.packed()->map_of(next.number));
+  if (const packed_frame* blocks = packed_map(source_, number_)) {
+    const u64 cost = loaded_frame::cost_of(*blocks);
     patience_ = patience_for_ends_ = cost / (goal_.is_wide ? 256 : 16);
   }
   return true;
 }
 
 bool search_guide::load() {
-  if (!frame_.loaded) frame_.loaded = source_.packed()->loaded(source_.frames()[number_].number);
+  if (!frame_.loaded) frame_.loaded = load_packed(source_, number_);
   return frame_.loaded != nullptr;
 }
 
 search_limits search_guide::limits() const {
   const packed_frame& map = frame_.loaded->map;
-  const u64 budget = source_.memory();
+  const u64 budget = budget_of(source_).memory();
   const u64 loaded = loaded_frame::memory_for(map);
   const u64 spare = (budget - std::min(budget, loaded + 4 * map.totals.sequences)) / 2;
   const u64 memory =
@@ -45,7 +47,7 @@ search_limits search_guide::limits() const {
   // A stream takes a nanosecond for each byte at best, and matching the literals may take far more.
   const auto time =
       std::chrono::seconds(1) + std::chrono::nanoseconds(frame_.text.size + 200 * map.literals);
-  const u64 threads = threads_or_cores(source_.threads());
+  const u64 threads = threads_or_cores(budget_of(source_).threads());
   return {memory, std::min(memory / 6 / threads, 8 * mebibyte), threads,
           std::chrono::steady_clock::now() + time};
 }
@@ -130,7 +132,8 @@ std::optional<u64> search_guide::count_newlines(u64 from, u64 until) {
     counted_ = no_limit;
     if (patience_for_ends_ != no_limit) find_line_ends();
     const sequence_store& store = frame_.loaded->store;
-    if (!ends_ && line_counter::memory_for(store) <= shares::search_hits(source_.memory()))
+    if (!ends_ &&
+        line_counter::memory_for(store) <= shares::search_hits(budget_of(source_).memory()))
       lines_ = line_counter::make(store, limits());
   }
   const std::optional<u64> added =
@@ -154,7 +157,9 @@ void search_guide::read(extent range, u64 planned_end, std::string& out) {
     out += window_.text.view();
     return;
   }
-  source_.copy(range, waits ? 0 : planned_end, [&](std::string_view part) { out += part; });
+  source_.copy(
+      range.offset, range.size, [&](std::string_view part) { out += part; },
+      waits ? 0 : planned_end);
 }
 
 }  // namespace lzend::detail

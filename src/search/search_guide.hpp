@@ -2,7 +2,7 @@
 
 #include <lzend/search.hpp>
 
-#include "access/archive_state.hpp"
+#include "access/behind_archive.hpp"
 #include "search/frame_hits.hpp"
 #include "search/line_counter.hpp"
 
@@ -25,7 +25,8 @@ struct search_goal {
 /// Positions are those of the archive's text.
 class search_guide {
  public:
-  search_guide(archive_state& source, search_goal goal) : source_(source), goal_(std::move(goal)) {}
+  search_guide(archive source, search_goal goal)
+      : source_(std::move(source)), goal_(std::move(goal)) {}
 
   /// The first position in [from, until) that may belong to a match, or else `until`. The lines
   /// that `from` and `until` cut are up to the caller if `judges_lines`.
@@ -66,7 +67,7 @@ class search_guide {
     return frame_.loaded && from >= frame_.text.offset && until <= frame_.text.end();
   }
 
-  archive_state& source_;
+  archive source_;
   search_goal goal_;
 
   // Of the frame that the search is in.

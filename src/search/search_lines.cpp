@@ -1,5 +1,6 @@
 // Goes through the lines of each file, but for those that the guide lets it skip. Every line that
 // is passed on has been read from the file and judged by the matcher.
+#include "base/shares.hpp"
 #include "search/line_ends.hpp"
 #include "search/long_line.hpp"
 
@@ -54,8 +55,7 @@ class file_searcher {
         in_parts_((options.count_only || options.long_line != long_lines::whole) &&
                   options.before == 0 && options.after == 0 &&
                   detail::long_line_searcher::suits(matcher)),
-        most_memory_(
-            detail::shares::longest_line(detail::archive_access::of(source.source()).memory())),
+        most_memory_(detail::shares::longest_line(detail::budget_of(source.source()).memory())),
         passes_places_(!options.count_only && options.long_line == long_lines::places),
         longest_held_(!in_parts_       ? most_memory_
                       : passes_places_ ? std::clamp<u64>(most_memory_ / 4, line_matcher::long_line,
@@ -345,9 +345,8 @@ std::vector<std::string> search_lines(const contents& source, line_matcher& matc
       options.invert ? std::make_unique<inverted_matcher>(matcher.clone()) : nullptr;
   const line_matcher& selector = inverted ? *inverted : matcher;
   detail::search_guide guide(
-      detail::archive_access::of(source.source()),
-      {selector.required(), &selector, options.binary != binary_files::text,
-       options.files.patterns.empty() && !options.accept, only_counts(options)});
+      source.source(), {selector.required(), &selector, options.binary != binary_files::text,
+                        options.files.patterns.empty() && !options.accept, only_counts(options)});
   file_searcher searcher(source, guide, matcher, sink, options);
   selection files = options.files;
   if (!files.on_damage) files.on_damage = options.on_problem;

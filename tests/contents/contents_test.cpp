@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "access/archive_state.hpp"
+#include "access/shared_listings.hpp"
 #include "scan/tar_scanner.hpp"
 #include "support/collections.hpp"
 #include "support/reseal.hpp"
@@ -49,8 +49,8 @@ TEST(NameTree, NumbersLongNamesThatCollideOnceTheyAreCut) {
 TEST(Catalogue, ListsMembersThatAreNamedInTimeAndSurvivesAnAppend) {
   const std::string tar = tar_of({{"top/a", "one"}, {"top/b", "two"}});
   const archive first = archive::from_bytes(pack_members({{"plain", "text"}, {"t", tar}}));
-  EXPECT_TRUE(detail::archive_access::of(first).listed_rows({4, tar.size()}));
-  EXPECT_FALSE(detail::archive_access::of(first).listed_rows({0, 4}));
+  EXPECT_TRUE(detail::shared_listings::of(first).rows_for({4, tar.size()}));
+  EXPECT_FALSE(detail::shared_listings::of(first).rows_for({0, 4}));
 
   const std::string old = pack_members({{"t", tar}});
   const detail::memory_storage file(old);
@@ -63,7 +63,7 @@ TEST(Catalogue, ListsMembersThatAreNamedInTimeAndSurvivesAnAppend) {
   encoder->finish();
   const contents both(archive::from_bytes(bytes));
   for (const std::uint64_t offset : {std::size_t{0}, tar.size()}) {
-    EXPECT_TRUE(detail::archive_access::of(both.source()).listed_rows({offset, tar.size()}));
+    EXPECT_TRUE(detail::shared_listings::of(both.source()).rows_for({offset, tar.size()}));
   }
   EXPECT_EQ(both.read(both.find("u/top/b")), "two");
 }

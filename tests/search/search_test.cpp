@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
-#include "access/archive_state.hpp"
+#include "access/behind_archive.hpp"
 #include "search/border_sieve.hpp"
 #include "search/hit_index.hpp"
 #include "search/line_counter.hpp"
@@ -134,7 +134,7 @@ TEST(Search, GoesOnPastTheDamagedFileOfARecoveredArchive) {
 TEST(Search, GivesUpItsIndexAtTheDeadline) {
   const std::string text = edited_lines(1, 200'000);
   const archive source = archive::from_bytes(pack(text, at_level(1), {}));
-  const auto frame = detail::archive_access::of(source).packed()->loaded(0);
+  const auto frame = detail::load_packed(source, 0);
   const simple_matcher matcher("abc", false, false);
   const string_finder wanted("abc");
   const auto now = std::chrono::steady_clock::now();

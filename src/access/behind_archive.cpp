@@ -1,0 +1,55 @@
+#include "access/behind_archive.hpp"
+
+#include <lzend/damage.hpp>
+
+#include "access/archive_state.hpp"
+#include "base/memory_budget.hpp"
+
+namespace lzend {
+namespace detail {
+
+const storage& storage_of(const archive& source) { return archive_access::of(source).file(); }
+const file_map& map_of(const archive& source) { return archive_access::of(source).map; }
+const reading_budget& budget_of(const archive& source) { return archive_access::of(source).budget; }
+
+const packed_frame* packed_map(const archive& source, u64 frame) {
+  return archive_access::of(source).frames.packed_map(frame);
+}
+
+std::shared_ptr<const loaded_frame> load_packed(const archive& source, u64 frame) {
+  return archive_access::of(source).frames.load_packed(frame);
+}
+
+void unload(const archive& source) { archive_access::of(source).frames.unload(); }
+
+void find_holes(const archive& source, const std::function<void(extent)>& take) {
+  archive_access::of(source).text.find_holes(take);
+}
+
+void* attachment_of(const archive& source, std::shared_ptr<void> (*make)(const archive&)) {
+  archive_access::state& opened = archive_access::of(source);
+  const std::scoped_lock lock(opened.attachment_mutex);
+  if (!opened.attachment) opened.attachment = make(source);
+  return opened.attachment.get();
+}
+
+archive holding(const archive& source, std::shared_ptr<const void> held) {
+  const auto both =
+      std::make_shared<std::pair<archive, std::shared_ptr<const void>>>(source, std::move(held));
+  return archive_access::wrap({both, &archive_access::of(source)});
+}
+
+archive open_or_recover(int descriptor, std::string start, const archive_options& options,
+                        const std::function<void(const data_error&)>& on_fault) {
+  const opened_storage file =
+      open_storage(descriptor, budget_or_default(options.memory), std::move(start));
+  return archive_access::wrap(archive_access::state::open_or_recover(file, options, on_fault));
+}
+
+}  // namespace detail
+
+void check_hashes(const archive& source, extent range) {
+  detail::archive_access::of(source).text.check_hashes(range);
+}
+
+}  // namespace lzend

@@ -1,0 +1,38 @@
+// How the layers above reach behind an `archive`. Each function gives one side of it, which lasts
+// as long as any copy of that archive does. All throw for an archive that has been moved from.
+#pragma once
+
+#include "access/file_map.hpp"
+#include "access/reading_budget.hpp"
+
+namespace lzend::detail {
+
+struct loaded_frame;
+struct packed_frame;
+
+const storage& storage_of(const archive& source);
+const file_map& map_of(const archive& source);
+const reading_budget& budget_of(const archive& source);
+
+/// The map of the blocks of one of the file's frames, or null if that frame is not packed.
+const packed_frame* packed_map(const archive& source, u64 frame);
+/// Loads a packed frame now. Returns null if it does not fit or is damaged.
+std::shared_ptr<const loaded_frame> load_packed(const archive& source, u64 frame);
+/// Gives back the memory of all frames, windows and caches.
+void unload(const archive& source);
+
+/// As `text_reader::find_holes`.
+void find_holes(const archive& source, const std::function<void(extent)>& take);
+
+/// The one object that the layer above keeps with an open archive. The first call makes it. It must
+/// not hold a copy of the archive, which would then never be closed.
+void* attachment_of(const archive& source, std::shared_ptr<void> (*make)(const archive&));
+
+/// A copy of an archive that also keeps `held` alive, as its own copies do.
+archive holding(const archive& source, std::shared_ptr<const void> held);
+
+/// As `archive::open_or_recover`, for a pipe from which the bytes `start` have been read already.
+archive open_or_recover(int descriptor, std::string start, const archive_options& options,
+                        const std::function<void(const data_error&)>& on_fault);
+
+}  // namespace lzend::detail

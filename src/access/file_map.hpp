@@ -1,0 +1,78 @@
+#pragma once
+
+#include <lzend/entry.hpp>
+
+#include <array>
+#include <mutex>
+#include <span>
+
+#include "format/survey.hpp"
+
+namespace lzend::detail {
+
+/// One of the archives that are concatenated in a file.
+struct archive_part {
+  archive_place place;
+  /// The options that it was parsed with. Only those that an archive records are set.
+  parser_options options;
+  lzend::parsing parsing;
+  extent text;
+  /// Its members are those of the file from this number on.
+  u64 first_member;
+  u64 member_count;
+  u64 decode_memory = 0;
+  /// In a recovered file: whether more text may have followed.
+  bool is_cut = false;
+  /// In a recovered file: whether it may have had members that are not known any more.
+  bool has_lost_names = false;
+};
+
+using part_span = std::span<const archive_part>;
+
+/// What lies where in a file's text: its archives, their frames and their members. It is filled
+/// while the file is opened. After that it does not change, and is safe from many threads.
+class file_map {
+ public:
+  struct frame {
+    extent text;
+    u64 first_phrase;
+  };
+
+  explicit file_map(u64 file_size) { info_.file_size = file_size; }
+
+  archive_part& begin_part(const archive_place& place, archive_facts facts);
+  /// Adds a frame to the part that has begun last.
+  void add_frame(const frame_facts& facts);
+  /// Notes that a torn archive is left out behind the text so far.
+  void note_tear() { info_.torn_at = info_.text_size; }
+  void note_recovery() { is_recovered_ = true; }
+
+  [[nodiscard]] const archive_info& info() const { return info_; }
+  [[nodiscard]] bool is_recovered() const { return is_recovered_; }
+  [[nodiscard]] part_span parts() const { return parts_; }
+  [[nodiscard]] std::span<const frame> frames() const { return frames_; }
+  [[nodiscard]] std::span<const member> members_of(const archive_part& part) const {
+    return std::span(info_.members).subspan(part.first_member, part.member_count);
+  }
+
+  /// These give the number of the part or the frame that holds a position of the text. For the end
+  /// of the text, that is how many there are.
+  [[nodiscard]] u64 part_at(u64 position) const;
+  [[nodiscard]] u64 frame_at(u64 position) const;
+  [[nodiscard]] u64 frame_of_phrase(u64 number) const;
+
+  /// The first two members that have this name, or null in their place.
+  [[nodiscard]] std::array<const member*, 2> members_named(std::string_view name) const;
+
+ private:
+  archive_info info_;
+  bool is_recovered_ = false;
+  std::vector<archive_part> parts_;
+  std::vector<frame> frames_;
+
+  mutable std::mutex by_name_mutex_;
+  mutable u64 lookups_ = 0;
+  mutable std::vector<const member*> by_name_;  // Empty until enough lookups have come to sort.
+};
+
+}  // namespace lzend::detail

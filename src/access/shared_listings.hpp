@@ -1,0 +1,34 @@
+#pragma once
+
+#include "access/catalogue.hpp"
+#include "access/file_map.hpp"
+#include "access/name_budget.hpp"
+
+namespace lzend::detail {
+
+/// What all listings of one open archive share: its catalogues, and the budget for names. Safe from
+/// many threads.
+class shared_listings {
+ public:
+  /// It lasts as long as any copy of the archive does.
+  static shared_listings& of(const archive& source);
+
+  explicit shared_listings(const archive& source);
+
+  [[nodiscard]] name_budget& names() { return names_; }
+  /// The rows that a catalogue has for this stretch of the file's text, if one lists it.
+  std::optional<std::string> rows_for(extent text);
+
+ private:
+  const catalogue& catalogue_of(u64 part);
+
+  const storage& file_;
+  const file_map& map_;
+  u64 memory_;
+  name_budget names_;
+  std::mutex mutex_;
+  std::map<u64, catalogue>
+      catalogues_;  // By the numbers of their parts. Each is read on first use.
+};
+
+}  // namespace lzend::detail
