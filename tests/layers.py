@@ -3,7 +3,6 @@ import pathlib
 import re
 import sys
 
-PARTS = ["format", "expand", "unwrap", "scan", "base"]
 # Each folder, and those whose private headers it may include.
 BELOW = {
     "include": [],
@@ -15,10 +14,12 @@ BELOW = {
     "expand": ["base"],
     "parse": ["expand", "base"],
     "format": ["expand", "unwrap", "base"],
-    "access": ["storage", *PARTS],
-    "codec": ["parse", *PARTS],
+    "access": ["format", "expand", "storage", "base"],
+    "codec": ["parse", "format", "expand", "unwrap", "scan", "base"],
+    "inside": ["access", "format", "scan", "base"],
     "search": ["access", "expand", "base"],
-    "rewrite": ["access", "codec", "format", "scan", "storage", "base"],
+    "rewrite": ["inside", "access", "codec", "format", "scan", "storage",
+                "base"],
     "filters": [],
     "tool": [],
     "cli": ["tool"],

@@ -1,8 +1,8 @@
 #include "rewrite/packed_tail.hpp"
 
-#include "access/catalogue.hpp"
 #include "base/shares.hpp"
 #include "format/frame_loader.hpp"
+#include "inside/catalogue.hpp"
 
 namespace lzend::detail {
 

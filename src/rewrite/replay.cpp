@@ -1,10 +1,10 @@
 #include "rewrite/replay.hpp"
 
-#include "access/catalogue_check.hpp"
 #include "access/frame_pieces.hpp"
 #include "access/packed_reader.hpp"
 #include "base/shares.hpp"
 #include "codec/file_decoder.hpp"
+#include "inside/catalogue_check.hpp"
 
 namespace lzend {
 namespace detail {

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "access/shared_listings.hpp"
+#include "inside/shared_listings.hpp"
 #include "scan/tar_scanner.hpp"
 #include "support/collections.hpp"
 #include "support/reseal.hpp"

@@ -1,4 +1,4 @@
-#include "access/catalogue.hpp"
+#include "inside/catalogue.hpp"
 
 #include <charconv>
 

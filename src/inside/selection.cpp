@@ -1,4 +1,4 @@
-#include "access/selection.hpp"
+#include "inside/selection.hpp"
 
 #include <lzend/text.hpp>
 

@@ -1,9 +1,10 @@
-#include "access/member_listing.hpp"
+#include "inside/member_listing.hpp"
 
 #include <set>
 #include <unordered_map>
 
-#include "access/shared_listings.hpp"
+#include "inside/shared_listings.hpp"
+#include "inside/tree_cost.hpp"
 #include "scan/member_scanner.hpp"
 
 namespace lzend::detail {

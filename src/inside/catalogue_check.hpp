@@ -1,6 +1,6 @@
 #pragma once
 
-#include "access/shared_listings.hpp"
+#include "inside/shared_listings.hpp"
 #include "scan/member_scanner.hpp"
 
 namespace lzend::detail {

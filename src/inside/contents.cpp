@@ -3,13 +3,14 @@
 
 #include <set>
 
-#include "access/bases.hpp"
 #include "access/behind_archive.hpp"
-#include "access/member_listing.hpp"
-#include "access/selection.hpp"
-#include "access/shared_listings.hpp"
 #include "base/shares.hpp"
 #include "base/sticky_failure.hpp"
+#include "inside/bases.hpp"
+#include "inside/member_listing.hpp"
+#include "inside/selection.hpp"
+#include "inside/shared_listings.hpp"
+#include "inside/tree_cost.hpp"
 #include "scan/path_pattern.hpp"
 
 namespace lzend {

@@ -1,4 +1,4 @@
-#include "access/bases.hpp"
+#include "inside/bases.hpp"
 
 #include <lzend/text.hpp>
 

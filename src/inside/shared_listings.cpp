@@ -1,4 +1,4 @@
-#include "access/shared_listings.hpp"
+#include "inside/shared_listings.hpp"
 
 #include "access/behind_archive.hpp"
 

@@ -1,4 +1,4 @@
-#include "access/catalogue_check.hpp"
+#include "inside/catalogue_check.hpp"
 
 #include <utility>
 

@@ -2,7 +2,7 @@
 // scan. The entries' offsets count from the start of the whole text.
 #pragma once
 
-#include "access/name_budget.hpp"
+#include "inside/name_budget.hpp"
 
 namespace lzend::detail {
 

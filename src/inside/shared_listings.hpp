@@ -1,8 +1,8 @@
 #pragma once
 
-#include "access/catalogue.hpp"
 #include "access/file_map.hpp"
-#include "access/name_budget.hpp"
+#include "inside/catalogue.hpp"
+#include "inside/name_budget.hpp"
 
 namespace lzend::detail {
 

@@ -4,9 +4,9 @@
 #include <charconv>
 #include <cmath>
 
-#include "access/bases.hpp"
 #include "access/behind_archive.hpp"
-#include "access/member_listing.hpp"
+#include "inside/bases.hpp"
+#include "inside/member_listing.hpp"
 
 namespace lzend {
 namespace {
