@@ -73,11 +73,20 @@ std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& fra
   return groups_.get(from.offset, placed_group::memory_for(from.entry.totals) + entry_memory, load);
 }
 
-std::vector<text_check> packed_blocks::checks(const packed_frame& frame, u64 number) {
-  std::vector<text_check> found;
-  with_decoder(group_memory_,
-               [&](decoder& free) { found = free.loader.group(file_, frame, number).checks; });
-  return found;
+std::vector<text_check> packed_blocks::checks(const packed_frame& frame) {
+  std::vector<text_check> all;
+  for (u64 number = 0; number < frame.groups.size(); ++number) {
+    try {
+      with_decoder(group_memory_, [&](decoder& free) {
+        const sequence_group found = free.loader.group(file_, frame, number);
+        for (const text_check& next : found.checks)
+          all.push_back({frame.groups[number].outer_start + next.end, next.hash});
+      });
+    } catch (const data_error&) {
+      continue;  // Whoever reads the group's text meets the same fault.
+    }
+  }
+  return all;
 }
 
 // The decoder is held until the literals have been used, which bounds how many blocks there are

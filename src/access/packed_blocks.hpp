@@ -32,6 +32,11 @@ class packed_blocks {
   packed_blocks(const storage& file, u64 budget, u64 threads)
       : file_(file), budget_(budget), threads_(threads) {}
 
+  /// The cache that holds all of a frame's literals. The eighth on top is for rounding up to pages.
+  static u64 cache_for_literals(const packed_frame& frame) {
+    return frame.literals + frame.literals / 8;
+  }
+
   /// Comes for every frame, before any block is asked for.
   void make_room_for(const packed_frame& frame);
   [[nodiscard]] u64 least_memory() const { return block_memory_ + group_memory_; }
@@ -47,7 +52,8 @@ class packed_blocks {
   void lend(u64 bytes, u64 literals = no_budget);
 
   std::shared_ptr<const placed_group> group(const packed_frame& frame, u64 number);
-  std::vector<text_check> checks(const packed_frame& frame, u64 number);
+  /// As `frame_reader::checks`.
+  std::vector<text_check> checks(const packed_frame& frame);
 
   /// Passes on at least the first `wanted` literals of a block. If it has to be decoded, `keep`
   /// says whether to decode all of it, for the cache.

@@ -1,18 +1,17 @@
 #pragma once
 
-#include <atomic>
-#include <deque>
-#include <future>
-
+#include "access/read_run.hpp"
+#include "access/window_pool.hpp"
 #include "access/window_speller.hpp"
 
 namespace lzend::detail {
 
-/// Reads text from packed frames, by whichever way costs least.
+/// Reads text from packed frames, and chooses for each read the method that costs least.
 ///
-/// A short read gets a narrow window of its own, through the caches. A long read, or a run of short
-/// ones in a row, gets wide windows, one at a time. Once a frame has cost as much as loading it
-/// would, it is loaded if it fits, and its windows are spelled from memory.
+/// A short read gets a narrow window of its own, which is spelled by a plan through the caches of
+/// blocks. A long read, or a run of short ones in a row, gets wide windows, one at a time. Once the
+/// plans for a frame have cost as much as loading it would, it is loaded if it fits, and its
+/// windows are spelled from memory.
 class packed_reader final : public frame_reader {
  public:
   packed_reader(const storage& file, u64 memory, unsigned threads);
@@ -29,73 +28,41 @@ class packed_reader final : public frame_reader {
   void set_aside(u64 bytes) override;
   [[nodiscard]] u64 least_memory() const override { return blocks_.least_memory(); }
 
-  [[nodiscard]] const packed_frame& map_of(u64 frame) const { return frames_[frame].map; }
-  /// Loads a frame now. Null if it does not fit or is damaged.
+  [[nodiscard]] const packed_frame& map_of(u64 frame) const { return frames_.map_of(frame); }
+  /// Loads a frame now. Returns null if it does not fit or is damaged.
   std::shared_ptr<const loaded_frame> loaded(u64 frame);
 
  private:
-  struct frame_state {
-    packed_frame map;
-    std::shared_ptr<const loaded_frame> loaded = nullptr;
-    u64 spelled = 0;  // By plans, since it was last loaded.
-    bool damaged = false;
-  };
+  using frame_handle = std::shared_ptr<const loaded_frame>;
 
-  /// Reads that have come one after the other.
-  struct run {
-    u64 frame = no_limit;
-    u64 start = 0;
-    u64 end = 0;
-  };
-
-  // These need `mutex_`.
-  u64 follow_run(u64 frame, u64 offset, u64 wanted);
-  [[nodiscard]] bool holds(u64 frame, u64 offset) const;
-  void lend(u64 literals = no_budget);
-
-  // These need both mutexes.
-  void drop_wide_windows();
-  void drop_loaded_frames();
-
-  // These need `wide_mutex_`.
-  std::shared_ptr<const loaded_frame> load(u64 frame);
-  window_handle wide_window(u64 frame, u64 offset, u64 expected);
-  window_handle wide_window(const std::shared_ptr<const loaded_frame>& whole, u64 offset,
-                            u64 expected);
-
-  std::shared_ptr<frame_window> new_wide_window(u64 offset, u64 size);
+  window_handle narrow_window_at(u64 frame, const frame_handle& whole, extent text, bool keep);
   void spell_planned(u64 frame, const plan_settings& settings, frame_window& out);
+
+  // The callers of these hold `memory_mutex_`.
+  window_handle planned_wide_window(u64 frame, u64 offset, u64 expected);
+  window_handle loaded_wide_window(u64 frame, const frame_handle& whole, u64 offset, u64 expected);
+  frame_handle load(u64 frame);
+  void drop_wide_windows();
+  void resize_caches(u64 literals = no_budget);
+  /// What the caches of blocks must leave to others.
+  [[nodiscard]] u64 borrowed() const { return set_aside_ + frames_.memory() + window_memory_; }
 
   const storage& file_;
   u64 budget_;
   u64 threads_;
-  std::deque<frame_state> frames_;
   packed_blocks blocks_;
+  loaded_frames frames_;
+  read_run run_;
 
-  std::mutex mutex_;
-  run run_;
+  /// Whoever moves memory between the caches, the loaded frames and the wide windows holds this. It
+  /// also guards the next three.
+  std::mutex memory_mutex_;
   u64 set_aside_ = 0;
-  u64 loaded_memory_ = 0;
   u64 window_memory_ = 0;
-  u64 misses_ = 0;  // Reads since the wide window was last of use.
-  u64 wide_frame_ = 0;
-  /// The last narrow window that was made for more than one read. Where no wide one fits, the reads
-  /// of small files would otherwise each decode their blocks again.
-  window_handle narrow_;
-  u64 narrow_frame_ = 0;
+  u64 plannable_ = no_limit;  // The widest window whose plan is likely to fit its memory.
 
-  /// A wide window's buffer is kept for the next, which spares the system's clearing of its pages.
-  std::mutex spare_mutex_;
-  std::unique_ptr<frame_window> spare_;
-  std::atomic<u64> live_windows_ = 0;
-
-  std::mutex wide_mutex_;
-  std::vector<u64> loaded_frames_;
-  /// The widest window whose plan is likely to fit.
-  u64 plannable_ = no_limit;
-  window_handle wide_;  // Changing it takes both mutexes.
-  window_handle next_;
-  std::future<void> next_done_;  // Goes first, as it uses the rest.
+  /// Declared last, so destroyed first: its task uses the other members.
+  window_pool windows_;
 };
 
 }  // namespace lzend::detail

@@ -78,21 +78,6 @@ void spell(const packed_frame& frame, frame_window& window, LayoutOf layout_of,
 
 }  // namespace
 
-loaded_frame::loaded_frame(const storage& file, const packed_frame& frame, u64 threads)
-    : map(frame),
-      layouts(frame.groups.size()),
-      order(load_frame(file, frame, threads, store, [&](u64 number, sequence_group found) {
-        layouts[number] = std::move(found.layout);
-      })) {}
-
-u64 loaded_frame::memory_for(const packed_frame& frame) {
-  return page_block::size_for(frame.literals) +
-         page_block::size_for(placed_group::memory_for(frame.totals)) +
-         page_block::size_for(frame.totals.text / (4 * kibibyte)) +
-         kin_order::memory_for(frame.totals.sequences) + frame.groups.size() * sizeof(text_layout) +
-         sizeof(loaded_frame);
-}
-
 void spell_window(const loaded_frame& frame, u64 threads, frame_window& window) {
   constexpr u64 slice = frame_reader::narrow_window;
   const auto layout_of = [&](u64 number) {

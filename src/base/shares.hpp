@@ -58,6 +58,11 @@ constexpr u64 window_text(u64 rest) { return rest / 8 * 5; }
 constexpr u64 window_plan(u64 rest) { return rest / 4; }
 /// A cache that cannot hold all literals is of no use to a long read, so they get this or nothing.
 constexpr u64 all_literals(u64 rest) { return rest / 2; }
+/// If all groups fit too, the caches keep them, and the window makes do with what is left.
+constexpr u64 all_groups(u64 rest) { return rest / 2; }
+constexpr u64 window_beside_groups(u64 rest) { return rest / 2; }
+/// Other frames stay loaded beside a wide window only if they take no more than this.
+constexpr u64 frames_beside_window(u64 rest) { return rest / 4; }
 constexpr u64 cached_groups(u64 caches) { return caches / 2; }
 
 // Searching, and rewriting an archive.

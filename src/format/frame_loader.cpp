@@ -22,6 +22,29 @@ void packed_frame::add(const block_entry& entry, u64 offset) {
   }
 }
 
+archive_facts read_packed_index(const storage& file, const archive_place& place, u64 memory,
+                                const std::function<void(packed_frame)>& take) {
+  const auto head = packed_header::read(file, place);
+  auto directory = packed_directory::read(read_ending(file, place), place.start);
+  directory.fetch_noted(file, place, memory);
+  archive_facts facts = head.facts();
+  facts.members = std::move(directory.members);
+  const auto end_of = [&](const block_entry& next) {
+    return place.start + next.position + next.size;
+  };
+  for (const frame_entry& frame : directory.frames) {
+    take(packed_frame(frame, place.start, head.limit));
+    const block_totals& totals = frame.totals();
+    // The first block is the first to be overwritten, and the last has the hash of the text.
+    facts.frames.push_back({totals.outer_text(),
+                            frame.literals(),
+                            frame.decode_memory(),
+                            {end_of(frame.blocks().front()), end_of(frame.blocks().back())}});
+    facts.unwrapped = facts.unwrapped || totals.added + totals.stretches != 0;
+  }
+  return facts;
+}
+
 block block_loader::read(const storage& file, const frame_block& from) {
   const block_entry& entry = from.entry;
   if (entry.size == 0) throw_missing(from.offset);

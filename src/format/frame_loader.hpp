@@ -64,6 +64,11 @@ struct packed_frame {
   bool has_lost_blocks = false;
 };
 
+/// Reads the header and the directory of a packed archive, and passes on the map of each frame.
+/// Throws `memory_error` if the members' names take more than their share of `memory`.
+archive_facts read_packed_index(const storage& file, const archive_place& place, u64 memory,
+                                const std::function<void(packed_frame)>& take);
+
 /// Reads and decodes blocks, on one thread. It keeps its buffers from one to the next.
 class block_loader {
  public:
