@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "base/padding.hpp"
 #include "base/shares.hpp"
 
 namespace lzend::detail {
@@ -18,14 +17,6 @@ constexpr u64 rival_margin = 16;
 constexpr u64 first_batch = 256;
 constexpr u64 widest_batch = 2048;
 static_assert(widest_batch + anchor_overread <= text_ring::margin);
-
-/// The kind of text is judged from a sample, this often.
-constexpr u64 sample_size = 512;
-constexpr u64 look_interval = 16 * kibibyte;
-
-/// Text counts as scattered if, for each look, this many short matches come from a new place.
-constexpr u64 scattered_per_look = 24;
-constexpr u64 short_match = 256;
 
 /// Shorter runs are left to the coder of the literals.
 constexpr u64 shortest_run = 2048;
@@ -67,6 +58,7 @@ packed_parser::packed_parser(sequence_store& store, const packed_sizes& sizes, u
       loops_(choose_packed_kernels(sizes.vectors)),
       text_(store, sizes.window, loops_),
       placer_(store, text_, sizes.most_literals),
+      judge_(sizes.near, sizes.lzma, sizes.longest),
       block_origin_(block_origin) {}
 
 void packed_parser::grow_table(u64 budget) {
@@ -99,18 +91,13 @@ void packed_parser::index_old_text(u64 budget) {
       const u64 literal = own.literal + done;
       if (literal + count + anchor_overread > store_.held_literals()) break;
       const u8* bytes = store_.literals() + literal;
-      if (literal >= next_look_) {
-        least_ =
-            thresholds_for(as_text(bytes, std::min(count, sample_size)), sizes_.near, sizes_.lzma);
-        next_look_ = literal + look_interval;
-      }
-      find_anchors(loops_, bytes, first + done, count, least_.density, anchors_);
+      judge_.look_at_old(literal, as_text(bytes, count));
+      find_anchors(loops_, bytes, first + done, count, judge_.least().density, anchors_);
       if (anchors_.size() >= batch) enter();
     }
     if (anchors_.size() >= batch) enter();
   }
   enter();
-  next_look_ = 0;
 }
 
 void packed_parser::feed(std::string_view chunk, u64 budget) {
@@ -145,17 +132,8 @@ void packed_parser::look_around(u64 here) {
     block_origin_ += (store_.used_literals() - block_origin_) / sizes_.block * sizes_.block;
     block_start_ = here;
   }
-  if (here < next_look_) return;
-  next_look_ = here + look_interval;
-  const u64 size = std::min(sample_size, horizon() - here);
-  least_ = thresholds_for(as_text(text_.ring().at(here), size), sizes_.near, sizes_.lzma);
-  ++looks_;
-  padded_looks_ += static_cast<u64>(is_padded(as_text(text_.ring().at(here), size)));
-  // A family of genes, in which each stretch is like another relative, suits the block's coder.
-  if (scattered_ > looks_ * scattered_per_look) least_.near = std::max(least_.near, sizes_.near);
-  for (u64* length : {&least_.far, &least_.near, &least_.repeat, &least_.piece}) {
-    *length = std::min(*length, std::max<u64>(sizes_.longest / 2, 8));
-  }
+  judge_.look_at(here,
+                 as_text(text_.ring().at(here), std::min(horizon() - here, text_ring::margin)));
 }
 
 void packed_parser::step() {
@@ -172,7 +150,7 @@ void packed_parser::step() {
   batch_ = std::clamp(2 * batch_, first_batch, widest_batch);
   const u64 until =
       std::min(best ? std::max(best.from, here) : here + batch_, horizon() + 1 - anchor::gram);
-  find_anchors(loops_, text_.ring().at(here), here, until - here, least_.density, anchors_);
+  find_anchors(loops_, text_.ring().at(here), here, until - here, judge_.least().density, anchors_);
   try_anchors(best) ? take(best) : placer_.put_literals(until);
 }
 
@@ -190,7 +168,7 @@ long_match packed_parser::resume(u64 here) {
     for (u64 k = 0; k < span; ++k) {
       if (load_word(own + k) != load_word(earlier + k)) continue;
       const u64 equal = loops_.equal_after(own + k, earlier + k, size - k);
-      if (equal < least_.repeat) {
+      if (equal < judge_.least().repeat) {
         k += equal;
         continue;
       }
@@ -199,7 +177,8 @@ long_match packed_parser::resume(u64 here) {
       const u64 most = std::min({sizes_.longest, horizon() - from, distance});
       u64 length = std::min(equal, most);
       if (length == size - k) length += text_.equal_after(from + length, distance, most - length);
-      if (length >= least_.repeat && !is_cheap(from, from + length, distance, least_.near / 16)) {
+      if (length >= judge_.least().repeat &&
+          !is_cheap(from, from + length, distance, judge_.least().near / 16)) {
         best = {from, from + length, distance};
       }
       if (const long_match whole = length == distance ? extend(from, distance) : long_match{};
@@ -215,7 +194,7 @@ long_match packed_parser::resume(u64 here) {
 /// Whether a match is mostly runs of a byte, such as the gaps in an alignment, with fewer than
 /// `least` other bytes. The block's coder does better with that, if it can see the source.
 bool packed_parser::is_cheap(u64 from, u64 until, u64 distance, u64 least) const {
-  if (padded_looks_ * 2 <= looks_ || from < block_start_ + distance) return false;
+  if (!judge_.is_mostly_padded() || from < block_start_ + distance) return false;
   // A long match or a run is worth a copy whatever it holds, for the memory that it saves.
   if (until - from >= 16 * least || until - from > distance) return false;
   from = std::max(from, text_.ring().start());
@@ -246,12 +225,8 @@ bool packed_parser::try_anchors(long_match& best) {
     if (!may_beat(best, next.position, distance)) continue;
     const long_match found = extend(next.position, distance);
     const u64 from = std::max(found.from, fresh_from);
-    const u64 least = old >= block_start_ ? least_.near : least_.far;
-    if (old >= block_start_ && found.length() >= least_.far && found.length() < short_match) {
-      const u64 before = std::exchange(last_short_distance_, distance);
-      scattered_ +=
-          static_cast<u64>(std::max(before, distance) - std::min(before, distance) > short_match);
-    }
+    const u64 least = old >= block_start_ ? judge_.least().near : judge_.least().far;
+    if (old >= block_start_) judge_.note_near_match(found.length(), distance);
     const bool further = best && found.until >= best.until + rival_margin;
     const u64 until = best ? std::min(found.until, best.from) : found.until;
     if (found.until >= store_.text_size() &&
@@ -282,7 +257,7 @@ long_match packed_parser::extend(u64 position, u64 distance) {
 
 void packed_parser::take(const long_match& found) {
   batch_ = 0;
-  if (!is_run(found)) return placer_.put_match(found, least_.piece);
+  if (!is_run(found)) return placer_.put_match(found, judge_.least().piece);
   const u64 start = found.from - found.distance;
   const u64 first_copy = start + std::min(first_run_copy, sizes_.longest);
   placer_.put_literals(std::clamp(first_copy, found.from, found.until));
@@ -303,7 +278,8 @@ void packed_parser::step_in_run() {
   const u64 most = std::min(wanted, known.until - std::min(known.until, here));
   const u64 length = most - std::min(most, (here + most - source_end) % period);
   const u64 distance = here + length - source_end;
-  const bool copies = length >= least_.piece && text_.equal_after(here, distance, length) == length;
+  const bool copies =
+      length >= judge_.least().piece && text_.equal_after(here, distance, length) == length;
   if (copies) placer_.put_copy(length, distance);
   if (wanted == sizes_.longest) run_->source_end = source_end;
   if (copies && store_.text_size() <= known.until) return;

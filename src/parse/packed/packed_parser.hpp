@@ -87,17 +87,11 @@ class packed_parser {
   placer placer_;
   anchor_table table_;
   std::vector<anchor> anchors_;
-  thresholds least_{};
+  text_judge judge_;
   std::optional<periodic_run> run_;
   /// The last match that was too short, which its later anchors would find again.
   long_match refused_;
   u64 batch_ = 0;  // How many positions the next step scans. It is 0 just after a copy.
-  u64 next_look_ = 0;
-  // What the frame's text has been like as a whole.
-  u64 looks_ = 0;
-  u64 padded_looks_ = 0;
-  u64 scattered_ = 0;
-  u64 last_short_distance_ = 0;
   u64 block_origin_;
   u64 block_start_ = 0;  // In the text, of the current block of literals.
 };

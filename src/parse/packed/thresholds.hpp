@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 
 #include "base/bits.hpp"
@@ -20,7 +21,50 @@ struct thresholds {
   u8 density;
 };
 
-/// Those for text like `sample`: DNA, machine code or anything else. The rest is the level's.
-thresholds thresholds_for(std::string_view sample, u64 near, bool lzma);
+/// Judges what kind of text a frame has, and so which copies pay. It goes by a sample that it takes
+/// now and then, and by the matches that the parser finds.
+class text_judge {
+ public:
+  /// `near` and `lzma` are the level's. `longest` is the longest copy.
+  text_judge(u64 near, bool lzma, u64 longest) : near_(near), lzma_(lzma), longest_(longest) {}
+
+  [[nodiscard]] const thresholds& least() const { return least_; }
+
+  /// Takes a sample if one is due. `text` is the input from `position` of the frame on.
+  void look_at(u64 position, std::string_view text) {
+    if (position >= next_look_) look_now(position, text);
+  }
+  /// The same for the literals of an old frame, from number `literal` on, while they are indexed.
+  /// They set the density of anchors, and tell nothing of the new text.
+  void look_at_old(u64 literal, std::string_view literals);
+
+  /// Hears of a match whose source is in the current block of literals.
+  void note_near_match(u64 length, u64 distance) {
+    if (length < least_.far || length >= short_match) return;
+    const u64 jump =
+        std::max(last_short_distance_, distance) - std::min(last_short_distance_, distance);
+    scattered_ += static_cast<u64>(jump > short_match);
+    last_short_distance_ = distance;
+  }
+
+  /// Whether most samples have been padded with runs of a byte, as an alignment is with gaps.
+  [[nodiscard]] bool is_mostly_padded() const { return padded_looks_ * 2 > looks_; }
+
+ private:
+  static constexpr u64 short_match = 256;
+
+  void look_now(u64 position, std::string_view text);
+
+  u64 near_;
+  bool lzma_;
+  u64 longest_;
+  thresholds least_{};
+  u64 next_look_ = 0;
+  u64 next_old_look_ = 0;
+  u64 looks_ = 0;
+  u64 padded_looks_ = 0;
+  u64 scattered_ = 0;  // How many short matches came from another place than the one before.
+  u64 last_short_distance_ = 0;
+};
 
 }  // namespace lzend::detail
