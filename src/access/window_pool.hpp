@@ -21,12 +21,12 @@ class window_pool {
   /// Notes a read that the wide window could not serve. Returns whether so many have come in a row
   /// that its memory is better given back.
   bool count_miss();
-
-  // Only one thread at a time may call these.
-
   /// Makes a wide window whose text is yet to be spelled. It has the buffer of the last one that
   /// was let go, which spares the system's clearing of new pages.
   std::shared_ptr<frame_window> make_wide(u64 offset, u64 size);
+
+  // Only one thread at a time may call these.
+
   void keep_wide(u64 frame, window_handle window);
   /// Runs `spell` on another thread, for the window behind the wide one.
   void spell_ahead(const std::function<window_handle()>& spell);

@@ -68,7 +68,12 @@ constexpr u64 cached_groups(u64 caches) { return caches / 2; }
 // Searching, and rewriting an archive.
 
 constexpr u64 search_hits(u64 budget) { return budget / 8; }
-constexpr u64 longest_line(u64 budget) { return budget / 4; }
+/// For the text that a search holds. Its buffer grows by doubling, so a line may take half of that.
+constexpr u64 held_text(u64 budget) { return budget / 4; }
+/// A budget in which a line fits with as much context again.
+constexpr u64 budget_for_line(u64 bytes) { return 16 * bytes; }
+/// A longer line is not held, if the sink can take its place instead.
+constexpr u64 line_read_once(u64 held_text) { return held_text / 4; }
 /// A decoder that needs more than this beside a parser works by windows, in the next share.
 constexpr u64 whole_frame_beside_parser(u64 budget) { return budget / 2; }
 constexpr u64 windows_beside_parser(u64 budget) { return budget / 3; }

@@ -39,6 +39,27 @@ std::string_view file_text::peek(extent range) {
   return aside_;
 }
 
+bool file_text::has_nul_beside(u64 start, u64 end) {
+  return nul_too_ &&
+         ((end < size() && peek({end, 1})[0] == 0) || (start != 0 && peek({start - 1, 1})[0] == 0));
+}
+
+std::optional<u64> file_text::line_start_before(u64 position, u64 least, u64 more, u64 longest) {
+  for (u64 step = first_step, line_end = position; position > least; step = next_step(step)) {
+    if (line_end - position > longest) return std::nullopt;
+    const u64 count = std::min(step, position - least);
+    position -= count;
+    for (std::string_view rest = peek({position, count});; --more) {
+      const u64 found = last_line_end(rest, nul_too_);
+      if (found == std::string_view::npos) break;
+      line_end = position + found;
+      if (more == 0) return line_end + 1;
+      rest = rest.substr(0, found);
+    }
+  }
+  return least;
+}
+
 // This is for the figure in a refusal, which should not wait for a pass over a huge archive.
 u64 file_text::longest_line_from(u64 offset) const {
   constexpr u64 most_after = 1024 * mebibyte;

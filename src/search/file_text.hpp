@@ -17,6 +17,7 @@ class file_text {
 
   void open(const selected_file& file);
 
+  [[nodiscard]] const selected_file& file() const { return *file_; }
   [[nodiscard]] u64 size() const { return file_->file.size; }
   [[nodiscard]] bool nul_ends_lines() const { return nul_too_; }
 
@@ -34,6 +35,13 @@ class file_text {
 
   /// Any bytes of the file. They last until the next call.
   std::string_view peek(extent range);
+
+  /// Whether a NUL that ends lines stands just before the line [start, end), or at its end.
+  bool has_nul_beside(u64 start, u64 end);
+  /// Where the line starts that lies `more` lines before the one that holds `position`. It goes
+  /// back no further than `least`. Returns nothing if it meets a line of over `longest` bytes.
+  std::optional<u64> line_start_before(u64 position, u64 least, u64 more = 0,
+                                       u64 longest = no_limit);
 
   /// The longest line from there on, in this file and in the archive's text soon after it.
   [[nodiscard]] u64 longest_line_from(u64 offset) const;
