@@ -25,6 +25,7 @@ core_sources = files(
   'base/control_group.cpp',
   'base/error.cpp',
   'base/file.cpp',
+  'base/huge_malloc.cpp',
   'base/jobs.cpp',
   'base/memory_budget.cpp',
   'base/page_array.cpp',

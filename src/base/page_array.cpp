@@ -18,12 +18,6 @@ void* map(u64 bytes, int protection) {
   return pages == MAP_FAILED ? nullptr : pages;
 }
 
-/// Under an address-space limit, the budget has no room for an old and a new range at once.
-bool has_spare_addresses() {
-  rlimit space{};
-  return getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur == RLIM_INFINITY;
-}
-
 /// Finds a free range that starts on a huge page, as moving huge pages elsewhere would split them.
 void* reserve_aligned(u64 bytes) {
   if (!has_spare_addresses()) return nullptr;
@@ -99,6 +93,11 @@ bool grows_by_copy(u64 old_size, u64 new_size) {
 }
 
 }  // namespace
+
+bool has_spare_addresses() {
+  rlimit space{};
+  return getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur == RLIM_INFINITY;
+}
 
 u64 page_block::size_for(u64 bytes) {
   if (bytes < smallest_mapping) return round_up(bytes, cache_line);

@@ -37,6 +37,10 @@ class memory_account {
   u64 used_ = 0;
 };
 
+/// False under a limit on the address space, where the budget has no room for a second range while
+/// a block is aligned or moved.
+bool has_spare_addresses();
+
 /// Zero-filled memory, aligned to a cache line.
 class page_block {
  public:

@@ -10,6 +10,7 @@
 #include <array>
 #include <cstdlib>
 
+#include "base/huge_malloc.hpp"
 #include "base/page_array.hpp"
 #include "sources/piece_queue.hpp"
 
@@ -93,11 +94,7 @@ struct bit_view {
 class block_decoder {
  public:
   explicit block_decoder(char level) : input_(std::string("BZh") + level) {
-    stream_.opaque = this;
     stream_.bzalloc = allocate;
-    stream_.bzfree = [](void* self, void* bytes) {
-      if (bytes != static_cast<block_decoder*>(self)->table_.data()) std::free(bytes);
-    };
     if (BZ2_bzDecompressInit(&stream_, 0, 0) != BZ_OK) throw std::bad_alloc();
   }
   block_decoder(const block_decoder&) = delete;
@@ -119,19 +116,12 @@ class block_decoder {
   }
 
  private:
-  /// Undoing the block sort jumps all over one large table, which goes quicker on huge pages.
-  static void* allocate(void* self, int count, int size) try {
+  /// The one large table has under 4 MB, so it is rounded up to lie wholly on huge pages.
+  static void* allocate(void* /*opaque*/, int count, int size) {
     const u64 bytes = static_cast<u64>(count) * static_cast<u64>(size);
-    page_block& table = static_cast<block_decoder*>(self)->table_;
-    if (bytes < page_block::huge_page || table.size() != 0) return std::malloc(bytes);
-    table.grow(bytes);
-    return table.data();
-  } catch (const std::bad_alloc&) {
-    return nullptr;
+    return huge_malloc(bytes < page_block::huge_page ? bytes : page_block::size_for(bytes));
   }
 
-  memory_account account_{no_budget};
-  page_block table_{account_};
   bz_stream stream_{};
   std::string input_;
   u64 used_ = 0;

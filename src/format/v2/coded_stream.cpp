@@ -3,7 +3,6 @@
 #include "base/padding.hpp"
 
 #include <lzma.h>
-#include <sys/mman.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -12,7 +11,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "base/page_array.hpp"
+#include "base/huge_malloc.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -20,16 +19,8 @@ namespace {
 /// No coder's frame is much shorter.
 constexpr u64 smallest_coded = 12;
 
-/// LZMA2's search jumps all over its tables, which goes quicker on huge pages.
 void* allocate_for_lzma(void* /*opaque*/, std::size_t count, std::size_t size) {
-  constexpr u64 huge = page_block::huge_page;
-  const u64 bytes = count * size;
-  void* block = std::malloc(bytes);
-  if (block != nullptr && bytes >= 2 * huge) {
-    const u64 skipped = (0 - reinterpret_cast<std::uintptr_t>(block)) % huge;
-    madvise(static_cast<char*>(block) + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
-  }
-  return block;
+  return huge_malloc(count * size);
 }
 constexpr lzma_allocator lzma_memory{allocate_for_lzma, nullptr, nullptr};
 
