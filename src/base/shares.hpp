@@ -1,5 +1,6 @@
-// How a memory budget is shared out. Each function takes the bytes that are being divided, and
-// gives the most that one use may have of them.
+// How a memory budget is shared out. Most functions take the bytes that are being divided, and give
+// the most that one use may have of them. Those named `budget_...` go the other way, and give the
+// figure for a refusal.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +8,11 @@
 #include "base/bits.hpp"
 
 namespace lzend::detail::shares {
+
+// The greedy parsing. With no limit on a phrase, the window grows with the phrases and never
+// shrinks, so it must leave the index a share.
+
+constexpr u64 unlimited_window(u64 budget) { return budget / 4 * 3; }
 
 // Writing at a level. These depend on the budget alone, never on the number of threads, so that
 // frames end at the same places with any number. The frame's literals and sequences get the rest.
@@ -18,16 +24,25 @@ constexpr u64 parser_ring(u64 budget) { return budget / 16; }
 constexpr u64 catalogue(u64 budget) { return budget / 16; }
 constexpr u64 longest_copy(u64 budget) { return budget / 100; }
 
-/// These shares grow with the budget, so what one budget lacks does not tell what another needs.
-/// From this one on, they always fit.
+/// The shares above grow with the budget, so what one budget lacks does not tell what another
+/// needs. In a budget of this size or more, they always fit.
 inline constexpr u64 enough_at_a_level = 20 * mebibyte;
 
 // What the frame has not taken yet is spare. Threads borrow it, and give it back as the frame
 // grows.
 
+/// Until the first frame has begun, this much is taken to be spare.
+constexpr u64 spare_at_first(u64 budget) { return budget / 2; }
 constexpr u64 source_threads(u64 spare) { return spare / 4; }
 constexpr u64 coder_threads(u64 spare) { return spare - source_threads(spare); }
 constexpr u64 table_growth(u64 spare) { return spare / 2; }
+
+// Decoding the pieces of a source on other threads. `room` is what the earlier pieces have left. A
+// piece is held in several copies, so these bound its text, and its coded bytes as well.
+
+constexpr u64 xz_block(u64 room) { return room / 4; }
+constexpr u64 stream_batch(u64 room) { return room / 8; }
+constexpr u64 window_of_batch(u64 room) { return room / 4; }
 
 // Decoding from front to back. The frame comes first, and these share what it leaves.
 
@@ -37,7 +52,7 @@ constexpr u64 waiting_groups(u64 spare) { return spare / 4; }
 /// A block that claims more than the budget allows is gathered this far, in case it is only cut.
 constexpr u64 oversized_block(u64 budget) { return budget / 4; }
 
-// Reading parts. The buffers of the threads that decode blocks come first.
+// Holding an open archive: its bytes if they come from a pipe, and its names.
 
 constexpr u64 piped_archive(u64 budget) { return budget / 4; }
 constexpr u64 budget_for_piped_archive(u64 bytes) { return 4 * bytes; }
@@ -50,33 +65,54 @@ constexpr u64 budget_for_names(u64 bytes, u64 reading) {
 }
 constexpr u64 listings(u64 budget) { return std::min(budget / 16, 256 * mebibyte); }
 constexpr u64 open_catalogue(u64 budget) { return budget / 8; }
+
+// Reading ranges. The buffers of the threads that decode blocks come first, and `rest` is what they
+// and the names leave.
+
 constexpr u64 block_decoders(u64 budget) { return budget / 4; }
-/// A second decoder halves the time, and so may take more.
+/// A second decoder halves the time, so two may take more.
 constexpr u64 two_block_decoders(u64 budget) { return budget / 5 * 3; }
-/// When a long read must share the rest with the caches, a wide window spares the most work.
-constexpr u64 window_text(u64 rest) { return rest / 8 * 5; }
-constexpr u64 window_plan(u64 rest) { return rest / 4; }
-/// A cache that cannot hold all literals is of no use to a long read, so they get this or nothing.
-constexpr u64 all_literals(u64 rest) { return rest / 2; }
-/// If all groups fit too, the caches keep them, and the window makes do with what is left.
-constexpr u64 all_groups(u64 rest) { return rest / 2; }
-constexpr u64 window_beside_groups(u64 rest) { return rest / 2; }
 /// Other frames stay loaded beside a wide window only if they take no more than this.
 constexpr u64 frames_beside_window(u64 rest) { return rest / 4; }
+/// A cache that cannot hold all literals is of no use to a long read, so they get this or nothing.
+constexpr u64 all_literals(u64 rest) { return rest / 2; }
+/// If all groups fit in this share of what the literals leave, the window keeps to the next.
+constexpr u64 all_groups(u64 rest) { return rest / 2; }
+constexpr u64 window_beside_groups(u64 rest) { return rest / 2; }
+/// Most of what is left goes to a wide window, which spares more work than the caches could.
+constexpr u64 window_text(u64 rest) { return rest / 8 * 5; }
+constexpr u64 window_plan(u64 rest) { return rest / 4; }
 constexpr u64 cached_groups(u64 caches) { return caches / 2; }
 
-// Searching, and rewriting an archive.
+// Searching.
 
 constexpr u64 search_hits(u64 budget) { return budget / 8; }
-/// For the text that a search holds. Its buffer grows by doubling, so a line may take half of that.
+/// The hits in a loaded frame, which takes `frame` bytes and leaves `spare`. However large the
+/// budget, they stay small beside the frame: with more hits than that, a stream is the better way.
+constexpr u64 hits_in_frame(u64 budget, u64 frame, u64 spare) {
+  return std::min({search_hits(budget), spare / 2, std::max(frame / 16, 48 * mebibyte)});
+}
+constexpr u64 line_end_hits(u64 hits) { return hits / 4; }
+/// The longest line that each thread may gather while it looks for hits.
+constexpr u64 gathered_line(u64 hits, u64 threads) {
+  return std::min(hits / 6 / threads, 8 * mebibyte);
+}
+/// For the text that a search holds. Its buffer grows by doubling, so a line may take half of this.
 constexpr u64 held_text(u64 budget) { return budget / 4; }
 /// A budget in which a line fits with as much context again.
 constexpr u64 budget_for_line(u64 bytes) { return 16 * bytes; }
 /// A longer line is not held, if the sink can take its place instead.
 constexpr u64 line_read_once(u64 held_text) { return held_text / 4; }
-/// A decoder that needs more than this beside a parser works by windows, in the next share.
+
+// Rewriting an archive, where a decoder and a parser work side by side.
+
+/// A decoder that needs more than this share for a whole frame works by windows, in the next share.
 constexpr u64 whole_frame_beside_parser(u64 budget) { return budget / 2; }
 constexpr u64 windows_beside_parser(u64 budget) { return budget / 3; }
+/// A budget in which those shares leave a parser and a reader of windows what they need.
+constexpr u64 budget_for_windows_and_parser(u64 reading, u64 parser) {
+  return std::max(2 * parser, 3 * (reading + least_windows));
+}
 /// The copies of the names that a writer makes: a set, its list, and the directory on its way out.
 constexpr u64 rewritten_names(u64 count, u64 bytes) { return 160 * count + 4 * bytes; }
 inline constexpr u64 least_parser = 16 * mebibyte;

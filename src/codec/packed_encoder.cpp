@@ -48,7 +48,7 @@ u64 packed_encoder::spare_memory() const {
 }
 
 u64 packed_encoder::lendable_memory() const {
-  if (!frame_) return shares::source_threads(budget_ / 2);
+  if (!frame_) return shares::source_threads(shares::spare_at_first(budget_));
   return shares::source_threads(spare_memory() - std::min(spare_memory(), frame_->parser.growth()));
 }
 
@@ -74,7 +74,8 @@ void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_par
                             u64 outer_size) {
   begin_frame(std::move(store), std::move(rest), outer_size);
   if (unwraps_) {
-    frame_->dna.limit_memory(std::min(shares::strand_table(budget_), spare_memory() / 2));
+    frame_->dna.limit_memory(
+        std::min(shares::strand_table(budget_), shares::table_growth(spare_memory())));
     frame_->dna.learn(as_text(frame_->store->literals(), frame_->store->held_literals()));
   }
   frame_->parser.index_old_text(parser_budget());

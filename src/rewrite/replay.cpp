@@ -76,10 +76,9 @@ void with_whole_figure(const archive& source, part_span parts, const parser_opti
                        u64 at_least, const std::function<void()>& work) try {
   work();
 } catch (const memory_error& problem) {
-  // A packed archive takes a third of the budget by windows, or up to half as a whole.
   const u64 parser = least_memory_for(parsing) + mebibyte;
   u64 needed = std::max(
-      {2 * parser, 3 * (budget_of(source).least_to_read() + shares::least_windows), at_least});
+      shares::budget_for_windows_and_parser(budget_of(source).least_to_read(), parser), at_least);
   for (const archive_part& part : parts) {
     if (part.parsing != parsing::packed) needed = std::max(needed, part.decode_memory + parser);
   }

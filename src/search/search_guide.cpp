@@ -41,14 +41,14 @@ search_limits search_guide::limits() const {
   const packed_frame& map = frame_.loaded->map;
   const u64 budget = budget_of(source_).memory();
   const u64 loaded = loaded_frame::memory_for(map);
-  const u64 spare = (budget - std::min(budget, loaded + 4 * map.totals.sequences)) / 2;
-  const u64 memory =
-      std::min({shares::search_hits(budget), spare, std::max(loaded / 16, 48 * mebibyte)});
+  // A search of lines notes four bytes for each sequence.
+  const u64 spare = budget - std::min(budget, loaded + sizeof(u32) * map.totals.sequences);
+  const u64 memory = shares::hits_in_frame(budget, loaded, spare);
   // A stream takes a nanosecond for each byte at best, and matching the literals may take far more.
   const auto time =
       std::chrono::seconds(1) + std::chrono::nanoseconds(frame_.text.size + 200 * map.literals);
   const u64 threads = threads_or_cores(budget_of(source_).threads());
-  return {memory, std::min(memory / 6 / threads, 8 * mebibyte), threads,
+  return {memory, shares::gathered_line(memory, threads), threads,
           std::chrono::steady_clock::now() + time};
 }
 
@@ -88,7 +88,7 @@ void search_guide::find_line_ends() {
   std::vector ends = {string_finder("\n")};
   if (goal_.nul_ends_lines) ends.emplace_back(std::string(1, '\0'));
   search_limits most = limits();
-  most.memory /= 4;
+  most.memory = shares::line_end_hits(most.memory);
   most.fresh = std::max(few_hits(), bit(16));
   ends_ = frame_hits::of_strings(frame_, ends, most);
   if (!hits_ && !ends_) frame_.loaded.reset();

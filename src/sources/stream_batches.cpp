@@ -1,5 +1,7 @@
 #include "sources/stream_batches.hpp"
 
+#include "base/shares.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -44,7 +46,8 @@ piece_queue::cut stream_batches::cut(std::string_view input, u64 position, bool 
                                      piece& out) {
   ahead_ = std::max(ahead_, position);
   input.remove_prefix(ahead_ - position);
-  room = std::min(room, 8 * largest_stream);
+  const u64 most = std::min(shares::stream_batch(room), largest_stream);
+  const u64 widest_window = std::min(shares::window_of_batch(room), 2 * largest_stream);
   u64 size = 0;
   u64 text = 0;
   u64 window = 0;
@@ -53,10 +56,10 @@ piece_queue::cut stream_batches::cut(std::string_view input, u64 position, bool 
     const std::string_view rest = input.substr(size);
     if (rest.size() < detection_bytes && !last) return piece_queue::cut::needs_input;
     stream_size next = measurer_.size_of(rest);
-    next.most_text = next.most_text == no_limit ? room / 8 : next.most_text;
+    next.most_text = next.most_text == no_limit ? most : next.most_text;
     if (size == 0) window = next.window;
-    if (!next.is_known || next.window > window || text + next.most_text > room / 8 ||
-        window > room / 4 || size + (next.coded != 0 ? next.coded : rest.size()) > room / 8 ||
+    if (!next.is_known || next.window > window || text + next.most_text > most ||
+        window > widest_window || size + (next.coded != 0 ? next.coded : rest.size()) > most ||
         (next.coded == 0 && last)) {
       break;
     }

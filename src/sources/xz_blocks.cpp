@@ -7,6 +7,7 @@
 
 #include <array>
 
+#include "base/shares.hpp"
 #include "sources/piece_queue.hpp"
 
 namespace lzend::detail {
@@ -91,7 +92,8 @@ class xz_block_decoder final : public compressed_stream_decoder {
     const auto header = std::make_shared<block_header>(bytes, flags_.check);
     const u64 text = header->fields.uncompressed_size;
     const u64 size = header->result == LZMA_OK ? lzma_block_total_size(&header->fields) : 0;
-    if (size == 0 || std::max(size, text) > room / 4 || 4 * size + text + header->memory > room) {
+    if (size == 0 || std::max(size, text) > shares::xz_block(room) ||
+        4 * size + text + header->memory > room) {
       return piece_queue::cut::none;
     }
     if (bytes.size() < size) return piece_queue::cut::needs_input;

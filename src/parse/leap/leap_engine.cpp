@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "base/shares.hpp"
 #include "parse/leap/leap_index.hpp"
 
 namespace lzend::detail {
@@ -99,8 +100,9 @@ class leap_engine final : public parse_engine {
 
   bool raise_lookahead() {
     const u64 wider = std::min(2 * lookahead_, options_.limit);
-    // The window never shrinks, so without a limit it must leave the index a fair share.
-    if (options_.limit == no_limit && memory_for(wider) > account_.budget() / 4 * 3) return false;
+    if (options_.limit == no_limit &&
+        memory_for(wider) > shares::unlimited_window(account_.budget()))
+      return false;
     try {
       window_.reserve(capacity_for(wider));
     } catch (const over_budget&) {
