@@ -53,7 +53,7 @@ lzend_library = shared_library(
   link_whole: lzend_static,
   dependencies: core_deps + [threads_dep],
   version: meson.project_version(),
-  # It rises whenever the layout of a public type changes.
+  # It stays, as no public type changes its layout. docs/source.md says how the interface grows.
   soversion: '2',
   install: true,
 )

@@ -24,6 +24,7 @@ core_sources = files(
   'base/content_hash.cpp',
   'base/control_group.cpp',
   'base/error.cpp',
+  'base/extra_options.cpp',
   'base/file.cpp',
   'base/huge_malloc.cpp',
   'base/jobs.cpp',

@@ -133,7 +133,8 @@ contents command::contents_of(archive source, const std::string& path) {
     const bool names_file = settings_.mode->makes != product::files && !settings_.inside;
     is_partial && !names_file ? report_.warning(message) : report_.notice(message);
   };
-  return {std::move(source), name_of_text(path), {settings_.excluded, tell}};
+  return {std::move(source), name_of_text(path),
+          extra_options().set_excluded(settings_.excluded).set_on_flaw(tell)};
 }
 
 entry find_bytes(const contents& source, const std::string& name) {

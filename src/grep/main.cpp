@@ -116,7 +116,7 @@ class search_run {
                       [&](const data_error& problem) { fault = problem; });
     const std::string own_name =
         path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
-    return {{opened, own_name, {.on_flaw = tell}},
+    return {{opened, own_name, extra_options().set_on_flaw(tell)},
             fault,
             is_archive,
             path != "-" && lseek(file.get(), 0, SEEK_CUR) >= 0};

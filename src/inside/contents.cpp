@@ -20,8 +20,8 @@ using detail::u64;
 namespace {
 
 /// The names of one file have its offset, which no other file has.
-void group_links(tar_listing& listing) {
-  std::map<u64, tar_listing::link_group> by_offset;
+link_groups group_links(const tar_listing& listing) {
+  std::map<u64, link_group> by_offset;
   for (const entry& next : listing.entries) {
     if (next.type == entry_type::hard_link) by_offset[next.offset] = {};
   }
@@ -33,12 +33,14 @@ void group_links(tar_listing& listing) {
         take(node, found->second);
     }
   };
-  visit_names([](name_tree::node_id node, tar_listing::link_group& group) {
+  visit_names([](name_tree::node_id node, link_group& group) {
     if (group.count++ == 0) group.first = node;
   });
-  visit_names([&](name_tree::node_id node, const tar_listing::link_group& group) {
-    if (group.count > 1) listing.links[node] = group;
+  link_groups links;
+  visit_names([&](name_tree::node_id node, const link_group& group) {
+    if (group.count > 1) links[node] = group;
   });
+  return links;
 }
 
 }  // namespace
@@ -51,7 +53,7 @@ class contents::state {
     extent text;
   };
 
-  state(archive opened, std::string name, contents_options given)
+  state(archive opened, std::string name, extra_options given)
       : source(std::move(opened)), own_name(std::move(name)), options(std::move(given)) {
     const archive_info& info = source.info();
     // Text on the two sides of a hole of unknown size must not pass for one file.
@@ -92,7 +94,7 @@ class contents::state {
 
   // Listings stay within a small share of the budget. The last few stay even beyond it, as far as
   // they fit, since a program that compares tars goes back and forth between them.
-  std::shared_ptr<const tar_listing> inside(std::size_t number, bool drops_others = false) {
+  std::shared_ptr<const detail::listed_tar> list(std::size_t number, bool drops_others = false) {
     constexpr u64 kept_at_least = 4;
     const std::scoped_lock lock(listing_mutex_);
     if (plain_.empty()) plain_.resize(stretches.size());
@@ -100,8 +102,8 @@ class contents::state {
     if (auto known = listings_->find(number)) return known;
     if (drops_others) listings_->clear();
     detail::member_listing listed = detail::list_tar(source, stretches[number].text);
-    if (options.on_flaw && !listed.flaw.empty() && flawed_.insert(number).second)
-      options.on_flaw(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
+    if (options.on_flaw() && !listed.flaw.empty() && flawed_.insert(number).second)
+      options.on_flaw()(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
     std::vector<entry>& entries = listed.entries;
     plain_[number] = entries.empty();
     if (entries.empty()) return nullptr;
@@ -109,20 +111,23 @@ class contents::state {
       return name_tree::item{entries[i].name, entries[i].type == entry_type::directory};
     };
     name_tree names(entries.size(), item_at, name_tree::repeats::last_wins, no_limit);
-    const auto held = std::make_shared<std::pair<tar_listing, detail::name_budget::claim>>(
-        tar_listing{std::move(entries), std::move(names)}, std::move(listed.claim));
-    group_links(held->first);
-    std::shared_ptr<const tar_listing> listing(held, &held->first);
+    auto held = std::make_shared<detail::listed_tar>(
+        detail::listed_tar{{std::move(entries), std::move(names)}, {}, std::move(listed.claim)});
+    held->links = group_links(held->listing);
     largest_listing_ = std::max(largest_listing_, listed.claimed);
     listings_->set_capacity(std::max(detail::shares::listings(detail::budget_of(source).memory()),
                                      kept_at_least * largest_listing_));
-    listings_->get(number, listed.claimed, [&] { return listing; });
-    return listing;
+    return listings_->get(number, listed.claimed, [&] { return held; });
+  }
+
+  std::shared_ptr<const tar_listing> inside(std::size_t number, bool drops_others = false) {
+    const auto held = list(number, drops_others);
+    return {held, held ? &held->listing : nullptr};
   }
 
   archive source;
   std::string own_name;
-  contents_options options;
+  extra_options options;
   std::vector<stretch> stretches;
   std::vector<u64> breaks;
   std::vector<u64> cuts;
@@ -152,7 +157,7 @@ class contents::state {
 contents::contents(archive source, std::string own_name)
     : contents(std::move(source), std::move(own_name), {}) {}
 
-contents::contents(archive source, std::string own_name, contents_options options)
+contents::contents(archive source, std::string own_name, extra_options options)
     : state_(std::make_shared<state>(std::move(source), std::move(own_name), std::move(options))) {}
 
 const archive& contents::source() const { return detail::unmoved(state_).source; }
@@ -175,10 +180,15 @@ std::shared_ptr<const tar_listing> contents::inside(std::size_t number) const {
   return detail::unmoved(state_).inside(number);
 }
 
+std::shared_ptr<const link_groups> contents::links_inside(std::size_t number) const {
+  const auto held = detail::unmoved(state_).list(number);
+  return {held, held ? &held->links : nullptr};
+}
+
 // One pass through everything has no use for the listings that it leaves behind.
 std::vector<std::string> contents::select(
     const selection& wanted, const std::function<bool(const selected_file&)>& take) const {
-  const exclusion& excluded = detail::unmoved(state_).options.excluded;
+  const exclusion& excluded = detail::unmoved(state_).options.excluded();
   const auto take_included = [&](const selected_file& next) {
     return excluded.excludes(next.file.name) || take(next);
   };

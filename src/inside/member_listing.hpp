@@ -11,7 +11,7 @@ struct member_listing {
   /// For the entries, and for a tree or an index of their names.
   name_budget::claim claim = nullptr;
   u64 claimed = 0;
-  /// As in `contents_options::on_flaw`.
+  /// As in `extra_options::on_flaw`.
   std::string flaw = {};
   bool is_partial = false;
 };

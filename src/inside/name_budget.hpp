@@ -9,8 +9,15 @@
 
 namespace lzend::detail {
 
-/// The listings of tar members, by the members' numbers.
-using listing_cache = lru_cache<tar_listing>;
+/// All that is kept of a tar member.
+struct listed_tar {
+  tar_listing listing;
+  link_groups links;
+  std::shared_ptr<const void> claim;  // A `name_budget::claim` for the other two.
+};
+
+/// Its keys are the members' numbers.
+using listing_cache = lru_cache<listed_tar>;
 
 /// Counts what lists of names take of an archive's budget: tar entries, FASTA records, and the
 /// trees of those and of the members. Safe from many threads.

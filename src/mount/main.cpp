@@ -57,7 +57,8 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
       say(name + ": '" + printable(member) + "' " + flaw);
     };
     const contents source(archive::from_descriptor(file.get(), {budget.for_library(), warn}),
-                          tool::name_of_text(given.archive_path), {.on_flaw = tell});
+                          tool::name_of_text(given.archive_path),
+                          extra_options().set_on_flaw(tell));
     source.source().expect_readable();
     if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     static_cast<void>(source.tree());

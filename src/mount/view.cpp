@@ -44,10 +44,11 @@ std::shared_ptr<const tar_listing> view::tar_of(std::size_t member) const {
 
 view::location view::locate(file_id file) const {
   const auto node = static_cast<name_tree::node_id>(file);
-  const auto within = [](std::shared_ptr<const tar_listing> listing, std::size_t member,
-                         name_tree::node_id at) {
+  const auto within = [this](std::shared_ptr<const tar_listing> listing, std::size_t member,
+                             name_tree::node_id at) {
     const name_tree* tree = &listing->tree;
-    return location{std::move(listing), tree, file_id{member + 1} << 32, at};
+    return location{std::move(listing), source_.links_inside(member), tree,
+                    file_id{member + 1} << 32, at};
   };
   if (file >> 32 != 0) return within(source_.inside(member_of(file)), member_of(file), node);
   const name_tree& members = source_.tree();
@@ -55,7 +56,7 @@ view::location view::locate(file_id file) const {
   if (auto listing = member != name_tree::none ? tar_of(member) : nullptr) {
     return within(std::move(listing), member, name_tree::root);
   }
-  return {nullptr, &members, 0, node};
+  return {nullptr, nullptr, &members, 0, node};
 }
 
 std::shared_ptr<const std::string> view::fai_of(name_tree::node_id node) {
@@ -139,8 +140,7 @@ struct stat view::status_of(file_id file) {
                        ? S_IFLNK | 0777
                        : (status.st_mode & S_IFMT) | (listed.mode & (enterable | readable >> 1));
   status.st_size = static_cast<off_t>(is_link ? listed.link.size() : listed.size);
-  if (const auto linked = place.listing->links.find(place.node);
-      linked != place.listing->links.end())
+  if (const auto linked = place.links->find(place.node); linked != place.links->end())
     status.st_nlink = linked->second.count;
   status.st_atim = status.st_mtim = status.st_ctim = {listed.seconds, listed.nanoseconds};
   return status;

@@ -46,6 +46,7 @@ class view {
   struct location {
     /// Null in the members' tree.
     std::shared_ptr<const tar_listing> listing;
+    std::shared_ptr<const link_groups> links;
     const name_tree* tree;
     file_id base;
     name_tree::node_id node;
@@ -53,8 +54,8 @@ class view {
     /// For a node of the same tree. All the names of a file lead to one id.
     [[nodiscard]] file_id id_of(name_tree::node_id other) const {
       if (!listing) return other;
-      const auto linked = listing->links.find(other);
-      return base | (linked == listing->links.end() ? other : linked->second.first);
+      const auto linked = links->find(other);
+      return base | (linked == links->end() ? other : linked->second.first);
     }
     [[nodiscard]] const name_tree::node& get() const { return (*tree)[node]; }
   };

@@ -1,5 +1,6 @@
 """The examples, and the programs that others build on an installed copy."""
 import os
+import re
 
 from harness import PROJECT, TEXT, Case, tool, without_sanitizer
 
@@ -94,3 +95,31 @@ class Packaging(WithExamples):
                 self.shell(f"rm -f interface.lzend; c++ -std=c++17 "
                            f"{release}/*_interface.cpp {FLAGS}; ./a.out"),
                 b"all hold\n")
+
+    def layouts(self, flags):
+        """The size and the virtual functions of each public type."""
+        self.shell(f"c++ -std=c++17 -fsyntax-only -fdump-lang-class=classes "
+                   f"{flags} -x c++ -", data=b"#include <lzend/iostreams.hpp>")
+        found = {}
+        for part in self.get("classes").decode().split("\n\n"):
+            title, *lines = part.split("\n")
+            if re.fullmatch(r"Class lzend::[\w:]+", title):
+                found[title] = lines[:2]
+            elif re.fullmatch(r"Vtable for lzend::[\w:]+", title):
+                found[title] = lines[1:]
+        return found
+
+    def test_no_public_type_has_changed_its_layout(self):
+        self.require("c++ -fsyntax-only -fdump-lang-class=classes -x c++ "
+                     "/dev/null", "only GCC tells the layouts")
+        self.install()
+        now = self.layouts(FLAGS)
+        # The first has a tag and a symbol for its old form. Old programs make
+        # room for more of the second than the library uses.
+        for number, changed in ((2, "source_options"), (3, "change_finder")):
+            old = self.layouts(f"-I{PROJECT}/tests/release{number}/include")
+            self.assertIn("Class lzend::parser_options", old)
+            self.assertEqual(
+                [name for name, layout in old.items()
+                 if now.get(name) != layout
+                 and not name.startswith(f"Class lzend::{changed}")], [])

@@ -13,8 +13,8 @@
 #include <lzend/archive.hpp>
 #include <lzend/entry.hpp>
 #include <lzend/error.hpp>
-#include <lzend/exclusion.hpp>
 #include <lzend/export.hpp>
+#include <lzend/extra_options.hpp>
 
 namespace lzend {
 
@@ -22,14 +22,16 @@ namespace lzend {
 struct tar_listing {
   std::vector<entry> entries;
   name_tree tree;
-
-  struct link_group {
-    name_tree::node_id first;
-    std::uint32_t count;
-  };
-  /// For each node of a file that has several names: the first of them, and how many there are.
-  std::map<name_tree::node_id, link_group> links = {};
 };
+
+/// The names that one file of a tar has, through hard links.
+struct link_group {
+  /// The node of the first name in the tar.
+  name_tree::node_id first;
+  std::uint32_t count;
+};
+/// Has an entry for each node of a `tar_listing` whose file has several names.
+using link_groups = std::map<name_tree::node_id, link_group>;
 
 /// Which files are wanted.
 struct selection {
@@ -64,16 +66,6 @@ struct selected_file {
 /// Hears of a file that could not be read or written, after which the work goes on.
 using problem_callback = std::function<void(const std::string& path, const error&)>;
 
-struct contents_options {
-  /// `contents::select` leaves these paths out, and so do extracting and searching.
-  exclusion excluded = {};
-  /// Hears once of each member that starts as a tar and is not an ordinary one, when its entries
-  /// are first wanted. `is_partial` says that it holds some file only in part. It must not call the
-  /// `contents`.
-  std::function<void(const std::string& path, const std::string& flaw, bool is_partial)> on_flaw =
-      nullptr;
-};
-
 /// The members of an archive, and the files inside those that are tars. Text that has no name
 /// counts as a member too, so every byte is in exactly one.
 ///
@@ -82,7 +74,7 @@ class LZEND_API contents {
  public:
   /// `own_name` is for the text of an archive with no members.
   explicit contents(archive source, std::string own_name = "unnamed");
-  contents(archive source, std::string own_name, contents_options options);
+  contents(archive source, std::string own_name, extra_options options);
 
   [[nodiscard]] const archive& source() const;
   [[nodiscard]] std::size_t size() const;
@@ -98,6 +90,8 @@ class LZEND_API contents {
 
   /// Null if the member is no tar. It comes from the catalogue, or else from the headers.
   [[nodiscard]] std::shared_ptr<const tar_listing> inside(std::size_t number) const;
+  /// The hard links in that listing. Null if the member is no tar.
+  [[nodiscard]] std::shared_ptr<const link_groups> links_inside(std::size_t number) const;
 
   /// The member with this name, or else the file with this path. Symbolic links are not followed.
   /// Throws `errc::unknown_member` if there is none.

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <functional>
-#include <set>
+#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include <lzend/export.hpp>
 
@@ -17,13 +15,12 @@ class LZEND_API exclusion {
  public:
   void add(std::string pattern);
 
-  [[nodiscard]] bool empty() const { return names_.empty() && globs_.empty(); }
+  [[nodiscard]] bool empty() const;
   [[nodiscard]] bool excludes(std::string_view path) const;
 
  private:
-  /// The patterns with no wildcard, which may be very many.
-  std::set<std::string, std::less<>> names_;
-  std::vector<std::string> globs_;
+  struct patterns;
+  std::shared_ptr<patterns> patterns_;  // Null if there is none. Copies share it until one adds.
 };
 
 }  // namespace lzend

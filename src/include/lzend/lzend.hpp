@@ -13,6 +13,7 @@
 #include <lzend/entry.hpp>
 #include <lzend/error.hpp>
 #include <lzend/exclusion.hpp>
+#include <lzend/extra_options.hpp>
 #include <lzend/extract.hpp>
 #include <lzend/fasta.hpp>
 #include <lzend/file.hpp>

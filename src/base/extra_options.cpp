@@ -1,0 +1,34 @@
+#include <lzend/extra_options.hpp>
+
+namespace lzend {
+
+struct extra_options::values {
+  exclusion excluded;
+  flaw_callback on_flaw;
+};
+
+const extra_options::values& extra_options::get() const {
+  static const values defaults;
+  return values_ ? *values_ : defaults;
+}
+
+// Copies share their values, so a change is made to new ones.
+extra_options::values& extra_options::change() {
+  const auto own = std::make_shared<values>(get());
+  values_ = own;
+  return *own;
+}
+
+extra_options& extra_options::set_excluded(exclusion paths) {
+  change().excluded = std::move(paths);
+  return *this;
+}
+const exclusion& extra_options::excluded() const { return get().excluded; }
+
+extra_options& extra_options::set_on_flaw(flaw_callback tell) {
+  change().on_flaw = std::move(tell);
+  return *this;
+}
+const extra_options::flaw_callback& extra_options::on_flaw() const { return get().on_flaw; }
+
+}  // namespace lzend

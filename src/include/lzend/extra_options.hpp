@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include <lzend/exclusion.hpp>
+#include <lzend/export.hpp>
+
+namespace lzend {
+
+/// The options that the structs, such as `archive_options`, have no field for. Those structs never
+/// change, as programs allocate them. This class can grow, since only the library sees its values.
+///
+/// One object may serve many calls: each takes the options that concern it, and copies them.
+class LZEND_API extra_options {
+ public:
+  /// `is_partial` says that the tar holds some file only in part.
+  using flaw_callback =
+      std::function<void(const std::string& path, const std::string& flaw, bool is_partial)>;
+
+  /// For `contents`: the paths that `select` leaves out, and so extracting and searching too.
+  extra_options& set_excluded(exclusion paths);
+  [[nodiscard]] const exclusion& excluded() const;
+
+  /// For `contents`: hears once of each member that starts as a tar and is not an ordinary one,
+  /// when its entries are first wanted. It must not call the `contents`.
+  extra_options& set_on_flaw(flaw_callback tell);
+  [[nodiscard]] const flaw_callback& on_flaw() const;
+
+ private:
+  struct values;
+  [[nodiscard]] const values& get() const;
+  values& change();
+
+  std::shared_ptr<const values> values_;  // Null stands for the defaults.
+};
+
+}  // namespace lzend
