@@ -54,8 +54,10 @@ std::vector<std::string> files_hit(const contents& left, std::size_t member,
     }
   }
   return paths;
-} catch (const error&) {
+} catch (const data_error&) {
   return {};  // Its headers are among what is lost.
+} catch (const memory_error&) {
+  return {};  // The member is reported even if its list does not fit.
 }
 
 }  // namespace
