@@ -163,6 +163,7 @@ core_sources = files(
   'sources/xz_blocks.cpp',
   'sources/zstd.cpp',
   'storage/file_storage.cpp',
+  'storage/foreign_storage.cpp',
   'storage/opened_storage.cpp',
   'unwrap/dna_aligner.cpp',
   'unwrap/line_layout.cpp',

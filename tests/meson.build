@@ -40,6 +40,7 @@ unit_tests = {
       'codec/packed_test.cpp',
       'search/search_test.cpp',
       'sources/threads_test.cpp',
+      'storage/failing_storage_test.cpp',
     ],
     ['threads'],
   ],

@@ -6,6 +6,7 @@ foreach name : [
   '04_seek',
   '05_collection',
   '06_search',
+  '07_storage',
 ]
   examples += executable(name, name + '.cpp', dependencies: lzend_dep)
 endforeach

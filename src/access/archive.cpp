@@ -7,6 +7,7 @@
 #include "access/archive_state.hpp"
 #include "base/memory_budget.hpp"
 #include "base/system.hpp"
+#include "storage/foreign_storage.hpp"
 #include "storage/memory_storage.hpp"
 
 namespace lzend {
@@ -39,6 +40,10 @@ detail::opened_storage at_descriptor(int descriptor, const archive_options& opti
   return detail::open_storage(descriptor, detail::budget_or_default(options.memory));
 }
 
+detail::opened_storage of_program(std::shared_ptr<const storage> bytes) {
+  return {std::make_shared<detail::foreign_storage>(std::move(bytes))};
+}
+
 detail::opened_storage in_memory(std::string bytes) {
   return {std::make_shared<detail::memory_storage>(std::move(bytes))};
 }
@@ -59,12 +64,22 @@ archive archive::from_bytes(std::string bytes, const archive_options& options) {
   return archive(state::open(in_memory(std::move(bytes)), options));
 }
 
+archive archive::from_storage(std::shared_ptr<const storage> bytes,
+                              const archive_options& options) {
+  return archive(state::open(of_program(std::move(bytes)), options));
+}
+
 archive archive::recover(int descriptor, const archive_options& options) {
   return archive(state::recover(at_descriptor(descriptor, options), options));
 }
 
 archive archive::recover_bytes(std::string bytes, const archive_options& options) {
   return archive(state::recover(in_memory(std::move(bytes)), options));
+}
+
+archive archive::recover_storage(std::shared_ptr<const storage> bytes,
+                                 const archive_options& options) {
+  return archive(state::recover(of_program(std::move(bytes)), options));
 }
 
 archive archive::open_or_recover(int descriptor, const archive_options& options,

@@ -33,6 +33,9 @@ class Examples(WithExamples):
         self.env["PATH"] += f":{BUILD}/filters/examples"
         self.run_first_examples()
         self.run_later_examples()
+        self.assertEqual(self.shell("lzend -3 all a.xz -o outer;"
+                                    "07_storage outer all lines"),
+                         self.get("lines"))
 
 
 @without_sanitizer

@@ -10,33 +10,14 @@
 
 #include <boost/iostreams/filtering_stream.hpp>
 #include <iostream>
-#include <map>
 #include <random>
-#include <span>
+
+#include "soak/options.hpp"
 
 namespace {
 
 namespace io = boost::iostreams;
-
-class options {
- public:
-  explicit options(std::span<char*> words) {
-    for (const std::string_view word : words) {
-      const std::size_t sign = word.find('=');
-      values_[std::string(word.substr(2, sign - 2))] = word.substr(sign + 1);
-    }
-  }
-
-  [[nodiscard]] bool has(const std::string& key) const { return values_.contains(key); }
-  [[nodiscard]] const std::string& text(const std::string& key) const { return values_.at(key); }
-  /// It is 0 if the option is missing.
-  [[nodiscard]] std::uint64_t number(const std::string& key) const {
-    return has(key) ? std::stoull(text(key)) : 0;
-  }
-
- private:
-  std::map<std::string, std::string> values_;
-};
+using lzend::soak::options;
 
 /// Half of the sizes are the largest, and the others anything below it.
 class size_source {

@@ -4,7 +4,7 @@ import shutil
 
 from model import read_tree
 from sizes import draw_size
-from trial import Skip, expect_same
+from trial import ARCHIVE, Skip, draw_resources, expect_same
 
 
 def need_names(trial):
@@ -47,6 +47,18 @@ def read_ranges(trial, rng):
     expect_same(trial.read(rng, [*words, None]).out,
                 b"".join(text[at:at + length] for at, length in ranges),
                 "the ranges")
+
+
+def read_through_own_storage(trial, rng):
+    text = trial.model.text
+    offset, length = draw_range(rng, len(text))
+    words = [f"--file={ARCHIVE}", f"--offset={offset}", f"--length={length}",
+             f"--failures={rng.choice((0, 1, 5))}",
+             f"--seed={rng.randrange(1000)}"]
+    # The budget is the library's, and the process comes on top.
+    got = trial.run("tests/soak/own_storage", words, draw_resources(rng),
+                    room=lambda budget: budget + 16)
+    expect_same(got.out, text[offset:offset + length], "the range")
 
 
 def read_member(trial, rng):
@@ -101,4 +113,4 @@ def extract(trial, rng):
 
 
 STEPS = (test, read_ranges, read_member, extract, verify_member,
-         extract_with_exclusion)
+         extract_with_exclusion, read_through_own_storage)

@@ -13,6 +13,7 @@
 #include <lzend/error.hpp>
 #include <lzend/export.hpp>
 #include <lzend/phrase.hpp>
+#include <lzend/storage.hpp>
 #include <lzend/writer.hpp>
 
 namespace lzend {
@@ -126,12 +127,17 @@ class LZEND_API archive {
   /// Reads from the descriptor's current position on. The caller keeps it, and may close it.
   static archive from_descriptor(int descriptor, const archive_options& options = {});
   static archive from_bytes(std::string bytes, const archive_options& options = {});
+  /// Reads from a storage of the program's own, which it keeps until its last copy is gone.
+  static archive from_storage(std::shared_ptr<const storage> bytes,
+                              const archive_options& options = {});
 
   /// Opens what is left of a damaged file, with no need of its header, its directory or its end. It
   /// reads the whole file. Text that has lost its name belongs to no member, and reading a byte
   /// that is lost throws. <lzend/damage.hpp> tells which those are.
   static archive recover(int descriptor, const archive_options& options = {});
   static archive recover_bytes(std::string bytes, const archive_options& options = {});
+  static archive recover_storage(std::shared_ptr<const storage> bytes,
+                                 const archive_options& options = {});
   /// Opens a file, also from a pipe, and recovers it if its index is damaged or it is torn. Then
   /// `on_fault` hears why. A file that was never an archive is a `foreign_error`.
   static archive open_or_recover(int descriptor, const archive_options& options,

@@ -21,6 +21,8 @@
 #include <lzend/parser.hpp>
 #include <lzend/phrase.hpp>
 #include <lzend/search.hpp>
+#include <lzend/sources.hpp>
+#include <lzend/storage.hpp>
 #include <lzend/text.hpp>
 #include <lzend/version.hpp>
 #include <lzend/writer.hpp>

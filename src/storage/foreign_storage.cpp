@@ -1,0 +1,44 @@
+#include "storage/foreign_storage.hpp"
+
+#include <lzend/error.hpp>
+
+#include <algorithm>
+
+namespace lzend::detail {
+namespace {
+
+[[noreturn]] void throw_read_error(const std::string& cause) {
+  throw error(errc::io, "read error: " + cause, std::make_error_code(std::errc::io_error));
+}
+
+// A storage that lies in another archive may meet damage there, which is not this archive's.
+template <class Call>
+auto without_data_error(Call call) try {
+  return call();
+} catch (const data_error& problem) {
+  throw_read_error(problem.what());
+}
+
+}  // namespace
+
+foreign_storage::foreign_storage(std::shared_ptr<const storage> own) : own_(std::move(own)) {
+  if (!own_) throw error(errc::bad_argument, "the storage is null");
+  size_ = without_data_error([&] { return own_->size(); });
+}
+
+std::size_t foreign_storage::read(u64 offset, char* buffer, std::size_t length) const {
+  const u64 count = without_data_error([&] { return own_->read(offset, buffer, length); });
+  if (count != length) {
+    throw_read_error("the storage gave " + std::to_string(count) + " of the " +
+                     std::to_string(length) + " bytes at offset " + std::to_string(offset));
+  }
+  return count;
+}
+
+// A hint comes from an index, which may be damaged.
+void foreign_storage::will_read(u64 offset, u64 length) const {
+  if (offset < size_ && length != 0)
+    without_data_error([&] { own_->will_read(offset, std::min(length, size_ - offset)); });
+}
+
+}  // namespace lzend::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <lzend/storage.hpp>
+
+#include <memory>
+
+#include "base/bits.hpp"
+
+namespace lzend::detail {
+
+/// Stands between the library and a storage of a program's own. The readers remember a `data_error`
+/// as damage, and take missing bytes for a cut. So this makes every failure an `errc::io` or leaves
+/// it as the program threw it, and a later read tries again.
+class foreign_storage final : public storage {
+ public:
+  explicit foreign_storage(std::shared_ptr<const storage> own);
+
+  [[nodiscard]] u64 size() const override { return size_; }
+  std::size_t read(u64 offset, char* buffer, std::size_t length) const override;
+  void will_read(u64 offset, u64 length) const override;
+
+ private:
+  std::shared_ptr<const storage> own_;
+  u64 size_ = 0;
+};
+
+}  // namespace lzend::detail
