@@ -159,9 +159,10 @@ std::vector<member> delete_members(const std::string& path,
   return delete_from(path, patterns, options, nullptr);
 }
 
-std::vector<member> delete_members(const std::string& path,
-                                   const std::vector<std::string>& patterns,
-                                   const delete_options& options, const parser_options& parsing) {
+std::vector<member> delete_and_convert(const std::string& path,
+                                       const std::vector<std::string>& patterns,
+                                       const delete_options& options,
+                                       const parser_options& parsing) {
   return delete_from(path, patterns, options, &parsing);
 }
 

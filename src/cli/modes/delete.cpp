@@ -30,7 +30,7 @@ void delete_from(command& run) {
       run.report().warning(display_name(path) + ": " + text);
     };
     run.done().expected.set(0);
-    for (const member& gone : parsing ? delete_members(path, settings.members, how, *parsing)
+    for (const member& gone : parsing ? delete_and_convert(path, settings.members, how, *parsing)
                                       : delete_members(path, settings.members, how)) {
       settings.dry_run
           ? static_cast<void>(print_answer(printable(gone.name) + '\n'))

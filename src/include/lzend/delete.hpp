@@ -40,9 +40,9 @@ LZEND_API std::vector<member> delete_members(const std::string& path,
 
 /// The same with another parsing, whose `memory` and `threads` are not used. Concatenated archives
 /// become one.
-LZEND_API std::vector<member> delete_members(const std::string& path,
-                                             const std::vector<std::string>& patterns,
-                                             const delete_options& options,
-                                             const parser_options& parsing);
+LZEND_API std::vector<member> delete_and_convert(const std::string& path,
+                                                 const std::vector<std::string>& patterns,
+                                                 const delete_options& options,
+                                                 const parser_options& parsing);
 
 }  // namespace lzend
