@@ -26,7 +26,8 @@ void packed_blocks::give_way(u64 bytes) {
   while (!idle_.empty() && idle_.size() + busy_ > most_decoders_) idle_.pop_back();
 }
 
-// Every read needs more groups than blocks of literals, and they are far smaller.
+// Groups come first otherwise: every read needs more of them than of the blocks of literals, and
+// they are far smaller.
 void packed_blocks::lend(u64 bytes, u64 literals) {
   const u64 caches = rest() - std::min(rest(), bytes);
   const u64 for_groups =

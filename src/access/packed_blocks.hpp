@@ -7,9 +7,9 @@
 
 namespace lzend::detail {
 
-/// A group, ready for walks.
+/// A group of sequences, each with its position in the frame's inner text.
 struct placed_group {
-  /// With one more, which tells where the last ends.
+  /// An extra one at the end tells where the last real one ends.
   std::vector<placed_sequence> sequences;
   text_layout layout;
 
@@ -26,7 +26,7 @@ struct placed_group {
 /// The decoded blocks of a file's packed frames, within a budget. Safe from many threads.
 ///
 /// Only a few blocks are decoded at once, each by a decoder whose buffers come out of the budget
-/// first. The rest is for the caches, less what their owner borrows for its own ends.
+/// first. The rest is for the caches, less what the reader borrows for windows and loaded frames.
 class packed_blocks {
  public:
   packed_blocks(const storage& file, u64 budget, u64 threads)
@@ -37,18 +37,19 @@ class packed_blocks {
     return frame.literals + frame.literals / 8;
   }
 
-  /// Comes for every frame, before any block is asked for.
+  /// Must be called for every frame, before any block is asked for.
   void make_room_for(const packed_frame& frame);
+  /// What one decoder takes.
   [[nodiscard]] u64 least_memory() const { return block_memory_ + group_memory_; }
   [[nodiscard]] u64 decoders() const { return most_decoders_; }
   /// What the decoders leave of the budget.
   [[nodiscard]] u64 rest() const {
     return budget_ - std::min(budget_, decoders() * least_memory());
   }
-  /// Makes do with fewer decoders, as far as it takes for the rest to be `bytes`.
+  /// Gives up decoders until the rest is at least `bytes`, or only one is left.
   void give_way(u64 bytes);
-  /// Shrinks the caches so that they leave `bytes` of the rest. They are to hold `literals` bytes
-  /// of literals before all else, if those fit.
+  /// Resizes the caches so that they leave `bytes` of the rest free. If they then have room for
+  /// `literals` bytes, the cache of literals gets at least that.
   void lend(u64 bytes, u64 literals = no_budget);
 
   std::shared_ptr<const placed_group> group(const packed_frame& frame, u64 number);
@@ -70,7 +71,7 @@ class packed_blocks {
     byte_buffer literals;
   };
 
-  /// Waits until one is free, and calls `work` with it.
+  /// Waits until a decoder is free, and calls `work` with it. `memory` is what the block takes.
   void with_decoder(u64 memory, const std::function<void(decoder&)>& work);
 
   const storage& file_;

@@ -10,8 +10,9 @@ namespace lzend::detail {
 
 /// Reads frames of phrases that have lost some of their groups, one frame at a time.
 ///
-/// It loads a frame twice: once with zeros for the lost text, and once as the mask of that, where
-/// every explicit byte is a zero and lost text is not. The copies then spread both alike.
+/// It loads a frame into two stores. The first spells the text, with zeros for what is lost. The
+/// second spells the mask: there every explicit byte is a zero, and only lost text is not. Both
+/// have the same copies, so a copy of lost text is marked as lost too.
 class patchy_reader final : public frame_reader {
  public:
   patchy_reader(const storage& file, u64 memory) : file_(file), budget_(memory), account_(memory) {}
@@ -27,7 +28,7 @@ class patchy_reader final : public frame_reader {
   void load_all() override {}
 
  private:
-  /// Returns whether anything is lost.
+  /// Fills an empty store with the text or the mask. Returns whether anything is lost.
   bool load(u64 frame, phrase_store& store, bool as_mask) const;
 
   const storage& file_;

@@ -9,8 +9,9 @@
 
 namespace lzend::detail {
 
-/// Reads text straight from the file, one phrase for each byte, with a cache of decoded groups.
-/// It needs no preparation, and is about a thousand times slower than a `phrase_store`.
+/// Holds some decoded groups of phrases, and spells text through them. Each byte takes a look at
+/// one phrase, whose group may have to be read first. So this needs no preparation, but is far
+/// slower than a `phrase_store`.
 class phrase_group_cache {
  public:
   explicit phrase_group_cache(phrase_index& index) : index_(index) {}
@@ -23,7 +24,8 @@ class phrase_group_cache {
   phrase_id covering(u64 position, phrase_id upper);
 
  private:
-  /// Each takes 4 KiB, and touching fresh memory costs as much as decoding a group again.
+  /// A group takes 4 KiB. A larger cache would gain little, as the first touch of a new page takes
+  /// about as long as decoding a group again.
   static constexpr u64 cached_groups = 512;
 
   struct cached_group {

@@ -59,7 +59,7 @@ void phrase_reader::unload() {
   drop_stores();
 }
 
-// Only whole mebibytes count, so that a few names leave the stated decode memory enough.
+// Only whole MiB count, so that with a few names the decode memory that `-l` states is enough.
 void phrase_reader::set_aside(u64 bytes) {
   const std::scoped_lock index_lock(index_mutex_);
   const std::scoped_lock stores_lock(stores_mutex_);

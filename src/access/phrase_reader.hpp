@@ -9,7 +9,7 @@
 
 namespace lzend::detail {
 
-/// Reads text from a file, from many threads, by whichever way is cheaper: block by block, or from
+/// Reads text from frames of phrases, by whichever way is cheaper: block by block, or from
 /// loaded phrases. It loads a frame's phrases, as far as a read needs them, once reading without
 /// them has cost as much. So it never takes more than about twice as long as the better way.
 class phrase_reader final : public frame_reader {
@@ -42,7 +42,7 @@ class phrase_reader final : public frame_reader {
 
   std::unique_ptr<phrase_index> index_;
   std::mutex index_mutex_;
-  std::shared_mutex stores_mutex_;  // Changing a store takes both mutexes.
+  std::shared_mutex stores_mutex_;  // Whoever changes a store holds both mutexes.
   u64 budget_;
   memory_account account_;
   phrase_group_cache cache_;

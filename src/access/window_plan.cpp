@@ -13,7 +13,8 @@ namespace {
 /// A shorter part of a window is not worth a thread.
 constexpr u64 shortest_lane = 512 * kibibyte;
 
-/// Bytes of the inner text, or literals, and their place in the window.
+/// Asks for `size` bytes, which go to `target` in the window. In the list of a group, `from` is a
+/// position of the inner text. In that of a block of literals, it is the number of one of those.
 struct request {
   u64 from : 40;
   u64 size : 24;
@@ -36,12 +37,12 @@ struct block_list {
   u32 reach = 0;  // How many of the block's literals are needed.
 };
 
-/// Notes damage for all threads.
+/// Marks lost bytes in the window, and keeps the first fault that any thread meets.
 class loss_log {
  public:
   explicit loss_log(inner_window& window) : window_(window) {}
 
-  /// In a handler: throws again unless the window has a mask.
+  /// Must be called in a catch block. Throws that exception again unless the window has a mask.
   void note() {
     if (window_.mask.empty()) throw;
     const std::scoped_lock lock(mutex_);
@@ -67,7 +68,7 @@ class lane {
         by_group_(frame.groups.size()),
         by_block_(frame.literal_blocks.size()) {}
 
-  /// For the bytes [from, until) of the window.
+  /// Traces the bytes [from, until) of the window back to literals and to repeats.
   void resolve(packed_blocks& blocks, u64 from, u64 until, loss_log& losses) {
     for (u64 size = 0; from < until; from += size) {
       size = std::min(until - from, sequence::longest_copy);
@@ -92,7 +93,7 @@ class lane {
   [[nodiscard]] std::span<const repeat> repeats() const { return {repeats_.data(), repeat_count_}; }
 
  private:
-  /// Entry 0 stands for the end of a list.
+  /// Adds a request to the front of a linked list. The index 0 stands for the end of a list.
   void push(u32& list, request added) {
     u32 at = free_;
     if (at != 0) {
@@ -149,7 +150,8 @@ class lane {
       if (earlier != 0) ask(whole.from, earlier, whole.target, false);
       const request part{whole.from + earlier, whole.size - earlier,
                          static_cast<u32>(whole.target + earlier), 0, whole.ends_copy};
-      // What is asked for is all going to be in the window, and so can be a source there.
+      // A request's own bytes will be in the window, so its later ones can repeat its earlier ones.
+      // If it is for the window's own text, the same holds for all the window before it.
       const bool in_place = whole.from == window_start_ + whole.target;
       if (group && answer(*group, part, in_place ? window_start_ : u64{whole.from})) continue;
       try {
@@ -161,8 +163,9 @@ class lane {
     }
   }
 
-  /// The text from `present` on is in the window, just before the request's. False if the request
-  /// ends a copy, and not at a literal.
+  /// Splits a request that lies in one group into literals, repeats, and requests for earlier text.
+  /// The text from position `present` up to the request will be in the window, just before it.
+  /// Returns false if the request ends a copy, and its last byte is no literal.
   bool answer(const placed_group& group, const request& asked, u64 present) {
     const u64 shift = asked.target - u64{asked.from};
     u64 until = asked.from + u64{asked.size};

@@ -12,24 +12,24 @@
 
 namespace lzend::detail {
 
-/// Where the inner text from `start` on goes.
+/// The memory that is to be filled with a frame's inner text, from position `start` on.
 struct inner_window {
   u64 start = 0;
   std::span<u8> text;
-  /// If this is not empty, damage is marked here and its first fault kept, rather than thrown.
+  /// If this is empty, damage is thrown. Otherwise it is marked here, and `damage` gets the first.
   std::span<u8> mask;
   std::exception_ptr damage;
 };
 
 struct plan_settings {
-  /// For the lists. Beyond that, `spell_by_plan` throws `over_budget`.
+  /// The most that the plan's lists may take. Beyond that, `spell_by_plan` throws `over_budget`.
   u64 memory = 0;
   u64 threads = 1;
   /// Whether blocks of literals go into the cache.
   bool keep = true;
 };
 
-/// The window has less than 2 GiB, and a mask comes as zeros.
+/// The window must have less than 2 GiB. Its mask, if it has one, must be all zeros.
 void spell_by_plan(packed_blocks& blocks, const packed_frame& frame, inner_window& window,
                    const plan_settings& settings);
 

@@ -97,7 +97,8 @@ class job_pool {
 
   struct job {
     std::unique_ptr<Slot> slot;
-    std::future<void> done;  // Goes first, and so keeps the slot for as long as it is in use.
+    /// Declared last, so destroyed first: its task uses the slot.
+    std::future<void> done;
   };
 
   u64 threads_;

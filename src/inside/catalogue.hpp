@@ -14,13 +14,14 @@ class catalogue {
  public:
   catalogue(const storage& file, const archive_place& place, u64 text_size, u64 memory);
 
-  /// `text` counts from the start of that archive's.
+  /// The rows for the member that has this stretch, which counts from the start of that archive's
+  /// own text. Nothing if it is not listed.
   [[nodiscard]] std::optional<std::string> rows_for(extent text) const;
-  /// As many as take `memory`.
+  /// The members' rows, in order, until they fill `memory` bytes.
   [[nodiscard]] std::vector<member_rows> all(u64 memory) const;
 
  private:
-  std::optional<archive> rows_;
+  std::optional<archive> rows_;  // A catalogue is itself an archive, with a member for each list.
   /// For each stretch of the text, where its rows lie in the catalogue's own text.
   std::map<std::pair<u64, u64>, extent> listed_;
 };

@@ -19,7 +19,7 @@ using detail::u64;
 
 namespace {
 
-/// The names of one file have its offset, which no other file has.
+/// All the names of one file have the same offset in the text, and no other file has that offset.
 link_groups group_links(const tar_listing& listing) {
   std::map<u64, link_group> by_offset;
   for (const entry& next : listing.entries) {
@@ -129,8 +129,8 @@ class contents::state {
   std::string own_name;
   extra_options options;
   std::vector<stretch> stretches;
-  std::vector<u64> breaks;
-  std::vector<u64> cuts;
+  std::vector<u64> breaks;  // Positions at which text with no name is parted.
+  std::vector<u64> cuts;    // Those among them at which text of unknown size is missing.
 
  private:
   void add_unnamed(u64 until) {
@@ -148,8 +148,8 @@ class contents::state {
   std::mutex mutex_;
   std::optional<name_tree> tree_;
   std::mutex listing_mutex_;
-  std::vector<bool> plain_;
-  std::set<std::size_t> flawed_;
+  std::vector<bool> plain_;       // By member: whether it is known to be no tar.
+  std::set<std::size_t> flawed_;  // The members of which `on_flaw` has heard.
   std::shared_ptr<detail::listing_cache> listings_ = std::make_shared<detail::listing_cache>();
   u64 largest_listing_ = 0;
 };

@@ -21,7 +21,8 @@ class hole_list {
     holes_.push_back(lost);
   }
 
-  /// Those within `text`, from its start. A line end between two holes does not part them.
+  /// The holes within `text`, counted from its start. Two that have no more than a line end between
+  /// them count as one.
   [[nodiscard]] std::vector<extent> within(extent text) const {
     constexpr u64 line_end = 2;
     std::vector<extent> found;

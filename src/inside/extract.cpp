@@ -43,7 +43,8 @@ class directory_walker {
     if (root_.get() < 0) throw_system_error(printable(root));
   }
 
-  /// Makes those that are missing. The descriptor lasts until the next call.
+  /// Opens a directory, and makes those on its path that are missing. The descriptor lasts until
+  /// the next call.
   int enter(std::string_view path) {
     if (path.empty()) return root_.get();
     if (path == last_path_) return last_.get();
@@ -91,7 +92,7 @@ class directory_walker {
   std::set<std::string, std::less<>> made_;
 };
 
-/// A name in a directory, which goes again unless it is renamed.
+/// A temporary name in a directory. Its file is removed in the end, unless it has been renamed.
 class temporary_name {
  public:
   temporary_name(int directory, const std::string& directory_path, const temporary_callback& tell)
@@ -141,7 +142,7 @@ class extractor {
     if (problem.code() == std::errc::no_space_on_device &&
         problem.what() == problem.code().message())
       throw_for(path, problem);
-    // These would come again for every file.
+    // A full disk or budget ends the work, since it would fail every later file too.
     if (!options_.on_problem || problem.cause() == errc::out_of_memory ||
         problem.code() == std::errc::no_space_on_device) {
       throw;

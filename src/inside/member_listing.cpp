@@ -14,13 +14,14 @@ namespace {
 constexpr u64 first_read = 4 * kibibyte;
 constexpr u64 widest_read = mebibyte;
 
-/// What a string takes beside its own object.
+/// What a string takes on the heap. A short one lies within its own object.
 u64 heap_of(const std::string& text) {
   return text.size() < 16 ? 0 : round_up(text.size() + 9, 16);
 }
 
-/// Entries wait as the rows of a catalogue, which are small, until it is known what they all take.
-/// So a list that does not fit is never made, and its refusal has the whole figure.
+/// Gathers entries in the compact form of a catalogue's rows, and counts what they will take. Only
+/// then does it make the list. So one that does not fit is never made, and its refusal can ask for
+/// all that it needs.
 class entry_list {
  public:
   entry_list(name_budget& names, extent text) : names_(names), text_(text) {}
@@ -32,7 +33,8 @@ class entry_list {
     };
   }
 
-  /// False if the rows are impossible. The catalogue only saves time, so the text is then scanned.
+  /// Takes the entries from a catalogue's rows. Returns false if those are impossible, and the
+  /// caller then scans the text instead.
   bool read(std::string rows) try {
     read_rows(rows, text_.size, 0, [&](const entry& next) { count(next); });
     rows_ = std::move(rows);
@@ -77,8 +79,9 @@ class entry_list {
   tree_cost tree_;
 };
 
-/// A link leads to the entry that had its target's name last. It becomes whatever that one is,
-/// unless that is a file. One with no target is left as something that cannot be made.
+/// A hard link leads to the last entry before it that has its target's name. If that is a file, the
+/// link gets its offset and size, and if it is a symbolic link, it becomes one too. Any other hard
+/// link becomes a special entry, which is listed and never made.
 void resolve_hard_links(std::vector<entry>& entries) {
   std::unordered_map<std::string, const entry*> targets;
   for (const entry& next : entries) {
@@ -117,7 +120,7 @@ void keep_what_is_there(std::vector<entry>& entries, extent text) {
     last.size = last.data[i].end();
     last.data.resize(i + 1);
   }
-  // It must not take the place of a whole file.
+  // It gets a new name, so that it never takes the place of a whole file.
   const std::string stem = name_tree::safe_path(last.name);
   std::set<std::string> taken;
   for (const entry& next : std::span(entries).first(entries.size() - 1)) {

@@ -8,7 +8,7 @@ namespace lzend::detail {
 
 struct member_listing {
   std::vector<entry> entries;
-  /// For the entries, and for a tree or an index of their names.
+  /// Reserves `claimed` bytes: for the entries, and for a tree or an index of their names.
   name_budget::claim claim = nullptr;
   u64 claimed = 0;
   /// As in `extra_options::on_flaw`.
@@ -16,7 +16,8 @@ struct member_listing {
   bool is_partial = false;
 };
 
-/// It has no entries if it is no tar. A hard link has the offset and the size of its file.
+/// The result has no entries if the text is no tar. A hard link has the offset and the size of its
+/// file.
 member_listing list_tar(const archive& source, extent text);
 
 /// Throws `errc::wrong_format`, with the reason, if `samtools faidx` would not index it.

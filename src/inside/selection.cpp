@@ -14,10 +14,12 @@ namespace {
 using detail::file_callback;
 using detail::u64;
 
-/// Reading through a gap of this size costs less than starting anew behind it.
+/// Chosen files are read as one run across gaps of up to this size, which is that of a narrow
+/// window.
 constexpr u64 widest_gap = 256 * detail::kibibyte;
 
-/// For files that are visited in order: where the chosen ones end that follow each other closely.
+/// Tells a reader how far to plan: to the end of the run of chosen files that follow each other
+/// closely. The files must be visited in order.
 class run_finder {
  public:
   template <class TextOf>
@@ -51,7 +53,7 @@ class selector {
     }
   }
 
-  /// False if `take` was.
+  /// Returns false if `take` has ended the selection.
   bool visit(const file_callback& take, const detail::listing_source& inside) {
     run_finder runs;
     const auto text_of = [&](std::size_t i) {

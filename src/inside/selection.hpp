@@ -8,7 +8,7 @@ namespace lzend::detail {
 using file_callback = std::function<bool(const selected_file&)>;
 using listing_source = std::function<std::shared_ptr<const tar_listing>(std::size_t member)>;
 
-/// As `contents::select`, with `inside` for `contents::inside`.
+/// Does the work of `contents::select`. It gets the listings of tars from `inside`.
 std::vector<std::string> select_files(const contents& all, const selection& wanted,
                                       const file_callback& take, const listing_source& inside);
 

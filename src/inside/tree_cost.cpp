@@ -16,7 +16,8 @@ void tree_cost::add(std::string_view name) {
   last_ = name;
 }
 
-// The tree has room for a few directories. With more, its nodes are moved to twice the space.
+// A tree reserves a node for each name, and an eighth more for directories. If it has more
+// directories than that, its nodes are moved to twice the space.
 u64 tree_cost::bytes() const {
   const u64 nodes = count_ + std::max(directories_, count_ / 8);
   return nodes * sizeof(name_tree::node) * (directories_ > count_ / 8 ? 2 : 1) +

@@ -3,7 +3,8 @@
 namespace lzend::detail {
 namespace {
 
-/// So many bytes on each side leave one border in several hundred, even with four letters.
+/// The sieve looks at this many bytes on each side of a border. Even in text of four letters, only
+/// one border in several hundred passes that.
 constexpr u64 sieve_depth = 4;
 constexpr u64 sieve_batch = kin_order::batch_size;
 static_assert(sieve_batch == 64, "a batch fills one doubtful_borders");
@@ -61,22 +62,24 @@ class border_sieve {
   }
 
  private:
-  /// The literals of a sequence. Bit k of a border is set as long as the string may have k bytes
-  /// before it.
+  /// The literals of a sequence, with the border before them and the one behind them. Bit k of a
+  /// border stays set as long as an occurrence may cross it with its first k bytes before it.
   struct literal_run {
     u64 entering;
     u64 leaving;
     u64 size;  // Or 63, if that is less.
   };
-  /// Wants `count` bytes of a copy's source for a run.
+  /// A request for `count` bytes of a copy's source, to sift a border of the run number `run`.
   struct probe {
     const placed_sequence* copy;
-    /// To the right, where they start. To the left, how many are known already.
+    /// Looking right, this is where those bytes start. Looking left, it is how many bytes between
+    /// them and the border are known already.
     u64 place;
     u64 run;
     u64 count;
   };
-  /// It has found them, at `bytes` to the right, or before `bytes` to the left.
+  /// The literals that a probe has led to. They start at `bytes` when looking right, and end there
+  /// when looking left.
   struct answer {
     const u8* bytes;
     u64 known;
@@ -153,9 +156,9 @@ class border_sieve {
   }
 
   const sequence_store& store_;
-  /// For each byte, the places where the string has another.
+  /// For each value of a byte, a bit for each place at which the string has another value.
   std::array<u64, 256> others_{};
-  u64 crossings_;
+  u64 crossings_;  // Has the bits 1 up to the size of the string, less 1.
   std::array<literal_run, sieve_batch> runs_{};
   std::array<u64, sieve_batch> open_{};
   std::array<probe, sieve_batch> probes_{};

@@ -8,17 +8,19 @@
 
 namespace lzend::detail {
 
+/// The sieve has one bit for each byte of the string, so it takes no longer one.
 inline constexpr u64 longest_sifted = 64;
 
-/// Has a bit for each of 64 sequences, which is set if an occurrence may …
+/// The borders of 64 sequences that the sieve could not rule out. Each sequence has one bit in
+/// each.
 struct doubtful_borders {
-  /// … start before its literals, and end in them.
+  /// An occurrence may start before the sequence's literals, and end in them.
   u64 entered = 0;
-  /// … run on from its literals into the next sequence.
+  /// An occurrence may run on from the sequence's literals into the next sequence.
   u64 left = 0;
 };
 
-/// Covers all sequences. Throws `gives_up` at the deadline.
+/// Sifts the borders of all sequences of a frame. Throws `gives_up` at the deadline.
 std::vector<doubtful_borders> sift_borders(const loaded_frame& frame, const string_finder& wanted,
                                            const search_limits& limits);
 

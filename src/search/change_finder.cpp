@@ -16,7 +16,7 @@ using detail::tree_version;
 using detail::u64;
 
 struct change_finder::work {
-  /// Only so that a `callback` can hold it.
+  /// This exists only so that a `callback` can hold the `work`; see `change_finder::take_`.
   bool operator()(const std::string& path, const found_line& line, bool appears) const {
     return take(path, line, appears);
   }
@@ -69,7 +69,7 @@ struct change_finder::work {
       if (!now.compare(std::move(before), take)) return false;
       memory += now.memory();
       series.push_front(std::move(now));
-      // Tars that are all unrelated must not take time by their square.
+      // Each tar is compared with every series, so unrelated ones would take quadratic time.
       constexpr u64 most_series = 1024;
       if (series.size() <= most_series) continue;
       memory -= series.back().memory();
@@ -90,7 +90,7 @@ struct change_finder::work {
   u64 most_memory;
   detail::version_plan plan = {};
   bool is_settled = false;
-  u64 archives = 0;  // That have been searched.
+  u64 archives = 0;  // How many have been searched.
   u64 memory = 0;
 
   bool is_full = false;
@@ -100,11 +100,12 @@ struct change_finder::work {
 
   kept_lines file = {};
   u64 file_memory = 0;
-  /// Of the last member whose path does not recur.
+  /// The lines of the last member whose path does not recur.
   kept_lines loose = {};
-  /// By their last member, and whether they are a tar.
+  /// The versions that are being gathered. The key is their last member, and whether they are a
+  /// tar.
   std::map<std::pair<u64, bool>, tree_version> open = {};
-  /// The last version of each, the newest first.
+  /// The last version of each series, the newest first.
   std::list<tree_version> series = {};
 
  private:
@@ -137,7 +138,8 @@ struct change_finder::work {
     memory += found->second.memory();
   }
 
-  /// Names say the most, then top directories, then the paths inside. Of equals, the newest wins.
+  /// The series that a version goes on with. A like name counts most, then a like top directory,
+  /// then shared paths. Among equal series, the newest wins.
   std::list<tree_version>::iterator series_for(const tree_version& now, u64 member) {
     auto best = series.end();
     std::tuple<bool, bool, bool> best_rank;

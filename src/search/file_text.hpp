@@ -4,7 +4,8 @@
 
 namespace lzend::detail {
 
-/// The file that is being searched, of which it holds one stretch. Offsets count from its start.
+/// The text of the file that is being searched. One stretch of it is held in memory. Offsets count
+/// from the start of the file.
 class file_text {
  public:
   /// Reads start this short after a skip, and double while nothing is skipped.
@@ -27,13 +28,13 @@ class file_text {
   [[nodiscard]] std::string_view from(u64 offset) const {
     return std::string_view(held_).substr(offset - start_);
   }
-  /// Keeps what it has from there on.
+  /// Makes the held stretch start at this offset. Held bytes from there on are kept.
   void start_at(u64 offset);
   void read_up_to(u64 offset);
   /// At the file's end, adds a newline if the last line has none.
   void end_last_line();
 
-  /// Any bytes of the file. They last until the next call.
+  /// Any bytes of the file, whether they are held or not. They last until the next call.
   std::string_view peek(extent range);
 
   /// Whether a NUL that ends lines stands just before the line [start, end), or at its end.
@@ -43,16 +44,16 @@ class file_text {
   std::optional<u64> line_start_before(u64 position, u64 least, u64 more = 0,
                                        u64 longest = no_limit);
 
-  /// The longest line from there on, in this file and in the archive's text soon after it.
+  /// The size of the longest line from an offset on, in this file and in the text soon after it.
   [[nodiscard]] u64 longest_line_from(u64 offset) const;
 
-  // These ask the guide, where the file is one piece of the archive's text.
+  // These ask the guide, unless the file is sparse and so not one piece of the archive's text.
   [[nodiscard]] bool is_guided() const { return file_->file.data.empty(); }
   /// The first offset from `from` on that may belong to a match, or the size.
   u64 next_hit(u64 from);
   [[nodiscard]] search_guide::line_count count_matches(u64 from) const;
   u64 count_newlines(u64 from, u64 until);
-  /// The first line end in [from, until), or else `until`. What it holds may move on.
+  /// The first line end in [from, until), or else `until`. It may move the held stretch forward.
   u64 find_line_end(u64 from, u64 until);
 
  private:

@@ -16,10 +16,11 @@
 
 namespace lzend::detail {
 
-/// Beyond these, a stream is the better way.
+/// If a search of the sequences passes one of these, the frame is decoded and searched instead.
 struct search_limits {
-  /// For the hits.
+  /// The bytes that the hits may take.
   u64 memory;
+  /// The longest line that may be gathered.
   u64 line;
   u64 threads;
   /// A frame whose copies form long chains could take far longer than its text. The results are the
@@ -31,7 +32,7 @@ struct search_limits {
   [[nodiscard]] bool is_late() const { return std::chrono::steady_clock::now() > deadline; }
 };
 
-/// Rising positions, mostly in two bytes each.
+/// A list of rising positions. It stores the gaps between them, most of which take two bytes.
 class hit_list {
  public:
   void add(u64 position) {
@@ -75,22 +76,23 @@ struct fresh_hits {
 
   std::vector<of_group> groups;
   u64 count = 0;
-  /// Stands for `searched` where that is empty.
+  /// Where `searched` is empty, this many bytes of every copy have been searched.
   u64 reach = 0;
 };
 
-// Nothing if a limit is passed.
-/// Of a long string, it looks only for a part.
+/// These return nothing if a limit is passed. Of a long string, only a part is looked for, so its
+/// hits are places where the string may be.
 std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const string_finder& wanted,
                                      const search_limits& limits);
 std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const line_matcher& matcher,
                                      bool nul_ends_lines, const search_limits& limits);
 
-// What those two share.
+// The rest is shared by those two functions.
 
+/// Thrown when a limit is passed.
 struct gives_up : std::exception {};
 
-/// Counts the hits of all threads.
+/// Counts the hits of all threads, and gives up when they are too many or the time is over.
 struct hit_budget {
   static constexpr u64 memory_a_hit = 4;
 
@@ -103,8 +105,8 @@ struct hit_budget {
   std::atomic<u64> spent = 0;
 };
 
-/// Each thread has a `Hunter`, which searches one group after another. They come from all over the
-/// frame, so that the first few show if there are far too many hits.
+/// Gives each thread a `Hunter`, which searches one group after another. The groups are taken from
+/// all over the frame, so that the first few show if there are going to be far too many hits.
 template <class Hunter, class... Arguments>
 fresh_hits search_groups(const loaded_frame& frame, const search_limits& limits,
                          const Arguments&... arguments) {

@@ -36,7 +36,8 @@ class gathered_text {
     copy_bytes(as_bytes(grow(more.size())), as_bytes(more.data()), more.size());
   }
 
-  /// Where a byte lies in the text. The offsets of calls must not fall.
+  /// Where a gathered byte lies in the text. `piece` starts at 0, and lets a series of calls with
+  /// rising offsets go on where the last has ended.
   u64 position_of(u64 offset, u64& piece) const {
     while (piece + 1 < pieces_.size() && pieces_[piece + 1].offset <= offset) ++piece;
     return pieces_[piece].position + (offset - pieces_[piece].offset);
@@ -69,7 +70,8 @@ class gathered_text {
   std::vector<text_stretch> stack_;
 };
 
-/// The gathered text always starts with a line.
+/// Gathers the lines that have a literal or cross the border of a copy, and gives them to the
+/// matcher. The gathered text always starts at the start of a line.
 class line_hunter {
  public:
   line_hunter(const sequence_store& store, const line_matcher& matcher, bool nul_too, u64 longest)
@@ -108,7 +110,7 @@ class line_hunter {
   /// Most lines are shorter than this on either side of a border.
   static constexpr u64 first_step = 80;
 
-  /// Returns how much of its start has to be searched.
+  /// Gathers a copy's first line and its last. Returns how many bytes at its start were gathered.
   u64 add_copy(u64 index) {
     const placed_sequence& here = store_[index];
     const u64 start = text_.size();

@@ -92,13 +92,13 @@ class string_hunter {
   const std::vector<doubtful_borders>& borders_;
   u64 reach_;
   std::vector<text_stretch> stack_;
-  u64 crossed_ = 0;  // Now and then it looks at the clock.
+  u64 crossed_ = 0;  // Counts the borders, so that only some of them look at the clock.
 
-  // Of the group.
+  // For the group that is being searched.
   hit_list* hits_ = nullptr;
   hit_budget* budget_ = nullptr;
-  u64 unpaid_ = 0;
-  u64 searched_ = 0;  // The literals of the sequences before this.
+  u64 unpaid_ = 0;    // Hits that the budget has not heard of yet.
+  u64 searched_ = 0;  // The literals of the sequences before this one have been searched.
 };
 
 }  // namespace

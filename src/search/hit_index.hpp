@@ -4,13 +4,14 @@
 
 namespace lzend::detail {
 
-/// The second step of a search: all hits of a frame, in memory that follows its sequences.
+/// The second step of a search: all hits of a frame, in memory that grows with the number of its
+/// sequences, and not with that of the hits.
 ///
 /// It lists the fresh hits, and each copy that brings any, with how many hits come before it. The
 /// hits within a copy are never listed. They are counted and found by going to its source.
 class hit_index {
  public:
-  /// Null if a limit is passed.
+  /// Returns null if there are no `fresh` hits to go by, or a limit is passed.
   static std::unique_ptr<hit_index> make(const loaded_frame& frame, std::optional<fresh_hits> fresh,
                                          const search_limits& limits);
 
@@ -21,8 +22,10 @@ class hit_index {
   [[nodiscard]] u64 next(u64 position) const;
 
  private:
-  /// A part of a copy, or with the distance 0 some fresh hits. Then `before_source` tells where
-  /// their offsets from its start are listed.
+  /// A stretch of the text that has hits, of which `before` come before it. If it is part of a
+  /// copy, `before_source` hits come before its source. If `distance` is 0, its hits are fresh
+  /// ones, and `before_source` is the index in `offsets_` from which their offsets in it are
+  /// listed.
   struct [[gnu::packed]] alignas(u64) run {
     u64 start : 40;
     u64 size : 24;

@@ -10,7 +10,7 @@ namespace {
 constexpr u64 literal_stride = 64 * kibibyte;
 constexpr u64 sequences_at_once = 4096;
 
-/// Counts those among the first bytes of a cache line, all of which it reads.
+/// Counts the newlines among the first `count` bytes of a cache line. It reads the whole line.
 u64 newlines_in_line(const u8* line, u64 count) {
   byte_vector places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   byte_vector sums{};

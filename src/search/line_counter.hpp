@@ -4,10 +4,13 @@
 
 namespace lzend::detail {
 
-/// Counts the newlines before any position of a frame's inner text, by one chain of sources.
+/// Counts the newlines before any position of a frame's inner text, without spelling that text.
+///
+/// It follows the position from copy to source until it reaches a literal. A table gives the
+/// newlines among the literals before that one, and each copy on the way adds a stored correction.
 class line_counter {
  public:
-  /// Null if it is not done by the deadline.
+  /// Returns null if the tables are not done by the deadline.
   static std::unique_ptr<line_counter> make(const sequence_store& store,
                                             const search_limits& limits);
   static u64 memory_for(const sequence_store& store) {
@@ -19,24 +22,25 @@ class line_counter {
   [[nodiscard]] u64 count_before(u64 position) const;
 
  private:
-  /// The sums here may wrap round.
+  /// What is stored for each sequence. While it is worked out, the values may wrap round.
   struct counts {
-    /// In its copy and all before.
+    /// The newlines in the copies of this sequence and of all earlier ones.
     u64 copied;
-    /// What a count in the copy's source lacks for the same place in the copy.
+    /// The newlines before any place in its copy, less those before the same place in the source.
     u64 shift;
   };
-  /// A position's byte is this literal, and has so many more newlines before it than that has among
-  /// the literals.
+  /// Where the byte at some position of the text comes from.
   struct origin {
+    /// The number of the literal that it repeats.
     u64 literal;
+    /// The newlines before that position, less those among the literals before that literal.
     u64 more;
   };
 
   void count_literals(u64 threads);
   /// How many newlines the first `count` literals have.
   [[nodiscard]] u64 in_literals(u64 count) const;
-  /// The position lies in sequence `index`. Without `Sums`, it leaves out `more`.
+  /// The position must lie in sequence `index`. Unless `Sums` is set, the result has no `more`.
   template <bool Sums>
   [[nodiscard]] origin origin_of(u64 position, u64 index) const;
 

@@ -8,7 +8,7 @@ u64 long_line_searcher::search(u64 least, u64 from, const callback& take) {
   constexpr u64 margin = line_matcher::margin;
   constexpr u64 npos = std::string_view::npos;
   for (u64 step = file_text::first_step;;) {
-    // The verdicts on lines tell nothing about their parts.
+    // A guide that judges whole lines cannot tell where in a line the matches are.
     const u64 hit = text_.next_hit(from);
     const u64 target = guide_.judges_lines() ? from : hit;
     if (target == text_.size() && from < target) return target;

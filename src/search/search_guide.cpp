@@ -5,7 +5,7 @@
 namespace lzend::detail {
 namespace {
 
-/// Each string costs a pass over the literals.
+/// Each string takes a pass over the literals, so with more than this, lines are matched instead.
 constexpr u64 most_strings = 4;
 /// Reading and judging the line of one hit takes about as long as searching this many literals.
 constexpr u64 hit_cost = 1000;
@@ -148,7 +148,8 @@ void search_guide::read(extent range, u64 planned_end, std::string& out) {
   if (range.size == 0) return;
   const bool waits = patience_ != no_limit || hits_;
   if (patience_ != no_limit) patience_ -= std::min(patience_, range.size);
-  // A short read from a stream may come before a long skip to the end of a line.
+  // A short read is spelled from the loaded frame even if nothing can be skipped. It may come
+  // before a long skip to the end of a line, which would waste a wide window.
   if (covers(range.offset, range.end()) &&
       range.size < frame_reader::narrow_window + (waits ? 1 : 0)) {
     window_.start = range.offset - frame_.text.offset;

@@ -8,7 +8,8 @@
 
 namespace lzend::detail {
 
-/// What a search looks for. With no matcher, it is the one string.
+/// What a search looks for: the lines that the matcher selects, each of which has one of the
+/// strings if there are any. With no matcher, it looks for the one string.
 struct search_goal {
   std::vector<string_finder> strings;
   const line_matcher* matcher = nullptr;
@@ -28,9 +29,10 @@ class search_guide {
   search_guide(archive source, search_goal goal)
       : source_(std::move(source)), goal_(std::move(goal)) {}
 
-  /// The first position in [from, until) that may belong to a match, or else `until`. The lines
-  /// that `from` and `until` cut are up to the caller if `judges_lines`.
+  /// The first position in [from, until) that may belong to a match, or else `until`.
   u64 next(u64 from, u64 until);
+  /// Whether `next` goes by the matcher's verdicts on whole lines. Then the caller must search the
+  /// lines that `from` and `until` cut, as a part of a line may match where the whole does not.
   [[nodiscard]] bool judges_lines() const { return by_lines_; }
   /// Whether the last `next` could not skip anything, so that long reads are best.
   [[nodiscard]] bool is_blind() const { return !hits_; }
@@ -45,8 +47,8 @@ class search_guide {
     u64 matches;
     u64 until;
   };
-  /// How many matching lines end from `from` on, where one starts. It counts as far towards `until`
-  /// as it is sure, after a `next(from)` that has judged lines.
+  /// Counts the matching lines from `from` on, which is the start of a line. It goes as far towards
+  /// `until` as it is sure, and says how far. It must follow a `next(from)` that has judged lines.
   [[nodiscard]] line_count count_matches(u64 from, u64 until) const;
   /// How many newlines [from, until) has, if it knows a quicker way than reading it.
   std::optional<u64> count_newlines(u64 from, u64 until);
@@ -55,7 +57,8 @@ class search_guide {
   void read(extent range, u64 planned_end, std::string& out);
 
  private:
-  /// False if the position lies in an earlier frame, where a hard link may lead.
+  /// Moves on to the frame of a position. Returns false, and stays, if that is an earlier frame, to
+  /// which a hard link may lead.
   bool go_to(u64 position);
   bool load();
   void find_hits();
@@ -70,14 +73,15 @@ class search_guide {
   archive source_;
   search_goal goal_;
 
-  // Of the frame that the search is in.
+  // The rest is for the frame that the search is in.
   u64 number_ = no_limit;
   placed_frame frame_;
-  /// How much more is read before its hits are found. `no_limit` once that is settled.
+  /// How many more bytes are read before its hits are looked for. It is `no_limit` once they have
+  /// been, or if they never will be.
   u64 patience_ = 0;
   std::unique_ptr<frame_hits> hits_;
   bool by_lines_ = false;
-  /// The same for its line ends, which are listed only if they are few.
+  /// The same count for its line ends, which are listed only if they are few.
   u64 patience_for_ends_ = 0;
   std::unique_ptr<frame_hits> ends_;
   /// How much has been spelled only to count its newlines. `no_limit` once a better way is tried.

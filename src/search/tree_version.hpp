@@ -17,21 +17,22 @@ using kept_lines = std::vector<kept_line>;
 
 u64 memory_of(const kept_lines& lines);
 
-/// Passes on the lines that have gone, and then those that are new. False if `take` was.
+/// Passes on the lines that have gone, and then those that are new. Returns false if `take` does.
 bool compare_lines(const std::string& path, const kept_lines& before, const kept_lines& now,
                    const change_finder::callback& take);
 
 /// The selected lines of one version of a tree of files: a tar, or the members behind one prefix.
 class tree_version {
  public:
-  /// `prefix` goes before the paths of its files. `stem` is that of its name.
+  /// `prefix` goes before the paths of its files when they are passed on. `stem` is `stem_of` its
+  /// name.
   tree_version(std::string prefix, std::string stem, bool is_tar)
       : prefix_(std::move(prefix)), stem_(std::move(stem)), is_tar_(is_tar) {}
 
   /// `shown` is the whole path, if that is not the prefix and `path`. With no lines, the file is
   /// one whose lines are not known.
   void add(std::string_view path, std::string_view shown, std::optional<kept_lines> lines);
-  /// Comes after the last file.
+  /// Must be called after the last file has been added.
   void close();
 
   [[nodiscard]] const std::string& stem() const { return stem_; }
@@ -42,7 +43,8 @@ class tree_version {
   /// The share of the smaller one's paths that both have, from 0 to 1.
   [[nodiscard]] double overlap(const tree_version& other) const;
 
-  /// Passes on the changes since `before`, which is of no use afterwards. False if `take` was.
+  /// Passes on the changes since `before`, which is of no use afterwards. Returns false if `take`
+  /// does.
   bool compare(tree_version before, const change_finder::callback& take);
 
  private:
@@ -57,7 +59,7 @@ class tree_version {
   bool is_tar_;
   /// A tar's top directory with its slash, if it has only one.
   std::optional<std::string> top_;
-  std::vector<file> files_;  // Those that have selected lines, or may have.
+  std::vector<file> files_;  // Those that have selected lines, or whose lines are not known.
   std::vector<u64> paths_;  // A hash for every file, less a tar's top directory. Sorted in the end.
   u64 memory_ = 0;
 };

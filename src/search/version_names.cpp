@@ -60,7 +60,8 @@ bool counts_versions(std::string_view word) {
   });
 }
 
-/// Such as the "-0101" behind "web1", which counts the versions more likely than that 1 does.
+/// Whether a number of three digits or more follows. In "web1-0101" that is more likely to count
+/// the versions than the 1 is.
 bool starts_with_serial(std::string_view rest) {
   if (!rest.starts_with('-') && !rest.starts_with('_')) return false;
   rest.remove_prefix(1);
@@ -83,7 +84,7 @@ std::string_view stem_of_part(std::string_view part) {
   return part;
 }
 
-/// Such as the year, the month or the day in 2026/12/24/.
+/// Whether a part could be the year, the month or the day in a path such as 2026/12/24/.
 bool is_date_field(std::string_view part) {
   return (part.size() == 2 || part.size() == 4) && has_only(part, decimal_digits);
 }

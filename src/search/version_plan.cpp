@@ -9,7 +9,8 @@
 namespace lzend::detail {
 namespace {
 
-/// Where the longest end of `name` starts that `other` has too, behind a border in both.
+/// Finds the longest end that two names share and that starts at a border in both. Returns where it
+/// starts in `name`, or `no_limit`.
 u64 shared_start(std::string_view name, std::string_view other) {
   const auto common = static_cast<u64>(
       std::mismatch(name.rbegin(), name.rend(), other.rbegin(), other.rend()).first -
@@ -23,8 +24,8 @@ u64 shared_start(std::string_view name, std::string_view other) {
   return no_limit;
 }
 
-/// A prefix that counts no versions itself takes in the parts behind it that do nothing else, as
-/// "app/" does the "1/" that "web/1/" has too.
+/// Lengthens a prefix of `size` bytes that has no number or date, by the parts behind it that are
+/// nothing but one. So of "app/1/x" and "web/1/x", the prefixes are "app/1/" and "web/1/".
 u64 with_counters(std::string_view name, u64 size) {
   if (size == 0 || stem_of(name.substr(0, size)) != name.substr(0, size)) return size;
   for (u64 end = 0; (end = name.find('/', size)) != std::string_view::npos &&
@@ -43,8 +44,8 @@ void version_plan::add_archive(const contents& source) {
   archive_ends_.push_back(names_.size());
 }
 
-/// For each name, where the longest end starts that another has too. Sorted from their ends, the
-/// two are neighbours.
+/// For each name, where the longest end starts that another name has too. When the names are sorted
+/// by their bytes from last to first, those two lie close together.
 std::vector<u64> version_plan::recurring_starts() const {
   std::vector<u64> order(names_.size());
   std::iota(order.begin(), order.end(), 0);

@@ -23,7 +23,7 @@ class version_plan {
   };
 
   void add_archive(const contents& source);
-  /// Comes after the last archive, and before any question.
+  /// Must be called after the last archive has been added, and before any question.
   void settle();
 
   [[nodiscard]] u64 memory() const { return memory_; }
@@ -31,7 +31,8 @@ class version_plan {
   [[nodiscard]] u64 first_member(u64 archive) const;
   /// Empty for a member that it has not heard of.
   [[nodiscard]] std::string_view name_of(u64 member) const;
-  /// Nothing if the member's path does not recur, nor any beside it.
+  /// Nothing if the member belongs to no version: neither its path recurs, nor that of any other
+  /// member with its prefix.
   [[nodiscard]] std::optional<place> place_of(u64 member) const;
 
   struct stem_use {

@@ -9,7 +9,7 @@ namespace lzend {
 
 struct opened_text {
   archive source;
-  /// Otherwise `source` is a temporary archive, with no members, of the file's text.
+  /// If this is false, `source` is a temporary archive, with no members, of the file's text.
   bool is_archive = true;
 };
 

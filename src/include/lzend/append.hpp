@@ -16,7 +16,7 @@ struct append_options {
   /// then `memory` and `threads` apply, and to the new blocks of a packed one `level`, if it is
   /// set, with `extreme`. Lines are unwrapped only if this and the archive both allow it.
   parser_options parsing;
-  /// For an archive that is created, as in `open`.
+  /// The mode of an archive that is created, as in `open`.
   unsigned mode = 0666;
   temporary_callback on_temporary = nullptr;
   /// Hears how many more bytes of a greedy archive's old text have been parsed again.

@@ -163,9 +163,8 @@ class LZEND_API archive {
             std::uint64_t planned_end) const;
 
   /// Passes on the whole text, and checks every checksum, those of the text too, and the
-  /// catalogue. A packed archive
-  /// needs no more memory for that than for a range. Of `options`, it takes `on_tally` and
-  /// `single_archive`.
+  /// catalogue. A packed archive needs no more memory for that than for a range. Of `options`, it
+  /// takes `on_tally` and `single_archive`.
   void decode(const byte_callback& output, const decoder_options& options = {}) const;
 
   /// Loads all frames now, or throws `memory_error`.

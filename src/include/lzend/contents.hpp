@@ -72,13 +72,13 @@ using problem_callback = std::function<void(const std::string& path, const error
 /// All functions are safe from many threads at once. Copies share all that has been read.
 class LZEND_API contents {
  public:
-  /// `own_name` is for the text of an archive with no members.
+  /// If the archive has no members, its text gets the name `own_name`.
   explicit contents(archive source, std::string own_name = "unnamed");
   contents(archive source, std::string own_name, extra_options options);
 
   [[nodiscard]] const archive& source() const;
   [[nodiscard]] std::size_t size() const;
-  /// Its name is the one in the archive.
+  /// A member, with its name as the archive has it, which need not be a safe path.
   [[nodiscard]] member operator[](std::size_t number) const;
   /// Whether the archive is one text with no name. If that is a tar, as from `tar -I lzend`, its
   /// entries have no member's name before theirs.
@@ -88,7 +88,8 @@ class LZEND_API contents {
   /// The members' safe paths.
   [[nodiscard]] const name_tree& tree() const;
 
-  /// Null if the member is no tar. It comes from the catalogue, or else from the headers.
+  /// The entries of a member, or null if it is no tar. They come from the catalogue, or else from
+  /// the tar's headers.
   [[nodiscard]] std::shared_ptr<const tar_listing> inside(std::size_t number) const;
   /// The hard links in that listing. Null if the member is no tar.
   [[nodiscard]] std::shared_ptr<const link_groups> links_inside(std::size_t number) const;

@@ -23,7 +23,7 @@ struct damaged_member {
 };
 
 struct damage_report {
-  /// The others are whole.
+  /// The members that are not listed here are whole.
   std::vector<damaged_member> members;
   /// Whether text may be missing of which not even a name or a size is left.
   bool is_cut = false;
@@ -33,7 +33,7 @@ struct damage_report {
 /// needs is, or if a stretch that has lost no block differs from its hash.
 LZEND_API damage_report find_damage(const contents& left);
 
-/// Whether the blocks are lost that would tell which members some of the text had, if any.
+/// Whether a recovered archive may have had members whose names are lost.
 LZEND_API bool has_lost_names(const archive& left);
 
 /// Throws `errc::damaged` if a range overlaps a stretch that `find_damage` would call lost for its

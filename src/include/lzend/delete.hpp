@@ -12,7 +12,7 @@
 namespace lzend {
 
 struct delete_options {
-  /// For decoding and parsing together; 0 is `default_memory_budget()`.
+  /// The budget for decoding and parsing together; 0 is `default_memory_budget()`.
   std::uint64_t memory = 0;
   unsigned threads = 0;
   /// Finds the members that would go, and changes nothing.

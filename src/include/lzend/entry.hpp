@@ -35,14 +35,14 @@ struct entry {
   entry_type type = entry_type::file;
   /// Where its bytes start in the archive's text.
   std::uint64_t offset = 0;
-  /// Of a sparse file, with its holes. Of a record, in bases.
+  /// In bytes, with the holes of a sparse file. The size of a record is in bases.
   std::uint64_t size = 0;
 
   /// Whether it comes from a tar. Only then are the next five set.
   bool in_tar = false;
   /// All twelve bits, as the tar has them.
   unsigned mode = 0;
-  /// Of the last change, since 1970.
+  /// The time of the last change, since 1970.
   std::int64_t seconds = 0;
   std::uint32_t nanoseconds = 0;
   std::string link = {};
@@ -50,7 +50,7 @@ struct entry {
   /// and the rest is zeros.
   std::vector<extent> data = {};
 
-  /// Of a record: the bases in each line but its last, and the bytes with the line end.
+  /// For a record: how many bases each line but the last has, and how many bytes with its line end.
   std::uint64_t line_bases = 0;
   std::uint64_t line_bytes = 0;
 
@@ -106,7 +106,7 @@ class LZEND_API name_tree {
     return std::string_view(names_).substr(nodes_[id].name_start, nodes_[id].name_size);
   }
   [[nodiscard]] std::string path(node_id id) const;
-  /// It is `none` if a later item has taken this one's place.
+  /// The node of an item, or `none` if a later item has taken its place.
   [[nodiscard]] node_id node_of(std::size_t number) const { return places_[number]; }
   [[nodiscard]] node_id find(node_id directory, std::string_view wanted) const;
   [[nodiscard]] std::uint64_t memory() const;

@@ -11,13 +11,13 @@
 namespace lzend {
 
 struct extract_options {
-  /// It is made if it is missing.
+  /// Where the files go. It is made if it is missing.
   std::string directory = ".";
-  /// Otherwise a file that exists is a problem, with the code `std::errc::file_exists`.
+  /// If this is not set, a file that exists is a problem, with the code `std::errc::file_exists`.
   bool overwrite = false;
   /// Whether blocks of zeros become holes.
   bool sparse = true;
-  /// For members, which have no mode of their own. The umask applies, as in `open`.
+  /// The mode for members, which have none of their own. The umask applies, as in `open`.
   unsigned mode = 0666;
   /// An open file that is never overwritten, such as the archive's own, or -1.
   int keep = -1;

@@ -32,7 +32,7 @@ class LZEND_API fasta_index {
   /// `errc::wrong_format`, with the reason, if samtools would not index it.
   fasta_index(archive source, extent file);
 
-  /// Of several with one name, only the first.
+  /// The records, in order. Of several with one name, only the first is kept.
   [[nodiscard]] const std::vector<entry>& records() const { return records_; }
   /// The text of its .fai file.
   [[nodiscard]] std::string fai() const;
@@ -41,7 +41,8 @@ class LZEND_API fasta_index {
   /// in braces, and numbers may have commas. Nothing if no record has the name, and
   /// `errc::bad_argument` if the rest is wrong.
   [[nodiscard]] std::optional<region> find(std::string_view text) const;
-  /// The names that `find` may take such a text to have. They lie in the text, and may be equal.
+  /// The two names that `find` looks for in such a text: all of it, and its part before the last
+  /// colon. They point into the text, and may be equal.
   static std::array<std::string_view, 2> names_in(std::string_view text);
   /// Passes on the bases, with no line ends.
   void copy(const region& wanted, const byte_callback& output) const;

@@ -37,8 +37,8 @@ struct parser_options {
   /// Spends more time at a level, for an archive that is a little smaller and as quick to read.
   bool extreme = false;
   /// Whether an archive at a level holds wrapped lines, as of FASTA, without their line ends, and
-  /// DNA on the strand and in the case that earlier text has it in. It
-  /// still gives back every byte. A `parser` never unwraps.
+  /// DNA on the strand and in the case that earlier text has it in. It still gives back every byte.
+  /// A `parser` never unwraps.
   bool unwrap = true;
 };
 

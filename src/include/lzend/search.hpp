@@ -29,7 +29,7 @@ class LZEND_API string_finder {
   /// Where it first occurs from `from` on, or `npos`.
   [[nodiscard]] std::size_t find(std::string_view bytes, std::size_t from = 0) const;
 
-  /// With `ignores_case`, it is in small letters.
+  /// The string. If case is ignored, it is in small letters.
   [[nodiscard]] const std::string& text() const { return text_; }
   [[nodiscard]] bool ignores_case() const { return ignore_case_; }
 
@@ -61,10 +61,11 @@ class LZEND_API line_matcher {
   // A matcher may also tell where its matches are. If they are short, a line of more than
   // `long_line` bytes need not be held, unless the sink needs it whole.
   static constexpr std::size_t long_line = std::size_t{256} << 10;
-  /// Whether some bytes are a match may depend on so many more on each side.
+  /// Whether some bytes are a match may depend on up to this many bytes before and after them.
   static constexpr std::size_t margin = 8;
-  /// No match has more bytes. If it sets a limit, each match has one of the required strings, and a
-  /// line matches just if `visit_matches` finds one.
+  /// The most bytes that a match can have. A matcher that gives a limit promises that each match
+  /// has one of the required strings, and that a line matches just if `visit_matches` finds a
+  /// match.
   [[nodiscard]] virtual std::uint64_t longest_match() const { return no_limit; }
   /// Passes on the matches in a line, which has no line end, until `take` returns false. They start
   /// at `from` or later, do not overlap, and may be empty.
@@ -75,11 +76,11 @@ class LZEND_API line_matcher {
 struct found_line {
   /// Without its line end.
   std::string_view text;
-  /// In its file.
+  /// Where it starts in its file.
   std::uint64_t offset = 0;
   /// Counted from 1, if `search_options::numbers` is set.
   std::uint64_t number = 0;
-  /// Otherwise it is context.
+  /// False for a line of context.
   bool selected = true;
 };
 
@@ -133,12 +134,12 @@ struct search_options {
   bool numbers = false;
   /// No line is passed on, and binary lines count too.
   bool count_only = false;
-  /// It counts only if there is no context.
+  /// This is ignored if there are lines of context.
   long_lines long_line = long_lines::whole;
   /// Lines of context.
   std::uint64_t before = 0;
   std::uint64_t after = 0;
-  /// For each file.
+  /// The most lines that are selected in each file.
   std::uint64_t most = no_limit;
   binary_files binary = binary_files::stop;
   /// Hears of a file that is damaged. If this is not set, the first problem is thrown.
@@ -173,7 +174,7 @@ class LZEND_API change_finder final : public line_sink {
   bool on_line(const selected_file& file, const found_line& line) override;
   /// A binary file, whose lines are not all known, counts as unchanged.
   bool on_file_end(const selected_file& file, const file_result& result) override;
-  /// Comes after the search of each archive.
+  /// Must be called after the search of each archive. Returns false if the callback has.
   bool finish();
 
  private:
