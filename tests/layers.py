@@ -1,4 +1,7 @@
-"""Checks that includes point one way: layers.py, from the project's root."""
+"""Checks that includes point one way, and that tests/ mirrors src/.
+
+Run it from the project's root.
+"""
 import pathlib
 import re
 import sys
@@ -33,6 +36,15 @@ RESERVED = {
     "the state of an archive": ("access/archive_state.hpp", "access"),
     "a regular expression engine": (r"<(re2/|pcre2|regex)", "grep"),
 }
+# The folders of tests/ that stand for none of the source.
+OWN_FOLDERS = r"archives|bench|fuzz|install|release\d+|soak|support"
+
+
+def stray_tests():
+    for folder in pathlib.Path("tests").glob("[a-z]*/"):
+        if (folder.is_dir() and folder.name not in BELOW
+                and not re.fullmatch(OWN_FOLDERS, folder.name)):
+            yield f"{folder}: no folder of the source has this name"
 
 
 def faults(path):
@@ -50,4 +62,4 @@ if __name__ == "__main__":
     found = [fault for root in ("src", "filters")
              for path in pathlib.Path(root).rglob("*.[chi][pn][pc]")
              for fault in faults(path)]
-    sys.exit("\n".join(found) or None)
+    sys.exit("\n".join([*found, *stray_tests()]) or None)

@@ -3,7 +3,7 @@ import os
 import shutil
 
 from harness import LZEND, TEXT, without_sanitizer
-from test_mount import Mounting
+from mount_case import Mounting
 
 
 def user(number, group=None):

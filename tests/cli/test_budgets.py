@@ -2,8 +2,8 @@
 import os
 
 from harness import LZEND, Case, noise, without_sanitizer
-from test_extract import tar_of
-from test_mount import Mounting
+from tars import tar_of
+from mount_case import Mounting
 
 
 def records(count):

@@ -1,10 +1,10 @@
 """Damage is named, and stays local."""
 import runpy
 
+from costly_archives import costly
 from harness import (MIB, PROJECT, Case, noise, wait_until,
                      without_sanitizer)
 
-costly = runpy.run_path(str(PROJECT / "tests/costly_archives.py"))["costly"]
 xxh3 = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))["xxh3"]
 
 

@@ -1,36 +1,12 @@
 """-x, and the files inside tar members."""
-import io
 import json
 import os
 import tarfile
 
 from harness import MIB, TEXT, Case, noise, without_sanitizer
+from tars import TREE, tar_of
 
-TREE = r"""
-    mkdir -p top/deep/empty; cd top; long=$(printf 'long%.0s' {1..20})
-    mkdir $long; echo long > $long/$long; seq 3000 > Makefile
-    echo deep > deep/Makefile; install -m 750 Makefile run; : > nothing
-    ln -s deep/Makefile link; ln Makefile hard; echo odd > $'\xff \n'
-    for i in {1..30}; do
-      echo $i | dd of=holes bs=64K seek=$i conv=notrunc status=none
-    done
-    truncate -s 3M holes; chmod 710 deep
-    find . -exec touch -hd '2020-01-02 03:04:05' {} +; cd ..
-"""
 STATE = "find . -mindepth 1 -printf '%p %y %m %T@ %n %l\\n' | sort"
-
-
-def tar_of(*entries, form=tarfile.PAX_FORMAT, **options):
-    """Each entry is a name, its bytes, and other fields of its header."""
-    out = io.BytesIO()
-    with tarfile.open(fileobj=out, mode="w", format=form, **options) as tar:
-        for name, data, fields in entries:
-            header = tarfile.TarInfo(name)
-            header.size = len(data)
-            for key, value in fields.items():
-                setattr(header, key, value)
-            tar.addfile(header, io.BytesIO(data))
-    return out.getvalue()
 
 
 def link(name, target, kind=tarfile.SYMTYPE):

@@ -5,7 +5,7 @@ import random
 import subprocess
 
 from harness import bases, fasta
-from test_mount import Mounting
+from mount_case import Mounting
 
 GOOD = {
     "plain": fasta(b"chr1 first", bases(70_000)) + fasta(b"b:2", bases(130)),

@@ -8,17 +8,18 @@ foreach name : ['chain', 'own_storage']
   )
 endforeach
 
-# Either takes about a minute.
-soak_seeds = ['--seeds', '1-80']
+soak = [files('run'), '--build', meson.project_build_root()]
 if get_option('b_sanitize') != 'none'
-  soak_seeds = ['--seeds', '1-20', '--sanitized']
+  soak += '--sanitized'
 endif
-test(
-  'soak',
-  python,
-  args: [files('run'), '--build', meson.project_build_root()] + soak_seeds,
-  depends: [lzend_command] + soak_programs + grep_command + mount_command,
-  suite: 'soak',
-  priority: 2,
-  timeout: 1800,
-)
+foreach seeds, suites : {'1-20': [], '21-80': ['slow']}
+  test(
+    'soak_' + seeds,
+    python,
+    args: soak + ['--seeds', seeds],
+    depends: [lzend_command] + soak_programs + grep_command + mount_command,
+    suite: ['soak'] + suites,
+    priority: 2,
+    timeout: 1800,
+  )
+endforeach

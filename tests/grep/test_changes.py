@@ -1,5 +1,5 @@
 """lzendgrep --changes compares each file with its own earlier version."""
-from test_grep import Grep
+from grep_case import Grep
 
 
 class Changes(Grep):

@@ -2,11 +2,10 @@
 import json
 import os
 import random
-import subprocess
 
-from harness import (LZEND, MIB, Case, bases, fasta, noise, without_sanitizer)
+from grep_case import Grep
+from harness import MIB, bases, fasta, noise, without_sanitizer
 
-GREP = LZEND + "grep"
 ROUNDS = int(os.environ.get("LZEND_GREP_ROUNDS", 250))
 WORDS = ["a", "ab", "abc", "Abc", "b_1", "12", "été", "É", "(x)", "a.b", "-",
          " ", " ", "\t", "{", "+", "*"]
@@ -33,26 +32,6 @@ def random_pattern(rng, syntax, depth=0):
                 [""] * 6 + ["*", mark + "+", mark + "?",
                             mark + "{1,2" + mark + "}"])
     return pattern + rng.choice(["", "", "", "$", r"\b"])
-
-
-class Grep(Case):
-    def setUp(self):
-        super().setUp()
-        if not os.path.exists(GREP):
-            self.skipTest("built without RE2 and PCRE2")
-
-    def grep(self, *arguments, **options):
-        return self.execute([GREP, *arguments], **options)
-
-    def compare(self, names, archive, *words, ours=()):
-        def run(*command):
-            done = subprocess.run(command, cwd=self.dir / "out", env=self.env,
-                                  capture_output=True)
-            # Megabytes that differ would take minutes to show.
-            return (done.returncode, done.stdout[:4000], hash(done.stdout),
-                    done.stderr.count(b"binary file matches"))
-        self.assertEqual(run(GREP, *ours, *words, f"../{archive}"),
-                         run("grep", "-H", *words, *names), words)
 
 
 class LikeGnuGrep(Grep):

@@ -1,66 +1,11 @@
-"""The examples, and the programs that others build on an installed copy."""
-import os
+"""The programs and command lines of each release, on an installed copy."""
 import re
 
-from harness import PROJECT, TEXT, Case, tool, without_sanitizer
-
-BUILD = os.environ["LZEND_BUILD"]
-FLAGS = "$(pkg-config --cflags --libs lzend)"
+from harness import PROJECT
+from install_case import FLAGS, WithExamples
 
 
-class WithExamples(Case):
-    def run_first_examples(self):
-        self.assertEqual(self.shell("01_parse", data=b"ababaaaaaac"),
-                         b"a.b.aba.aa.aaac\n")
-        self.assertEqual(
-            self.shell("02_count_phrases", data=tool("gzip", b"ababaaaaaac")),
-            b"5 phrases\n")
-        self.put("a.xz", tool("xz", TEXT))
-        self.shell("03_recompress a.xz a.lzend")
-        self.assertEqual(self.lzend("-dc", "a.lzend"), TEXT)
-        self.put("lines", b"one\ntwo\nthree\n")
-        self.shell("lzend a.xz lines -o both")
-        self.assertEqual(self.shell("04_seek both lines 4"), b"two\n")
-
-    def run_later_examples(self):
-        self.shell("05_collection all a.xz lines")
-        self.assertEqual(self.names("all"), ["a.xz", "lines"])
-        self.assertEqual(self.shell("06_search two all"), b"lines:2:two\n")
-
-
-class Examples(WithExamples):
-    def test_each_does_its_job(self):
-        self.env["PATH"] += f":{BUILD}/filters/examples"
-        self.run_first_examples()
-        self.run_later_examples()
-        self.assertEqual(self.shell("lzend -3 all a.xz -o outer;"
-                                    "07_storage outer all lines"),
-                         self.get("lines"))
-
-
-@without_sanitizer
-class Packaging(WithExamples):
-    def install(self):
-        self.shell(f"meson install -C {BUILD} --no-rebuild --destdir $PWD/to")
-        root = self.dir / "to"
-        description, = root.rglob("lzend.pc")
-        command, = root.rglob("bin/lzend")
-        self.env.update(PKG_CONFIG_PATH=str(description.parent),
-                        PKG_CONFIG_SYSROOT_DIR=str(root),
-                        LD_LIBRARY_PATH=str(description.parent.parent),
-                        PATH=f"{command.parent}:{os.environ['PATH']}")
-        return {path.name for path in root.rglob("*")}
-
-    def test_installed_copy_needs_only_pkg_config(self):
-        self.assertLessEqual({"lzend.1", "lzend.3", "lzend.5", "lzend.hpp",
-                              "liblzend.so.2", "completions", "lzendgrep.1",
-                              "lzend.magic", "lzend.xml"}, self.install())
-        header = b"#include <lzend/lzend.hpp>"
-        self.assertNotIn(b"boost/", self.shell(f"c++ -M -x c++ - {FLAGS}",
-                                               data=header))
-        self.shell(f"c++ -D_GLIBCXX_DEBUG -E -x c++ - {FLAGS}", data=header,
-                   status=1, says="_GLIBCXX_DEBUG")
-
+class Releases(WithExamples):
     def run_release(self, number, flags=""):
         """Builds a release's programs, and runs them and its command lines."""
         self.install()

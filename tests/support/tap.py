@@ -1,4 +1,5 @@
-"""Runs one module of tests, and reports them to Meson in the TAP format."""
+"""Runs the tests of one file, and reports them to Meson in the TAP format."""
+import pathlib
 import sys
 import traceback
 import unittest
@@ -37,6 +38,8 @@ class Result(unittest.TestResult):
         self.verdict = "ok {} # SKIP " + reason
 
 
+module = pathlib.Path(sys.argv[1])
+sys.path.insert(0, str(module.parent))
 result = Result()
-unittest.defaultTestLoader.loadTestsFromName(sys.argv[1]).run(result)
+unittest.defaultTestLoader.loadTestsFromName(module.stem).run(result)
 print(f"1..{result.lines}")
