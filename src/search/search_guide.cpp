@@ -1,16 +1,19 @@
 #include "search/search_guide.hpp"
 
 #include "base/shares.hpp"
+#include "search/search_costs.hpp"
 
 namespace lzend::detail {
 namespace {
 
 /// Each string takes a pass over the literals, so with more than this, lines are matched instead.
 constexpr u64 most_strings = 4;
-/// Reading and judging the line of one hit takes about as long as searching this many literals.
-constexpr u64 hit_cost = 1000;
 /// With a hit in every so many bytes, there is nothing to skip.
 constexpr u64 dense_hits = 256;
+/// A frame is loaded once the search has read this fraction of what loading costs. One that covers
+/// all of the text waits less, since only an early match could end it.
+constexpr u64 wide_patience = 256;
+constexpr u64 narrow_patience = 16;
 
 }  // namespace
 
@@ -27,7 +30,7 @@ bool search_guide::go_to(u64 position) {
   patience_ = patience_for_ends_ = no_limit;
   if (const packed_frame* blocks = packed_map(source_, number_)) {
     const u64 cost = loaded_frame::cost_of(*blocks);
-    patience_ = patience_for_ends_ = cost / (goal_.is_wide ? 256 : 16);
+    patience_ = patience_for_ends_ = cost / (goal_.is_wide ? wide_patience : narrow_patience);
   }
   return true;
 }
@@ -44,16 +47,9 @@ search_limits search_guide::limits() const {
   // A search of lines notes four bytes for each sequence.
   const u64 spare = budget - std::min(budget, loaded + sizeof(u32) * map.totals.sequences);
   const u64 memory = shares::hits_in_frame(budget, loaded, spare);
-  // A stream takes a nanosecond for each byte at best, and matching the literals may take far more.
-  const auto time =
-      std::chrono::seconds(1) + std::chrono::nanoseconds(frame_.text.size + 200 * map.literals);
   const u64 threads = threads_or_cores(budget_of(source_).threads());
   return {memory, shares::gathered_line(memory, threads), threads,
-          std::chrono::steady_clock::now() + time};
-}
-
-u64 search_guide::few_hits() const {
-  return 2 * loaded_frame::cost_of(frame_.loaded->map) / hit_cost + 16;
+          std::chrono::steady_clock::now() + time_for_hits(map)};
 }
 
 // Strings are quicker to find, but each of their hits must then be judged. The verdict on a line is
@@ -68,10 +64,10 @@ void search_guide::find_hits() {
   const bool has_lines = goal_.matcher != nullptr && totals.added <= totals.text / 256;
   if (has_strings) {
     search_limits most = limits();
-    if (has_lines) most.fresh = few_hits();
+    if (has_lines) most.fresh = hits_worth_matching_lines(frame_.loaded->map);
     hits_ = frame_hits::of_strings(frame_, goal_.strings, most);
   }
-  if (has_lines && (!hits_ || hits_->total() > few_hits())) {
+  if (has_lines && (!hits_ || hits_->total() > hits_worth_matching_lines(frame_.loaded->map))) {
     search_limits most = limits();
     if (!goal_.only_counts) most.fresh = totals.text / dense_hits;
     if (auto lines = frame_hits::of_lines(frame_, *goal_.matcher, goal_.nul_ends_lines, most)) {
@@ -89,7 +85,7 @@ void search_guide::find_line_ends() {
   if (goal_.nul_ends_lines) ends.emplace_back(std::string(1, '\0'));
   search_limits most = limits();
   most.memory = shares::line_end_hits(most.memory);
-  most.fresh = std::max(few_hits(), bit(16));
+  most.fresh = std::max(hits_worth_matching_lines(frame_.loaded->map), bit(16));
   ends_ = frame_hits::of_strings(frame_, ends, most);
   if (!hits_ && !ends_) frame_.loaded.reset();
 }
@@ -118,8 +114,7 @@ search_guide::line_count search_guide::count_matches(u64 from, u64 until) const 
 // Spelling the gaps is cheaper as long as they are short, as in a tar of small files. The rest of
 // the frame is taken to need as much of it, for its size, as the start.
 bool search_guide::pays_to_count(u64 until) const {
-  const packed_frame& map = frame_.loaded->map;
-  const u64 cost = map.literals / 4 + 250 * map.totals.sequences;
+  const u64 cost = cost_of_line_counter(frame_.loaded->map);
   return counted_ > cost / 16 &&
          counted_ * (frame_.text.size / (until - frame_.text.offset)) > cost;
 }

@@ -64,7 +64,6 @@ class search_guide {
   void find_hits();
   void find_line_ends();
   [[nodiscard]] search_limits limits() const;
-  [[nodiscard]] u64 few_hits() const;
   [[nodiscard]] bool pays_to_count(u64 until) const;
   [[nodiscard]] bool covers(u64 from, u64 until) const {
     return frame_.loaded && from >= frame_.text.offset && until <= frame_.text.end();
