@@ -11,7 +11,9 @@ namespace lzend::detail {
 struct loaded_frame {
   loaded_frame(const storage& file, const packed_frame& frame, u64 threads);
   static u64 memory_for(const packed_frame& frame);
-  /// About how many bytes of text could be spelled by plans in the time that loading takes.
+  /// How many bytes of text can be spelled by plans in the time that loading takes: half a byte for
+  /// each literal, and 50 for each sequence. These are round figures, a little above what
+  /// tests/bench/costs.cpp measures; see docs/performance.md.
   static u64 cost_of(const packed_frame& frame) {
     return (frame.literals + 100 * frame.totals.sequences) / 2;
   }

@@ -77,7 +77,9 @@ class text_ring {
   }
 
  private:
-  /// Spelling a piece costs about as much as keeping this many bytes out of cache.
+  /// How many bytes can pass through a ring outside the processor's cache in the extra time that
+  /// spelling one missed piece takes. It is an estimate, which trades memory for time: a higher one
+  /// widens the ring sooner. With 512, the benchmark's typescript is quicker, and esbuild slower.
   static constexpr u64 bytes_a_piece = 128;
 
   [[nodiscard]] u64 place_of(u64 position) const { return (position - origin_) & (size_ - 1); }

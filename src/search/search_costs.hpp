@@ -1,6 +1,6 @@
 // What the steps of a search cost, by which the guide chooses among them. A wrong figure costs
-// time, and never changes a result. docs/performance.md compares each with what
-// tests/bench/costs.cpp measures.
+// time, and never changes a result. They are round figures, mostly a little above what
+// tests/bench/costs.cpp measures; see docs/performance.md.
 #pragma once
 
 #include <chrono>

@@ -11,7 +11,9 @@ u64 gram_length(u64 tau) { return std::min<u64>(2 * tau, 32); }
 /// A scan of fewer than this many times tau positions is quicker than the gram test.
 constexpr u64 short_scan = 4;
 
-/// A look at one more position costs about as much as a scan of this many.
+/// How many positions can be scanned in the time of a look at one more. It is an estimate, which
+/// matters little: on the benchmark's headers and history, 8 and 128 parse within a tenth of its
+/// time.
 constexpr u64 look_cost = 32;
 constexpr u64 widest_bounded_look = 1024;
 
