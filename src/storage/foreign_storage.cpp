@@ -11,11 +11,13 @@ namespace {
   throw error(errc::io, "read error: " + cause, std::make_error_code(std::errc::io_error));
 }
 
-// A storage that lies in another archive may meet damage there, which is not this archive's.
+// A storage that lies in another archive may meet damage there, or pass that one's budget. Neither
+// says anything about this archive.
 template <class Call>
-auto without_data_error(Call call) try {
+auto with_io_errors(Call call) try {
   return call();
-} catch (const data_error& problem) {
+} catch (const error& problem) {
+  if (problem.cause() == errc::io && dynamic_cast<const data_error*>(&problem) == nullptr) throw;
   throw_read_error(problem.what());
 }
 
@@ -23,11 +25,11 @@ auto without_data_error(Call call) try {
 
 foreign_storage::foreign_storage(std::shared_ptr<const storage> own) : own_(std::move(own)) {
   if (!own_) throw error(errc::bad_argument, "the storage is null");
-  size_ = without_data_error([&] { return own_->size(); });
+  size_ = with_io_errors([&] { return own_->size(); });
 }
 
 std::size_t foreign_storage::read(u64 offset, char* buffer, std::size_t length) const {
-  const u64 count = without_data_error([&] { return own_->read(offset, buffer, length); });
+  const u64 count = with_io_errors([&] { return own_->read(offset, buffer, length); });
   if (count != length) {
     throw_read_error("the storage gave " + std::to_string(count) + " of the " +
                      std::to_string(length) + " bytes at offset " + std::to_string(offset));
@@ -38,7 +40,7 @@ std::size_t foreign_storage::read(u64 offset, char* buffer, std::size_t length) 
 // A hint comes from an index, which may be damaged.
 void foreign_storage::will_read(u64 offset, u64 length) const {
   if (offset < size_ && length != 0)
-    without_data_error([&] { own_->will_read(offset, std::min(length, size_ - offset)); });
+    with_io_errors([&] { own_->will_read(offset, std::min(length, size_ - offset)); });
 }
 
 }  // namespace lzend::detail

@@ -8,9 +8,9 @@
 
 namespace lzend::detail {
 
-/// Stands between the library and a storage of a program's own. The readers remember a `data_error`
-/// as damage, and take missing bytes for a cut. So this makes every failure an `errc::io` or leaves
-/// it as the program threw it, and a later read tries again.
+/// Stands between the library and a storage of a program's own. The readers act on the library's
+/// errors: they remember a `data_error` as damage, and take missing bytes for a cut. So this turns
+/// all of those into `errc::io`, after which a later read tries again.
 class foreign_storage final : public storage {
  public:
   explicit foreign_storage(std::shared_ptr<const storage> own);

@@ -16,7 +16,7 @@
 namespace lzend::testing {
 namespace {
 
-enum class mishap { throws_its_own, throws_damage, reads_short, claims_more };
+enum class mishap { throws_its_own, throws_damage, throws_refusal, reads_short, claims_more };
 
 struct own_failure {};
 
@@ -46,12 +46,13 @@ class failing_storage final : public storage {
   [[nodiscard]] bool has_failed() const { return calls_ > failing_call_; }
 
  private:
-  [[nodiscard]] bool throws() const { return kind_ <= mishap::throws_damage; }
+  [[nodiscard]] bool throws() const { return kind_ <= mishap::throws_refusal; }
   [[nodiscard]] bool is_due() const { return calls_++ == failing_call_; }
 
   void throw_if_due() const {
     if (!throws() || !is_due()) return;
     if (kind_ == mishap::throws_its_own) throw own_failure();
+    if (kind_ == mishap::throws_refusal) throw memory_error("work elsewhere", 2, 1);
     throw data_error(errc::damaged, "damage elsewhere", 0);
   }
   void expect_within(std::uint64_t offset, std::uint64_t length) const {
@@ -201,7 +202,6 @@ bool survives(const stored_case& stored, way_of_reading read, const std::string&
   return true;
 }
 
-/// Every call fails once by a throw and once by a wrong count, with the two kinds of each in turn.
 /// The `refused` ways end in an error of their own on this archive, even if no call fails.
 void fail_each_call(const stored_case& stored, const std::set<std::string>& refused = {}) {
   for (const auto& [name, read] : ways_of_reading()) {
@@ -209,12 +209,12 @@ void fail_each_call(const stored_case& stored, const std::set<std::string>& refu
         outcome(read, stored.is_recovered ? archive::recover_bytes(stored.bytes, stored.options)
                                           : archive::from_bytes(stored.bytes, stored.options));
     EXPECT_EQ(wanted.starts_with(refusal), refused.contains(name)) << name << wanted.substr(0, 99);
-    for (const std::array kinds : {std::array{mishap::throws_its_own, mishap::throws_damage},
-                                   std::array{mishap::reads_short, mishap::claims_more}}) {
+    for (const mishap kind : {mishap::throws_its_own, mishap::throws_damage, mishap::throws_refusal,
+                              mishap::reads_short, mishap::claims_more}) {
       std::uint64_t call = 0;
       for (bool goes_on = true; goes_on && !::testing::Test::HasFatalFailure(); ++call) {
         SCOPED_TRACE(name + ", at call " + std::to_string(call));
-        goes_on = survives(stored, read, wanted, kinds.at(call % 2), call);
+        goes_on = survives(stored, read, wanted, kind, call);
       }
       ASSERT_GT(call, 2U);
     }

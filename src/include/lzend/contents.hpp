@@ -26,7 +26,7 @@ struct tar_listing {
 
 /// The names that one file of a tar has, through hard links.
 struct link_group {
-  /// The node of the first name in the tar.
+  /// The node of the first of them, in the order of the tar.
   name_tree::node_id first;
   std::uint32_t count;
 };

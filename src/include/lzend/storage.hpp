@@ -14,8 +14,8 @@ namespace lzend {
 /// They must not call the archive that they serve. A range is never empty, and never passes the
 /// end.
 ///
-/// What a function throws reaches the caller of the archive, but a `data_error` does so as an
-/// `errc::io`. No failure is remembered, so that call may be tried again.
+/// What a function throws reaches the caller of the archive. An `lzend::error` always arrives with
+/// the cause `errc::io`. No failure is remembered, so that call may be tried again.
 class LZEND_API storage {
  public:
   virtual ~storage() = default;
