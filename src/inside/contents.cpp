@@ -92,32 +92,20 @@ class contents::state {
     return *tree_;
   }
 
-  // Listings stay within a small share of the budget. The last few stay even beyond it, as far as
-  // they fit, since a program that compares tars goes back and forth between them.
   std::shared_ptr<const detail::listed_tar> list(std::size_t number, bool drops_others = false) {
-    constexpr u64 kept_at_least = 4;
-    const std::scoped_lock lock(listing_mutex_);
+    std::unique_lock lock(listing_mutex_);
     if (plain_.empty()) plain_.resize(stretches.size());
     if (plain_.at(number)) return nullptr;
     if (auto known = listings_->find(number)) return known;
     if (drops_others) listings_->clear();
     detail::member_listing listed = detail::list_tar(source, stretches[number].text);
-    if (options.on_flaw() && !listed.flaw.empty() && flawed_.insert(number).second)
-      options.on_flaw()(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
-    std::vector<entry>& entries = listed.entries;
-    plain_[number] = entries.empty();
-    if (entries.empty()) return nullptr;
-    const auto item_at = [&](std::size_t i) {
-      return name_tree::item{entries[i].name, entries[i].type == entry_type::directory};
-    };
-    name_tree names(entries.size(), item_at, name_tree::repeats::last_wins, no_limit);
-    auto held = std::make_shared<detail::listed_tar>(
-        detail::listed_tar{{std::move(entries), std::move(names)}, {}, std::move(listed.claim)});
-    held->links = group_links(held->listing);
-    largest_listing_ = std::max(largest_listing_, listed.claimed);
-    listings_->set_capacity(std::max(detail::shares::listings(detail::budget_of(source).memory()),
-                                     kept_at_least * largest_listing_));
-    return listings_->get(number, listed.claimed, [&] { return held; });
+    plain_[number] = listed.entries.empty();
+    auto held = listed.entries.empty() ? nullptr : keep(number, listed);
+    if (!options.on_flaw() || listed.flaw.empty() || !flawed_.insert(number).second) return held;
+    lock.unlock();  // The callback may ask for a listing.
+    const std::scoped_lock telling(flaw_mutex_);
+    options.on_flaw()(tree().path(tree().node_of(number)), listed.flaw, listed.is_partial);
+    return held;
   }
 
   std::shared_ptr<const tar_listing> inside(std::size_t number, bool drops_others = false) {
@@ -133,6 +121,25 @@ class contents::state {
   std::vector<u64> cuts;    // Those among them at which text of unknown size is missing.
 
  private:
+  // Listings stay within a small share of the budget. The last few stay even beyond it, as far as
+  // they fit, since a program that compares tars goes back and forth between them.
+  std::shared_ptr<const detail::listed_tar> keep(std::size_t number,
+                                                 detail::member_listing& listed) {
+    constexpr u64 kept_at_least = 4;
+    std::vector<entry>& entries = listed.entries;
+    const auto item_at = [&](std::size_t i) {
+      return name_tree::item{entries[i].name, entries[i].type == entry_type::directory};
+    };
+    name_tree names(entries.size(), item_at, name_tree::repeats::last_wins, no_limit);
+    auto held = std::make_shared<detail::listed_tar>(
+        detail::listed_tar{{std::move(entries), std::move(names)}, {}, std::move(listed.claim)});
+    held->links = group_links(held->listing);
+    largest_listing_ = std::max(largest_listing_, listed.claimed);
+    listings_->set_capacity(std::max(detail::shares::listings(detail::budget_of(source).memory()),
+                                     kept_at_least * largest_listing_));
+    return listings_->get(number, listed.claimed, [&] { return held; });
+  }
+
   void add_unnamed(u64 until) {
     for (u64 from = stretches.empty() ? 0 : stretches.back().text.end(); from < until;) {
       const auto next_break = std::ranges::upper_bound(breaks, from);
@@ -147,6 +154,7 @@ class contents::state {
   detail::name_budget::claim tree_claim_;
   std::mutex mutex_;
   std::optional<name_tree> tree_;
+  std::recursive_mutex flaw_mutex_;  // So that `on_flaw` runs on one thread at a time.
   std::mutex listing_mutex_;
   std::vector<bool> plain_;       // By member: whether it is known to be no tar.
   std::set<std::size_t> flawed_;  // The members of which `on_flaw` has heard.

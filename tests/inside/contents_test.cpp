@@ -17,6 +17,33 @@ TEST(Contents, ReadARecordAsItsBases) {
   EXPECT_EQ(part, "TTTGAC");
 }
 
+TEST(Contents, MayBeCalledByWhoeverHearsOfAFlaw) {
+  const std::string cut = tar_of({{"a", "one"}, {"b", std::string(900, 'b')}}).substr(0, 1700);
+  std::optional<contents> all;
+  std::vector<std::size_t> sizes;
+  const auto count = [&](const std::string& /*path*/, const std::string& /*flaw*/,
+                         bool /*partial*/) {
+    sizes.push_back(all->inside(0)->entries.size() + all->inside(1)->entries.size());
+  };
+  all.emplace(archive::from_bytes(pack_members({{"t", cut}, {"u", cut}})), "",
+              extra_options().set_on_flaw(count));
+  EXPECT_TRUE(all->inside(0));
+  EXPECT_EQ(sizes, (std::vector<std::size_t>{4, 4}));
+}
+
+TEST(ExtraOptions, AndTheirExclusionsAreValues) {
+  exclusion logs;
+  logs.add("*.log");
+  const extra_options first = extra_options().set_excluded(logs);
+  logs.add("core");
+  extra_options second = first;
+  second.set_excluded(logs);
+  EXPECT_TRUE(first.excluded().excludes("a.log"));
+  EXPECT_FALSE(first.excluded().excludes("core"));
+  EXPECT_TRUE(second.excluded().excludes("core"));
+  EXPECT_TRUE(extra_options().excluded().empty());
+}
+
 TEST(Catalogue, ListsMembersThatAreNamedInTimeAndSurvivesAnAppend) {
   const std::string tar = tar_of({{"top/a", "one"}, {"top/b", "two"}});
   const archive first = archive::from_bytes(pack_members({{"plain", "text"}, {"t", tar}}));

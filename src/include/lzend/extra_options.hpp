@@ -24,7 +24,7 @@ class LZEND_API extra_options {
   [[nodiscard]] const exclusion& excluded() const;
 
   /// For `contents`: hears once of each member that starts as a tar and is not an ordinary one,
-  /// when its entries are first wanted. It must not call the `contents`.
+  /// when its entries are first wanted. Only one thread calls it at a time.
   extra_options& set_on_flaw(flaw_callback tell);
   [[nodiscard]] const flaw_callback& on_flaw() const;
 
