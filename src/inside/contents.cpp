@@ -197,10 +197,7 @@ std::shared_ptr<const link_groups> contents::links_inside(std::size_t number) co
 std::vector<std::string> contents::select(
     const selection& wanted, const std::function<bool(const selected_file&)>& take) const {
   const exclusion& excluded = detail::unmoved(state_).options.excluded();
-  const auto take_included = [&](const selected_file& next) {
-    return excluded.excludes(next.file.name) || take(next);
-  };
-  return detail::select_files(*this, wanted, take_included, [&](std::size_t number) {
+  return detail::select_files(*this, wanted, excluded, take, [&](std::size_t number) {
     return detail::unmoved(state_).inside(number, wanted.patterns.empty());
   });
 }

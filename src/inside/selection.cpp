@@ -41,9 +41,10 @@ class run_finder {
 
 class selector {
  public:
-  selector(const contents& all, const selection& wanted)
+  selector(const contents& all, const selection& wanted, const exclusion& excluded)
       : all_(all),
         wanted_(wanted),
+        excluded_(excluded),
         patterns_(wanted.patterns.begin(), wanted.patterns.end()),
         matched_(patterns_.size()),
         whole_(all.size(), patterns_.empty()) {
@@ -82,7 +83,8 @@ class selector {
       }
       if (!whole_[number]) continue;
       const extent text = text_of(number);
-      if (!take({{path, entry_type::file, text.offset, text.size},
+      if (!is_excluded(path, all_[number].name) &&
+          !take({{path, entry_type::file, text.offset, text.size},
                  number,
                  path.size(),
                  planned_end})) {
@@ -110,6 +112,11 @@ class selector {
     std::size_t pattern;
     std::size_t used;
   };
+
+  /// A pattern may be written for the safe path, or for the name as it was stored, such as "./a".
+  [[nodiscard]] bool is_excluded(std::string_view path, std::string_view stored) const {
+    return excluded_.excludes(path) || excluded_.excludes(stored);
+  }
 
   void match_exact_names() {
     if (patterns_.empty() || all_.source().info().members.empty()) return;
@@ -174,6 +181,7 @@ class selector {
     const auto text_of = [&](std::size_t i) {
       return extent{listing.entries[i].offset, listing.entries[i].stored_size()};
     };
+    const bool is_member_excluded = !all_.is_nameless() && is_excluded(path, all_[number].name);
     run_finder runs;
     selected_file next{{}, number, prefix.size()};
     for (std::size_t i = 0; i < chosen.size(); ++i) {
@@ -188,6 +196,7 @@ class selector {
       if (node == name_tree::root) next.file.name += '.';
       next.planned_end = whole_[number] ? planned_end : runs.end_for(i, chosen, text_of);
       if (next.file.type == entry_type::hard_link) next.planned_end = 0;
+      if (is_member_excluded || is_excluded(next.file.name, listing.entries[i].name)) continue;
       if (!take(next)) return false;
     }
     return true;
@@ -195,6 +204,7 @@ class selector {
 
   const contents& all_;
   const selection& wanted_;
+  const exclusion& excluded_;
   std::vector<detail::path_pattern> patterns_;
   std::vector<bool> matched_;
   std::vector<bool> whole_;
@@ -204,9 +214,9 @@ class selector {
 }  // namespace
 
 std::vector<std::string> detail::select_files(const contents& all, const selection& wanted,
-                                              const file_callback& take,
+                                              const exclusion& excluded, const file_callback& take,
                                               const listing_source& inside) {
-  selector files(all, wanted);
+  selector files(all, wanted, excluded);
   return files.visit(take, inside) ? files.unmatched() : std::vector<std::string>{};
 }
 

@@ -10,6 +10,7 @@ using listing_source = std::function<std::shared_ptr<const tar_listing>(std::siz
 
 /// Does the work of `contents::select`. It gets the listings of tars from `inside`.
 std::vector<std::string> select_files(const contents& all, const selection& wanted,
-                                      const file_callback& take, const listing_source& inside);
+                                      const exclusion& excluded, const file_callback& take,
+                                      const listing_source& inside);
 
 }  // namespace lzend::detail

@@ -39,6 +39,15 @@ class Exclusions(Case):
         self.assertIn(b"t/d/a.o.d/x\n", shown)
         self.assertNotIn(b"a.o\n", shown)
 
+    def test_a_pattern_may_name_a_path_as_it_was_stored(self):
+        self.shell("tar -cf dot.tar ./d; lzend -3 dot.tar -o named;"
+                   "lzend -3 < dot.tar > nameless; lzend -3r ./d -o members")
+        for archive in "named", "nameless", "members":
+            found = self.shell(f"""rm -rf out
+                lzend -x --inside --exclude=./d/src {archive} -C out
+                find out -name obj -o -name src""")
+            self.assertRegex(found, rb"\A.*/d/obj\n\Z")
+
     def test_no_abbreviation_or_mode_takes_it_for_something_else(self):
         for word in "--exc", "--exclud":
             self.lzend("-r", word, "a", "d", "-o", "x", status=1,
