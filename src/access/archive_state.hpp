@@ -3,6 +3,9 @@
 
 #include <lzend/archive.hpp>
 
+#include <map>
+
+#include "access/behind_archive.hpp"
 #include "access/mixed_reader.hpp"
 #include "access/reading_budget.hpp"
 #include "access/text_reader.hpp"
@@ -36,8 +39,8 @@ class archive::state {
   detail::text_reader text;
 
   std::mutex attachment_mutex;
-  /// Declared last, so destroyed first: it may refer to the other members.
-  std::shared_ptr<void> attachment;
+  /// Declared last, so destroyed first: they may refer to the other members.
+  std::map<detail::attachment_maker, std::shared_ptr<void>> attachments;
 
  private:
   static handle make(const detail::opened_storage& file, const archive_options& options);

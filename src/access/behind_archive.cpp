@@ -26,11 +26,12 @@ void find_holes(const archive& source, const std::function<void(extent)>& take) 
   archive_access::of(source).text.find_holes(take);
 }
 
-void* attachment_of(const archive& source, std::shared_ptr<void> (*make)(const archive&)) {
+void* attachment_of(const archive& source, attachment_maker make) {
   archive_access::state& opened = archive_access::of(source);
   const std::scoped_lock lock(opened.attachment_mutex);
-  if (!opened.attachment) opened.attachment = make(source);
-  return opened.attachment.get();
+  std::shared_ptr<void>& attached = opened.attachments[make];
+  if (!attached) attached = make(source);
+  return attached.get();
 }
 
 archive holding(const archive& source, std::shared_ptr<const void> held) {

@@ -24,9 +24,10 @@ void unload(const archive& source);
 /// As `text_reader::find_holes`.
 void find_holes(const archive& source, const std::function<void(extent)>& take);
 
-/// The one object that the layer above keeps with an open archive. The first call makes it. It must
-/// not hold a copy of the archive, which would then never be closed.
-void* attachment_of(const archive& source, std::shared_ptr<void> (*make)(const archive&));
+using attachment_maker = std::shared_ptr<void> (*)(const archive&);
+/// An object that a layer above keeps with an open archive. Each maker has its own, and is called
+/// once. The object must not hold a copy of the archive, which would then never be closed.
+void* attachment_of(const archive& source, attachment_maker make);
 
 /// A copy of an archive that also keeps `held` alive, as its own copies do.
 archive holding(const archive& source, std::shared_ptr<const void> held);

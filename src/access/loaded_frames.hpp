@@ -12,7 +12,7 @@ struct loaded_frame {
   loaded_frame(const storage& file, const packed_frame& frame, u64 threads);
   static u64 memory_for(const packed_frame& frame);
   /// How many bytes of text can be spelled by plans in the time that loading takes: half a byte for
-  /// each literal, and 50 for each sequence. These are round figures, a little above what
+  /// each literal, and 50 for each sequence. These are round figures, up to twice what
   /// tests/bench/costs.cpp measures; see docs/performance.md.
   static u64 cost_of(const packed_frame& frame) {
     return (frame.literals + 100 * frame.totals.sequences) / 2;
@@ -27,7 +27,7 @@ struct loaded_frame {
 
 /// What a reader knows of each packed frame: its map, whether it has met damage there, and the
 /// whole frame if that is loaded. Once the frames have been added, it is safe from many threads,
-/// though only one at a time may load or drop frames.
+/// though only one at a time may load or drop frames, or ask for `memory`.
 class loaded_frames {
  public:
   void add(packed_frame map);

@@ -11,7 +11,8 @@ namespace lzend::detail {
 
 /// Reads text from frames of phrases, by whichever way is cheaper: block by block, or from
 /// loaded phrases. It loads a frame's phrases, as far as a read needs them, once reading without
-/// them has cost as much. So it never takes more than about twice as long as the better way.
+/// them has cost as much. So where its estimate of those costs is right, it takes at most twice as
+/// long as the better way.
 class phrase_reader final : public frame_reader {
  public:
   phrase_reader(std::unique_ptr<phrase_index> index, u64 memory)

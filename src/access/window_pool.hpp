@@ -28,7 +28,7 @@ class window_pool {
   // Only one thread at a time may call these.
 
   void keep_wide(u64 frame, window_handle window);
-  /// Runs `spell` on another thread, for the window behind the wide one.
+  /// Runs `spell` on another thread, for the window that follows the wide one.
   void spell_ahead(const std::function<window_handle()>& spell);
   /// Lets go of the wide window. Returns the one that was spelled ahead if that holds this byte,
   /// and otherwise lets go of it too.

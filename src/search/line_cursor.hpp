@@ -4,8 +4,8 @@
 
 namespace lzend::detail {
 
-/// How far the search of a file has come, and the numbers of the lines there. It moves the stretch
-/// that the `file_text` holds along. Offsets count from the start of the file.
+/// How far the search of a file has come, and the numbers of the lines there. As it advances, it
+/// tells the `file_text` which bytes to let go of. Offsets count from the start of the file.
 class line_cursor {
  public:
   line_cursor(file_text& text, bool counts_lines) : text_(text), counts_lines_(counts_lines) {}
@@ -19,15 +19,15 @@ class line_cursor {
   [[nodiscard]] u64 position() const { return position_; }
   /// Moves on within the text that is held.
   void advance_to(u64 offset) { position_ = offset; }
-  /// Lets go of the held text before an offset, which is not behind the position.
+  /// Lets go of the held text before `offset`, which must be at or before the position.
   void release_before(u64 offset);
   /// Goes on elsewhere: at the start of a line, or within a long one.
   void jump_to(u64 offset);
   /// After a jump to `inside` a long line, goes on behind that line's `end`.
   void leave_long_line(u64 inside, u64 end);
 
-  /// The number of the line at an offset, or 0 if lines are not counted. The offsets of calls must
-  /// not fall. Text that was skipped is counted only now.
+  /// The number of the line at an offset, or 0 if lines are not counted. Each call's offset must be
+  /// at least that of the last. Text that was skipped is counted only now.
   u64 number_at(u64 offset);
 
  private:

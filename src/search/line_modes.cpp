@@ -76,7 +76,7 @@ class passing_mode final : public line_mode {
   }
 
   void select(const held_lines& lines, u64 offset, std::string_view line) {
-    // The byte before the first of the lines is not among them.
+    // `had_nuls` does not cover the byte before the first line, which may be a NUL.
     const bool may_have_nul = lines.had_nuls || offset == lines.start;
     if (!search_.tally.admit(may_have_nul && line.size() <= longest_binary_ &&
                              search_.text.has_nul_beside(offset, offset + line.size()))) {

@@ -21,13 +21,14 @@ class long_line_mode {
   /// A line with more bytes than this is a long one.
   [[nodiscard]] u64 longest_held() const { return longest_held_; }
 
-  /// Searches the line that holds offset `from`, in which no match starts before that. Moves the
-  /// cursor behind the line, unless the file's search ends with it.
+  /// Searches the line that holds offset `from`. The caller knows that no match in that line starts
+  /// before `from`. Moves the cursor behind the line, unless the file's search ends with it.
   void search_line(u64 from);
 
  protected:
+  /// The line's start is not known yet. It lies between `least` and `from`, where the search
+  /// begins.
   struct long_line {
-    /// The line starts here, or further on.
     u64 least;
     u64 from;
     bool has_match = false;

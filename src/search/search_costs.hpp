@@ -1,5 +1,5 @@
 // What the steps of a search cost, by which the guide chooses among them. A wrong figure costs
-// time, and never changes a result. They are round figures, mostly a little above what
+// time, and never changes a result. They are round figures, mostly between one and four times what
 // tests/bench/costs.cpp measures; see docs/performance.md.
 #pragma once
 

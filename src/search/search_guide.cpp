@@ -6,14 +6,25 @@
 namespace lzend::detail {
 namespace {
 
+// These are rules of thumb, which no benchmark checks. They choose among methods that give the same
+// results. The costs that they compare are in search_costs.hpp.
+
 /// Each string takes a pass over the literals, so with more than this, lines are matched instead.
 constexpr u64 most_strings = 4;
 /// With a hit in every so many bytes, there is nothing to skip.
 constexpr u64 dense_hits = 256;
-/// A frame is loaded once the search has read this fraction of what loading costs. One that covers
-/// all of the text waits less, since only an early match could end it.
+/// The inner text has the file's lines only if it has lost less than one line end in so many bytes.
+constexpr u64 rarely_unwrapped = 256;
+/// A frame is loaded once the search has read the cost of loading divided by this. A search of all
+/// the text waits less, since only an early match could end it.
 constexpr u64 wide_patience = 256;
 constexpr u64 narrow_patience = 16;
+/// Likewise, no `line_counter` is made before counting has taken its cost divided by this.
+constexpr u64 counting_patience = 16;
+/// This many fresh line ends are always worth listing.
+constexpr u64 few_line_ends = bit(16);
+/// The newlines in a gap of up to this size are counted by reading it.
+constexpr u64 short_gap = 2 * kibibyte;
 
 }  // namespace
 
@@ -61,7 +72,7 @@ void search_guide::find_hits() {
   const bool has_strings =
       !goal_.strings.empty() && goal_.strings.size() <= most_strings &&
       std::ranges::none_of(goal_.strings, &std::string::empty, &string_finder::text);
-  const bool has_lines = goal_.matcher != nullptr && totals.added <= totals.text / 256;
+  const bool has_lines = goal_.matcher != nullptr && totals.added <= totals.text / rarely_unwrapped;
   if (has_strings) {
     search_limits most = limits();
     if (has_lines) most.fresh = hits_worth_matching_lines(frame_.loaded->map);
@@ -85,7 +96,7 @@ void search_guide::find_line_ends() {
   if (goal_.nul_ends_lines) ends.emplace_back(std::string(1, '\0'));
   search_limits most = limits();
   most.memory = shares::line_end_hits(most.memory);
-  most.fresh = std::max(hits_worth_matching_lines(frame_.loaded->map), bit(16));
+  most.fresh = std::max(hits_worth_matching_lines(frame_.loaded->map), few_line_ends);
   ends_ = frame_hits::of_strings(frame_, ends, most);
   if (!hits_ && !ends_) frame_.loaded.reset();
 }
@@ -111,16 +122,15 @@ search_guide::line_count search_guide::count_matches(u64 from, u64 until) const 
   return {sure == from ? 0 : hits_->count_inner(from, sure), sure};
 }
 
-// Spelling the gaps is cheaper as long as they are short, as in a tar of small files. The rest of
-// the frame is taken to need as much of it, for its size, as the start.
+// Spelling the gaps is cheaper as long as they are short, as in a tar of small files. This assumes
+// that the rest of the frame needs as much counting for each byte as the part so far.
 bool search_guide::pays_to_count(u64 until) const {
   const u64 cost = cost_of_line_counter(frame_.loaded->map);
-  return counted_ > cost / 16 &&
+  return counted_ > cost / counting_patience &&
          counted_ * (frame_.text.size / (until - frame_.text.offset)) > cost;
 }
 
 std::optional<u64> search_guide::count_newlines(u64 from, u64 until) {
-  constexpr u64 short_gap = 2 * kibibyte;
   if (!covers(from, until) || until - from <= short_gap) return std::nullopt;
   if (counted_ != no_limit) counted_ += until - from;
   if (counted_ != no_limit && pays_to_count(until)) {

@@ -285,6 +285,7 @@ TEST(FailingStorage, UnderOneThreadFailsNoOther) {
   const std::string text = random_text(1, 400'000);
   const auto shrink = [](auto& /*sizes*/, auto& blocks) { blocks = {100'000, 300}; };
   const std::string bytes = pack(text + text, at_level(1), {.shrink = shrink});
+  int all_failures = 0;
   for (std::uint64_t call = 12; call < 24; ++call) {
     const auto failing = std::make_shared<failing_storage>(bytes, mishap::reads_short, call);
     const archive source = archive::from_storage(failing, {0, nullptr, 2});
@@ -292,14 +293,17 @@ TEST(FailingStorage, UnderOneThreadFailsNoOther) {
     const auto read = [&] {
       const auto cause =
           cause_of([&] { EXPECT_TRUE(source.read(0, source.size()) == text + text); });
-      failures += cause == errc::io ? 1 : 0;
+      EXPECT_EQ(cause.value_or(errc::io), errc::io);
+      failures += cause ? 1 : 0;
     };
     {
       const std::array<std::jthread, 3> threads{std::jthread(read), std::jthread(read),
                                                 std::jthread(read)};
     }
     EXPECT_EQ(failures, failing->has_failed() ? 1 : 0);
+    all_failures += failures;
   }
+  EXPECT_GT(all_failures, 0);
 }
 
 TEST(Storage, ThatIsNullIsRefused) {
