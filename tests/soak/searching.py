@@ -51,7 +51,7 @@ def find_changes(trial, rng):
     """The members have names of their own, and so are versions of one file."""
     need_names(trial)
     words = ["-aho", *draw_pattern(rng, trial.model.text)]
-    wanted, before = [], []
+    wanted, before, matches = [], [], 0
     for _, text in trial.model.members:
         now = subprocess.run(["grep", *words], input=text.data,
                              stdout=subprocess.PIPE).stdout.split(b"\n")[:-1]
@@ -59,8 +59,12 @@ def find_changes(trial, rng):
                                    (b"+", now, set(before))):
             wanted += [mark + own + b"\n" for own in some if own not in others]
         before = now
+        matches += len(now)
+    # As lzend(1) says, a search that is refused cannot know its lines.
+    unforeseen = "comparing so many lines" if matches > 30_000 else None
     got = trial.read(rng, ["--changes", "--no-inside", *words, None],
-                     name="lzendgrep", statuses=(0 if wanted else 1,))
+                     name="lzendgrep", statuses=(0 if wanted else 1,),
+                     unforeseen=unforeseen)
     expect_same(got.out, b"".join(wanted), "the changes")
 
 

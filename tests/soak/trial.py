@@ -122,13 +122,17 @@ class Trial:
         return result, int(peak.read_text())
 
     def run(self, name, words, resources, data=None, statuses=(0,),
-            prepare=None, room=lambda budget: budget):
+            prepare=None, room=lambda budget: budget, unforeseen=None):
         """Runs a program, and once more with the memory that it asks for.
 
         `prepare` comes before each run. `room` gives the peak that a budget
-        allows.
+        allows. `unforeseen` names a task that an earlier refusal could not
+        count, and that may be refused once more.
         """
-        for _ in range(2):
+        refusals = []
+        while len(refusals) < 2 or (
+                unforeseen and [unforeseen in message for message in refusals]
+                == [False, True]):
             if prepare:
                 prepare()
             result, peak = self.run_once(name, words, resources, data)
@@ -141,6 +145,7 @@ class Trial:
                 return result
             self.tell(f"# it asks for {more.budget} MiB")
             resources = more
+            refusals.append(result.err)
         raise Failure(f"the figure was not enough: {result.err}")
 
     def read(self, rng, words, name="lzend", path=ARCHIVE, **options):
