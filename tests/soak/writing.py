@@ -134,13 +134,14 @@ def convert(trial, rng):
 
 def concatenate(trial, rng):
     model = trial.model
+    if model.is_nameless and model.members[0].text.kind == "tar":
+        raise Skip("the model has no tar with other text behind it")
     members, level, data = new_archive(trial, rng, not model.is_nameless)
     padding = bytes(rng.choice((0, 0, 1, 512)))
     trial.tell(f"# it follows the archive, after {len(padding)} zeros")
     trial.archive.write_bytes(trial.archive.read_bytes() + padding + data)
     if model.is_nameless:
         old, more = model.members[0].text, members[0].text
-        # Its start decides whether it is a tar.
         whole = (old if old.data else more)._replace(data=old.data + more.data)
         model.members = [Member(None, whole)]
     else:
