@@ -60,11 +60,14 @@ def find_changes(trial, rng):
             wanted += [mark + own + b"\n" for own in some if own not in others]
         before = now
         matches += len(now)
-    # As lzend(1) says, a search that is refused cannot know its lines.
-    unforeseen = "comparing so many lines" if matches > 30_000 else None
+
+    def of_many_lines(refusals):
+        """A search that is refused cannot know how many lines it finds."""
+        return matches > 30_000 and [False, True] == [
+            "comparing so many lines" in message for message in refusals]
     got = trial.read(rng, ["--changes", "--no-inside", *words, None],
                      name="lzendgrep", statuses=(0 if wanted else 1,),
-                     unforeseen=unforeseen)
+                     unforeseen=of_many_lines)
     expect_same(got.out, b"".join(wanted), "the changes")
 
 

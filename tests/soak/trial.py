@@ -74,6 +74,11 @@ def raised(resources, message):
     return resources._replace(budget=max(needs))
 
 
+def of_later_frames(refusals):
+    """A pipe tells what a frame needs only when that frame has come."""
+    return all("decoding needs" in message for message in refusals)
+
+
 class Trial:
     def __init__(self, build, folder, scale, checks_peak):
         self.build = build
@@ -122,17 +127,16 @@ class Trial:
         return result, int(peak.read_text())
 
     def run(self, name, words, resources, data=None, statuses=(0,),
-            prepare=None, room=lambda budget: budget, unforeseen=None):
+            prepare=None, room=lambda budget: budget,
+            unforeseen=lambda refusals: False):
         """Runs a program, and once more with the memory that it asks for.
 
         `prepare` comes before each run. `room` gives the peak that a budget
-        allows. `unforeseen` names a task that an earlier refusal could not
-        count, and that may be refused once more.
+        allows. `unforeseen` says whether the last of some refusals is one
+        that, by lzend(1), the earlier ones could not foresee.
         """
         refusals = []
-        while len(refusals) < 2 or (
-                unforeseen and [unforeseen in message for message in refusals]
-                == [False, True]):
+        while len(refusals) < 2 or unforeseen(refusals):
             if prepare:
                 prepare()
             result, peak = self.run_once(name, words, resources, data)
@@ -152,6 +156,9 @@ class Trial:
         """Runs a program on an archive, which may come through a pipe."""
         piped = rng.random() < 0.25
         data = (self.folder / path).read_bytes() if piped else None
+        if (piped and words[0] in ("-dc", "-t") and words[1] is None
+                and (self.model.is_joined or path != ARCHIVE)):
+            options["unforeseen"] = of_later_frames
         words = [("-" if piped else path) if word is None else word
                  for word in words]
         return self.run(name, words, draw_resources(rng), data, **options)
@@ -167,5 +174,7 @@ class Trial:
                  f"--seed={rng.randrange(1000)}"]
         # Each filter has the budget, and the buffers come on top.
         filters = 1 if "--decode=1" in words else 2
+        if "--decode=1" in words and self.model.is_joined:
+            options["unforeseen"] = of_later_frames
         return self.run("tests/soak/chain", words, draw_resources(rng), data,
                         room=lambda budget: filters * budget + 48, **options)
