@@ -99,12 +99,14 @@ archive_options command::options_for(const input& file, std::uint64_t memory) {
 archive command::open_archive(input& file, std::uint64_t memory) {
   expect_archive(file);
   file.wait();
+  budget_.holds_pipe = !file.is_regular();
   return archive::from_descriptor(file.number(), options_for(file, memory));
 }
 
 archive command::open_or_recover(input& file, bool opens_tear) {
   expect_archive(file);
   file.wait();
+  budget_.holds_pipe = !file.is_regular();
   archive_options how = options_for(file, library_memory());
   if (opens_tear) how.on_warning = nullptr;
   return archive::open_or_recover(file.number(), how, [&](const data_error& fault) {

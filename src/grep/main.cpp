@@ -99,6 +99,7 @@ class search_run {
                                             : open(path.c_str(), O_RDONLY | O_NOCTTY));
     if (file.get() < 0) throw error(errc::io, std::generic_category().message(errno));
     tool::require(isatty(file.get()) == 0, "an archive is not read from a terminal");
+    budget_.holds_pipe = lseek(file.get(), 0, SEEK_CUR) < 0;
     const auto tell = [this, path](const std::string& member, const std::string& flaw,
                                    bool is_partial) {
       const std::string message = printable(name_of(path)) + ": '" + printable(member) + "' ";
@@ -119,7 +120,7 @@ class search_run {
     return {{opened, own_name, extra_options().set_on_flaw(tell)},
             fault,
             is_archive,
-            path != "-" && lseek(file.get(), 0, SEEK_CUR) >= 0};
+            path != "-" && !budget_.holds_pipe};
   }
 
   /// Which file is whose version follows from the names in all the archives. Those that cannot be

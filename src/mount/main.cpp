@@ -45,11 +45,12 @@ mode_t less_closed_directories(mode_t mode, const std::string& path, gid_t group
 
 std::unique_ptr<file_system> open_file_system(const arguments& given) {
   const std::string name = printable(given.archive_path);
-  const tool::process_budget budget{given.memory,
-                                    own_memory + threads_within(given) * thread_memory, 1.25};
+  tool::process_budget budget{given.memory, own_memory + threads_within(given) * thread_memory,
+                              1.25};
   const owned_descriptor file(open(given.archive_path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat model {};
   if (file.get() < 0 || fstat(file.get(), &model) != 0) tool::throw_errno(name);
+  budget.holds_pipe = !S_ISREG(model.st_mode);
   try {
     const auto warn = [&](const std::string& text) { say(name + ": " + text); };
     const auto tell = [name](const std::string& member, const std::string& flaw,

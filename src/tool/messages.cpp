@@ -12,7 +12,7 @@ std::string explain(const std::exception& problem, const process_budget& budget,
   if (const auto* lack = dynamic_cast<const memory_error*>(&problem)) {
     const std::uint64_t rest =
         std::max(budget.whole - std::min(budget.whole, lack->allowed()), budget.overhead);
-    const std::uint64_t sum = lack->needed() + rest;
+    const std::uint64_t sum = lack->needed() + (budget.holds_pipe ? lack->needed() / 5 : 0) + rest;
     const auto more = static_cast<double>(sum - std::min(sum, budget.whole)) * (budget.growth - 1);
     return memory_error(lack->task(), sum + static_cast<std::uint64_t>(more), budget.whole).what() +
            std::string("; raise --memory") +

@@ -14,6 +14,9 @@ struct process_budget {
   /// By how much the whole must grow for each byte that the library lacks. It is above 1 where a
   /// share of any budget goes elsewhere.
   double growth = 1;
+  /// Whether the archive comes through a pipe. In a larger budget, the library may hold it in
+  /// memory where it used a file, and that takes up to a sixth of the library's share.
+  bool holds_pipe = false;
 
   /// What is left for the library, beside `other` bytes. It is never 0, which would mean the
   /// default.

@@ -2,8 +2,8 @@
 import os
 
 from harness import LZEND, Case, noise, without_sanitizer
-from tars import tar_of
 from mount_case import Mounting
+from tars import tar_of
 
 
 def records(count):
@@ -28,6 +28,15 @@ class Lists(Case):
         self.put("x", self.lzend("-1", "--name=t", data=tiny_files(90_000)))
         self.assertEqual(self.with_asked_memory(
             36, "--member=t/top/d0/file7", data=self.get("x")), b"hello 7\n")
+
+    def test_a_pipe_that_the_asked_budget_would_hold_in_memory(self):
+        text = noise(1_500_000)
+        archive = self.lzend("-3", data=text)
+        self.assertEqual(
+            self.with_asked_memory(25, "--range=0:9", data=archive), text[:9])
+        if os.path.exists(LZEND + "grep"):
+            self.with_asked_memory(30, "needle", program="lzendgrep",
+                                   data=archive, status=1)
 
     def test_long_names_in_a_rewrite(self):
         self.shell("mkdir d; seq 20000 | split -l1 -a5 - d/; echo b >b")
