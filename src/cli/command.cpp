@@ -48,7 +48,8 @@ command::command(const options& settings)
 std::string command::explain(const std::exception& problem, bool is_archive) const {
   const auto* lack = dynamic_cast<const memory_error*>(&problem);
   if (lack == nullptr) return tool::explain(problem, budget_, is_archive);
-  const memory_error whole = with_whole_figure(*lack, settings_, inputs_, library_memory());
+  const memory_error whole =
+      with_whole_figure(*lack, settings_, inputs_, library_memory(), least_to_append_);
   if (dynamic_cast<const limit_error*>(lack) == nullptr)
     return tool::explain(whole, budget_, is_archive);
   return tool::explain(limit_error(whole.needed(), whole.allowed()), budget_, is_archive);

@@ -37,6 +37,9 @@ class command {
     return bytes + budget_.overhead;
   }
 
+  /// From now on, the figure in a refusal covers what an append needs for the old archive.
+  void note_append(const archive_appender& target) { least_to_append_ = target.least_memory(); }
+
   /// Runs `work`. Whatever it throws becomes a `failure` that names the file. `is_archive` says
   /// that this is one of ours, rather than a source.
   void blame(const std::string& name, const std::function<void()>& work,
@@ -88,6 +91,7 @@ class command {
   std::vector<std::string> inputs_;
   protected_files guarded_;
   process_budget budget_{};
+  std::uint64_t least_to_append_ = 0;
 };
 
 /// The file that --member names, which must be one that has bytes.

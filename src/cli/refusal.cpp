@@ -38,8 +38,8 @@ std::uint64_t window_of(const std::string& path, compression format) {
 }  // namespace
 
 memory_error with_whole_figure(const memory_error& problem, const options& settings,
-                               const std::vector<std::string>& inputs,
-                               std::uint64_t library_memory) {
+                               const std::vector<std::string>& inputs, std::uint64_t library_memory,
+                               std::uint64_t least_to_append) {
   // An archive that is there already keeps its own parsing, which may be the greedy one.
   parser_options parsing = settings.parsing;
   if (!settings.is("compress")) parsing.level = 0;
@@ -54,7 +54,8 @@ memory_error with_whole_figure(const memory_error& problem, const options& setti
   const bool is_of_window = std::string_view(problem.task()).starts_with("the window");
   window = std::max(
       window, is_of_window ? needed : library_memory - std::min(library_memory, problem.allowed()));
-  const std::uint64_t parser = std::max(least_memory_for(parsing), is_of_window ? 0 : needed);
+  const std::uint64_t parser =
+      std::max({least_memory_for(parsing), least_to_append, is_of_window ? 0 : needed});
   return {problem.task(), parser + window, library_memory};
 }
 

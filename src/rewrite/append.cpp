@@ -40,6 +40,12 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] u64 written() const { return encoder_ ? file_.size() : file_.old_size(); }
   [[nodiscard]] const std::string& warning() const { return warning_; }
 
+  [[nodiscard]] u64 least_memory() const {
+    if (!old_) return least_memory_for(options_.parsing);
+    return names_memory_ + (resumes() ? least_memory_for(last().options)
+                                      : detail::budget_beside_parser(source(), tail_, reparsing()));
+  }
+
   void write(std::string_view text) override {
     if (!text.empty()) begun().write(text);
   }
@@ -80,6 +86,15 @@ class archive_appender::work final : public detail::text_encoder {
     return detail::map_of(source()).parts().back();
   }
   [[nodiscard]] const archive& source() const { return *old_; }
+
+  /// Whether the old text stays as it is, and need not be parsed again.
+  [[nodiscard]] bool resumes() const { return parsing_ == parsing::packed && tail_.size() == 1; }
+  /// The old archive's options, with the engine that was asked for if that has a say.
+  [[nodiscard]] parser_options reparsing() const {
+    parser_options options = last().options;
+    if (parsing_ != parsing::packed && !options.fast) options.engine = options_.parsing.engine;
+    return options;
+  }
 
   [[nodiscard]] u64 tail_size() const { return before().text_size - tail_[0].text.offset; }
 
@@ -122,10 +137,10 @@ class archive_appender::work final : public detail::text_encoder {
         detail::visit_blocks(detail::storage_of(source()), part.place,
                              [](const detail::block& /*sound*/) {});
       }
-      if (parsing_ == parsing::packed && tail_.size() == 1) {
+      if (resumes()) {
         resume(output);
       } else {
-        detail::with_whole_figure(source(), tail_, last().options, 0, [&] { parse_again(output); });
+        detail::with_whole_figure(source(), tail_, reparsing(), 0, [&] { parse_again(output); });
       }
     }
     pass_members();
@@ -142,14 +157,12 @@ class archive_appender::work final : public detail::text_encoder {
     const u64 budget = options_.parsing.memory;
     const u64 decoding = detail::decoding_share(tail_, budget);
     const parser_options& given = options_.parsing;
-    parser_options options = last().options;
+    parser_options options = reparsing();
     if (parsing_ == parsing::packed) {
       options = detail::options_to_keep(source(), tail_, budget);
       options.level = std::max(options.level, given.level);
       options.unwrap = options.unwrap && given.unwrap;
       options.threads = given.threads;
-    } else if (!options.fast) {
-      options.engine = given.engine;
     }
     options.memory = budget - decoding;
     file_.begin(tail_[0].place.start);
@@ -188,6 +201,7 @@ const archive_info& archive_appender::before() const { return work_->before(); }
 parsing archive_appender::parsing() const { return work_->parsing(); }
 bool archive_appender::has_member(std::string_view name) const { return work_->has_member(name); }
 const std::string& archive_appender::warning() const { return work_->warning(); }
+std::uint64_t archive_appender::least_memory() const { return work_->least_memory(); }
 std::uint64_t archive_appender::written() const { return work_->written(); }
 
 }  // namespace lzend

@@ -72,19 +72,23 @@ u64 decoding_share(part_span parts, u64 budget) {
   return share;
 }
 
+u64 budget_beside_parser(const archive& source, part_span parts, const parser_options& parsing) {
+  const u64 parser = least_memory_for(parsing) + mebibyte;
+  u64 needed = shares::budget_for_windows_and_parser(budget_of(source).least_to_read(), parser);
+  for (const archive_part& part : parts) {
+    if (part.parsing != parsing::packed) needed = std::max(needed, part.decode_memory + parser);
+  }
+  return needed;
+}
+
 void with_whole_figure(const archive& source, part_span parts, const parser_options& parsing,
                        u64 at_least, const std::function<void()>& work) try {
   work();
 } catch (const memory_error& problem) {
-  const u64 parser = least_memory_for(parsing) + mebibyte;
-  u64 needed = std::max(
-      shares::budget_for_windows_and_parser(budget_of(source).least_to_read(), parser), at_least);
-  for (const archive_part& part : parts) {
-    if (part.parsing != parsing::packed) needed = std::max(needed, part.decode_memory + parser);
-  }
   const u64 budget = budget_of(source).for_rewrite();
-  needed =
-      std::max(needed, budget + problem.needed() - std::min(problem.needed(), problem.allowed()));
+  const u64 needed =
+      std::max({budget_beside_parser(source, parts, parsing), at_least,
+                budget + problem.needed() - std::min(problem.needed(), problem.allowed())});
   if (dynamic_cast<const limit_error*>(&problem) != nullptr) throw limit_error(needed, budget);
   throw memory_error(problem.task(), needed, budget);
 }

@@ -15,6 +15,9 @@ void replay(const archive& source, part_span parts, const decoder_options& optio
 /// How much of `budget` decoding these archives takes beside a parser, which gets the rest.
 u64 decoding_share(part_span parts, u64 budget);
 
+/// A budget in which these archives are decoded beside a parser with these options.
+u64 budget_beside_parser(const archive& source, part_span parts, const parser_options& parsing);
+
 /// Runs work that decodes these archives beside a parser. The two are refused one after the other,
 /// each for its own share, so a refusal gets the figure that is enough for both, and `at_least`.
 void with_whole_figure(const archive& source, part_span parts, const parser_options& parsing,

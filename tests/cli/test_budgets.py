@@ -92,6 +92,14 @@ class Figures(Case):
         self.shell("(cat skip; seq 9000 | zstd --long=24) >a.zst")
         self.with_asked_memory(20, "--fast", "--from-zstd", "-c", "a.zst")
 
+    def test_a_window_beside_the_old_text_of_an_append(self):
+        self.put("a", noise(600_000))
+        self.shell("seq 9000 | zstd --long=25 >b.zst")
+        for flags in "--greedy", "--fast", "--greedy --limit=16Mi":
+            self.lzend(*flags.split(), "-f", "a", "-o", "x")
+            self.with_asked_memory(48, "--append", "--from-zstd", "b.zst",
+                                   "-o", "x")
+
     def test_a_decoder_beside_a_parser(self):
         self.put("a", noise(3_000_000))
         self.put("b", b"b")

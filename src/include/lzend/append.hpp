@@ -49,6 +49,8 @@ class LZEND_API archive_appender final : public archive_builder {
   [[nodiscard]] lzend::parsing parsing() const;
   /// Whether a new member cannot have this name.
   [[nodiscard]] bool has_member(std::string_view name) const;
+  /// As `least_memory_for`, with the old names, and with the old text where that is parsed again.
+  [[nodiscard]] std::uint64_t least_memory() const;
   /// The size of the new file so far.
   [[nodiscard]] std::uint64_t written() const;
   /// After `finish`: empty, unless the new file is in place and could not be synced there.
