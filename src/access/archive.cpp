@@ -36,10 +36,6 @@ void check_range(u64 offset, u64 length, u64 size) {
                                       " bytes");
 }
 
-detail::opened_storage at_descriptor(int descriptor, const archive_options& options) {
-  return detail::open_storage(descriptor, detail::budget_or_default(options.memory));
-}
-
 detail::opened_storage of_program(std::shared_ptr<const storage> bytes) {
   return {std::make_shared<detail::foreign_storage>(std::move(bytes))};
 }
@@ -51,13 +47,22 @@ detail::opened_storage in_memory(std::string bytes) {
 }  // namespace
 
 archive::archive(const std::string& path, const archive_options& options) {
-  const owned_descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  const owned_descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (file.get() < 0) detail::throw_system_error("cannot open '" + printable(path) + "'");
   state_ = from_descriptor(file.get(), options).state_;
 }
 
+archive archive::open(int descriptor, recovery when, const archive_options& options,
+                      const extra_options& extra) {
+  const detail::opened_storage file = detail::open_storage(
+      descriptor, detail::budget_or_default(options.memory), extra.may_spool());
+  if (when == recovery::never) return archive(state::open(file, options));
+  if (when == recovery::always) return archive(state::recover(file, options));
+  return archive(state::open_or_recover(file, options, extra.on_fault()));
+}
+
 archive archive::from_descriptor(int descriptor, const archive_options& options) {
-  return archive(state::open(at_descriptor(descriptor, options), options));
+  return open(descriptor, recovery::never, options, {});
 }
 
 archive archive::from_bytes(std::string bytes, const archive_options& options) {
@@ -70,7 +75,7 @@ archive archive::from_storage(std::shared_ptr<const storage> bytes,
 }
 
 archive archive::recover(int descriptor, const archive_options& options) {
-  return archive(state::recover(at_descriptor(descriptor, options), options));
+  return open(descriptor, recovery::always, options, {});
 }
 
 archive archive::recover_bytes(std::string bytes, const archive_options& options) {
@@ -84,7 +89,7 @@ archive archive::recover_storage(std::shared_ptr<const storage> bytes,
 
 archive archive::open_or_recover(int descriptor, const archive_options& options,
                                  const std::function<void(const data_error&)>& on_fault) {
-  return archive(state::open_or_recover(at_descriptor(descriptor, options), options, on_fault));
+  return open(descriptor, recovery::if_damaged, options, extra_options().set_on_fault(on_fault));
 }
 
 const archive_info& archive::info() const { return detail::unmoved(state_).map.info(); }

@@ -79,7 +79,7 @@ archive::state::handle archive::state::open_or_recover(
   } catch (const data_error&) {
     throw data_error(fault);
   }
-  on_fault(fault);
+  if (on_fault) on_fault(fault);
   return opened;
 }
 

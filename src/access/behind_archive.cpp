@@ -43,7 +43,7 @@ archive holding(const archive& source, std::shared_ptr<const void> held) {
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,
                         const std::function<void(const data_error&)>& on_fault) {
   const opened_storage file =
-      open_storage(descriptor, budget_or_default(options.memory), std::move(start));
+      open_storage(descriptor, budget_or_default(options.memory), true, std::move(start));
   return archive_access::wrap(archive_access::state::open_or_recover(file, options, on_fault));
 }
 

@@ -5,6 +5,8 @@ namespace lzend {
 struct extra_options::values {
   exclusion excluded;
   flaw_callback on_flaw;
+  bool may_spool = true;
+  fault_callback on_fault;
 };
 
 const extra_options::values& extra_options::get() const {
@@ -30,5 +32,17 @@ extra_options& extra_options::set_on_flaw(flaw_callback tell) {
   return *this;
 }
 const extra_options::flaw_callback& extra_options::on_flaw() const { return get().on_flaw; }
+
+extra_options& extra_options::set_may_spool(bool allowed) {
+  change().may_spool = allowed;
+  return *this;
+}
+bool extra_options::may_spool() const { return get().may_spool; }
+
+extra_options& extra_options::set_on_fault(fault_callback tell) {
+  change().on_fault = std::move(tell);
+  return *this;
+}
+const extra_options::fault_callback& extra_options::on_fault() const { return get().on_fault; }
 
 }  // namespace lzend

@@ -52,6 +52,13 @@ constexpr u64 waiting_groups(u64 spare) { return spare / 4; }
 /// A block that claims more than the budget allows is gathered this far, in case it is only cut.
 constexpr u64 oversized_block(u64 budget) { return budget / 4; }
 
+// Decoding a frame that does not fit, through a spool. Its groups wait until they have enough text
+// for several windows, or until their layouts fill their share.
+
+constexpr u64 spooled_batch(u64 budget) { return 4 * std::min(budget, bit(40)); }
+constexpr u64 waiting_layouts(u64 budget) { return budget / 16; }
+constexpr u64 budget_beside_waiting_layouts(u64 bytes) { return divide_up(bytes, 15) * 16; }
+
 // Holding an open archive: its bytes if they come from a pipe, and its names.
 
 constexpr u64 piped_archive(u64 budget) { return budget / 4; }

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/random.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -73,13 +74,24 @@ int open_nameless_file() {
   return open(temporary_directory(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
 }
 
-void write_nameless_file(int descriptor, std::string_view bytes) try {
-  write_fully(descriptor, bytes);
-} catch (const error& problem) {
+void throw_nameless_file_error(std::error_code cause) {
   throw error(errc::io,
               "cannot be held in a temporary file in " + printable(temporary_directory()) + ": " +
-                  problem.code().message() + "; set TMPDIR to another directory",
-              problem.code());
+                  cause.message() + "; set TMPDIR to another directory",
+              cause);
+}
+
+// A write beyond the limit on a file's size would bring a signal that ends the process.
+void write_nameless_file(int descriptor, std::string_view bytes) try {
+  if (rlimit most{};
+      getrlimit(RLIMIT_FSIZE, &most) == 0 &&
+      static_cast<u64>(lseek(descriptor, 0, SEEK_CUR)) + bytes.size() > most.rlim_cur) {
+    errno = EFBIG;
+    throw_system_error("");
+  }
+  write_fully(descriptor, bytes);
+} catch (const error& problem) {
+  throw_nameless_file_error(problem.code());
 }
 
 void rename_within(int directory, const char* from, const char* to, bool replace) {

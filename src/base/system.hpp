@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cerrno>
 #include <span>
 #include <string>
+#include <system_error>
 
 #include "base/bits.hpp"
 
@@ -24,7 +26,10 @@ std::string temporary_name();
 
 /// Opens a file with no name in TMPDIR or else /var/tmp. The result is -1 if that fails.
 int open_nameless_file();
-/// Its error names that directory, as the file has no name of its own.
+/// Throws an `errc::io` that names that directory, as the file has no name of its own.
+[[noreturn]] void throw_nameless_file_error(std::error_code cause = {errno,
+                                                                     std::generic_category()});
+/// Throws as that does.
 void write_nameless_file(int descriptor, std::string_view bytes);
 
 /// Both names count from `directory`. Unless `replace` is set, a file that has the new name is

@@ -101,7 +101,7 @@ archive command::open_archive(input& file, std::uint64_t memory) {
   expect_archive(file);
   file.wait();
   budget_.holds_pipe = !file.is_regular();
-  return archive::from_descriptor(file.number(), options_for(file, memory));
+  return archive::open(file.number(), archive::recovery::never, options_for(file, memory), extra());
 }
 
 archive command::open_or_recover(input& file, bool opens_tear) {
@@ -110,9 +110,11 @@ archive command::open_or_recover(input& file, bool opens_tear) {
   budget_.holds_pipe = !file.is_regular();
   archive_options how = options_for(file, library_memory());
   if (opens_tear) how.on_warning = nullptr;
-  return archive::open_or_recover(file.number(), how, [&](const data_error& fault) {
+  const auto tell = [&](const data_error& fault) {
     report_.error(file.name() + ": " + explain(fault));
-  });
+  };
+  return archive::open(file.number(), archive::recovery::if_damaged, how,
+                       extra().set_on_fault(tell));
 }
 
 mode_t command::mode_by_walk(const std::string& path,

@@ -37,6 +37,10 @@ class command {
     return bytes + budget_.overhead;
   }
 
+  /// What the options say beyond the library's structs.
+  [[nodiscard]] extra_options extra() const {
+    return extra_options().set_may_spool(settings_.may_spool);
+  }
   /// From now on, the figure in a refusal covers what an append needs for the old archive.
   void note_append(const archive_appender& target) { least_to_append_ = target.least_memory(); }
 

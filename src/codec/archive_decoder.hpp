@@ -13,6 +13,7 @@ struct decoding {
   decoder_options options;  // With `memory` resolved.
   byte_gatherer bytes;
   phrase_tally tally;
+  bool may_spool = true;
 
   /// Comes before a frame's first phrase.
   void begin_frame() {

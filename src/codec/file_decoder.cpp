@@ -7,7 +7,8 @@
 namespace lzend {
 namespace detail {
 
-file_decoder::file_decoder(const decoder_options& options) : shared_{options, {}, {}} {
+file_decoder::file_decoder(const decoder_options& options, const extra_options& extra)
+    : shared_{options, {}, {}, extra.may_spool()} {
   shared_.options.memory = budget_or_default(options.memory);
 }
 
@@ -51,7 +52,12 @@ std::unique_ptr<codec> file_decoder::decoder_for(file_format format, std::string
 }  // namespace detail
 
 std::unique_ptr<codec> make_decoder(const decoder_options& options) {
-  return std::make_unique<detail::file_decoder>(options);
+  return make_decoder_with(options, {});
+}
+
+std::unique_ptr<codec> make_decoder_with(const decoder_options& options,
+                                         const extra_options& extra) {
+  return std::make_unique<detail::file_decoder>(options, extra);
 }
 
 }  // namespace lzend

@@ -8,7 +8,7 @@ namespace lzend::detail {
 /// Goes through the archives of a file, and gives each to the decoder for its format.
 class file_decoder final : public guarded_codec {
  public:
-  explicit file_decoder(const decoder_options& options);
+  explicit file_decoder(const decoder_options& options, const extra_options& extra = {});
 
   /// Before an archive, says where in the file it starts, so that others can be left out.
   void move_to(u64 offset) { shared_.bytes.move_to(offset); }

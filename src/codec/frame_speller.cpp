@@ -1,21 +1,51 @@
 #include "codec/frame_speller.hpp"
 
+#include "base/shares.hpp"
+
 namespace lzend::detail {
 
-void frame_speller::add_group(sequence_group next, u64 offset) {
-  const u64 start = store_.text_size();
-  for (const sequence& added : next.sequences) {
-    if (!store_.add_checked(added)) throw_impossible_sequence(offset);
+void frame_speller::move_to(std::unique_ptr<spooled_text> spool,
+                            std::span<const block_entry> blocks) {
+  limit_ring(frame_entry::smallest_ring);
+  spool_ = std::move(spool);
+  spool_->begin(*store_, blocks);
+  store_.reset();
+}
+
+void frame_speller::add_group(const block& from, sequence_group next) {
+  const u64 start = size();
+  if (spool_) {
+    spool_->add_group(from, next);
+    waiting_memory_ += sizeof(waiting_group) + next.checks.size() * sizeof(text_check) +
+                       placed_group::memory_for({.series = next.layout.lines.series().size(),
+                                                 .stretches = next.layout.stretches()});
+  } else {
+    for (const sequence& added : next.sequences) {
+      if (!store_->add_checked(added)) throw_impossible_sequence(from.offset);
+    }
+    released_ = size();
   }
   const u64 reach = next.inner_reach(start);
-  const u64 outer_size = store_.text_size() - start + next.layout.lines.added();
-  groups_.push_back(
-      {std::move(next.layout), std::move(next.checks), offset, start, reach, outer_size});
+  const u64 outer_size = size() - start + next.layout.lines.added();
+  groups_.push_back({std::move(next.layout), std::move(next.checks), from.offset, start,
+                     std::max(reach, size()), outer_size});
+}
+
+bool frame_speller::has_batch(u64 budget) const {
+  return size() - released_ >= shares::spooled_batch(budget) ||
+         waiting_memory_ >= shares::waiting_layouts(budget);
+}
+
+bool frame_speller::release() {
+  released_ = size();
+  waiting_memory_ = 0;
+  return has_text();
 }
 
 /// Adds the inner text up to `until` to the ring.
 void frame_speller::expand(u64 until) {
   text_ring& ring = *ring_;
+  const sequence_store& store = *store_;
   if (ring.is_too_narrow() && ring.size() < widest_ring_) ring.widen();
   u64 pieces = 0;
   ring.reserve(until - ring.end());
@@ -26,36 +56,53 @@ void frame_speller::expand(u64 until) {
   };
   const auto add_literals = [&](u64 first, u64 count) {
     ++pieces;
-    return add(store_.literals() + first, count);
+    return add(store.literals() + first, count);
   };
   const auto add_recent = [&](u64 from, u64 count) { return ring.visit(from, count, add); };
   while (ring.end() < until) {
-    const placed_sequence& here = store_[at_];
+    const placed_sequence& here = store[at_];
     const u64 first = here.literals_start();
     if (ring.end() < first) {
       const u64 from = ring.end() - here.distance;
-      const u64 source = from < recent ? store_.locate_source(here, from) : 0;
+      const u64 source = from < recent ? store.locate_source(here, from) : 0;
       pieces = 0;
-      walk_sequences(store_, {from, std::min(until, first) - here.distance, source}, recent, stack_,
+      walk_sequences(store, {from, std::min(until, first) - here.distance, source}, recent, stack_,
                      add_literals, add_recent);
       ring.note_miss(from, pieces);
     } else {
-      const u64 end = store_[at_ + 1].start;
+      const u64 end = store[at_ + 1].start;
       add_literals(here.literal_at(ring.end()), std::min(until, end) - ring.end());
       if (end <= until) ++at_;
     }
   }
 }
 
+// A turned stretch is fetched from its end to its start. The ring turns that into reads in order.
+void frame_speller::expand_from_spool(u64 until) {
+  ring_->reserve(until - ring_->end());
+  spool_->read({ring_->end(), until - ring_->end()}, true,
+               [&](std::string_view text) { ring_->add(as_bytes(text.data()), text.size()); });
+}
+
 void frame_speller::fetch(u64 from, std::span<u8> out) {
   const u64 until = from + out.size();
-  while (ring_->end() < until) expand(std::min(until, ring_->end() + piece));
-  if (from < ring_->start()) return spell_text(store_, from, out, stack_);
-  ring_->visit(from, out.size(), [&](const u8* bytes, u64 count) {
+  while (ring_->end() < until) {
+    const u64 end = std::min(until, ring_->end() + piece);
+    spool_ ? expand_from_spool(end) : expand(end);
+  }
+  const auto put = [&](const u8* bytes, u64 count) {
     copy_bytes(out.data(), bytes, count);
     out = out.subspan(count);
     return true;
-  });
+  };
+  if (from >= ring_->start()) {
+    ring_->visit(from, out.size(), put);
+  } else if (spool_) {
+    spool_->read({from, out.size()}, false,
+                 [&](std::string_view text) { put(as_bytes(text.data()), text.size()); });
+  } else {
+    spell_text(*store_, from, out, stack_);
+  }
 }
 
 u64 frame_speller::spell(std::span<u8> out) {

@@ -4,19 +4,26 @@
 #include <optional>
 
 #include "base/content_hash.hpp"
+#include "codec/spooled_text.hpp"
 #include "expand/sequence_walk.hpp"
 #include "expand/text_ring.hpp"
-#include "format/packed.hpp"
 
 namespace lzend::detail {
 
-/// Spells the text of one packed frame, a group at a time, and compares its hashes.
+/// Spells the text of one packed frame, a group at a time, and compares its hashes. It holds the
+/// frame in a store, or else in a spool.
 class frame_speller {
  public:
   /// It spells no more than this at once.
   static constexpr u64 piece = 256 * kibibyte;
 
-  [[nodiscard]] sequence_store& store() { return store_; }
+  /// One of these two is null.
+  [[nodiscard]] sequence_store* store() { return store_.get(); }
+  [[nodiscard]] spooled_text* spool() { return spool_.get(); }
+  /// Moves the frame so far, which is `blocks`, out of memory.
+  void move_to(std::unique_ptr<spooled_text> spool, std::span<const block_entry> blocks);
+  /// Of the inner text so far.
+  [[nodiscard]] u64 size() const { return store_ ? store_->text_size() : spool_->size(); }
 
   /// The ring only spares work, so it may shrink at any time. It is at least two pieces.
   void limit_ring(u64 size) {
@@ -25,12 +32,17 @@ class frame_speller {
     ring_.emplace(std::min(size, text_ring::usual_size), ring_ ? ring_->end() : 0);
   }
 
-  /// The group is the block at `offset`.
-  void add_group(sequence_group next, u64 offset);
-  /// A group waits if it has a turned stretch that shows the inner text of later ones.
+  /// `from` is the block that `next` was read from.
+  void add_group(const block& from, sequence_group next);
+  /// A group waits if it has a turned stretch that shows the inner text of later ones. Groups in a
+  /// spool also wait for `release`.
   [[nodiscard]] bool has_text() const {
-    return !groups_.empty() && groups_.front().inner_reach <= store_.text_size();
+    return !groups_.empty() && groups_.front().inner_reach <= released_;
   }
+  /// Whether the groups that wait for that make a batch, in this budget.
+  [[nodiscard]] bool has_batch(u64 budget) const;
+  /// Lets the text so far be spelled. Returns whether there is any.
+  bool release();
   /// Writes some text, and returns how much. A wrong hash throws in a call of its own, after the
   /// text before it.
   u64 spell(std::span<u8> out);
@@ -51,9 +63,13 @@ class frame_speller {
   };
 
   void expand(u64 until);
+  void expand_from_spool(u64 until);
   void fetch(u64 from, std::span<u8> out);
 
-  sequence_store store_;
+  std::unique_ptr<sequence_store> store_ = std::make_unique<sequence_store>();
+  std::unique_ptr<spooled_text> spool_;
+  u64 released_ = 0;
+  u64 waiting_memory_ = 0;  // Of the groups that have come since then.
   std::optional<text_ring> ring_;
   u64 widest_ring_ = 0;
   std::vector<text_stretch> stack_;

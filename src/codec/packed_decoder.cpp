@@ -18,11 +18,15 @@ constexpr u64 smallest_direct_room = 16 * kibibyte;
 /// Reads blocks ahead, so that other threads decode literals while this one spells text. It
 /// compares the directory with the blocks that went by, so an archive that reads from front to back
 /// gives the same text through its index.
+///
+/// Only a frame's last block tells how large it is. So each frame starts in memory, and moves to a
+/// spool with the first block that does not fit.
 class packed_decoder final : public codec {
  public:
   explicit packed_decoder(decoding& shared)
       : shared_(shared),
         budget_(shared.options.memory),
+        may_spool_(shared.may_spool && shared.options.handler == nullptr),
         origin_{shared.bytes.offset() - signature_size, file_format::version_2},
         jobs_(shared.options.threads) {}
 
@@ -40,7 +44,7 @@ class packed_decoder final : public codec {
       } else if (!waiting_.empty()) {
         use_next_block();
       } else if (failure_) {
-        std::rethrow_exception(failure_);
+        if (!frame_ || !frame_->release()) std::rethrow_exception(failure_);
       } else {
         return finished_;
       }
@@ -57,13 +61,16 @@ class packed_decoder final : public codec {
   struct waiting_block {
     block_kind kind;
     u64 offset;
-    std::string payload;  // Of a group.
+    std::string payload;  // Empty if a job has it.
   };
+
+  /// Where the blocks of the frame that is being read go.
+  enum class place { memory, spool, nowhere };
 
   [[nodiscard]] bool may_read_ahead() const {
     if (failure_ || finished_) return false;
     if (waiting_.empty() && !(frame_ && frame_->has_text())) return true;
-    return jobs_.threaded() && !jobs_.full() &&
+    return place_ == place::memory && jobs_.threaded() && !jobs_.full() &&
            waiting_bytes_ < std::min(most_waiting, shares::waiting_groups(spare_memory_)) &&
            (waiting_.empty() || waiting_.back().kind != block_kind::frame_end);
   }
@@ -74,7 +81,7 @@ class packed_decoder final : public codec {
       const auto size = shared_.bytes.peek_block_size(input, last, origin_.version);
       if (size && 3 * *size > budget_ &&
           shared_.bytes.held().size() > shares::oversized_block(budget_)) {
-        throw memory_error("decoding", std::max(3 * *size, entry_.decode_memory()), budget_);
+        refuse_frame(3 * *size);
       }
       const auto whole = size ? shared_.bytes.peek_block(input, last, origin_) : std::nullopt;
       if (!whole) return true;
@@ -107,10 +114,11 @@ class packed_decoder final : public codec {
   void take_content(const block& next) {
     const block_entry entry = block_entry::of(next, origin_);
     entry_.add(entry, next.offset);
-    // Reading on to the frame's end costs no memory, and tells how much would be enough.
-    if (entry_.decode_memory() > budget_) return;
-    share_memory();
-    if (entry.totals.is_group()) {
+    place_ = choose_place();
+    if (place_ == place::nowhere) return;
+    if (!frame_) frame_.emplace();
+    if (place_ == place::memory) share_memory();
+    if (entry.totals.is_group() || place_ == place::spool) {
       waiting_.push_back({next.kind, next.offset, std::string(next.payload)});
       waiting_bytes_ += next.payload.size() + cache_line;
       return;
@@ -122,10 +130,33 @@ class packed_decoder final : public codec {
     waiting_.push_back({next.kind, next.offset, {}});
   }
 
+  /// A frame that goes nowhere is read on to its end even so, which tells how much would be enough.
+  place choose_place() {
+    if (entry_.decode_memory() <= budget_) return place::memory;
+    if (place_ == place::nowhere || !may_spool_ || spooled_text::least_memory(entry_) > budget_)
+      return place::nowhere;
+    if (place_ == place::spool) return place::spool;
+    try {
+      new_spool_ = std::make_unique<spooled_text>(shared_.options.threads);
+    } catch (const error&) {
+      may_spool_ = false;
+      return place::nowhere;
+    }
+    return place::spool;
+  }
+
+  [[noreturn]] void refuse_frame(u64 at_least) const {
+    const u64 whole = entry_.decode_memory();
+    const u64 spooled = spooled_text::least_memory(entry_);
+    throw memory_error(may_spool_ || spooled > budget_ || shared_.options.handler != nullptr
+                           ? "decoding"
+                           : "without a temporary file, decoding",
+                       std::max(at_least, may_spool_ ? std::min(whole, spooled) : whole), budget_);
+  }
+
   /// What the frame does not need goes to a larger ring, to groups that wait, and to more threads.
   void share_memory() {
     spare_memory_ = budget_ - entry_.decode_memory();
-    if (!frame_) frame_.emplace();
     frame_->limit_ring(
         std::max(std::bit_floor(shares::decoder_ring(spare_memory_)), frame_entry::smallest_ring));
     jobs_.fit(shares::decoder_threads(spare_memory_), entry_.block_memory());
@@ -134,9 +165,7 @@ class packed_decoder final : public codec {
   void take_frame_end(const block& next) {
     next.fields(block_kind::frame_end).expect_end();
     entry_.expect_whole(next.offset);
-    if (entry_.decode_memory() > budget_) {
-      throw memory_error("decoding", entry_.decode_memory(), budget_);
-    }
+    if (std::exchange(place_, place::memory) == place::nowhere) refuse_frame(0);
     frames_.push_back(std::exchange(entry_, {}));
     waiting_.push_back({next.kind, next.offset, {}});
   }
@@ -157,36 +186,53 @@ class packed_decoder final : public codec {
   }
 
   void use_next_block() {
+    if (waiting_.front().kind == block_kind::frame_end && frame_->release()) return;
     const waiting_block next = std::move(waiting_.front());
     waiting_.pop_front();
-    if (next.kind == block_kind::literals) {
-      frame_->store().add_literals(jobs_.finish().literals.view());
-    } else if (is_group(next.kind)) {
-      waiting_bytes_ -= next.payload.size() + cache_line;
-      use_group(loader_.group({next.kind, next.payload, next.offset}, header_->limit,
-                              frame_->store().text_size()),
-                next.offset);
-    } else {
+    if (next.kind == block_kind::frame_end) {
       frame_->expect_checked(next.offset);
       frame_.reset();
-      jobs_.release();
+      return jobs_.release();
     }
+    if (next.kind == block_kind::literals && !jobs_.empty())
+      return frame_->store()->add_literals(jobs_.finish().literals.view());
+
+    waiting_bytes_ -= next.payload.size() + cache_line;
+    // No block is read ahead of one for the spool, so that is the newest of `entry_`.
+    if (new_spool_ && waiting_.empty()) {
+      jobs_.release();
+      frame_->move_to(std::move(new_spool_),
+                      std::span(entry_.blocks()).first(entry_.blocks().size() - 1));
+    }
+    const block from{next.kind, next.payload, next.offset};
+    spooled_text* spool = frame_->spool();
+    if (spool != nullptr) spool->fit(entry_, budget_);
+    is_group(next.kind) ? use_group(from)
+                        : spool->add_literals(from, entry_.blocks().back().totals);
+    if (spool != nullptr && frame_->has_batch(budget_)) frame_->release();
   }
 
-  void use_group(sequence_group next, u64 offset) {
+  void use_group(const block& from) {
+    sequence_group next = loader_.group(from, header_->limit, frame_->size());
     phrase_handler* handler = shared_.options.handler;
     if (handler != nullptr && !next.layout.is_plain()) throw_unwrapped();
-    const sequence_store& store = frame_->store();
-    const u64 first = store.size();
-    frame_->add_group(std::move(next), offset);
-    if (first == 0) shared_.begin_frame();
-    const u64 before = shared_.tally.phrases - store[first].literal;
-    shared_.tally.phrases = before + store.used_literals();
-    for (u64 index = first; index < store.size(); ++index) {
-      shared_.tally.longest_phrase =
-          std::max<u64>(shared_.tally.longest_phrase, u64{store[index].copy} + 1);
-      if (handler == nullptr) continue;
-      store.spell(index, before, [&](const phrase& own) { handler->on_phrase(own); });
+    const bool is_first = frame_->size() == 0;
+    const u64 count = next.sequences.size();
+    u64 literals = 0;
+    u64 longest = 0;
+    for (const sequence& own : next.sequences) {
+      literals += own.literals;
+      longest = std::max(longest, own.copy + 1);
+    }
+    frame_->add_group(from, std::move(next));
+    if (is_first) shared_.begin_frame();
+    shared_.tally.phrases += literals;
+    shared_.tally.longest_phrase = std::max(shared_.tally.longest_phrase, longest);
+    if (handler == nullptr) return;
+    const sequence_store& store = *frame_->store();
+    for (u64 index = store.size() - count; index < store.size(); ++index) {
+      store.spell(index, shared_.tally.phrases - store.used_literals(),
+                  [&](const phrase& own) { handler->on_phrase(own); });
     }
   }
 
@@ -209,12 +255,14 @@ class packed_decoder final : public codec {
 
   decoding& shared_;
   u64 budget_;
+  bool may_spool_;  // Phrases can only be spelled from a frame in memory.
   archive_origin origin_;
 
   // What has been read.
   std::optional<packed_header> header_;
   std::vector<frame_entry> frames_;
   frame_entry entry_;
+  place place_ = place::memory;
   std::map<u64, std::pair<member_prefix, member_prefix>> marks_;  // By position.
   ending_reader ending_;
   std::exception_ptr failure_;
@@ -227,6 +275,7 @@ class packed_decoder final : public codec {
   job_pool<literal_job> jobs_;
   block_loader loader_;
   std::optional<frame_speller> frame_;
+  std::unique_ptr<spooled_text> new_spool_;  // Until the blocks before its first have been used.
   std::string spare_;
   u64 spare_sent_ = 0;
 };

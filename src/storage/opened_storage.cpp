@@ -24,12 +24,12 @@ opened_storage spool_to(int file, std::string& bytes, int stream) {
   return {std::make_shared<file_storage>(file, 0)};
 }
 
-opened_storage spool(int stream, u64 budget, std::string bytes) {
+opened_storage spool(int stream, u64 budget, bool may_spool, std::string bytes) {
   for (u64 size = bytes.size();;) {
     const u64 wider = std::max(size * 2, pipe_piece);
     // While the buffer grows, the old one and the new one exist side by side.
     if (size + wider > shares::piped_archive(budget)) {
-      const owned_descriptor file(open_nameless_file());
+      const owned_descriptor file(may_spool ? open_nameless_file() : -1);
       if (file.get() >= 0) return spool_to(file.get(), bytes, stream);
       throw memory_error("holding a piped archive", shares::budget_for_piped_archive(size + wider),
                          budget);
@@ -44,10 +44,10 @@ opened_storage spool(int stream, u64 budget, std::string bytes) {
 
 }  // namespace
 
-opened_storage open_storage(int descriptor, u64 budget, std::string start) {
+opened_storage open_storage(int descriptor, u64 budget, bool may_spool, std::string start) {
   struct stat status {};
   if (fstat(descriptor, &status) != 0) throw_system_error("read error");
-  if (!S_ISREG(status.st_mode)) return spool(descriptor, budget, std::move(start));
+  if (!S_ISREG(status.st_mode)) return spool(descriptor, budget, may_spool, std::move(start));
   const auto origin = static_cast<u64>(std::max<off_t>(lseek(descriptor, 0, SEEK_CUR), 0));
   const auto file = std::make_shared<file_storage>(descriptor, origin);
   return {file, 0, file.get()};

@@ -16,8 +16,8 @@ struct opened_storage {
 };
 
 /// Opens the bytes from a descriptor's position on. A stream that cannot seek is read to its end:
-/// into memory if it fits its share of `budget`, and otherwise into a temporary file with no name.
-/// `start` is what has been read from such a stream already.
-opened_storage open_storage(int descriptor, u64 budget, std::string start = "");
+/// into memory if it fits its share of `budget`, and otherwise into a temporary file with no name,
+/// if it `may_spool`. `start` is what has been read from such a stream already.
+opened_storage open_storage(int descriptor, u64 budget, bool may_spool, std::string start = "");
 
 }  // namespace lzend::detail

@@ -117,15 +117,24 @@ class Levels(Case):
         self.assertTrue(self.listing("x")["unwrapped"])
         self.assertSame(self.within(48, "-dc", "x"), text)
 
-    def test_a_smaller_machine_reads_a_file_and_refuses_a_pipe(self):
+    def test_a_smaller_machine_reads_a_file_and_a_pipe(self):
         text = noise(40 * MIB)
         packed = self.lzend("-1", data=text)
         self.put("x", packed)
         needed = -(-self.listing("x")["decode_memory_bytes"] // MIB)
         says = f"decoding needs {needed} MiB"
         self.assertSame(self.within(50, "-dc", "x"), text)
-        self.lzend("-tM50Mi", data=packed, status=1, says=says)
-        self.assertSame(self.within(needed, "-d", data=packed), text)
+        self.assertSame(self.within(50, "-d", data=packed), text)
+        self.lzend("-tM50Mi", "--no-spool", data=packed, status=1, says=says)
+        self.assertSame(self.within(needed, "-d", "--no-spool", data=packed),
+                        text)
+        for words in "-xc -", "--range=0:9", "--salvage -c -":
+            self.lzend("-M50Mi", "--no-spool", *words.split(), data=packed,
+                       status=1, says="holding a piped archive needs")
+        self.shell("cat x | TMPDIR=missing lzend -tM50Mi", status=1,
+                   says="without a temporary file, " + says)
+        self.shell("ulimit -f 30000; cat x | lzend -tM50Mi", status=1,
+                   says=("temporary file", "File too large"))
         self.assertSame(self.within(50, "--range=0:", "x"), text)
         self.lzend("-1M20Mi", data=text, status=1, says="raise --memory")
 

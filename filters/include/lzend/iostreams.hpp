@@ -182,6 +182,8 @@ class decompressor : public codec_filter {
  public:
   explicit decompressor(const decoder_options& options)
       : codec_filter([options] { return make_decoder(options); }) {}
+  decompressor(const decoder_options& options, const extra_options& extra)
+      : codec_filter([options, extra] { return make_decoder_with(options, extra); }) {}
   decompressor() : decompressor(decoder_options{}) {}
 };
 BOOST_IOSTREAMS_PIPABLE(decompressor, 0)

@@ -246,6 +246,7 @@ constexpr auto fourth_table = std::to_array<row>({
      [](given_options& o, flag_value value) { o.excluded.add(std::string(value)); }},
     {"exclude-from", 'X', takes::value, add_text<&given_options::exclude_files>},
     {"ignore-failed-read", 0, takes::nothing, set<&given_options::ignore_failed_read, true>},
+    {"no-spool", 0, takes::nothing, set<&given_options::may_spool, false>},
 });
 
 // As in xz, -0 is the fastest. The numbers that only zstd has all ask for the smallest.

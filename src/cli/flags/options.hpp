@@ -72,6 +72,7 @@ struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is 
   parser_options parsing;
   /// What the lists of patterns and regions take of that.
   list_budget lists;
+  bool may_spool = true;
   bool greedy = false;
   bool engine_given = false;
   bool limit_given = false;

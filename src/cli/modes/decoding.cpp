@@ -86,8 +86,9 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
     }
     const auto decoder = passes_through(settings, file)
                              ? make_source_decoder(compression::none)
-                             : make_decoder({memory, nullptr, settings.parsing.threads,
-                                             settings.single_archive, count});
+                             : make_decoder_with({memory, nullptr, settings.parsing.threads,
+                                                  settings.single_archive, count},
+                                                 run.extra());
     try {
       text.run([&] { pump(file, *decoder, text); });
     } catch (const foreign_error&) {

@@ -15,7 +15,8 @@ void salvage_to(command& run) {
     file.wait();
     // The reader and the parser get half of the budget each.
     const std::uint64_t half = (run.library_memory() + 1) / 2;
-    const contents left(archive::recover(file.number(), {half, nullptr, settings.parsing.threads}),
+    const contents left(archive::open(file.number(), archive::recovery::always,
+                                      {half, nullptr, settings.parsing.threads}, run.extra()),
                         name_of_text(path));
     run.done().expected_text.set(left.source().size());
     const damage_report damage = find_damage(left);

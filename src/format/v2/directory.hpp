@@ -48,10 +48,13 @@ class frame_entry {
   [[nodiscard]] const block_totals& totals() const { return totals_; }
   [[nodiscard]] u64 literals() const { return literals_; }
 
-  /// The budget that decoding from front to back needs, and its share for each block of literals
-  /// that is in work.
+  /// The budget in which a decoder holds the whole frame, and its share for each block of literals
+  /// or group that is in work.
   [[nodiscard]] u64 decode_memory() const;
   [[nodiscard]] u64 block_memory() const { return block_memory_; }
+  [[nodiscard]] u64 group_memory() const { return group_memory_; }
+  /// The most bytes that one of its blocks has in the file.
+  [[nodiscard]] u64 largest_block() const { return largest_block_; }
   /// A decoder's ring is no smaller.
   static constexpr u64 smallest_ring = mebibyte;
 

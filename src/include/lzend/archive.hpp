@@ -12,6 +12,7 @@
 #include <lzend/codec.hpp>
 #include <lzend/error.hpp>
 #include <lzend/export.hpp>
+#include <lzend/extra_options.hpp>
 #include <lzend/phrase.hpp>
 #include <lzend/storage.hpp>
 #include <lzend/writer.hpp>
@@ -142,6 +143,12 @@ class LZEND_API archive {
   /// `on_fault` hears why. A file that was never an archive is a `foreign_error`.
   static archive open_or_recover(int descriptor, const archive_options& options,
                                  const std::function<void(const data_error&)>& on_fault);
+
+  /// These stand for `from_descriptor`, `recover` and `open_or_recover`.
+  enum class recovery { never, always, if_damaged };
+  /// Opens a descriptor as one of those does, with extra options.
+  static archive open(int descriptor, recovery when, const archive_options& options,
+                      const extra_options& extra);
 
   /// Throws `memory_error` if the budget is too small for some short read.
   void expect_readable() const;

@@ -8,6 +8,7 @@
 
 #include <lzend/builder.hpp>
 #include <lzend/export.hpp>
+#include <lzend/extra_options.hpp>
 #include <lzend/parser.hpp>
 #include <lzend/phrase.hpp>
 
@@ -31,8 +32,8 @@ class LZEND_API codec {
 };
 
 struct decoder_options {
-  /// Bytes that one frame may take: its phrases, or its literals and sequences; 0 is
-  /// `default_memory_budget()`.
+  /// Bytes that the decoder may hold; 0 is `default_memory_budget()`. A packed frame that does not
+  /// fit goes through a spool, unless there is a handler. Any other is refused.
   std::uint64_t memory = 0;
   /// If set, it receives the phrases and the text too.
   phrase_handler* handler = nullptr;
@@ -67,6 +68,8 @@ LZEND_API std::unique_ptr<codec> make_encoder(const parser_options& options = {}
 /// Concatenated archives, or one file of the Toolkit, in; their text out. No byte comes out before
 /// the checksums of the phrases that it rests on have held.
 LZEND_API std::unique_ptr<codec> make_decoder(const decoder_options& options = {});
+LZEND_API std::unique_ptr<codec> make_decoder_with(const decoder_options& options,
+                                                   const extra_options& extra);
 
 /// `may_be_archive` looks at no more bytes than this.
 inline constexpr std::size_t archive_detection_bytes = 8;

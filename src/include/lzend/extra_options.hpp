@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include <lzend/error.hpp>
 #include <lzend/exclusion.hpp>
 #include <lzend/export.hpp>
 
@@ -18,6 +19,7 @@ class LZEND_API extra_options {
   /// `is_partial` says that the tar holds some file only in part.
   using flaw_callback =
       std::function<void(const std::string& path, const std::string& flaw, bool is_partial)>;
+  using fault_callback = std::function<void(const data_error&)>;
 
   /// For `contents`: the paths that `select` leaves out, and so extracting and searching too.
   extra_options& set_excluded(exclusion paths);
@@ -27,6 +29,15 @@ class LZEND_API extra_options {
   /// when its entries are first wanted. Only one thread calls it at a time.
   extra_options& set_on_flaw(flaw_callback tell);
   [[nodiscard]] const flaw_callback& on_flaw() const;
+
+  /// Whether coded blocks that do not fit the budget may go to a spool: a temporary file with no
+  /// name, in TMPDIR or else /var/tmp. They may by default. If not, such an archive is refused.
+  extra_options& set_may_spool(bool allowed);
+  [[nodiscard]] bool may_spool() const;
+
+  /// For `archive::open`: hears why a file has to be recovered.
+  extra_options& set_on_fault(fault_callback tell);
+  [[nodiscard]] const fault_callback& on_fault() const;
 
  private:
   struct values;
