@@ -122,6 +122,18 @@ void page_block::grow(u64 bytes) {
   size_ = bytes;
 }
 
+u64 page_block::fitted_size(u64 bytes) {
+  return std::max(round_up(bytes, 64 * kibibyte), smallest_mapping);
+}
+
+void page_block::fit(u64 bytes) {
+  grow(bytes);
+  bytes = fitted_size(bytes);
+  if (bytes >= size_) return;
+  munmap(static_cast<u8*>(data_) + bytes, size_ - bytes);
+  account_.give_back(std::exchange(size_, bytes) - bytes);
+}
+
 void page_block::release() {
   deallocate(data_, size_);
   account_.give_back(size_);

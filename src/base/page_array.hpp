@@ -56,6 +56,11 @@ class page_block {
 
   /// Grows to at least `bytes`, keeping the content. The address may change.
   void grow(u64 bytes);
+  /// Grows or shrinks to `bytes`, and wastes no part of a huge page. It keeps the content as far as
+  /// that reaches, and the address may change.
+  void fit(u64 bytes);
+  /// The most that it then takes.
+  static u64 fitted_size(u64 bytes);
   void release();
 
   [[nodiscard]] void* data() const { return data_; }
@@ -84,6 +89,9 @@ class page_array {
     const u64 spare = std::max(std::min(block_.size(), page_block::huge_page), block_.size() / 16);
     block_.grow(std::max<u64>(count * sizeof(T), block_.size() + spare));
   }
+
+  /// As `page_block::fit`.
+  void fit(u64 count) { block_.fit(count * sizeof(T)); }
 
   /// Replaces the content by `count` zeros.
   void reset(u64 count) {

@@ -8,6 +8,21 @@ u64 with_spare(u64 bytes) {
   return bytes + bytes / 16 + std::min(3 * bytes + cache_line, 2 * page_block::huge_page);
 }
 
+/// The bytes that an array is given for `count` elements. It keeps its size while that is enough
+/// and wastes little, so that the size settles.
+template <class T>
+u64 reserved_for(const page_array<T>& all, u64 count) {
+  const u64 has = all.capacity() * sizeof(T);
+  const u64 needs = count * sizeof(T);
+  return page_block::fitted_size(
+      needs <= has && has <= 4 * needs + page_block::huge_page ? has : needs + needs / 16);
+}
+
+template <class T>
+void reserve_in(page_array<T>& all, u64 count) {
+  all.fit(reserved_for(all, count) / sizeof(T));
+}
+
 u64 sources_from(u64 first, u64 last) { return last - first < 255 ? last - first + 1 : 0; }
 
 }  // namespace
@@ -17,18 +32,22 @@ u64 sequence_store::memory_for(u64 literals, u64 sequences, u64 text) {
          with_spare(((text >> stride_bits) + 1) * sizeof(u64));
 }
 
-sequence_store::sequence_store() { placed_.grow(1); }
+sequence_store::sequence_store(u64 position, u64 used, u64 first)
+    : held_(first), first_literal_(first), first_stride_(position >> stride_bits) {
+  placed_.grow(1);
+  placed_[0] = {position, 0, 0, used, 0, 0};
+}
 
 void sequence_store::add_literals(std::string_view bytes) {
   if (bytes.empty()) return;
-  literals_.make_room(held_ + bytes.size());
-  std::memcpy(&literals_[held_], bytes.data(), bytes.size());
+  literals_.make_room(held_ - first_literal_ + bytes.size());
+  std::memcpy(&literals_[held_ - first_literal_], bytes.data(), bytes.size());
   held_ += bytes.size();
 }
 
 void sequence_store::end_at(u64 position, u64 literal) {
   placed_[size_] = {position, 0, 0, literal, 0, 0};
-  const u64 strides = divide_up(position, bit(stride_bits));
+  const u64 strides = strides_up_to(position);
   at_stride_.make_room(strides);
   for (; strides_ < strides; ++strides_) at_stride_[strides_] = size_ - 1;
   strides_ = strides;
@@ -44,6 +63,7 @@ void sequence_store::place(const sequence& next, u64 source, u64 sources) {
 
 u64 sequence_store::find_source(u64 distance) {
   const u64 from = text_size() - distance;
+  if (from < placed_[0].start) return 0;
   u64& hint = hints_[distance * golden >> (64 - hint_bits)];
   hint = locate(from, hint < size_ && placed_[hint].start <= from ? hint : 0);
   return hint;
@@ -156,6 +176,35 @@ void sequence_store::truncate(u64 position) {
   const placed_sequence& last = placed_[size_ - 1];
   held_ = last.literal_at(position);
   end_at(position, held_);
+}
+
+void sequence_store::drop_before(u64 index, u64 number) {
+  if (number != first_literal_) std::memmove(literals_.data(), literal(number), held_ - number);
+  first_literal_ = number;
+  if (index == 0) return;
+  const auto renumbered = [&](u64 old) { return old - std::min(old, index); };
+  size_ -= index;
+  for (u64 i = 0; i <= size_; ++i) {
+    placed_[i] = placed_[i + index];
+    placed_[i].source = renumbered(placed_[i].source);
+    placed_[i].sources = 0;
+  }
+  const u64 dropped = (placed_[0].start >> stride_bits) - first_stride_;
+  first_stride_ += dropped;
+  strides_ -= dropped;
+  for (u64 i = 0; i < strides_; ++i) at_stride_[i] = renumbered(at_stride_[i + dropped]);
+}
+
+u64 sequence_store::memory_with(u64 literals, u64 sequences, u64 text) const {
+  return reserved_for(literals_, held_ - first_literal_ + literals) +
+         reserved_for(placed_, size_ + sequences + 2) +
+         reserved_for(at_stride_, strides_up_to(text_size() + text));
+}
+
+void sequence_store::reserve(u64 literals, u64 sequences, u64 text) {
+  reserve_in(literals_, held_ - first_literal_ + literals);
+  reserve_in(placed_, size_ + sequences + 2);
+  reserve_in(at_stride_, strides_up_to(text_size() + text));
 }
 
 }  // namespace lzend::detail

@@ -10,18 +10,29 @@
 namespace lzend::detail {
 
 /// The sequences and the literals of one frame. Literals come first, and sequences then use them.
+///
+/// A writer may drop the oldest of both. Positions and the numbers of literals still count from the
+/// frame's start then, but the index 0 is that of the first sequence that is left.
 class sequence_store {
  public:
   /// No store of this much holds more memory.
   static u64 memory_for(u64 literals, u64 sequences, u64 text);
 
-  sequence_store();
+  sequence_store() : sequence_store(0, 0, 0) {}
+  /// For the end of a frame. Its first sequence will start at `position`, behind `used` literals,
+  /// and the first literal that it holds will be number `first`.
+  sequence_store(u64 position, u64 used, u64 first);
 
   [[nodiscard]] u64 size() const { return size_; }
   [[nodiscard]] u64 text_size() const { return placed_[size_].start; }
   [[nodiscard]] u64 used_literals() const { return placed_[size_].literal; }
   [[nodiscard]] u64 held_literals() const { return held_; }
+  /// Those that it holds, which start at number `first_literal()`.
   [[nodiscard]] const u8* literals() const { return literals_.data(); }
+  [[nodiscard]] u64 first_literal() const { return first_literal_; }
+  [[nodiscard]] const u8* literal(u64 number) const {
+    return literals() + (number - first_literal_);
+  }
 
   /// `index` may be `size()`, which tells where the text and the used literals end.
   const placed_sequence& operator[](u64 index) const { return placed_[index]; }
@@ -39,6 +50,13 @@ class sequence_store {
   /// Drops the text from `position` on, with its literals. The byte before it is a literal.
   void truncate(u64 position);
 
+  /// Drops the sequences before `index`, which is below `size()`, and the literals before `number`.
+  void drop_before(u64 index, u64 number);
+  /// What it takes after `reserve` with these arguments.
+  [[nodiscard]] u64 memory_with(u64 literals, u64 sequences, u64 text) const;
+  /// Makes room for so much more, and gives back what is far beyond that.
+  void reserve(u64 literals, u64 sequences, u64 text);
+
   // A whole frame can be filled in from many threads, in three steps.
   /// Gives an empty store its final size, and returns the room for its literals.
   std::span<char> allocate(u64 literals, u64 sequences, u64 text);
@@ -55,7 +73,7 @@ class sequence_store {
     if (least + near <= size_ && placed_[least + near].start > position) {
       return last_starting_by(placed_.data(), least + 1, least + near - 1, position);
     }
-    const u64 stride = position >> stride_bits;
+    const u64 stride = (position >> stride_bits) - first_stride_;
     const u64 last = stride + 1 < strides_ ? at_stride_[stride + 1] : size_ - 1;
     return last_starting_by(placed_.data(), std::max(least, at_stride_[stride]), last, position);
   }
@@ -111,6 +129,9 @@ class sequence_store {
   void narrow(std::span<search> all) const;
   void place(const sequence& next, u64 source, u64 sources);
   void end_at(u64 position, u64 literal);
+  [[nodiscard]] u64 strides_up_to(u64 position) const {
+    return divide_up(position, bit(stride_bits)) - first_stride_;
+  }
 
   memory_account account_{no_budget};
   page_array<placed_sequence> placed_{account_};
@@ -120,6 +141,8 @@ class sequence_store {
   u64 size_ = 0;
   u64 held_ = 0;
   u64 strides_ = 0;
+  u64 first_literal_ = 0;
+  u64 first_stride_ = 0;
 };
 
 }  // namespace lzend::detail

@@ -41,7 +41,7 @@ class text_ring {
 
   /// Comes before `count` bytes are added. A short text never takes the ring's whole size.
   void reserve(u64 count) {
-    bytes_.grow(std::min(std::bit_ceil(end_ - origin_ + count), size_) + margin);
+    bytes_.fit(std::min(std::bit_ceil(end_ - origin_ + count), size_) + margin);
   }
 
   /// `bytes` may lie in the ring, from `start(count)` on.
