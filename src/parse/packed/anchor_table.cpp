@@ -53,4 +53,17 @@ void anchor_table::double_size() {
   crowded_at_ = size_ / 8 * (bytes() < 32 * mebibyte ? 1 : bytes() < 128 * mebibyte ? 3 : 5);
 }
 
+void anchor_table::fit(u64 most) {
+  const auto position = [](u64 slot) { return slot & (bit(position_bits) - 1); };
+  for (u64 before = 0; 2 * bytes() <= most && before != size_; double_size()) before = size_;
+  while (bytes() > most && size_ > bit(first_bits)) {
+    size_ /= 2;
+    for (u64 i = 0; i < size_; ++i) {
+      if (position(slots_[size_ + i]) > position(slots_[i])) slots_[i] = slots_[size_ + i];
+    }
+  }
+  slots_.fit(size_);
+  crowded_at_ = no_budget;
+}
+
 }  // namespace lzend::detail

@@ -10,6 +10,8 @@ namespace lzend::detail {
 /// A position whose `gram` bytes are looked up. Equal text has its anchors at the same places.
 struct anchor {
   static constexpr u64 gram = 32;
+  /// In most text, there is about one in so many positions.
+  static constexpr u64 usual_spacing = 16;
 
   u64 position;
   u64 hash;
@@ -48,6 +50,8 @@ class anchor_table {
   /// Whether it forgets enough to be worth doubling.
   [[nodiscard]] bool crowded() const { return filled_ > crowded_at_; }
   void double_size();
+  /// Halves or doubles it, to the largest size within `bytes`.
+  void fit(u64 bytes);
 
  private:
   /// A slot holds a position, and above it the bits of the hash that follow the first table's

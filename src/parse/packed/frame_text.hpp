@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
+#include "expand/cached_walk.hpp"
 #include "expand/sequence_store.hpp"
 #include "expand/sequence_walk.hpp"
 #include "expand/text_ring.hpp"
@@ -12,6 +14,9 @@ namespace lzend::detail {
 /// The text of a frame as its parser sees it: sequences up to the place that has been reached, and
 /// a ring with the real bytes around that place. The positions that its functions take lie in the
 /// ring, and what lies `distance` before them may lie anywhere.
+///
+/// Once the frame has outgrown memory, older text comes through a cache. What is missing there
+/// equals nothing.
 class frame_text {
  public:
   /// `store` may hold text already.
@@ -25,19 +30,61 @@ class frame_text {
   [[nodiscard]] const text_ring& ring() const { return ring_; }
   [[nodiscard]] text_ring& ring() { return ring_; }
 
+  /// From now on, the store is only the tail of this cache.
+  void read_through(frame_cache& cache) { cached_.emplace(cache); }
+  /// Whether the calls that follow may fetch blocks. A comparison that has gone far always may.
+  void trust(bool trusted) { is_trusted_ = trusted; }
+
   /// How many bytes from `position` on equal those `distance` before them, up to `most`.
   u64 equal_after(u64 position, u64 distance, u64 most);
   /// The same for the bytes before `position`.
   u64 equal_before(u64 position, u64 distance, u64 most);
 
-  /// Any `count` bytes, up to the ring's margin. They last until the next call.
-  const u8* bytes(u64 from, u64 count);
+  /// The `count` bytes that lie `distance` before `position`, up to the ring's margin. They last
+  /// until the next call. Where one is missing, it differs from the byte that it is compared with.
+  const u8* bytes(u64 position, u64 distance, u64 count) {
+    allow_fetches(0);
+    return spell(position, distance, count);
+  }
+
+  /// Follows a byte back to a literal, and calls `step(start, distance)` for each copy on the way.
+  /// Returns false if it meets a sequence that is missing.
+  template <class Step>
+  bool trace(u64 position, Step step) {
+    if (!cached_) {
+      for (u64 at = store_.locate(position); !store_[at].is_literal(position);) {
+        const placed_sequence& own = store_[at];
+        step(own.start, own.distance);
+        at = store_.locate_source(own, position -= own.distance);
+      }
+      return true;
+    }
+    allow_fetches(0);
+    frame_cache& cache = cached_->cache();
+    found_sequence own{};
+    bool is_found = cache.find(position, 0, own);
+    for (; is_found && position < own.literals_start;
+         is_found = cache.find_source(position -= own.distance, own)) {
+      step(own.start, own.distance);
+    }
+    return is_found;
+  }
+
+  /// A match of this length is no chance.
+  static constexpr u64 telling_length = 2 * kibibyte;
 
  private:
+  /// For a comparison that has found so many bytes equal.
+  void allow_fetches(u64 equal) {
+    if (cached_) cached_->cache().allow_fetches(is_trusted_ || equal >= telling_length);
+  }
   template <class Take>
-  void visit(u64 from, u64 count, Take take);
+  void visit(u64 from, u64 count, u64 distance, Take take);
+  const u8* spell(u64 position, u64 distance, u64 count);
 
   sequence_store& store_;
+  std::optional<cached_walk> cached_;
+  bool is_trusted_ = false;
   text_ring ring_;
   const packed_kernels& loops_;
   std::vector<text_stretch> stack_;

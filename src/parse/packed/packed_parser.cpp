@@ -44,11 +44,9 @@ packed_sizes packed_sizes::plan(const level_settings& level, u64 limit, u64 budg
   return sizes;
 }
 
-// A sequence covers at least 9 bytes, so it takes less than three times their size.
 u64 packed_sizes::memory(u64 table, u64 literals, u64 sequences, u64 text) const {
-  const u64 unparsed = longest + text_ring::margin + chunk;
-  return sequence_store::memory_for(literals + unparsed, sequences + unparsed / 9,
-                                    text + unparsed) +
+  return sequence_store::memory_for(literals + unparsed(), sequences + unparsed_sequences(),
+                                    text + unparsed()) +
          table + window + std::min(window, page_block::huge_page) + chunk;
 }
 
@@ -59,10 +57,11 @@ packed_parser::packed_parser(sequence_store& store, const packed_sizes& sizes, u
       text_(store, sizes.window, loops_),
       placer_(store, text_, sizes.most_literals),
       judge_(sizes.near, sizes.lzma, sizes.longest),
-      block_origin_(block_origin) {}
+      block_origin_(block_origin),
+      block_start_(store[0].start) {}
 
 void packed_parser::grow_table(u64 budget) {
-  if (table_.crowded() && memory() + table_.bytes() <= budget &&
+  if (!far_ && table_.crowded() && memory() + table_.bytes() <= budget &&
       table_.bytes() <= shares::anchor_table(budget)) {
     table_.double_size();
   }
@@ -83,7 +82,7 @@ void packed_parser::index_old_text(u64 budget) {
       block_start_ = first + std::min(block_origin_ - own.literal, store_.plain(index).literals);
     if (index + most_indexed_sequences >= store_.size() &&
         first + anchor::gram <= store_.text_size()) {
-      anchors_.push_back(anchor::at(first, text_.bytes(first, anchor::gram)));
+      anchors_.push_back(anchor::at(first, text_.bytes(first, 0, anchor::gram)));
     }
     const u64 literals = store_[index + 1].start - first;
     for (u64 done = 0; done + anchor::gram <= literals; done += widest_batch) {
@@ -100,10 +99,39 @@ void packed_parser::index_old_text(u64 budget) {
   enter();
 }
 
+void packed_parser::read_through(frame_cache& cache, const table_sizes& tables) {
+  table_.fit(tables.dense);
+  text_.read_through(cache);
+  far_ = std::make_unique<far_search>(cache, text_, tables.sparse);
+}
+
+void packed_parser::index_old_run(u64 position, u64 literal, std::string_view run, u64 readable,
+                                  bool is_new) {
+  const u64 end = std::min(run.size() - std::min(run.size(), anchor::gram - 1),
+                           readable - std::min(readable, anchor_overread));
+  for (u64 done = 0; done < end; done += widest_batch) {
+    const u64 count = std::min(end - done, widest_batch);
+    judge_.look_at_old(literal + done, run.substr(done, count));
+    anchors_.clear();
+    find_anchors(loops_, as_bytes(&run[done]), position + done, count, judge_.least().density,
+                 anchors_);
+    for (const anchor& next : anchors_) {
+      far_->table().prefetch_slot(next);
+      if (is_new) table_.prefetch_slot(next);
+    }
+    for (const anchor& next : anchors_) {
+      far_->table().exchange(next);
+      if (is_new) table_.exchange(next);
+    }
+  }
+}
+
 void packed_parser::feed(std::string_view chunk, u64 budget) {
   const u64 window = sizes_.window;
-  if (text_.ring().is_too_narrow() && memory() + window <= budget &&
-      window <= shares::parser_ring(budget)) {
+  if (far_) {
+    far_->begin_chunk(store_.text_size(), chunk.size());
+  } else if (text_.ring().is_too_narrow() && memory() + window <= budget &&
+             window <= shares::parser_ring(budget)) {
     text_.ring().widen();
     sizes_.window *= 2;
   }
@@ -161,10 +189,10 @@ long_match packed_parser::resume(u64 here) {
   if (here + compared > horizon()) return best;
   const u8* own = text_.ring().at(here);
   for (const u64 distance : placer_.recent_distances()) {
-    if (distance == 0 || distance > here) continue;
+    if (distance == 0 || distance > here || (far_ && !far_->may_resume(here, distance))) continue;
     const u64 span = best ? std::min(best.from - here + rival_margin, resume_span) : resume_span;
     const u64 size = span + compared - resume_span;
-    const u8* earlier = text_.bytes(here - distance, size);
+    const u8* earlier = text_.bytes(here, distance, size);
     for (u64 k = 0; k < span; ++k) {
       if (load_word(own + k) != load_word(earlier + k)) continue;
       const u64 equal = loops_.equal_after(own + k, earlier + k, size - k);
@@ -215,10 +243,14 @@ bool packed_parser::may_beat(const long_match& best, u64 position, u64 distance)
 /// Enters the anchors, and tries the positions that they displace. True if there is a match.
 bool packed_parser::try_anchors(long_match& best) {
   for (const anchor& next : anchors_) table_.prefetch_slot(next);
+  if (far_) {
+    for (const anchor& next : anchors_) far_->table().prefetch_slot(next);
+  }
   const u64 fresh_from = store_.size() == 0 ? 0 : store_[store_.size() - 1].literals_start() + 1;
   for (const anchor& next : anchors_) {
     if (best && next.position >= std::max(best.from, store_.text_size())) break;
-    const u64 old = table_.exchange(next);
+    u64 old = table_.exchange(next);
+    if (far_) old = far_->choose(next, old);
     if (old >= next.position) continue;
     const u64 distance = next.position - old;
     if (distance == refused_.distance && next.position < refused_.until) continue;
@@ -257,6 +289,7 @@ long_match packed_parser::extend(u64 position, u64 distance) {
 
 void packed_parser::take(const long_match& found) {
   batch_ = 0;
+  if (far_) far_->take(found);
   if (!is_run(found)) return placer_.put_match(found, judge_.least().piece);
   const u64 start = found.from - found.distance;
   const u64 first_copy = start + std::min(first_run_copy, sizes_.longest);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "parse/packed/anchor_table.hpp"
+#include "parse/packed/far_search.hpp"
 #include "parse/packed/levels.hpp"
 #include "parse/packed/placer.hpp"
 #include "parse/packed/thresholds.hpp"
@@ -30,6 +32,16 @@ struct packed_sizes {
   /// An upper bound on what a parser with a table of this size holds after one more chunk, and a
   /// `finish`, if its store has this much now.
   [[nodiscard]] u64 memory(u64 table, u64 literals, u64 sequences, u64 text) const;
+  /// How much more text one chunk and a `finish` can bring to the store.
+  [[nodiscard]] u64 unparsed() const { return longest + text_ring::margin + chunk; }
+  /// A sequence covers at least 9 bytes.
+  [[nodiscard]] u64 unparsed_sequences() const { return unparsed() / 9; }
+};
+
+/// How a parser divides its memory once its frame has outgrown that. The cache gets the rest.
+struct table_sizes {
+  u64 dense;
+  u64 sparse;
 };
 
 /// Finds the packed parsing of one frame, as docs/packed.md describes it.
@@ -41,6 +53,14 @@ class packed_parser {
   /// Makes the text that the store came with a source of copies.
   void index_old_text(u64 budget);
 
+  /// From now on, the store is only the tail of `cache`, and nothing grows but that tail.
+  void read_through(frame_cache& cache, const table_sizes& tables);
+  /// Enters the anchors of some literals that lie at `position` in the sparse table, and in the
+  /// dense one if that `is_new` to them. `readable` bytes lie in a row from their start on.
+  void index_old_run(u64 position, u64 literal, std::string_view run, u64 readable, bool is_new);
+  /// Says that the store has dropped so many sequences.
+  void forget(u64 sequences) { placer_.forget(sequences); }
+
   /// The table and the ring grow only within `budget`.
   void feed(std::string_view chunk, u64 budget);
   void finish(u64 budget);
@@ -50,11 +70,18 @@ class packed_parser {
   [[nodiscard]] u64 memory() const {
     return sizes_.memory(table_.bytes(), store_.held_literals(), store_.size(), store_.text_size());
   }
+  [[nodiscard]] const packed_sizes& sizes() const { return sizes_; }
+  /// What the tables take.
+  [[nodiscard]] u64 table_memory() const {
+    return page_block::fitted_size(table_.bytes()) + (far_ ? far_->table().bytes() : 0);
+  }
   /// What the table and the ring take when they double.
   [[nodiscard]] u64 growth() const { return table_.bytes() + sizes_.window; }
   /// Whether the frame can take another chunk.
-  [[nodiscard]] bool has_room(u64 budget) const {
-    return memory() <= budget && text_.ring().end() + sizes_.chunk <= sequence::most_text;
+  [[nodiscard]] bool has_room(u64 budget) const { return memory() <= budget && !is_full(); }
+  /// Whether the format allows it no more.
+  [[nodiscard]] bool is_full() const {
+    return text_.ring().end() + sizes_.chunk > sequence::most_text;
   }
 
  private:
@@ -86,6 +113,7 @@ class packed_parser {
   frame_text text_;
   placer placer_;
   anchor_table table_;
+  std::unique_ptr<far_search> far_;
   std::vector<anchor> anchors_;
   text_judge judge_;
   std::optional<periodic_run> run_;
@@ -93,7 +121,7 @@ class packed_parser {
   long_match refused_;
   u64 batch_ = 0;  // How many positions the next step scans. It is 0 just after a copy.
   u64 block_origin_;
-  u64 block_start_ = 0;  // In the text, of the current block of literals.
+  u64 block_start_;  // In the text, of the current block of literals.
 };
 
 }  // namespace lzend::detail

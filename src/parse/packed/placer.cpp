@@ -46,16 +46,14 @@ u64 placer::take_back(u64 from) {
 void placer::find_cuts(const long_match& found) {
   cuts_.clear();
   u64 distance = found.distance;
-  for (u64 at = store_.locate(found.until - distance - 1);;) {
-    const placed_sequence& own = store_[at];
-    if (found.until - distance > own.literals_start()) break;
-    const u64 cut = own.start + distance;
+  const auto cut_before = [&](u64 start, u64 further) {
+    const u64 cut = start + distance;
     if (cut > (cuts_.empty() ? found.from : cuts_.back().until))
       cuts_.push_back({0, cut, distance});
-    distance += own.distance;
-    at = store_.locate_source(own, found.until - distance - 1);
-  }
-  cuts_.push_back({0, found.until, distance});
+    distance += further;
+  };
+  if (text_.trace(found.until - distance - 1, cut_before))
+    cuts_.push_back({0, found.until, distance});
 }
 
 /// Goes from the last cut to the first, and leaves out those that a later piece reaches over.

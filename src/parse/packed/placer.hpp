@@ -38,6 +38,8 @@ class placer {
   /// How many sequences will not change any more.
   [[nodiscard]] u64 settled() const { return settled_; }
   void settle(u64 sequences) { settled_ = std::max(settled_, sequences); }
+  /// Says that the store has dropped so many.
+  void forget(u64 sequences) { settled_ -= sequences; }
   /// No match may start before this position.
   [[nodiscard]] u64 floor() const { return std::max<u64>(store_[settled_].start, 1); }
 

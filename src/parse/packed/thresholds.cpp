@@ -47,6 +47,7 @@ void text_judge::look_now(u64 position, std::string_view text) {
 void text_judge::look_at_old(u64 literal, std::string_view literals) {
   if (literal < next_old_look_) return;
   next_old_look_ = literal + look_interval;
+  next_look_ = 0;
   least_ = thresholds_for(literals.substr(0, sample_size), near_, lzma_);
 }
 
