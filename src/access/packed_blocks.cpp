@@ -63,12 +63,8 @@ std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& fra
     with_decoder(group_memory_, [&](decoder& free) {
       sequence_group plain = free.loader.group(file_, frame, number);
       placed->layout = std::move(plain.layout);
-      placed->sequences.resize(plain.sequences.size() + 1);
-      place_sequences(plain.sequences, from.inner_start, from.first_literal,
-                      placed->sequences.data());
+      place_group(plain.sequences, from, placed->sequences);
     });
-    placed->sequences.back() = {from.inner_start + from.entry.totals.text,       0, 0,
-                                from.first_literal + from.entry.totals.literals, 0, 0};
     return placed;
   };
   return groups_.get(from.offset, placed_group::memory_for(from.entry.totals) + entry_memory, load);

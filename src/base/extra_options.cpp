@@ -6,6 +6,8 @@ struct extra_options::values {
   exclusion excluded;
   flaw_callback on_flaw;
   bool may_spool = true;
+  failure_callback on_spool_failure;
+  int output_file = -1;
   fault_callback on_fault;
 };
 
@@ -38,6 +40,20 @@ extra_options& extra_options::set_may_spool(bool allowed) {
   return *this;
 }
 bool extra_options::may_spool() const { return get().may_spool; }
+
+extra_options& extra_options::set_on_spool_failure(failure_callback tell) {
+  change().on_spool_failure = std::move(tell);
+  return *this;
+}
+const extra_options::failure_callback& extra_options::on_spool_failure() const {
+  return get().on_spool_failure;
+}
+
+extra_options& extra_options::set_output_file(int descriptor) {
+  change().output_file = descriptor;
+  return *this;
+}
+int extra_options::output_file() const { return get().output_file; }
 
 extra_options& extra_options::set_on_fault(fault_callback tell) {
   change().on_fault = std::move(tell);

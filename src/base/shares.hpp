@@ -37,6 +37,16 @@ constexpr u64 source_threads(u64 spare) { return spare / 4; }
 constexpr u64 coder_threads(u64 spare) { return spare - source_threads(spare); }
 constexpr u64 table_growth(u64 spare) { return spare / 2; }
 
+// Once the frame has outgrown the parser's budget, nothing is spare but what is set aside here.
+// `rest` is what the ring, the newest sequences and the maps of the blocks leave. The cache gets
+// all that the tables do not.
+
+constexpr u64 waiting_sequences(u64 budget) { return budget / 32; }
+constexpr u64 dense_table(u64 rest) { return rest / 8; }
+constexpr u64 sparse_table(u64 rest) { return rest / 12; }
+/// For the threads. A small cache needs its memory more than they do.
+constexpr u64 lent_by_cache(u64 rest) { return (rest - std::min(rest, 128 * mebibyte)) / 3; }
+
 // Decoding the pieces of a source on other threads. `room` is what the earlier pieces have left. A
 // piece is held in several copies, so these bound its text, and its coded bytes as well.
 

@@ -55,6 +55,13 @@ std::string command::explain(const std::exception& problem, bool is_archive) con
   return tool::explain(limit_error(whole.needed(), whole.allowed()), budget_, is_archive);
 }
 
+extra_options command::extra_for(const output& out) {
+  const auto tell = [this, name = out.name()](const error& problem) {
+    report_.notice(name + ": its old blocks " + problem.what());
+  };
+  return extra().set_output_file(out.number()).set_on_spool_failure(tell);
+}
+
 void command::blame(const std::string& name, const std::function<void()>& work,
                     bool is_archive) const {
   try {

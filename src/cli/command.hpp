@@ -41,6 +41,8 @@ class command {
   [[nodiscard]] extra_options extra() const {
     return extra_options().set_may_spool(settings_.may_spool);
   }
+  /// The same for writing an archive to `out`.
+  [[nodiscard]] extra_options extra_for(const output& out);
   /// From now on, the figure in a refusal covers what an append needs for the old archive.
   void note_append(const archive_appender& target) { least_to_append_ = target.least_memory(); }
 

@@ -6,9 +6,10 @@ namespace lzend {
 
 std::unique_ptr<detail::text_encoder> detail::make_text_encoder(byte_callback output,
                                                                 const parser_options& options,
-                                                                format to, unsigned int_size) {
+                                                                format to, unsigned int_size,
+                                                                const extra_options& extra) {
   if (options.level != 0 && to == format::lzend) {
-    return std::make_unique<packed_encoder>(std::move(output), options);
+    return std::make_unique<packed_encoder>(std::move(output), options, extra);
   }
   return make_phrase_encoder(std::move(output), options, to, int_size);
 }
@@ -17,8 +18,12 @@ archive_builder::archive_builder() = default;
 archive_builder::~archive_builder() = default;
 
 archive_builder::archive_builder(byte_callback output, const parser_options& options,
-                                 lzend::format to, unsigned int_size) {
-  start(detail::make_text_encoder(std::move(output), options, to, int_size));
+                                 lzend::format to, unsigned int_size)
+    : archive_builder(std::move(output), options, to, int_size, {}) {}
+
+archive_builder::archive_builder(byte_callback output, const parser_options& options,
+                                 lzend::format to, unsigned int_size, const extra_options& extra) {
+  start(detail::make_text_encoder(std::move(output), options, to, int_size, extra));
 }
 
 void archive_builder::start(std::unique_ptr<detail::text_encoder> encoder) {
@@ -42,6 +47,10 @@ void archive_builder::finish() { state_->finish(); }
 phrase_tally archive_builder::tally() const { return state_->encoder().tally(); }
 
 bool archive_builder::has_reached_limit() const { return state_->encoder().has_reached_limit(); }
+
+bool archive_builder::has_outgrown_memory() const {
+  return state_->encoder().has_outgrown_memory();
+}
 
 std::uint64_t archive_builder::lendable_memory() const {
   return state_->encoder().lendable_memory();

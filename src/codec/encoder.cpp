@@ -4,8 +4,11 @@
 
 namespace lzend {
 
-archive_encoder::archive_encoder(const parser_options& options)
-    : builder_([this](std::string_view bytes) { waiting_ += bytes; }, options) {}
+archive_encoder::archive_encoder(const parser_options& options) : archive_encoder(options, {}) {}
+
+archive_encoder::archive_encoder(const parser_options& options, const extra_options& extra)
+    : builder_([this](std::string_view bytes) { waiting_ += bytes; }, options, format::lzend,
+               writer_options{}.int_size, extra_options(extra).set_output_file(-1)) {}
 
 bool archive_encoder::process(std::string_view& input, char*& output, char* output_end, bool last) {
   // Input is parsed in pieces, so that little output waits for the caller.

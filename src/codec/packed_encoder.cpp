@@ -13,8 +13,8 @@ constexpr int catalogue_level = 4;
 }  // namespace
 
 packed_encoder::packed_encoder(byte_callback output, const parser_options& options,
-                               written_part written, packed_tuning tuning, u64 text_size,
-                               std::vector<member_rows> listed)
+                               const extra_options& extra, written_part written,
+                               packed_tuning tuning, u64 text_size, std::vector<member_rows> listed)
     : level_(settings_of(options)),
       limit_(options.limit),
       budget_(budget_or_default(options.memory)),
@@ -24,7 +24,8 @@ packed_encoder::packed_encoder(byte_callback output, const parser_options& optio
       catalogue_(shares::catalogue(budget_), text_size, written.members.text_size(),
                  std::move(listed)),
       writer_(std::move(output), level_, options.threads,
-              {options.limit, options.level, options.extreme, options.unwrap}, std::move(written)),
+              {options.limit, options.level, options.extreme, options.unwrap}, std::move(written),
+              extra),
       chunks_(tuning_.chunk) {}
 
 packed_sizes packed_encoder::plan() const {
@@ -44,21 +45,31 @@ u64 packed_encoder::parser_budget() const {
 }
 
 u64 packed_encoder::spare_memory() const {
-  return parser_budget() - std::min(parser_budget(), frame_->parser.memory());
+  const u64 held = frame_->outgrown ? frame_->outgrown->memory() : frame_->parser.memory();
+  return parser_budget() - std::min(parser_budget(), held);
 }
 
 u64 packed_encoder::lendable_memory() const {
   if (!frame_) return shares::source_threads(shares::spare_at_first(budget_));
-  return shares::source_threads(spare_memory() - std::min(spare_memory(), frame_->parser.growth()));
+  return shares::source_threads(spare_memory() - std::min(spare_memory(), growth()));
 }
 
 bool packed_encoder::can_resume(const block_totals& totals) const {
   const packed_sizes sizes = plan();
   const u64 least_table = totals.literals / 8;
-  return totals.text + sizes.chunk <= sequence::most_text &&
+  return totals.text + sizes.chunk <= sequence::most_text && totals.literals <= tuning_.most_held &&
          sizes.memory(least_table, totals.literals, totals.sequences, totals.text) +
                  writer_.memory_for(sizes.block) <=
              budget_;
+}
+
+// It allows for all that can take from the parser's budget before the plan is made again.
+bool packed_encoder::can_resume_outgrown(const frame_entry& old) const {
+  const packed_sizes sizes = plan();
+  const u64 others =
+      writer_.memory_for(sizes.block) + shares::strand_table(budget_) + 2 * old.group_memory();
+  return old.totals().text + sizes.chunk <= sequence::most_text &&
+         outgrown_plan::make(budget_ - std::min(budget_, others), sizes, old);
 }
 
 void packed_encoder::begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest,
@@ -72,7 +83,16 @@ void packed_encoder::begin_frame(std::unique_ptr<sequence_store> store, unwritte
 
 void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_part rest,
                             u64 outer_size) {
+  const bool is_whole = store->first_literal() == 0;
   begin_frame(std::move(store), std::move(rest), outer_size);
+  if (!is_whole) {
+    const auto learn = [&](std::string_view literals) {
+      if (unwraps_) frame_->dna.learn(literals);
+    };
+    frame_->dna.limit_memory(shares::strand_table(budget_));
+    if (!outgrow(learn)) end_frame();
+    return;
+  }
   if (unwraps_) {
     frame_->dna.limit_memory(
         std::min(shares::strand_table(budget_), shares::table_growth(spare_memory())));
@@ -81,8 +101,39 @@ void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_par
   frame_->parser.index_old_text(parser_budget());
 }
 
+/// Returns false if the frame cannot take another chunk.
+bool packed_encoder::make_room() {
+  if (frame_->parser.is_full()) return false;
+  if (!frame_->outgrown) {
+    if (frame_->parser.has_room(parser_budget()) &&
+        frame_->store->held_literals() <= tuning_.most_held) {
+      return true;
+    }
+    if (!outgrow(nullptr)) return false;
+  }
+  return frame_->outgrown->make_room(parser_budget());
+}
+
+/// The argument is as for `outgrown_frame`. Returns false if the frame cannot go on that way.
+bool packed_encoder::outgrow(const byte_callback& on_new_literals) {
+  has_outgrown_ = true;
+  if (!(on_new_literals ? writer_.written().reads_output() : writer_.written().can_keep()))
+    return false;
+  writer_.finish_blocks();
+  // The table of strands grows while it hears of the old text.
+  const u64 strands = on_new_literals && unwraps_ ? shares::strand_table(budget_) : 0;
+  const u64 budget = parser_budget() - std::min(parser_budget(), strands);
+  auto plan = outgrown_plan::make(budget, frame_->parser.sizes(), writer_.open_frame());
+  if (!plan) return false;
+  plan->most_cache = tuning_.most_cache;
+  writer_.keep_blocks(frame_->parser.settled(), plan->backlog);
+  if (!writer_.written().can_keep()) return false;
+  frame_->outgrown.emplace(*frame_->store, frame_->parser, writer_, *plan, budget, on_new_literals);
+  return true;
+}
+
 void packed_encoder::take(std::string_view chunk) {
-  if (frame_ && !frame_->parser.has_room(parser_budget())) end_frame();
+  if (frame_ && !make_room()) end_frame();
   if (!frame_) {
     begin_frame(std::make_unique<sequence_store>(), {}, 0);
     const u64 needed = frame_->parser.memory() + writer_.memory();
@@ -100,8 +151,7 @@ void packed_encoder::take(std::string_view chunk) {
     writer_.add_layout(frame_->lines.series(), frame_->dna.turns(), frame_->dna.cases());
   }
   // Other threads' coders may hold what the table wants to grow into.
-  if (frame_->parser.growth() > shares::table_growth(spare_memory()))
-    writer_.write(frame_->parser.settled(), 0);
+  if (growth() > shares::table_growth(spare_memory())) writer_.write(frame_->parser.settled(), 0);
   frame_->parser.feed(chunk, parser_budget());
   writer_.write(frame_->parser.settled(), shares::coder_threads(spare_memory()));
 }
@@ -141,9 +191,9 @@ std::string packed_encoder::code_catalogue() {
   const std::vector<member_rows> listed = catalogue_.finish();
   std::string bytes;
   if (listed.empty()) return bytes;
-  packed_encoder coder(
-      [&](std::string_view part) { bytes += part; },
-      {.memory = budget_, .threads = 1, .level = catalogue_level, .unwrap = false});
+  packed_encoder coder([&](std::string_view part) { bytes += part; },
+                       {.memory = budget_, .threads = 1, .level = catalogue_level, .unwrap = false},
+                       extra_options().set_may_spool(false));
   for (const member_rows& next : listed) {
     coder.add_member(catalogue_name(next.text), next.rows.size());
     coder.write(next.rows);
@@ -154,9 +204,11 @@ std::string packed_encoder::code_catalogue() {
 }
 
 void packed_encoder::set_memory(u64 bytes) {
-  const u64 budget = budget_or_default(bytes);
-  if (frame_ && frame_->parser.memory() + writer_.memory() > budget) end_frame();
-  budget_ = budget;
+  budget_ = budget_or_default(bytes);
+  if (frame_ && (frame_->outgrown || frame_->parser.memory() + writer_.memory() > budget_) &&
+      !make_room()) {
+    end_frame();
+  }
   if (frame_) writer_.write(frame_->parser.settled(), shares::coder_threads(spare_memory()));
 }
 

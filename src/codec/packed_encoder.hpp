@@ -3,9 +3,8 @@
 #include "base/chunker.hpp"
 #include "base/content_hash.hpp"
 #include "codec/catalogue_builder.hpp"
-#include "codec/packed_writer.hpp"
+#include "codec/outgrown_frame.hpp"
 #include "codec/text_encoder.hpp"
-#include "parse/packed/packed_parser.hpp"
 #include "unwrap/dna_aligner.hpp"
 #include "unwrap/unwrapper.hpp"
 
@@ -15,6 +14,9 @@ namespace lzend::detail {
 struct packed_tuning {
   u64 chunk = packed_sizes::usual_chunk;
   std::function<void(packed_sizes&, block_sizes&)> shrink = nullptr;
+  /// A frame with more literals counts as having outgrown memory, and its cache gets no more bytes.
+  u64 most_held = no_limit;
+  u64 most_cache = no_budget;
 };
 
 /// Text in, a packed archive out: unwrapper, parser and writer, within one budget.
@@ -22,13 +24,17 @@ class packed_encoder final : public text_encoder {
  public:
   /// With `written`, it goes on with an archive that has begun, has `text_size` bytes of text
   /// with those that `resume` brings, and had the rows `listed` in its catalogue.
-  packed_encoder(byte_callback output, const parser_options& options, written_part written = {},
+  packed_encoder(byte_callback output, const parser_options& options,
+                 const extra_options& extra = {}, written_part written = {},
                  packed_tuning tuning = {}, u64 text_size = 0,
                  std::vector<member_rows> listed = {});
 
-  /// Whether a frame with this much leaves room for more text.
+  /// Whether a frame with this much leaves room for more text, if it is all in memory.
   [[nodiscard]] bool can_resume(const block_totals& totals) const;
-  /// Goes on with the open frame of `written`, whose sequences and literals `store` holds.
+  /// The same if its blocks are read back from the output.
+  [[nodiscard]] bool can_resume_outgrown(const frame_entry& old) const;
+  /// Goes on with the open frame of `written`. `store` holds all its sequences and literals, or
+  /// else only those of `rest`.
   void resume(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
   /// The size of a whole block of literals.
   [[nodiscard]] u64 block_size() const { return plan().block; }
@@ -39,6 +45,7 @@ class packed_encoder final : public text_encoder {
   void finish() override;
   [[nodiscard]] phrase_tally tally() const override;
   [[nodiscard]] u64 lendable_memory() const override;
+  [[nodiscard]] bool has_outgrown_memory() const override { return has_outgrown_; }
 
  private:
   struct frame {
@@ -54,6 +61,7 @@ class packed_encoder final : public text_encoder {
 
     std::unique_ptr<sequence_store> store;
     packed_parser parser;
+    std::optional<outgrown_frame> outgrown;
     unwrapper lines;
     dna_aligner dna;
     content_hash hash;
@@ -65,7 +73,10 @@ class packed_encoder final : public text_encoder {
   [[nodiscard]] packed_sizes plan() const;
   [[nodiscard]] u64 parser_budget() const;
   [[nodiscard]] u64 spare_memory() const;
+  [[nodiscard]] u64 growth() const { return frame_->outgrown ? 0 : frame_->parser.growth(); }
   void begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
+  bool make_room();
+  bool outgrow(const byte_callback& on_new_literals);
   void take(std::string_view chunk);
   void end_frame();
   void end_text();
@@ -77,6 +88,7 @@ class packed_encoder final : public text_encoder {
   bool unwraps_;
   packed_tuning tuning_;
   bool after_frame_;
+  bool has_outgrown_ = false;
   catalogue_builder catalogue_;
   packed_writer writer_;
   chunker chunks_;

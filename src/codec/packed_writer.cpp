@@ -15,6 +15,14 @@ std::vector<coding> column_codings(const level_settings& level) {
   return {{method::zstd, 17}, {method::lzma2, level.effort, level.extreme, true}};
 }
 
+/// Only an append meets blocks of more literals than its own, which need more than a job has.
+u64 memory_to_fetch(const frame_entry& frame, u64 block) {
+  const bool has_larger = frame.block_memory() > literal_decoder::memory_for(2 * block, block);
+  const u64 group =
+      sequence_group::memory_for({.sequences = block_sizes::for_literals(block).group});
+  return (has_larger ? frame.block_memory() : 0) + 2 * std::max(frame.group_memory(), group);
+}
+
 /// Moves the stretches before `until` into a group that starts at `start`. One that goes on beyond
 /// is split.
 std::vector<changed_stretch> take_stretches(std::deque<changed_stretch>& from, u64 start, u64 until,
@@ -47,8 +55,10 @@ u64 unwritten_part::start_beyond(u64 count) const {
 }
 
 packed_writer::packed_writer(byte_callback output, const level_settings& level, unsigned threads,
-                             const packed_header& head, written_part written)
-    : sink_(std::move(output), head, std::move(written), column_codings(level).front()),
+                             const packed_header& head, written_part written,
+                             const extra_options& extra)
+    : written_(extra, written.position),
+      sink_(std::move(output), head, std::move(written), column_codings(level).front()),
       coding_(literal_coding(level)),
       columns_(column_codings(level), level.thorough),
       jobs_(threads) {}
@@ -70,8 +80,10 @@ u64 packed_writer::memory_for(u64 block) const {
   return literal_coder::memory_for(coding_, block) + 2 * block + group;
 }
 
+// A cache gains from every byte, so beside one the coder is counted more closely.
 u64 packed_writer::memory() const {
-  return memory_for(sizes_.literals) +
+  const u64 unused = cache_ != nullptr ? literal_coder::unused_memory(coding_, sizes_.literals) : 0;
+  return memory_for(sizes_.literals) - unused +
          2 * sequence_group::memory_for({.series = most_waiting_layout_});
 }
 
@@ -94,7 +106,7 @@ void packed_writer::add_layout(std::span<const line_series> series,
 }
 
 void packed_writer::write(u64 settled, u64 spare) {
-  jobs_.fit(spare, literal_coder::memory_for(coding_, sizes_.literals));
+  jobs_.fit(spare, job_memory());
   while (jobs_.overfull()) finish_block();
   const placed_sequence& end = (*store_)[settled];
   while (end.literal - rest_.first_literal >= sizes_.literals) {
@@ -109,15 +121,17 @@ void packed_writer::write(u64 settled, u64 spare) {
 
 void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
   while (jobs_.full()) finish_block();
-  jobs_.fit(spare, literal_coder::memory_for(coding_, sizes_.literals));
+  jobs_.fit(spare, job_memory());
   job& next = jobs_.next();
-  std::memcpy(next.literals.resize(size).data(), store_->literals() + rest_.first_literal, size);
+  std::memcpy(next.literals.resize(size).data(), store_->literal(rest_.first_literal), size);
+  if (cache_ != nullptr) cache_->add_literals(next.literals.view());
   rest_.first_literal += size;
   next.groups.clear();
   jobs_.start(size, [how = coding_](job& slot) {
     slot.coder.code(slot.literals.view(), how, slot.payload);
   });
   next.groups = code_groups(settled);
+  blocks_begun_ += 1 + next.groups.size();
   next.members = ended_members();
   if (!jobs_.threaded()) finish_block();
 }
@@ -126,9 +140,61 @@ void packed_writer::finish_block() {
   job& done = jobs_.finish();
   // At the very start of an archive, a mark with no members would tell nothing.
   sink_.put_marks(done.members, sink_.earlier_text() + sink_.open_frame().literals() != 0);
-  sink_.put(done.payload, {.literals = done.literals.view().size()});
-  for (const coded_group& next : std::exchange(done.groups, {}))
-    sink_.put(next.payload, next.totals);
+  put(done.payload, {.literals = done.literals.view().size()});
+  for (const coded_group& next : std::exchange(done.groups, {})) put(next.payload, next.totals);
+}
+
+void packed_writer::put(std::string_view payload, const block_totals& totals) {
+  written_.expect_uncut(sink_.flushed());
+  const u32 checksum = sink_.put(payload, totals);
+  written_.add(open_frame().blocks().back(), payload, checksum);
+}
+
+u64 packed_writer::job_memory() const {
+  return literal_coder::memory_for(coding_, sizes_.literals) + fetch_memory_;
+}
+
+u64 packed_writer::memory_to_keep(const frame_entry& frame, u64 block) {
+  return written_blocks::memory_for(frame.blocks().size()) + memory_to_fetch(frame, block);
+}
+
+void packed_writer::finish_blocks() {
+  while (!jobs_.empty()) finish_block();
+}
+
+void packed_writer::keep_blocks(u64 settled, u64 backlog) {
+  sizes_.backlog = std::min(sizes_.backlog, backlog);
+  write(settled, 0);
+  finish_blocks();
+  jobs_.release();
+  blocks_begun_ = open_frame().blocks().size();
+  fetch_memory_ = memory_to_fetch(open_frame(), sizes_.literals);
+  written_.keep(open_frame().blocks(), *store_);
+}
+
+// A block is decoded in the memory of a job, as most jobs are idle where the text repeats.
+std::string_view packed_writer::literals(u64 number) {
+  const std::vector<frame_block>& blocks = written_.map().literal_blocks;
+  while (!jobs_.empty() && (jobs_.full() || number >= blocks.size())) finish_block();
+  std::string_view found;
+  if (number >= blocks.size()) return found;
+  job& idle = jobs_.next();
+  written_.read(blocks[number], idle.payload, [&](const block& from) {
+    found = idle.coder.decode(from.fields(block_kind::literals));
+  });
+  return found;
+}
+
+std::span<const placed_sequence> packed_writer::sequences(u64 number) {
+  const std::vector<frame_block>& groups = written_.map().groups;
+  while (!jobs_.empty() && number >= groups.size()) finish_block();
+  if (number >= groups.size()) return {};
+  const frame_block& place = groups[number];
+  std::string buffer;
+  written_.read(place, buffer, [&](const block& from) {
+    place_group(loader_.group(from, no_limit, place.inner_start).sequences, place, fetched_);
+  });
+  return fetched_;
 }
 
 /// Where the next group ends, or 0 if it has to wait.
@@ -149,6 +215,8 @@ u64 packed_writer::group_end(u64 settled) const {
 sequence_group packed_writer::take_group(u64 end) {
   const u64 start = (*store_)[rest_.first_sequence].start;
   const u64 until = (*store_)[end].start;
+  if (cache_ != nullptr)
+    cache_->add_group({&(*store_)[rest_.first_sequence], end - rest_.first_sequence + 1});
   sequence_group result;
   for (; rest_.first_sequence < end; ++rest_.first_sequence) {
     result.sequences.push_back(store_->plain(rest_.first_sequence));
@@ -190,17 +258,20 @@ void packed_writer::end_frame(const std::optional<text_check>& last, u64 spare) 
   if (last) rest_.checks.push_back(*last);
   ending_ = true;
   write(store_->size(), spare);
-  while (!jobs_.empty()) finish_block();
+  finish_blocks();
   const std::vector<coded_group> groups = code_groups(store_->size());
   sink_.put_marks(ended_members(), false);
-  for (const coded_group& next : groups) sink_.put(next.payload, next.totals);
+  for (const coded_group& next : groups) put(next.payload, next.totals);
   if (rest_.layout_size() != 0 || !rest_.checks.empty() ||
       (last && last->end != rest_.outer_start)) {
     throw_miscoded();
   }
   sink_.end_frame();
   jobs_.release();
+  written_.end_frame();
   store_ = nullptr;
+  cache_ = nullptr;
+  fetch_memory_ = 0;
 }
 
 }  // namespace lzend::detail

@@ -3,8 +3,8 @@
 #include <deque>
 
 #include "base/jobs.hpp"
-#include "expand/sequence_store.hpp"
-#include "format/packed.hpp"
+#include "codec/written_blocks.hpp"
+#include "expand/frame_cache.hpp"
 #include "parse/packed/levels.hpp"
 
 namespace lzend::detail {
@@ -46,11 +46,13 @@ struct unwritten_part {
 
 /// Writes the settled sequences of a store as blocks, and codes their literals on
 /// other threads. What it writes depends neither on those nor on timing.
-class packed_writer {
+///
+/// For a frame that has outgrown memory, it is also the source of the blocks that it has made.
+class packed_writer final : public frame_source {
  public:
   /// `head` is written if nothing has been.
   packed_writer(byte_callback output, const level_settings& level, unsigned threads,
-                const packed_header& head, written_part written = {});
+                const packed_header& head, written_part written, const extra_options& extra);
 
   /// The size of the block that a level makes of these literals, and the memory that this takes.
   static u64 coded_size(const level_settings& level, std::string_view literals);
@@ -71,7 +73,34 @@ class packed_writer {
   /// Writes all that is left. `last` is the hash up to the frame's end, unless that has one
   /// already.
   void end_frame(const std::optional<text_check>& last, u64 spare);
-  void finish(std::string_view catalogue) { sink_.finish(catalogue); }
+  void finish(std::string_view catalogue) {
+    written_.expect_uncut(sink_.flushed());
+    sink_.finish(catalogue);
+  }
+
+  [[nodiscard]] const written_blocks& written() const { return written_; }
+  /// Those of the open frame that have gone to the output.
+  [[nodiscard]] const frame_entry& open_frame() const { return sink_.open_frame(); }
+  /// What it holds more once it keeps the blocks of this frame, and makes them of `block` literals.
+  [[nodiscard]] static u64 memory_to_keep(const frame_entry& frame, u64 block);
+  /// The same now. It goes by the blocks that have begun, as the others depend on the threads.
+  [[nodiscard]] u64 kept_memory() const {
+    return written_blocks::memory_for(blocks_begun_) + fetch_memory_;
+  }
+  [[nodiscard]] u64 blocks_begun() const { return blocks_begun_; }
+  /// Finishes the blocks that it has begun.
+  void finish_blocks();
+  /// Writes as `write` does, and makes all blocks readable, if it can. From now on, no more than
+  /// `backlog` sequences wait.
+  void keep_blocks(u64 settled, u64 backlog);
+  /// Gives each block that it begins from now on to `cache`.
+  void pass_blocks_to(frame_cache& cache) { cache_ = &cache; }
+  /// The part of the store that is in no block yet. The first says that it has dropped so many.
+  void forget(u64 sequences) { rest_.first_sequence -= sequences; }
+  [[nodiscard]] const unwritten_part& rest() const { return rest_; }
+
+  std::string_view literals(u64 number) override;
+  std::span<const placed_sequence> sequences(u64 number) override;
 
   [[nodiscard]] u64 longest_phrase() const { return longest_phrase_; }
 
@@ -92,17 +121,25 @@ class packed_writer {
 
   void start_block(u64 size, u64 settled, u64 spare);
   void finish_block();
+  void put(std::string_view payload, const block_totals& totals);
+  [[nodiscard]] u64 job_memory() const;
   std::vector<coded_group> code_groups(u64 settled);
   [[nodiscard]] u64 group_end(u64 settled) const;
   sequence_group take_group(u64 end);
   u64 ended_members();
 
+  written_blocks written_;
   block_sink sink_;
   coding coding_;
   column_coder columns_;
   stream_decoder checker_;
+  block_loader loader_;
   job_pool<job> jobs_;
   const sequence_store* store_ = nullptr;
+  frame_cache* cache_ = nullptr;
+  std::vector<placed_sequence> fetched_;
+  u64 blocks_begun_ = 0;
+  u64 fetch_memory_ = 0;  // What fetching a block takes beyond the memory of a job.
   block_sizes sizes_;
   unwritten_part rest_;
   bool ending_ = false;

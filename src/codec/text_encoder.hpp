@@ -24,6 +24,7 @@ class text_encoder {
   [[nodiscard]] virtual phrase_tally tally() const = 0;
   [[nodiscard]] virtual u64 lendable_memory() const { return 0; }
   [[nodiscard]] virtual bool has_reached_limit() const { return false; }
+  [[nodiscard]] virtual bool has_outgrown_memory() const { return tally().frame_breaks != 0; }
   /// Comes after a call has thrown. No call but those that are const will follow.
   virtual void on_failure() noexcept {}
 };
@@ -35,7 +36,8 @@ std::unique_ptr<text_encoder> make_phrase_encoder(byte_callback output,
 
 /// The one that the options and the format call for.
 std::unique_ptr<text_encoder> make_text_encoder(byte_callback output, const parser_options& options,
-                                                format to, unsigned int_size);
+                                                format to, unsigned int_size,
+                                                const extra_options& extra);
 
 }  // namespace detail
 

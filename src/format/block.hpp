@@ -83,6 +83,11 @@ block open_block(std::string_view bytes, u64 offset, const archive_origin& origi
 /// Whether the checksum of `bytes`, which are exactly one block, holds at this position.
 bool is_sealed(std::string_view bytes, u64 position);
 
+/// The checksum of the block that `bytes` end with.
+inline u32 checksum_at_end(std::string_view bytes) {
+  return static_cast<u32>(get_fixed(bytes.substr(bytes.size() - block_check_size)));
+}
+
 /// Appends the blocks of one archive to a buffer, which its owner empties.
 class block_writer {
  public:

@@ -45,18 +45,30 @@ archive_facts read_packed_index(const storage& file, const archive_place& place,
   return facts;
 }
 
-block block_loader::read(const storage& file, const frame_block& from) {
+void place_group(std::span<const sequence> all, const frame_block& from,
+                 std::vector<placed_sequence>& out) {
+  const block_totals& totals = from.entry.totals;
+  out.resize(all.size() + 1);
+  place_sequences(all, from.inner_start, from.first_literal, out.data());
+  out.back() = {from.inner_start + totals.text, 0, 0, from.first_literal + totals.literals, 0, 0};
+}
+
+block read_frame_block(const storage& file, const frame_block& from, std::span<char> buffer) {
   const block_entry& entry = from.entry;
   if (entry.size == 0) throw_missing(from.offset);
-  // One huge page is quicker to get than dozens of small ones.
-  if (entry.size > page_block::huge_page / 8) buffer_.resize(page_block::huge_page);
-  read_exactly(file, from.offset, buffer_.resize(entry.size));
+  read_exactly(file, from.offset, buffer);
   const archive_origin origin{from.offset - entry.position, file_format::version_2};
-  const block found = open_block(buffer_.view(), from.offset, origin);
+  const block found = open_block({buffer.data(), buffer.size()}, from.offset, origin);
   if (found.kind != entry.kind() || block_entry::of(found, origin) != entry) {
     throw_damaged("a block differs from its index", from.offset);
   }
   return found;
+}
+
+block block_loader::read(const storage& file, const frame_block& from) {
+  // One huge page is quicker to get than dozens of small ones.
+  if (from.entry.size > page_block::huge_page / 8) buffer_.resize(page_block::huge_page);
+  return read_frame_block(file, from, buffer_.resize(from.entry.size));
 }
 
 void block_loader::literals(const storage& file, const frame_block& from, std::span<char> out,

@@ -69,6 +69,13 @@ struct packed_frame {
 archive_facts read_packed_index(const storage& file, const archive_place& place, u64 memory,
                                 const std::function<void(packed_frame)>& take);
 
+/// Puts the sequences of a group in their frame, with an extra one that tells where the last ends.
+void place_group(std::span<const sequence> all, const frame_block& from,
+                 std::vector<placed_sequence>& out);
+
+/// Reads a block into `buffer`, which has its size, and checks it against its checksum and the map.
+block read_frame_block(const storage& file, const frame_block& from, std::span<char> buffer);
+
 /// Reads and decodes blocks, on one thread. It keeps its buffers from one to the next.
 class block_loader {
  public:

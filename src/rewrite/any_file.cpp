@@ -35,10 +35,13 @@ archive store(int descriptor, std::string piece, const archive_options& options,
     if (spool.get() < 0) detail::throw_system_error("cannot make a temporary file; set TMPDIR");
     detail::write_nameless_file(spool.get(), std::exchange(held, {}));
   };
-  archive_builder out(keep, {.memory = std::min(memory, most_parser_memory),
-                             .threads = options.threads,
-                             .level = 1,
-                             .unwrap = false});
+  archive_builder out(keep,
+                      {.memory = std::min(memory, most_parser_memory),
+                       .threads = options.threads,
+                       .level = 1,
+                       .unwrap = false},
+                      format::lzend, writer_options{}.int_size,
+                      extra_options().set_may_spool(false));
   source_options reading{.memory = memory - std::min(memory - 1, detail::shares::least_parser)};
   reading.on_warning = options.on_warning;
   reading.on_memory = [&](u64 window) {

@@ -80,6 +80,9 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] bool has_reached_limit() const override {
     return encoder_ && encoder_->has_reached_limit();
   }
+  [[nodiscard]] bool has_outgrown_memory() const override {
+    return encoder_ && encoder_->has_outgrown_memory();
+  }
 
  private:
   [[nodiscard]] const detail::archive_part& last() const {
@@ -130,7 +133,8 @@ class archive_appender::work final : public detail::text_encoder {
     const byte_callback output = [this](std::string_view bytes) { file_.write(bytes); };
     if (!old_) {
       file_.begin(0);
-      encoder_ = detail::make_text_encoder(output, options_.parsing, format::lzend, 0);
+      encoder_ =
+          detail::make_text_encoder(output, options_.parsing, format::lzend, 0, file_.as_output());
     } else {
       const detail::part_span parts = detail::map_of(source()).parts();
       for (const auto& part : parts.first(parts.size() - tail_.size())) {
@@ -149,7 +153,10 @@ class archive_appender::work final : public detail::text_encoder {
 
   void resume(const byte_callback& output) {
     encoder_ = detail::packed_tail(detail::storage_of(source()), last().place)
-                   .resume(options_.parsing, output, [this](u64 size) { file_.begin(size); });
+                   .resume(options_.parsing, output, [this](u64 size) {
+                     file_.begin(size);
+                     return file_.as_output();
+                   });
   }
 
   // The decoder and the parser work side by side, and share the budget until the old text is done.
@@ -166,7 +173,7 @@ class archive_appender::work final : public detail::text_encoder {
     }
     options.memory = budget - decoding;
     file_.begin(tail_[0].place.start);
-    encoder_ = detail::make_text_encoder(output, options, format::lzend, 0);
+    encoder_ = detail::make_text_encoder(output, options, format::lzend, 0, file_.as_output());
     for (const member& next : detail::map_of(source()).members_of(last())) {
       encoder_->add_member(next.name, next.size);
     }

@@ -23,12 +23,12 @@ void copy_members(const archive_info& info, Target& out) {
 
 // The decoder and the parser work side by side, within one budget.
 void parse_again(const archive& source, parser_options parsing, const byte_callback& output,
-                 const rewrite_options& options) {
+                 const rewrite_options& options, const extra_options& extra) {
   const detail::part_span parts = detail::map_of(source).parts();
   const u64 memory = detail::budget_of(source).for_rewrite();
   const u64 decoding = detail::decoding_share(parts, memory);
   if (parsing.memory == 0) parsing.memory = memory - decoding;
-  archive_builder out(output, parsing, options.format, options.int_size);
+  archive_builder out(output, parsing, options.format, options.int_size, extra);
   copy_members(source.info(), out);
   u64 done = 0;
   detail::replay(source, parts, {decoding, nullptr, 1}, [&](std::string_view text) {
@@ -80,6 +80,11 @@ void archive::convert(lzend::format to, const byte_callback& output, unsigned in
 }
 
 void archive::rewrite(const byte_callback& output, const rewrite_options& options) const {
+  rewrite_with(output, options, {});
+}
+
+void archive::rewrite_with(const byte_callback& output, const rewrite_options& options,
+                           const extra_options& extra) const {
   const archive source = *this;  // A callback may destroy this object.
   const detail::part_span parts = detail::map_of(source).parts();
   if (!options.parse_again && keeps_phrases(options.format))
@@ -88,7 +93,7 @@ void archive::rewrite(const byte_callback& output, const rewrite_options& option
       options.parse_again
           ? *options.parse_again
           : detail::options_to_keep(source, parts, detail::budget_of(source).for_rewrite());
-  const auto work = [&] { parse_again(source, parsing, output, options); };
+  const auto work = [&] { parse_again(source, parsing, output, options, extra); };
   parsing.memory != 0 ? work() : detail::with_whole_figure(source, parts, parsing, 0, work);
 }
 

@@ -84,7 +84,8 @@ class member_filter {
     parsing.memory = memory_ - decoding;
     parsing.threads = options_.threads;
     const u64 start = file_.size();
-    archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing);
+    archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing, format::lzend,
+                        writer_options{}.int_size, file_.as_output());
     for (const kept_text& next : kept_) out.add_member(next.name, next.text.size);
     std::span<const kept_text> kept = kept_;
     u64 at = parts[0].text.offset;
@@ -96,22 +97,23 @@ class member_filter {
         if (kept[0].text.end() > end) break;
       }
       at = end;
-      refuse_growth(parts, parsing, out.tally(), file_.size() - start);
+      refuse_growth(parts, parsing, out, file_.size() - start);
       if (options_.on_progress) options_.on_progress(text.size(), out.tally());
     };
     if (!kept.empty()) detail::replay(source_, parts, {decoding, nullptr, 1}, pass_kept);
     out.finish();
-    refuse_growth(parts, parsing, out.tally(), file_.size() - start);
+    refuse_growth(parts, parsing, out, file_.size() - start);
   }
 
   /// The old file is about to go, so a small budget must not undo what its versions shared.
-  void refuse_growth(part_span parts, const parser_options& parsing, const phrase_tally& now,
+  void refuse_growth(part_span parts, const parser_options& parsing, const archive_builder& out,
                      u64 written) const {
     const u64 old_size = parts.back().place.end - parts.front().place.start;
     const u64 old_frames =
         map_.frame_at(parts.back().text.end()) - map_.frame_at(parts.front().text.offset);
-    if (written <= old_size + old_size / 4 || now.frame_breaks < std::max<u64>(old_frames, 1))
-      return;
+    const bool is_short_of_memory =
+        old_frames <= 1 ? out.has_outgrown_memory() : out.tally().frame_breaks >= old_frames;
+    if (written <= old_size + old_size / 4 || !is_short_of_memory) return;
     // A lower level is larger in any budget.
     if (std::ranges::any_of(parts,
                             [&](const auto& part) { return part.options.level > parsing.level; }))

@@ -5,6 +5,32 @@
 #include "inside/catalogue.hpp"
 
 namespace lzend::detail {
+namespace {
+
+/// `rest` gets the layouts and the checks of the groups from number `first_group` on, which are
+/// `recoded`.
+void take_up(const packed_frame& frame, u64 first_group, std::span<const sequence_group> recoded,
+             unwritten_part& rest) {
+  for (u64 i = 0; i < recoded.size(); ++i) {
+    const frame_block& place = frame.groups[first_group + i];
+    const text_layout& layout = recoded[i].layout;
+    rest.add(layout.lines.series(), place.inner_start);
+    for (const auto& [from, to] :
+         {std::pair(&layout.turns, &rest.turns), {&layout.cases, &rest.cases}}) {
+      for (const changed_stretch& next : *from) {
+        to->push_back({place.inner_start + next.first, next.size, next.shift});
+      }
+    }
+    for (const text_check& next : recoded[i].checks) {
+      rest.checks.push_back({place.outer_start + next.end, next.hash});
+    }
+  }
+  if (rest.checks.empty() || rest.checks.back().end != frame.totals.outer_text()) {
+    throw_damaged("no checksum of the text, in the block", frame.groups.back().offset);
+  }
+}
+
+}  // namespace
 
 packed_tail::packed_tail(const storage& file, const archive_place& place)
     : file_(file),
@@ -59,7 +85,7 @@ written_part packed_tail::part_before(u64 position) const {
   return written;
 }
 
-/// `rest` gets the layouts and the checks of the groups from number `first_group` on.
+/// Loads the whole frame.
 std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, u64 spare,
                                                   unwritten_part& rest) const {
   const packed_frame frame(directory_.frames.back(), place_.start, header_.limit);
@@ -69,44 +95,42 @@ std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, 
              *store, [&](u64 number, sequence_group found) {
                if (number >= first_group) recoded[number - first_group] = std::move(found);
              });
-  for (u64 i = 0; i < recoded.size(); ++i) {
-    const frame_block& place = frame.groups[first_group + i];
-    const text_layout& layout = recoded[i].layout;
-    rest.add(layout.lines.series(), place.inner_start);
-    for (const auto& [from, to] :
-         {std::pair(&layout.turns, &rest.turns), {&layout.cases, &rest.cases}}) {
-      for (const changed_stretch& next : *from) {
-        to->push_back({place.inner_start + next.first, next.size, next.shift});
-      }
-    }
-    for (const text_check& next : recoded[i].checks) {
-      rest.checks.push_back({place.outer_start + next.end, next.hash});
-    }
-  }
-  if (rest.checks.empty() || rest.checks.back().end != frame.totals.outer_text()) {
-    throw_damaged("no checksum of the text, in the block", frame.groups.back().offset);
-  }
+  take_up(frame, first_group, recoded, rest);
+  return store;
+}
+
+/// Loads only the last group, which then is all of `rest`.
+std::unique_ptr<sequence_store> packed_tail::load_last_group(unwritten_part& rest) const {
+  const packed_frame frame(directory_.frames.back(), place_.start, header_.limit);
+  const frame_block& place = frame.groups.back();
+  const sequence_group last = block_loader().group(file_, frame, frame.groups.size() - 1);
+  auto store =
+      std::make_unique<sequence_store>(place.inner_start, place.first_literal, frame.literals);
+  for (const sequence& next : last.sequences) store->add(next);
+  take_up(frame, frame.groups.size() - 1, {&last, 1}, rest);
+  rest.first_sequence = 0;
   return store;
 }
 
 std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
                                                   const byte_callback& output,
-                                                  const std::function<void(u64)>& keep,
+                                                  const std::function<extra_options(u64)>& keep,
                                                   const packed_tuning& tuning) {
   const parser_options options = options_with(given);
   const std::vector<frame_entry>& frames = directory_.frames;
   u64 text_size = 0;
   for (const frame_entry& frame : frames) text_size += frame.totals().outer_text();
   const auto start = [&](written_part written) {
-    keep(place_.start + written.position);
+    const extra_options extra = keep(place_.start + written.position);
     return std::make_unique<packed_encoder>(
-        output, options, std::move(written), tuning, text_size,
+        output, options, extra, std::move(written), tuning, text_size,
         catalogue(file_, place_, text_size, options.memory).all(shares::catalogue(options.memory)));
   };
 
-  const packed_encoder planner(nullptr, options, {}, tuning);
-  if (frames.empty() || frames.back().decode_memory() > options.memory ||
-      !planner.can_resume(frames.back().totals())) {
+  const packed_encoder planner(nullptr, options, {}, {}, tuning);
+  const bool fits = !frames.empty() && frames.back().decode_memory() <= options.memory &&
+                    planner.can_resume(frames.back().totals());
+  if (!fits && (frames.empty() || !planner.can_resume_outgrown(frames.back()))) {
     written_part written = part_before(catalogue_start(file_, place_));
     written.frames = frames;
     return start(std::move(written));
@@ -114,7 +138,7 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
 
   const frame_entry& last = frames.back();
   const bool same_coder = options.level == header_.level && options.extreme == header_.extreme;
-  const u64 recoded = first_recoded(planner.block_size(), same_coder);
+  const u64 recoded = first_recoded(planner.block_size(), same_coder && fits);
   written_part written = part_before(last.blocks()[recoded].position);
   written.frames.assign(frames.begin(), frames.end() - 1);
   u64 kept_groups = 0;
@@ -127,8 +151,9 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
   rest.first_sequence = kept.totals().sequences;
   rest.first_literal = kept.literals();
   rest.outer_start = kept.totals().outer_text();
-  auto store = load(kept_groups, threads_or_cores(options.threads),
-                    options.memory - last.decode_memory(), rest);
+  auto store = fits ? load(kept_groups, threads_or_cores(options.threads),
+                           options.memory - last.decode_memory(), rest)
+                    : load_last_group(rest);
   auto encoder = start(std::move(written));
   encoder->resume(std::move(store), std::move(rest), last.totals().outer_text());
   return encoder;

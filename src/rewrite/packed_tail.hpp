@@ -13,9 +13,11 @@ class packed_tail {
   [[nodiscard]] parser_options options_with(const parser_options& given) const;
 
   /// Checks every block. Then it calls `keep` with how many bytes of the file stay, and returns an
-  /// encoder whose output follows them, and which has the old members.
+  /// encoder whose output follows them, and which has the old members. `keep` returns that
+  /// encoder's extra options. A frame that does not fit memory goes on only if they name the
+  /// output.
   std::unique_ptr<text_encoder> resume(const parser_options& given, const byte_callback& output,
-                                       const std::function<void(u64)>& keep,
+                                       const std::function<extra_options(u64)>& keep,
                                        const packed_tuning& tuning = {});
 
  private:
@@ -23,6 +25,7 @@ class packed_tail {
   [[nodiscard]] written_part part_before(u64 position) const;
   [[nodiscard]] std::unique_ptr<sequence_store> load(u64 first_group, u64 threads, u64 spare,
                                                      unwritten_part& rest) const;
+  [[nodiscard]] std::unique_ptr<sequence_store> load_last_group(unwritten_part& rest) const;
 
   const storage& file_;
   archive_place place_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lzend/entry.hpp>
+#include <lzend/extra_options.hpp>
 #include <lzend/file.hpp>
 
 #include <optional>
@@ -29,6 +30,10 @@ class replacement {
   void copy(extent bytes);
   void write(std::string_view bytes);
   [[nodiscard]] u64 size() const { return size_; }
+  /// Lets a writer read back what it adds to the new file.
+  [[nodiscard]] extra_options as_output() const {
+    return extra_options().set_output_file(new_->descriptor()).set_may_spool(false);
+  }
   /// Throws if someone who took no lock has changed or made the file meanwhile. It never throws
   /// once the new file is in place: the result is then a warning, or empty.
   std::string commit();

@@ -41,10 +41,15 @@ parser_options old_options(const archive& source) try {
 
 void salvage(const contents& left, const damage_report& damage, const byte_callback& output,
              const rewrite_options& options) {
+  salvage_with(left, damage, output, options, {});
+}
+
+void salvage_with(const contents& left, const damage_report& damage, const byte_callback& output,
+                  const rewrite_options& options, const extra_options& extra) {
   const archive& source = left.source();
   parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
   if (parsing.memory == 0) parsing.memory = detail::budget_of(source).for_rewrite();
-  archive_builder out(output, parsing, options.format, options.int_size);
+  archive_builder out(output, parsing, options.format, options.int_size, extra);
   u64 done = 0;
   const auto write = [&](std::string_view text) {
     out.write(text);

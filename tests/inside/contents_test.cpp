@@ -54,8 +54,10 @@ TEST(Catalogue, ListsMembersThatAreNamedInTimeAndSurvivesAnAppend) {
   const detail::memory_storage file(old);
   std::string bytes;
   const auto encoder = detail::packed_tail(file, detail::survey(file).archives[0])
-                           .resume(at_level(1), append_to(bytes),
-                                   [&](std::uint64_t size) { bytes = old.substr(0, size); });
+                           .resume(at_level(1), append_to(bytes), [&](std::uint64_t size) {
+                             bytes = old.substr(0, size);
+                             return extra_options();
+                           });
   encoder->write(tar);
   encoder->add_member("u", tar.size());
   encoder->finish();

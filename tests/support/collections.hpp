@@ -66,7 +66,7 @@ inline std::string pack_members(const std::vector<named_text>& members,
                                 const detail::packed_tuning& tuning = {},
                                 const parser_options& options = at_level(1)) {
   std::string out;
-  detail::packed_encoder encoder(append_to(out), options, {}, tuning);
+  detail::packed_encoder encoder(append_to(out), options, {}, {}, tuning);
   for (const named_text& next : members) {
     encoder.write(next.text);
     encoder.add_member(next.name, next.text.size());

@@ -1,7 +1,12 @@
 // Packed archives with such tiny blocks that short texts cross every border.
 #pragma once
 
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "format/file_bytes.hpp"
 #include "rewrite/packed_tail.hpp"
+#include "storage/file_storage.hpp"
 #include "storage/memory_storage.hpp"
 #include "support/archives.hpp"
 
@@ -36,25 +41,46 @@ inline detail::packed_tuning tiny_blocks(std::uint64_t seed, bool vectors = true
 inline std::string pack(std::string_view text, const parser_options& options,
                         const detail::packed_tuning& tuning, std::size_t piece = 1 << 20) {
   std::string out;
-  detail::packed_encoder encoder(append_to(out), options, {}, tuning);
+  detail::packed_encoder encoder(append_to(out), options, {}, {}, tuning);
   for (std::size_t done = 0; done < text.size(); done += piece)
     encoder.write(text.substr(done, piece));
   encoder.finish();
   return out;
 }
 
+/// An output that its writer can read back.
+class readable_output {
+ public:
+  [[nodiscard]] int descriptor() const { return file_.get(); }
+  [[nodiscard]] byte_callback callback() const {
+    return [this](std::string_view bytes) { write_fully(descriptor(), bytes); };
+  }
+  [[nodiscard]] extra_options extra() const {
+    return extra_options().set_output_file(descriptor()).set_may_spool(false);
+  }
+  [[nodiscard]] std::string bytes() const {
+    const detail::file_storage all(descriptor(), 0);
+    return detail::read_string(all, 0, all.size());
+  }
+
+ private:
+  owned_descriptor file_{memfd_create("output", MFD_CLOEXEC)};
+};
+
 /// Appends to an archive with no members.
 inline std::string pack_more(const std::string& old, std::string_view text,
                              const parser_options& options, const detail::packed_tuning& tuning) {
   const detail::memory_storage file(old);
-  std::string out;
+  const readable_output out;
+  const auto keep = [&](std::uint64_t size) {
+    out.callback()(old.substr(0, size));
+    return out.extra();
+  };
   const auto encoder = detail::packed_tail(file, detail::survey(file).archives.back())
-                           .resume(
-                               options, append_to(out),
-                               [&](std::uint64_t size) { out = old.substr(0, size); }, tuning);
+                           .resume(options, out.callback(), keep, tuning);
   encoder->write(text);
   encoder->finish();
-  return out;
+  return out.bytes();
 }
 
 inline std::string random_bases(std::uint64_t seed, std::size_t size) {

@@ -166,6 +166,9 @@ class compressor : public codec_filter {
  public:
   explicit compressor(const parser_options& options)
       : codec_filter([options] { return make_encoder(options); }) {}
+  compressor(const parser_options& options, const extra_options& extra)
+      : codec_filter(
+            [options, extra] { return std::make_unique<archive_encoder>(options, extra); }) {}
   compressor() : compressor(parser_options{}) {}
 
   /// Names the next `size` bytes of the stream that have no name yet. It may come before those

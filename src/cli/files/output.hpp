@@ -40,6 +40,8 @@ class output {
   /// Whether `commit` leaves a synced file, rather than bytes that have gone who knows where.
   [[nodiscard]] bool is_file() const { return file_.has_value(); }
 
+  [[nodiscard]] int number() const { return file_ ? file_->descriptor() : stream_.get(); }
+
   void write(std::string_view bytes);
 
   /// `sources` are the inputs as they were opened. If `model` is the descriptor of the only one, a
@@ -47,7 +49,6 @@ class output {
   void commit(const std::vector<struct stat>& sources, int model);
 
  private:
-  [[nodiscard]] int number() const { return file_ ? file_->descriptor() : stream_.get(); }
   void open_path(const std::string& path, const options& settings, mode_t mode);
   void commit_file(const std::vector<struct stat>& sources, int model);
   template <class Work>

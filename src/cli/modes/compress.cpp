@@ -28,7 +28,7 @@ void compress(command& run) {
   const auto work = [&](task& job, output& out) {
     if (settings.format == format::toolkit) job.lost = lost_in_toolkit_format(settings, job);
     archive_builder builder([&](std::string_view bytes) { out.write(bytes); }, within_budget(run),
-                            settings.format, settings.int_size);
+                            settings.format, settings.int_size, run.extra_for(out));
     feeder(run, builder)
         .feed(job, settings.stdin_name || !settings.prefix.empty() ||
                        job.inputs != std::vector<std::string>{"-"});

@@ -44,7 +44,8 @@ void convert_one(command& run, task& job, output& out) {
     // Frames that are only copied say nothing about this run's budget.
     parses ? watch.update(now, wanted.parse_again) : run.done().update(seen, now);
   };
-  source.rewrite([&](std::string_view bytes) { out.write(bytes); }, wanted);
+  source.rewrite_with([&](std::string_view bytes) { out.write(bytes); }, wanted,
+                      run.extra_for(out));
 }
 
 }  // namespace

@@ -28,8 +28,8 @@ void salvage_to(command& run) {
       run.done().text.set(text);
       watch.update(now, how.parse_again);
     };
-    salvage(
-        left, damage, [&](std::string_view bytes) { out.write(bytes); }, how);
+    salvage_with(
+        left, damage, [&](std::string_view bytes) { out.write(bytes); }, how, run.extra_for(out));
     out.commit({file.status()}, -1);
 
     const bool lost = !damage.members.empty() || damage.is_cut || has_lost_names(left.source());

@@ -58,12 +58,14 @@ void block_sink::put_marks(u64 until, bool always) {
   }
 }
 
-void block_sink::put(std::string_view payload, const block_totals& totals) {
+u32 block_sink::put(std::string_view payload, const block_totals& totals) {
   block_entry entry{blocks_.position(), 0, totals};
   blocks_.put(entry.kind(), payload);
   entry.size = blocks_.position() - entry.position;
   written_.open_frame.add(entry, entry.position);
+  const u32 checksum = checksum_at_end(buffer_);
   flush();
+  return checksum;
 }
 
 void block_sink::flush() {

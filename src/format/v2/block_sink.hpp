@@ -30,7 +30,10 @@ class block_sink {
 
   /// Notes the members up to number `until`. With none to note, a mark is written only if `always`.
   void put_marks(u64 until, bool always);
-  void put(std::string_view payload, const block_totals& totals);
+  /// Returns the block's checksum.
+  u32 put(std::string_view payload, const block_totals& totals);
+  /// How many bytes of the archive have gone to the output.
+  [[nodiscard]] u64 flushed() const { return blocks_.position() - buffer_.size(); }
   [[nodiscard]] const frame_entry& open_frame() const { return written_.open_frame; }
   void end_frame();
   /// `catalogue` may be empty.

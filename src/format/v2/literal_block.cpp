@@ -88,8 +88,7 @@ void literal_coder::code(std::string_view literals, const coding& how, std::stri
   }
   if (has_bases && (!tries_plain || packed.size() < payload.size())) payload = packed;
   std::string().swap(packed);
-  decoder_.decode({payload, 0}, decoded_);
-  if (decoded_.view() != literals) throw_miscoded();
+  if (decode({payload, 0}) != literals) throw_miscoded();
 }
 
 }  // namespace lzend::detail

@@ -34,8 +34,22 @@ class literal_coder {
     return how.memory(literals) + 4 * literals + literal_decoder::memory_for(0, literals);
   }
 
+  /// How much of that it is sure not to take. Zstandard decodes with no window of its own, and a
+  /// block whose size is a power of two wastes no part of a huge page.
+  static u64 unused_memory(const coding& how, u64 literals) {
+    return how.coder == method::zstd
+               ? literal_decoder::memory_for(0, literals) - 2 * literals - mebibyte / 2
+               : 0;
+  }
+
   /// Makes a payload, and checks that it decodes to `literals`.
   void code(std::string_view literals, const coding& how, std::string& payload);
+  /// Decodes any payload, in the memory that is there for that check. The result lasts until the
+  /// next call.
+  std::string_view decode(field_reader payload) {
+    decoder_.decode(payload, decoded_);
+    return decoded_.view();
+  }
 
  private:
   bool code_as_bases(std::string_view literals, const coding& how, std::string& payload);

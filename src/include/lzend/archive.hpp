@@ -192,6 +192,8 @@ class LZEND_API archive {
 
   /// Writes the same text and members as one archive, and checks every checksum on the way.
   void rewrite(const byte_callback& output, const rewrite_options& options) const;
+  void rewrite_with(const byte_callback& output, const rewrite_options& options,
+                    const extra_options& extra) const;
 
  private:
   friend struct detail::archive_access;

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include <lzend/export.hpp>
+#include <lzend/extra_options.hpp>
 #include <lzend/parser.hpp>
 #include <lzend/phrase.hpp>
 #include <lzend/writer.hpp>
@@ -17,6 +18,9 @@ class text_encoder;
 /// Takes text, and makes one archive of it. The bytes do not depend on how the text is cut into
 /// pieces.
 ///
+/// At a level, a frame goes on when it outgrows the budget. Its old blocks are then read back from
+/// a spool, or from the output if `extra_options::set_output_file` allows that.
+///
 /// The archive is complete only after `finish`; the destructor writes nothing. After an exception,
 /// every later call throws that exception again. A call from within one of its callbacks throws.
 class LZEND_API archive_builder {
@@ -25,6 +29,8 @@ class LZEND_API archive_builder {
   /// `int_size` is as in `writer_options`.
   explicit archive_builder(byte_callback output, const parser_options& options = {},
                            lzend::format to = lzend::format::lzend, unsigned int_size = 5);
+  archive_builder(byte_callback output, const parser_options& options, lzend::format to,
+                  unsigned int_size, const extra_options& extra);
   archive_builder(const archive_builder&) = delete;
   archive_builder& operator=(const archive_builder&) = delete;
   virtual ~archive_builder();
@@ -37,7 +43,7 @@ class LZEND_API archive_builder {
   /// that is cut short.
   void add_member(std::string_view name, std::uint64_t size);
 
-  /// Changes the memory budget from here on, and ends the frame if its index no longer fits.
+  /// Changes the memory budget from here on, and ends the frame if that cannot go on within it.
   void set_memory(std::uint64_t bytes);
 
   void finish();
@@ -46,6 +52,8 @@ class LZEND_API archive_builder {
   /// Whether the limit may have cut a phrase of the greedy parsing. If not, the phrases so far are
   /// those that it would have with no limit.
   [[nodiscard]] bool has_reached_limit() const;
+  /// Whether the text has needed more than the budget. If not, more memory would gain little.
+  [[nodiscard]] bool has_outgrown_memory() const;
   /// How much of its budget others may use for now, such as the threads of a source. It shrinks as
   /// the index grows.
   [[nodiscard]] std::uint64_t lendable_memory() const;

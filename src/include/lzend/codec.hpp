@@ -49,6 +49,8 @@ struct decoder_options {
 class LZEND_API archive_encoder final : public codec {
  public:
   explicit archive_encoder(const parser_options& options = {});
+  /// It holds output back, so it takes no output file from `extra`.
+  archive_encoder(const parser_options& options, const extra_options& extra);
 
   bool process(std::string_view& input, char*& output, char* output_end, bool last) override;
 

@@ -49,5 +49,8 @@ inline constexpr const char* damaged_suffix = ".damaged";
 /// takes as much memory as the old one's budget, unless `parse_again` says otherwise.
 LZEND_API void salvage(const contents& left, const damage_report& damage,
                        const byte_callback& output, const rewrite_options& options = {});
+LZEND_API void salvage_with(const contents& left, const damage_report& damage,
+                            const byte_callback& output, const rewrite_options& options,
+                            const extra_options& extra);
 
 }  // namespace lzend

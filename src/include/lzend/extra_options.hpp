@@ -19,6 +19,7 @@ class LZEND_API extra_options {
   /// `is_partial` says that the tar holds some file only in part.
   using flaw_callback =
       std::function<void(const std::string& path, const std::string& flaw, bool is_partial)>;
+  using failure_callback = std::function<void(const error&)>;
   using fault_callback = std::function<void(const data_error&)>;
 
   /// For `contents`: the paths that `select` leaves out, and so extracting and searching too.
@@ -31,9 +32,22 @@ class LZEND_API extra_options {
   [[nodiscard]] const flaw_callback& on_flaw() const;
 
   /// Whether coded blocks that do not fit the budget may go to a spool: a temporary file with no
-  /// name, in TMPDIR or else /var/tmp. They may by default. If not, such an archive is refused.
+  /// name, in TMPDIR or else /var/tmp. They may by default. If not, a reader is refused, and
+  /// a writer starts a new frame.
   extra_options& set_may_spool(bool allowed);
   [[nodiscard]] bool may_spool() const;
+
+  /// For a writer: hears that a spool could not be made or grown. It goes on as if none were
+  /// allowed.
+  extra_options& set_on_spool_failure(failure_callback tell);
+  [[nodiscard]] const failure_callback& on_spool_failure() const;
+
+  /// For a writer with an output callback: the descriptor that the callback writes to, from its
+  /// present position on, and with no buffer in between. If that is a regular file that is open for
+  /// reading too, and not for appending, old blocks are read back from it, and need no spool. The
+  /// default is -1, for none.
+  extra_options& set_output_file(int descriptor);
+  [[nodiscard]] int output_file() const;
 
   /// For `archive::open`: hears why a file has to be recovered.
   extra_options& set_on_fault(fault_callback tell);
