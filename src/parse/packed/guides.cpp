@@ -9,9 +9,9 @@ constexpr u64 drift = mebibyte;
 /// A guide lapses after this much text that has not borne it out.
 constexpr u64 lifetime = 512 * kibibyte;
 /// Two anchors that are closer than this may lie in one short match.
-constexpr u64 least_gap = 1000;
+constexpr u64 nearest_agreement = 1000;
 /// Two that agree may be this far apart, and further where old anchors are rare.
-constexpr u64 widest_gap = 64 * kibibyte;
+constexpr u64 farthest_agreement = 64 * kibibyte;
 
 bool is_near(u64 guide, u64 distance) {
   return guide != 0 && std::max(guide, distance) - std::min(guide, distance) <= drift;
@@ -32,9 +32,9 @@ void guides::add(u64 position, u64 distance) {
 
 void guides::hear(u64 position, u64 distance, u64 spacing) {
   sighting& first = sightings_[distance * golden >> (64 - sighting_bits)];
-  if (first.distance != distance || position - first.position > widest_gap + 8 * spacing) {
+  if (first.distance != distance || position - first.position > farthest_agreement + 8 * spacing) {
     first = {position, distance};
-  } else if (position - first.position >= least_gap) {
+  } else if (position - first.position >= nearest_agreement) {
     add(position, distance);
   }
 }
