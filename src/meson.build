@@ -145,6 +145,7 @@ core_sources = files(
   'search/file_text.cpp',
   'search/find_string.cpp',
   'search/frame_hits.cpp',
+  'search/fresh_blocks.cpp',
   'search/fresh_lines.cpp',
   'search/fresh_strings.cpp',
   'search/hit_index.cpp',

@@ -20,6 +20,14 @@ std::shared_ptr<const loaded_frame> load_packed(const archive& source, u64 frame
   return archive_access::of(source).frames.load_packed(frame);
 }
 
+std::shared_ptr<const loaded_frame> load_outline(const archive& source, u64 frame, u64 extra) {
+  return archive_access::of(source).frames.load_outline(frame, extra);
+}
+
+void use_literals(const archive& source, const frame_block& from, const byte_callback& use) {
+  archive_access::of(source).frames.use_literals(from, use);
+}
+
 void unload(const archive& source) { archive_access::of(source).frames.unload(); }
 
 void find_holes(const archive& source, const std::function<void(extent)>& take) {

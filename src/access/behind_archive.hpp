@@ -7,6 +7,7 @@
 
 namespace lzend::detail {
 
+struct frame_block;
 struct loaded_frame;
 struct packed_frame;
 
@@ -18,6 +19,11 @@ const reading_budget& budget_of(const archive& source);
 const packed_frame* packed_map(const archive& source, u64 frame);
 /// Loads a packed frame now. Returns null if it does not fit or is damaged.
 std::shared_ptr<const loaded_frame> load_packed(const archive& source, u64 frame);
+/// The same without its literals, and with room for `extra` bytes of the caller's. The result must
+/// go before the archive does.
+std::shared_ptr<const loaded_frame> load_outline(const archive& source, u64 frame, u64 extra);
+/// Passes on the literals of one block of a packed frame.
+void use_literals(const archive& source, const frame_block& from, const byte_callback& use);
 /// Gives back the memory of all frames, windows and caches.
 void unload(const archive& source);
 

@@ -4,15 +4,17 @@
 
 namespace lzend::detail {
 
-loaded_frame::loaded_frame(const storage& file, const packed_frame& frame, u64 threads)
+loaded_frame::loaded_frame(const storage& file, const packed_frame& frame, u64 threads,
+                           frame_part loaded)
     : map(frame),
+      part(loaded),
       layouts(frame.groups.size()),
-      order(load_frame(file, frame, threads, store, [&](u64 number, sequence_group found) {
+      order(load_frame(file, frame, loaded, threads, store, [&](u64 number, sequence_group found) {
         layouts[number] = std::move(found.layout);
       })) {}
 
-u64 loaded_frame::memory_for(const packed_frame& frame) {
-  return page_block::size_for(frame.literals) +
+u64 loaded_frame::memory_for(const packed_frame& frame, frame_part loaded) {
+  return page_block::size_for(loaded == frame_part::whole ? frame.literals : 0) +
          page_block::size_for(placed_group::memory_for(frame.totals)) +
          page_block::size_for(frame.totals.text / (4 * kibibyte)) +
          kin_order::memory_for(frame.totals.sequences) + frame.groups.size() * sizeof(text_layout) +

@@ -7,10 +7,11 @@
 
 namespace lzend::detail {
 
-/// A whole frame in memory.
+/// A frame in memory, or its outline.
 struct loaded_frame {
-  loaded_frame(const storage& file, const packed_frame& frame, u64 threads);
-  static u64 memory_for(const packed_frame& frame);
+  loaded_frame(const storage& file, const packed_frame& frame, u64 threads,
+               frame_part loaded = frame_part::whole);
+  static u64 memory_for(const packed_frame& frame, frame_part loaded = frame_part::whole);
   /// How many bytes of text can be spelled by plans in the time that loading takes: half a byte for
   /// each literal, and 50 for each sequence. These are round figures, up to twice what
   /// tests/bench/costs.cpp measures; see docs/performance.md.
@@ -19,6 +20,7 @@ struct loaded_frame {
   }
 
   const packed_frame& map;
+  frame_part part;
   sequence_store store;
   /// For each group.
   std::vector<text_layout> layouts;

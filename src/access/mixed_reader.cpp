@@ -98,4 +98,12 @@ std::shared_ptr<const loaded_frame> mixed_reader::load_packed(u64 frame) {
   return packed_->loaded(routes_[frame].number);
 }
 
+std::shared_ptr<const loaded_frame> mixed_reader::load_outline(u64 frame, u64 extra) {
+  return packed_->outline(take_turn(frame).number, extra);
+}
+
+void mixed_reader::use_literals(const frame_block& from, const byte_callback& use) {
+  packed_->use_literals(from, use);
+}
+
 }  // namespace lzend::detail

@@ -37,6 +37,9 @@ class mixed_reader final : public frame_reader {
   [[nodiscard]] const packed_frame* packed_map(u64 frame) const;
   /// Loads a packed frame now. Returns null if it does not fit or is damaged.
   std::shared_ptr<const loaded_frame> load_packed(u64 frame);
+  /// These are `outline` and `use_literals` of `packed_reader`.
+  std::shared_ptr<const loaded_frame> load_outline(u64 frame, u64 extra);
+  void use_literals(const frame_block& from, const byte_callback& use);
 
  private:
   struct route {

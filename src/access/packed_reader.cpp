@@ -112,7 +112,7 @@ window_handle packed_reader::planned_wide_window(u64 frame, u64 offset, u64 expe
   windows_.move_on(frame, offset);
   if (windows_.is_in_use()) return nullptr;
   if (frames_.memory() > shares::frames_beside_window(blocks_.rest())) frames_.drop_all();
-  u64 rest = blocks_.rest() - std::min(blocks_.rest(), set_aside_ + frames_.memory());
+  u64 rest = blocks_.rest() - std::min(blocks_.rest(), taken() + frames_.memory());
   const u64 literals = packed_blocks::cache_for_literals(map);
   const bool keep = literals <= shares::all_literals(rest);
   if (keep) rest -= literals;
@@ -166,7 +166,7 @@ packed_reader::frame_handle packed_reader::load(u64 frame) {
   const packed_frame& map = map_of(frame);
   const u64 windows = windows_beside_frame * std::min(usual_window, map.totals.outer_text());
   const u64 needed = loaded_frame::memory_for(map) + windows;
-  if (set_aside_ + needed > blocks_.rest()) return nullptr;
+  if (taken() + needed > blocks_.rest()) return nullptr;
   drop_wide_windows();
   if (borrowed() + needed > blocks_.rest()) frames_.drop_all();
   window_memory_ = windows;
@@ -179,6 +179,32 @@ packed_reader::frame_handle packed_reader::load(u64 frame) {
 std::shared_ptr<const loaded_frame> packed_reader::loaded(u64 frame) {
   const std::scoped_lock lock(memory_mutex_);
   return load(frame);
+}
+
+std::shared_ptr<const loaded_frame> packed_reader::outline(u64 frame, u64 extra) {
+  const std::scoped_lock lock(memory_mutex_);
+  const u64 needed = loaded_frame::memory_for(map_of(frame), frame_part::outline) + extra;
+  if (frames_.is_damaged(frame) || taken() + needed + shares::least_windows > blocks_.rest())
+    return nullptr;
+  outlines_ += needed;
+  const auto give_back = [this, needed](const loaded_frame* used) {
+    std::default_delete<const loaded_frame>()(used);
+    outlines_ -= needed;
+  };
+  std::unique_ptr<const loaded_frame> loaded;
+  try {
+    frames_.drop_all();
+    drop_wide_windows();
+    blocks_.clear();
+    loaded = std::make_unique<loaded_frame>(file_, map_of(frame), blocks_.decoders(),
+                                            frame_part::outline);
+  } catch (const data_error&) {
+    frames_.note_damage(frame);
+  } catch (...) {
+    give_back(nullptr);
+    throw;
+  }
+  return {loaded.release(), give_back};
 }
 
 // A frame that cannot be loaded as a whole goes into the caches, or shows its damage there.

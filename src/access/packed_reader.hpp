@@ -31,6 +31,13 @@ class packed_reader final : public frame_reader {
   [[nodiscard]] const packed_frame& map_of(u64 frame) const { return frames_.map_of(frame); }
   /// Loads a frame now. Returns null if it does not fit or is damaged.
   std::shared_ptr<const loaded_frame> loaded(u64 frame);
+  /// The same for its outline, with room for `extra` bytes of the caller's. Both count against the
+  /// budget for as long as the result lives, which must not be longer than the reader.
+  std::shared_ptr<const loaded_frame> outline(u64 frame, u64 extra);
+  /// Passes on the literals of one block, which does not go into the cache.
+  void use_literals(const frame_block& from, const byte_callback& use) {
+    blocks_.use_literals(from, from.entry.totals.literals, false, use);
+  }
 
  private:
   using frame_handle = std::shared_ptr<const loaded_frame>;
@@ -45,7 +52,9 @@ class packed_reader final : public frame_reader {
   void drop_wide_windows();
   void resize_caches(u64 literals = no_budget);
   /// What the caches of blocks must leave to others.
-  [[nodiscard]] u64 borrowed() const { return set_aside_ + frames_.memory() + window_memory_; }
+  [[nodiscard]] u64 borrowed() const { return taken() + frames_.memory() + window_memory_; }
+  /// What others than this reader have of its budget.
+  [[nodiscard]] u64 taken() const { return set_aside_ + outlines_; }
 
   const storage& file_;
   u64 budget_;
@@ -53,6 +62,7 @@ class packed_reader final : public frame_reader {
   packed_blocks blocks_;
   loaded_frames frames_;
   read_run run_;
+  std::atomic<u64> outlines_ = 0;
 
   /// Whoever moves memory between the caches, the loaded frames and the wide windows holds this. It
   /// also guards the next three.

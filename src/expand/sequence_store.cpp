@@ -88,15 +88,18 @@ bool sequence_store::add_checked(const sequence& next) {
   return true;
 }
 
-std::span<char> sequence_store::allocate(u64 literals, u64 sequences, u64 text) {
+void sequence_store::allocate(u64 literals, u64 sequences, u64 text) {
   held_ = literals;
   size_ = sequences;
   strides_ = divide_up(text, bit(stride_bits));
-  literals_.grow(literals);
   placed_.grow(sequences + 1);
   at_stride_.grow(strides_);
   placed_[size_] = {text, 0, 0, literals, 0, 0};
-  return {reinterpret_cast<char*>(literals_.data()), literals};
+}
+
+std::span<char> sequence_store::allocate_literals() {
+  literals_.grow(held_);
+  return {reinterpret_cast<char*>(literals_.data()), held_};
 }
 
 void sequence_store::put(u64 first, u64 start, u64 literal, std::span<const sequence> sequences) {

@@ -58,8 +58,10 @@ class sequence_store {
   void reserve(u64 literals, u64 sequences, u64 text);
 
   // A whole frame can be filled in from many threads, in three steps.
-  /// Gives an empty store its final size, and returns the room for its literals.
-  std::span<char> allocate(u64 literals, u64 sequences, u64 text);
+  /// Gives an empty store its final size, but no room for its literals yet.
+  void allocate(u64 literals, u64 sequences, u64 text);
+  /// Returns that room. Without it, the store tells only the numbers of literals.
+  std::span<char> allocate_literals();
   /// Sets sequences from number `first` on, which fit at `start`, and follow `literal` literals.
   void put(u64 first, u64 start, u64 literal, std::span<const sequence> sequences);
   /// Once all are set, finds the sources of up to `link_batch`. Returns the first whose source does

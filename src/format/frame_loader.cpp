@@ -100,15 +100,15 @@ sequence_group block_loader::group(const storage& file, const packed_frame& fram
   return found;
 }
 
-kin_order load_frame(const storage& file, const packed_frame& frame, u64 threads,
+kin_order load_frame(const storage& file, const packed_frame& frame, frame_part part, u64 threads,
                      sequence_store& store,
                      const std::function<void(u64, sequence_group)>& on_group) {
-  const std::span<char> literals =
-      store.allocate(frame.literals, frame.totals.sequences, frame.totals.text);
-  const u64 blocks = frame.literal_blocks.size();
-  for (const auto* kind : {&frame.literal_blocks, &frame.groups}) {
-    for (const frame_block& next : *kind) next.announce_to(file);
-  }
+  const bool is_whole = part == frame_part::whole;
+  store.allocate(frame.literals, frame.totals.sequences, frame.totals.text);
+  const std::span<char> literals = is_whole ? store.allocate_literals() : std::span<char>();
+  const u64 blocks = is_whole ? frame.literal_blocks.size() : 0;
+  for (u64 i = 0; i < blocks; ++i) frame.literal_blocks[i].announce_to(file);
+  for (const frame_block& next : frame.groups) next.announce_to(file);
   share_out<block_loader>(blocks + frame.groups.size(), threads, [&](block_loader& loader, u64 i) {
     if (i < blocks) {
       const frame_block& from = frame.literal_blocks[i];

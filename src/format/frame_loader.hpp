@@ -95,10 +95,13 @@ class block_loader {
   stream_decoder streams_;
 };
 
-/// Fills an empty store with a whole frame, on up to `threads` threads. Any of them may call
+/// What is loaded of a frame. An outline is all but the literals.
+enum class frame_part { whole, outline };
+
+/// Fills an empty store with a frame, on up to `threads` threads. Any of them may call
 /// `on_group` with a group's number, and with what it holds beside its sequences. Returns the order
 /// in which it has linked them.
-kin_order load_frame(const storage& file, const packed_frame& frame, u64 threads,
+kin_order load_frame(const storage& file, const packed_frame& frame, frame_part part, u64 threads,
                      sequence_store& store,
                      const std::function<void(u64, sequence_group)>& on_group);
 

@@ -91,8 +91,9 @@ std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, 
   const packed_frame frame(directory_.frames.back(), place_.start, header_.limit);
   auto store = std::make_unique<sequence_store>();
   std::vector<sequence_group> recoded(frame.groups.size() - first_group);
-  load_frame(file_, frame, std::min(threads, 1 + spare / (frame.block_memory + frame.group_memory)),
-             *store, [&](u64 number, sequence_group found) {
+  load_frame(file_, frame, frame_part::whole,
+             std::min(threads, 1 + spare / (frame.block_memory + frame.group_memory)), *store,
+             [&](u64 number, sequence_group found) {
                if (number >= first_group) recoded[number - first_group] = std::move(found);
              });
   take_up(frame, first_group, recoded, rest);

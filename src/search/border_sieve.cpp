@@ -1,5 +1,7 @@
 #include "search/border_sieve.hpp"
 
+#include <bitset>
+
 namespace lzend::detail {
 namespace {
 
@@ -13,14 +15,7 @@ static_assert(sieve_batch == 64, "a batch fills one doubtful_borders");
 class border_sieve {
  public:
   border_sieve(const sequence_store& store, const string_finder& wanted)
-      : store_(store), crossings_(~u64{0} >> (longest_sifted - wanted.text().size()) & ~u64{1}) {
-    others_.fill(crossings_ | 1);
-    for (u64 i = 0; i < wanted.text().size(); ++i) {
-      const auto byte = static_cast<u8>(wanted.text()[i]);
-      others_[byte] &= ~bit(i);
-      if (wanted.ignores_case() && byte >= 'a' && byte <= 'z') others_[byte - 'a' + 'A'] &= ~bit(i);
-    }
-  }
+      : store_(store), bits_(wanted) {}
 
   void sift(std::span<const placed_sequence> batch, doubtful_borders& out) {
     const placed_sequence* all = batch.data();  // The one after the batch may be read.
@@ -29,13 +24,13 @@ class border_sieve {
       const u8* start = store_.literals() + all[i].literal;
       const u64 size = all[i + 1].literal - all[i].literal;
       runs_[i] = size == 1
-                     ? literal_run{~others_[*start], ~(others_[*start] << 1), 1}
+                     ? literal_run{~bits_.others[*start], ~(bits_.others[*start] << 1), 1}
                      : literal_run{~ruled_out_after(start, size),
                                    ~ruled_out_before(start + size, size), std::min<u64>(size, 63)};
       const placed_sequence& next = all[i + 1];
       probes_[waiting] = {&next, next.source_start(), i, std::min<u64>(next.copy, sieve_depth)};
       prefetch(&store_[next.source]);
-      waiting += static_cast<u64>((runs_[i].leaving &= crossings_) != 0 && next.copy != 0);
+      waiting += static_cast<u64>((runs_[i].leaving &= bits_.crossings) != 0 && next.copy != 0);
     }
     look_right(waiting);
 
@@ -43,7 +38,7 @@ class border_sieve {
     waiting = 0;
     for (u64 i = 0; i < batch.size(); ++i) {
       literal_run& run = runs_[i];
-      run.entering &= crossings_ & (run.leaving >> run.size | ending_within(run));
+      run.entering &= bits_.crossings & (run.leaving >> run.size | ending_within(run));
       open_[waiting] = i;
       waiting += static_cast<u64>((run.entering | run.leaving) != 0);
     }
@@ -88,16 +83,16 @@ class border_sieve {
   };
 
   [[nodiscard]] u64 ending_within(const literal_run& run) const {
-    return ~(crossings_ >> run.size);
+    return ~(bits_.crossings >> run.size);
   }
 
   [[nodiscard]] u64 ruled_out_after(const u8* bytes, u64 count) const {
     u64 bits = 0;
     if (count >= sieve_depth) {
-      for (u64 i = 0; i < sieve_depth; ++i) bits |= others_[bytes[i]] >> i;
+      for (u64 i = 0; i < sieve_depth; ++i) bits |= bits_.others[bytes[i]] >> i;
       return bits;
     }
-    for (u64 i = 0; i < count; ++i) bits |= others_[bytes[i]] >> i;
+    for (u64 i = 0; i < count; ++i) bits |= bits_.others[bytes[i]] >> i;
     return bits;
   }
 
@@ -106,7 +101,7 @@ class border_sieve {
     u64 bits = 0;
     for (u64 step = 1; step <= sieve_depth; ++step) {
       const u64 i = std::min(step, count);
-      bits |= others_[*(end - i)] << i;
+      bits |= bits_.others[*(end - i)] << i;
     }
     return bits;
   }
@@ -156,9 +151,7 @@ class border_sieve {
   }
 
   const sequence_store& store_;
-  /// For each value of a byte, a bit for each place at which the string has another value.
-  std::array<u64, 256> others_{};
-  u64 crossings_;  // Has the bits 1 up to the size of the string, less 1.
+  string_bits bits_;
   std::array<literal_run, sieve_batch> runs_{};
   std::array<u64, sieve_batch> open_{};
   std::array<probe, sieve_batch> probes_{};
@@ -166,6 +159,34 @@ class border_sieve {
 };
 
 }  // namespace
+
+string_finder key_of(const string_finder& wanted) {
+  constexpr u64 size = longest_sifted;
+  const std::string_view text = wanted.text();
+  std::string_view best;
+  u64 most_pairs = 0;
+  for (u64 end = 0; end < text.size();) {
+    end = std::min(end + size, text.size());
+    const std::string_view part = text.substr(end - std::min(end, size), size);
+    std::bitset<4096> pairs;
+    for (u64 i = 1; i < part.size(); ++i)
+      pairs.set(static_cast<u64>(part[i - 1]) % 64 * 64 + static_cast<u64>(part[i]) % 64);
+    if (pairs.count() < most_pairs) continue;
+    most_pairs = pairs.count();
+    best = part;
+  }
+  return string_finder(std::string(best), wanted.ignores_case());
+}
+
+string_bits::string_bits(const string_finder& wanted)
+    : crossings(~u64{0} >> (longest_sifted - wanted.text().size()) & ~u64{1}) {
+  others.fill(crossings | 1);
+  for (u64 i = 0; i < wanted.text().size(); ++i) {
+    const auto byte = static_cast<u8>(wanted.text()[i]);
+    others[byte] &= ~bit(i);
+    if (wanted.ignores_case() && byte >= 'a' && byte <= 'z') others[byte - 'a' + 'A'] &= ~bit(i);
+  }
+}
 
 std::vector<doubtful_borders> sift_borders(const loaded_frame& frame, const string_finder& wanted,
                                            const search_limits& limits) {

@@ -11,6 +11,19 @@ namespace lzend::detail {
 /// The sieve has one bit for each byte of the string, so it takes no longer one.
 inline constexpr u64 longest_sifted = 64;
 
+/// The part of a long string that has the most different pairs of bytes, and so is likely rare.
+string_finder key_of(const string_finder& wanted);
+
+/// Bit k stands for an occurrence that crosses a border with its first k bytes before it.
+struct string_bits {
+  explicit string_bits(const string_finder& wanted);
+
+  /// Has the bits 1 up to the size of the string, less 1.
+  u64 crossings;
+  /// For each value of a byte, a bit for each place at which the string has another value.
+  std::array<u64, 256> others{};
+};
+
 /// The borders of 64 sequences that the sieve could not rule out. Each sequence has one bit in
 /// each.
 struct doubtful_borders {

@@ -37,15 +37,19 @@ std::optional<u64> placed_frame::added_newlines(u64 from, u64 until) const {
 }
 
 // A string with no line end occurs in the inner text wherever it occurs in the text.
-std::unique_ptr<frame_hits> frame_hits::of_strings(const placed_frame& frame,
+std::unique_ptr<frame_hits> frame_hits::of_strings(const archive& source, const placed_frame& frame,
                                                    std::span<const string_finder> strings,
                                                    search_limits limits) {
   limits.memory /= strings.size();
   std::vector<std::unique_ptr<hit_index>> indexes;
   bool ends_matter = false;
   for (const string_finder& next : strings) {
-    indexes.push_back(
-        hit_index::make(*frame.loaded, find_fresh(*frame.loaded, next, limits), limits));
+    const loaded_frame& loaded = *frame.loaded;
+    indexes.push_back(hit_index::make(loaded,
+                                      loaded.part == frame_part::whole
+                                          ? find_fresh(loaded, next, limits)
+                                          : find_fresh_by_blocks(source, loaded, next, limits),
+                                      limits));
     if (!indexes.back()) return nullptr;
     ends_matter = ends_matter || next.text().find_first_of("\r\n") != std::string::npos;
   }

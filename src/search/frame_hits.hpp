@@ -23,7 +23,7 @@ struct placed_frame {
 class frame_hits {
  public:
   // These return null if a limit is passed. The frame must outlive the result.
-  static std::unique_ptr<frame_hits> of_strings(const placed_frame& frame,
+  static std::unique_ptr<frame_hits> of_strings(const archive& source, const placed_frame& frame,
                                                 std::span<const string_finder> strings,
                                                 search_limits limits);
   static std::unique_ptr<frame_hits> of_lines(const placed_frame& frame,

@@ -86,8 +86,12 @@ std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const string_fin
                                      const search_limits& limits);
 std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const line_matcher& matcher,
                                      bool nul_ends_lines, const search_limits& limits);
+/// For a frame of `source` of which only the outline is loaded. It also returns nothing for damage.
+std::optional<fresh_hits> find_fresh_by_blocks(const archive& source, const loaded_frame& outline,
+                                               const string_finder& wanted,
+                                               const search_limits& limits);
 
-// The rest is shared by those two functions.
+// The rest is shared by those functions.
 
 /// Thrown when a limit is passed.
 struct gives_up : std::exception {};

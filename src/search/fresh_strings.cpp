@@ -1,30 +1,9 @@
-#include <bitset>
-
 #include "expand/sequence_walk.hpp"
 #include "search/border_sieve.hpp"
 #include "search/fresh_hits.hpp"
 
 namespace lzend::detail {
 namespace {
-
-/// The part of a long string that has the most different pairs of bytes, and so is likely rare.
-string_finder key_of(const string_finder& wanted) {
-  constexpr u64 size = longest_sifted;
-  const std::string_view text = wanted.text();
-  std::string_view best;
-  u64 most_pairs = 0;
-  for (u64 end = 0; end < text.size();) {
-    end = std::min(end + size, text.size());
-    const std::string_view part = text.substr(end - std::min(end, size), size);
-    std::bitset<4096> pairs;
-    for (u64 i = 1; i < part.size(); ++i)
-      pairs.set(static_cast<u64>(part[i - 1]) % 64 * 64 + static_cast<u64>(part[i]) % 64);
-    if (pairs.count() < most_pairs) continue;
-    most_pairs = pairs.count();
-    best = part;
-  }
-  return string_finder(std::string(best), wanted.ignores_case());
-}
 
 class string_hunter {
  public:

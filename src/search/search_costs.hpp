@@ -15,6 +15,12 @@ inline u64 hits_worth_matching_lines(const packed_frame& frame) {
   return 2 * loaded_frame::cost_of(frame) / 1000 + 16;
 }
 
+/// How many hits can have their lines read, where each may decode a block, in the time that it
+/// takes to spell all the text by windows. That decodes the blocks several times over.
+inline u64 hits_worth_fetching(const packed_frame& frame) {
+  return 2 * (frame.totals.outer_text() / frame.literals) * frame.literal_blocks.size() + 16;
+}
+
 /// How many bytes of a loaded frame can be spelled, and their newlines counted, in the time that it
 /// takes to make a `line_counter` for it.
 inline u64 cost_of_line_counter(const packed_frame& frame) {

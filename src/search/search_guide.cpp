@@ -48,13 +48,13 @@ bool search_guide::go_to(u64 position) {
 
 bool search_guide::load() {
   if (!frame_.loaded) frame_.loaded = load_packed(source_, number_);
-  return frame_.loaded != nullptr;
+  return is_loaded();
 }
 
 search_limits search_guide::limits() const {
   const packed_frame& map = frame_.loaded->map;
   const u64 budget = budget_of(source_).memory();
-  const u64 loaded = loaded_frame::memory_for(map);
+  const u64 loaded = loaded_frame::memory_for(map, frame_.loaded->part);
   // A search of lines notes four bytes for each sequence.
   const u64 spare = budget - std::min(budget, loaded + sizeof(u32) * map.totals.sequences);
   const u64 memory = shares::hits_in_frame(budget, loaded, spare);
@@ -63,20 +63,22 @@ search_limits search_guide::limits() const {
           std::chrono::steady_clock::now() + time_for_hits(map)};
 }
 
+bool search_guide::has_few_strings() const {
+  return !goal_.strings.empty() && goal_.strings.size() <= most_strings &&
+         std::ranges::none_of(goal_.strings, &std::string::empty, &string_finder::text);
+}
+
 // Strings are quicker to find, but each of their hits must then be judged. The verdict on a line is
 // found once, for all its copies.
 void search_guide::find_hits() {
   patience_ = no_limit;
-  if (!load()) return;
+  if (!load()) return find_hits_by_blocks();
   const block_totals& totals = frame_.loaded->map.totals;
-  const bool has_strings =
-      !goal_.strings.empty() && goal_.strings.size() <= most_strings &&
-      std::ranges::none_of(goal_.strings, &std::string::empty, &string_finder::text);
   const bool has_lines = goal_.matcher != nullptr && totals.added <= totals.text / rarely_unwrapped;
-  if (has_strings) {
+  if (has_few_strings()) {
     search_limits most = limits();
     if (has_lines) most.fresh = hits_worth_matching_lines(frame_.loaded->map);
-    hits_ = frame_hits::of_strings(frame_, goal_.strings, most);
+    hits_ = frame_hits::of_strings(source_, frame_, goal_.strings, most);
   }
   if (has_lines && (!hits_ || hits_->total() > hits_worth_matching_lines(frame_.loaded->map))) {
     search_limits most = limits();
@@ -89,6 +91,20 @@ void search_guide::find_hits() {
   if (!hits_ && !ends_) frame_.loaded.reset();
 }
 
+// A search of a few files would not gain from two passes over all the blocks.
+void search_guide::find_hits_by_blocks() {
+  if (!has_few_strings() || !goal_.is_wide) return;
+  const u64 memory = shares::search_hits(budget_of(source_).memory());
+  frame_.loaded = load_outline(source_, number_, memory);
+  if (!frame_.loaded) return;
+  search_limits most = limits();
+  most.memory = memory;
+  most.fresh = hits_worth_fetching(frame_.loaded->map);
+  hits_ = frame_hits::of_strings(source_, frame_, goal_.strings, most);
+  if (hits_ && hits_->total() > most.fresh) hits_.reset();
+  if (!hits_) frame_.loaded.reset();
+}
+
 void search_guide::find_line_ends() {
   patience_for_ends_ = no_limit;
   if (!load()) return;
@@ -97,7 +113,7 @@ void search_guide::find_line_ends() {
   search_limits most = limits();
   most.memory = shares::line_end_hits(most.memory);
   most.fresh = std::max(hits_worth_matching_lines(frame_.loaded->map), few_line_ends);
-  ends_ = frame_hits::of_strings(frame_, ends, most);
+  ends_ = frame_hits::of_strings(source_, frame_, ends, most);
   if (!hits_ && !ends_) frame_.loaded.reset();
 }
 

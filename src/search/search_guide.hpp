@@ -22,8 +22,8 @@ struct search_goal {
 /// Tells a search which parts of an archive's text it may skip, and reads the others for it.
 ///
 /// In each frame it first lets the search go through everything, in case that ends soon. Then it
-/// loads the frame and finds its hits. Where that does not apply, nothing is ever skipped.
-/// Positions are those of the archive's text.
+/// loads the frame, or else its outline, and finds its hits. Where that does not apply, nothing is
+/// ever skipped. Positions are those of the archive's text.
 class search_guide {
  public:
   search_guide(archive source, search_goal goal)
@@ -60,13 +60,18 @@ class search_guide {
   /// Moves on to the frame of a position. Returns false, and stays, if that is an earlier frame, to
   /// which a hard link may lead.
   bool go_to(u64 position);
+  [[nodiscard]] bool is_loaded() const {
+    return frame_.loaded && frame_.loaded->part == frame_part::whole;
+  }
   bool load();
+  [[nodiscard]] bool has_few_strings() const;
   void find_hits();
+  void find_hits_by_blocks();
   void find_line_ends();
   [[nodiscard]] search_limits limits() const;
   [[nodiscard]] bool pays_to_count(u64 until) const;
   [[nodiscard]] bool covers(u64 from, u64 until) const {
-    return frame_.loaded && from >= frame_.text.offset && until <= frame_.text.end();
+    return is_loaded() && from >= frame_.text.offset && until <= frame_.text.end();
   }
 
   archive source_;

@@ -185,6 +185,28 @@ RC_GTEST_PROP(Search, IndexHasExactlyTheHits, (std::uint64_t seed)) {
   RC_ASSERT(index->total() == count);
 }
 
+RC_GTEST_PROP(Search, BlockByBlockFindsExactlyTheHits, (std::uint64_t seed)) {
+  std::mt19937_64 random(seed);
+  const std::string text =
+      edited_lines(seed, 9000) + mixed_text(seed, 9000) + mutated_bases(random, 9000);
+  const archive source =
+      archive::from_bytes(pack(text, loaded_text::without_layout(), tiny_blocks(seed)));
+  const auto outline = detail::load_outline(source, 0, 0);
+  for (int i = 0; i < 4; ++i) {
+    const std::string wanted = some_part(text, random).substr(0, detail::longest_sifted);
+    const auto index = detail::hit_index::make(
+        *outline, find_fresh_by_blocks(source, *outline, string_finder(wanted), unlimited),
+        unlimited);
+    std::uint64_t count = 0;
+    for (std::size_t at = 0, after_hit = 0; (at = text.find(wanted, at)) != std::string::npos;
+         ++at, ++count) {
+      const std::size_t end = at + wanted.size();
+      RC_ASSERT(index->next(std::exchange(after_hit, end)) == end - 1);
+    }
+    RC_ASSERT(index->total() == count);
+  }
+}
+
 RC_GTEST_PROP(Search, GivesTheLinesOfEachFile, (std::uint64_t seed)) {
   std::mt19937_64 random(seed);
   std::vector<named_text> files = random_members(seed, 30'000);
