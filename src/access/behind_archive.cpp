@@ -49,10 +49,11 @@ archive holding(const archive& source, std::shared_ptr<const void> held) {
 }
 
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,
-                        const std::function<void(const data_error&)>& on_fault) {
-  const opened_storage file =
-      open_storage(descriptor, budget_or_default(options.memory), true, std::move(start));
-  return archive_access::wrap(archive_access::state::open_or_recover(file, options, on_fault));
+                        const extra_options& extra) {
+  const opened_storage file = open_storage(descriptor, budget_or_default(options.memory),
+                                           extra.may_spool(), std::move(start));
+  return archive_access::wrap(
+      archive_access::state::open_or_recover(file, options, extra.on_fault()));
 }
 
 }  // namespace detail

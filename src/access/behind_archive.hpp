@@ -40,6 +40,6 @@ archive holding(const archive& source, std::shared_ptr<const void> held);
 
 /// As `archive::open_or_recover`, for a pipe from which the bytes `start` have been read already.
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,
-                        const std::function<void(const data_error&)>& on_fault);
+                        const extra_options& extra);
 
 }  // namespace lzend::detail

@@ -10,7 +10,7 @@ _lzendgrep() {
     --no-messages --changes --line-number --byte-offset --with-filename --no-filename --null
     --after-context --before-context --context --color --json
     --member --no-inside --include --exclude --exclude-dir --text
-    --memory --threads --help --version" -- "$word")
+    --memory --no-spool --threads --help --version" -- "$word")
 }
 
 complete -o default -F _lzendgrep lzendgrep

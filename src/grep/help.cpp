@@ -41,6 +41,7 @@ What to search:
   -I                        skip binary files
 
   -M, --memory SIZE         bound the peak memory (75% of what is allowed)
+      --no-spool            keep nothing in a temporary file
       --threads N           0, the default, is all cores
       --help                -V, --version
 

@@ -113,8 +113,10 @@ class search_run {
     };
     std::optional<data_error> fault;
     const auto [opened, is_archive] =
-        open_any_file(file.get(), {budget_.for_library(), warn, settings_.threads},
-                      [&](const data_error& problem) { fault = problem; });
+        open_any_file_with(file.get(), {budget_.for_library(), warn, settings_.threads},
+                           extra_options()
+                               .set_may_spool(settings_.may_spool)
+                               .set_on_fault([&](const data_error& problem) { fault = problem; }));
     const std::string own_name =
         path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
     return {{opened, own_name, extra_options().set_on_flaw(tell)},

@@ -208,6 +208,7 @@ class option_reader {
         {"member", 0, value, [&](auto text) { o_.search.files.patterns.emplace_back(text); }},
         {"no-inside", 0, nothing, set(o_.search.files.inside, selection::depth::members)},
         {"memory", 'M', value, [&](auto text) { o_.memory = tool::memory_from(text); }},
+        {"no-spool", 0, nothing, set(o_.may_spool, false)},
         {"threads", 0, value, [&](auto text) { o_.threads = tool::threads_from(text); }},
         {"help", 0, nothing, set(o_.asked, options::question::help)},
         {"version", 'V', nothing, set(o_.asked, options::question::version)},

@@ -54,6 +54,7 @@ struct options {
   /// What the patterns, the automata and the lists of names take of that.
   std::uint64_t pattern_memory = 0;
   unsigned threads = 0;
+  bool may_spool = true;
 
   /// By --include, --exclude and --exclude-dir.
   [[nodiscard]] bool accepts(std::string_view path) const;

@@ -16,7 +16,6 @@ namespace lzend {
 namespace {
 
 using detail::u64;
-using fault_callback = std::function<void(const data_error&)>;
 
 /// The archive is read once, so frames that end early cost little, and it needs no more than this.
 constexpr u64 most_parser_memory = 256 * detail::mebibyte;
@@ -25,12 +24,16 @@ constexpr u64 largest_held = detail::mebibyte;
 
 /// `piece` has been read from the file already.
 archive store(int descriptor, std::string piece, const archive_options& options,
-              const fault_callback& on_fault) try {
+              const extra_options& extra) try {
   const u64 memory = detail::budget_or_default(options.memory);
   std::string held;
   owned_descriptor spool;
   const auto keep = [&](std::string_view bytes) {
     if ((held += bytes).size() <= largest_held) return;
+    if (!extra.may_spool()) {
+      throw error(errc::does_not_fit,
+                  "it is no archive, and too large to be read without a temporary file");
+    }
     if (spool.get() < 0) spool.reset(detail::open_nameless_file());
     if (spool.get() < 0) detail::throw_system_error("cannot make a temporary file; set TMPDIR");
     detail::write_nameless_file(spool.get(), std::exchange(held, {}));
@@ -62,7 +65,8 @@ archive store(int descriptor, std::string piece, const archive_options& options,
     // Only the end of a pipe can show that it was an archive whose start is damaged.
     if (detail::size_by_end_block(tail)) detail::throw_wrong_magic();
   } catch (const data_error& fault) {
-    on_fault(fault);
+    if (!extra.on_fault()) throw;
+    extra.on_fault()(fault);
   }
   out.finish();
   if (spool.get() < 0) return archive::from_bytes(std::move(held), options);
@@ -79,7 +83,12 @@ archive store(int descriptor, std::string piece, const archive_options& options,
 }  // namespace
 
 opened_text open_any_file(int descriptor, const archive_options& options,
-                          const fault_callback& on_fault) {
+                          const extra_options::fault_callback& on_fault) {
+  return open_any_file_with(descriptor, options, extra_options().set_on_fault(on_fault));
+}
+
+opened_text open_any_file_with(int descriptor, const archive_options& options,
+                               const extra_options& extra) {
   std::string start;
   struct stat status {};
   const bool is_regular =
@@ -90,11 +99,11 @@ opened_text open_any_file(int descriptor, const archive_options& options,
   }
   try {
     if (is_regular || may_be_archive(start))
-      return {detail::open_or_recover(descriptor, start, options, on_fault)};
+      return {detail::open_or_recover(descriptor, start, options, extra)};
   } catch (const foreign_error&) {
     if (!is_regular) throw;
   }
-  return {store(descriptor, std::move(start), options, on_fault), false};
+  return {store(descriptor, std::move(start), options, extra), false};
 }
 
 }  // namespace lzend

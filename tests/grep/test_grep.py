@@ -262,3 +262,14 @@ class Ours(Grep):
         self.grep("-M64Mi", "a.*b", "long", status=2, says="raise --memory")
         self.assertEqual(self.grep("-hcM64Mi", "cd.*e", "long", status=1),
                          b"0\n")
+
+    def test_a_spool_can_be_forbidden(self):
+        text = noise(12 * MIB).hex("\n", 30).encode() + b"\nneedle\n"
+        for data, says in ((self.lzend("-1", data=text), "a piped archive"),
+                           (text, "without a temporary file")):
+            words = "-hM64Mi", "needle"
+            self.assertEqual(self.grep(*words, data=data), b"needle\n")
+            self.grep("--no-spool", *words, data=data, status=2, says=says)
+        for data in b"needle\n", self.lzend("-1", data=b"needle\n"):
+            self.assertEqual(self.grep("--no-spool", "-h", "ne", data=data),
+                             b"needle\n")

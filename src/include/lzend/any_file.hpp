@@ -20,5 +20,9 @@ struct opened_text {
 /// `options.on_warning`.
 LZEND_API opened_text open_any_file(int descriptor, const archive_options& options,
                                     const std::function<void(const data_error&)>& on_fault);
+/// The same, with `extra.on_fault()`. If `extra` forbids a spool, a file that is no archive is
+/// refused with `errc::does_not_fit` once it takes more than a mebibyte, compressed.
+LZEND_API opened_text open_any_file_with(int descriptor, const archive_options& options,
+                                         const extra_options& extra);
 
 }  // namespace lzend

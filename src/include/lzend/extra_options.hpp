@@ -49,7 +49,7 @@ class LZEND_API extra_options {
   extra_options& set_output_file(int descriptor);
   [[nodiscard]] int output_file() const;
 
-  /// For `archive::open`: hears why a file has to be recovered.
+  /// For `archive::open` and `open_any_file_with`: hears why a file has to be recovered.
   extra_options& set_on_fault(fault_callback tell);
   [[nodiscard]] const fault_callback& on_fault() const;
 
