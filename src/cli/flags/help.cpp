@@ -17,8 +17,8 @@ Parsing (give a level to store data, and none for the exact greedy parsing):
       --fast             like it, but quicker and a little larger
       --limit SIZE       the longest phrase (8Mi), or none
   -M, --memory SIZE      bound the peak memory (75% of what is allowed)
-      --no-spool         keep no blocks in a temporary file, even if a pipe's
-                         archive does not fit that memory
+      --no-spool         keep no blocks in a temporary file, even if an archive
+                         that goes through a pipe does not fit that memory
   -T, --threads N        use N threads (0, the default: all cores)
 
 What to do (the default is to compress FILE to FILE.lzend):

@@ -24,8 +24,9 @@ struct append_options {
 };
 
 /// Adds text and members to an archive in a file, or to the last of concatenated ones. New text
-/// copies from all that the last frame holds. If that does not fit the budget, a new frame starts,
-/// which `tally` counts as a break.
+/// copies from all that the last frame holds. What does not fit the budget is read back from the
+/// new file. If the budget is too small even for that, a new frame starts, which `tally` counts as
+/// a break.
 ///
 /// It writes a new file beside the old one, and `finish` puts that in its place. Until then, and
 /// after any failure, the old file is unchanged. A file that is missing or empty gets a new
