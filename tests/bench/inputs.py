@@ -8,8 +8,9 @@
   bacteria    the 28 FASTA files in the examples of Kleborate, Ragout, Sibelia
   typescript  its releases 3 to 5, from npm
   esbuild     its releases 0.19 to 0.25 for linux-x64, from npm
+  noise       3 GB of random bytes, and a copy with an edit in each megabyte
 
-Each becomes one file of that name. The last four also leave their parts in
+Each becomes one file of that name. From kernels to esbuild, the parts stay in
 NAME.parts. It needs Debian 12's apt sources, and npm. Debian drops old
 versions, so sizes drift.
 """
@@ -140,8 +141,20 @@ def esbuild(_):
         "@esbuild/linux-x64", r"0\.(19|2[0-5])\.\d+"))
 
 
+def noise(_):
+    edits = random.Random(15)
+    for is_copy in False, True:
+        rng = random.Random(14)
+        for _ in range(3000):
+            part = bytearray(rng.randbytes(10**6))
+            if is_copy:
+                at = edits.randrange(len(part))
+                part[at:at + edits.randrange(100)] = edits.randbytes(50)
+            yield part
+
+
 INPUTS = {make.__name__: make for make in (
-    history, genomes, headers, kernels, bacteria, typescript, esbuild)}
+    history, genomes, headers, kernels, bacteria, typescript, esbuild, noise)}
 
 if __name__ == "__main__":
     parser = command_line(__doc__)

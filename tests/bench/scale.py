@@ -29,12 +29,12 @@ def field(process, file, key):
     return int(re.search(rf"{key}:\s*(\d+)", text)[1])
 
 
-def compress(size, level):
+def compress(size, flags):
     """Yields a point at each power of two from 1 GiB on, and at the end."""
     start = time.perf_counter()
     source = subprocess.Popen(["generate", "genome", str(size)],
                               stdout=subprocess.PIPE)
-    lzend = subprocess.Popen(["lzend", level, "--stats", "-o", "a.lzend"],
+    lzend = subprocess.Popen(["lzend", *flags, "--stats", "-o", "a.lzend"],
                              stdin=source.stdout, stderr=subprocess.PIPE,
                              text=True)
     source.stdout.close()
@@ -54,18 +54,18 @@ def compress(size, level):
                 int(stats["peak memory"]))
 
 
-def read_back(size):
+def read_back(size, memory):
     heading("step", "time", "memory")
     checksums = []
     for title, line in [("`generate`", f"generate genome {size}"),
-                        ("`lzend -d`", "lzend -dc a.lzend")]:
+                        ("`lzend -d`", f"lzend -dc {memory} a.lzend")]:
         cost = run(line + " | xxh128sum")
         checksums.append(cost.stdout.split()[0])
         row(f"{title} into a checksum, {checksums[-1][:16]}…",
             duration(cost.seconds), mebibytes(cost.memory))
     require(checksums[0] == checksums[1], "the round trip")
     for offset in [min(4 * GIB - 2000, size // 4), size // 2, size - 4096]:
-        cost = run("lzend --range {}:4096 a.lzend > part", offset)
+        cost = run("lzend {} --range {}:4096 a.lzend > part", memory, offset)
         run("OFFSET={} generate genome 4096 | cmp - part", offset)
         row(f"`lzend --range {offset}:4096`", duration(cost.seconds),
             mebibytes(cost.memory))
@@ -109,7 +109,7 @@ def main(given):
     heading("input", "time", "MB/s so far", "MB/s since the row above",
             "phrases", "memory")
     points = [Point(0, 0, 0, 0)]
-    for point in compress(size, given.level):
+    for point in compress(size, [given.level, given.memory]):
         last = points[-1]
         row(f"{point.size // GIB} GiB", duration(point.seconds),
             figure(point.size / point.seconds / 1e6),
@@ -120,7 +120,7 @@ def main(given):
     print("\nThe archive has", megabytes(os.path.getsize("a.lzend")))
     if given.plot:
         plot(points[1:], given.plot)
-    read_back(size)
+    read_back(size, given.memory)
     search(size)
 
 
@@ -128,5 +128,7 @@ if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("gibibytes", type=int)
     parser.add_argument("--plot", type=os.path.abspath, metavar="PNG")
+    parser.add_argument("--memory", type="-M{}".format, default="-M0",
+                        help="for writing and reading back")
     add_level(parser)
     in_scratch(parser, main)
