@@ -128,6 +128,7 @@ command_tests = {
   'cli/levels': [],
   'cli/memory': ['slow'],
   'cli/odd_tars': [],
+  'cli/outgrown': ['slow'],
   'cli/safety': [],
   'cli/shards': [],
   'cli/sources': ['threads'],

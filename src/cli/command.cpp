@@ -56,6 +56,7 @@ std::string command::explain(const std::exception& problem, bool is_archive) con
 }
 
 extra_options command::extra_for(const output& out) {
+  output_name_ = out.name();
   const auto tell = [this, name = out.name()](const error& problem) {
     report_.notice(name + ": its old blocks " + problem.what());
   };
@@ -68,6 +69,8 @@ void command::blame(const std::string& name, const std::function<void()>& work,
     work();
   } catch (const failure&) {
     throw;
+  } catch (const output_error& problem) {
+    throw failure(output_name_.value_or(name) + ": " + problem.what());
   } catch (const foreign_error& problem) {
     throw failure(name + ": " + problem.what());
   } catch (const data_error& problem) {

@@ -44,7 +44,10 @@ class command {
   /// The same for writing an archive to `out`.
   [[nodiscard]] extra_options extra_for(const output& out);
   /// From now on, the figure in a refusal covers what an append needs for the old archive.
-  void note_append(const archive_appender& target) { least_to_append_ = target.least_memory(); }
+  void note_append(const std::string& name, const archive_appender& target) {
+    output_name_ = name;
+    least_to_append_ = target.least_memory();
+  }
 
   /// Runs `work`. Whatever it throws becomes a `failure` that names the file. `is_archive` says
   /// that this is one of ours, rather than a source.
@@ -98,6 +101,7 @@ class command {
   protected_files guarded_;
   process_budget budget_{};
   std::uint64_t least_to_append_ = 0;
+  std::optional<std::string> output_name_;  // Of the archive that is being written.
 };
 
 /// The file that --member names, which must be one that has bytes.

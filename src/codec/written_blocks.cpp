@@ -57,9 +57,8 @@ void written_blocks::read(const frame_block& from, std::string& buffer,
 }
 
 void written_blocks::throw_changed() const {
-  throw error(errc::io,
-              std::string(output_ ? "the output" : "the temporary file") +
-                  " has been cut or changed while it was being written",
+  if (output_) throw output_error();
+  throw error(errc::io, "the temporary file has been cut or changed while it was being written",
               std::error_code(ESTALE, std::generic_category()));
 }
 

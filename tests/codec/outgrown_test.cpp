@@ -144,7 +144,7 @@ TEST(Outgrown, AnOutputThatIsCutOrChangedIsAnError) {
     archive_builder builder(out.callback(), within(24 * mebibyte), format::lzend, 5, out.extra());
     builder.write(text);
     ASSERT_TRUE(harm(out.descriptor()));
-    EXPECT_EQ(cause_of([&] { builder.write(text); }), errc::io);
+    EXPECT_THROW(builder.write(text), output_error);
     EXPECT_EQ(cause_of([&] { builder.finish(); }), errc::io);
     EXPECT_NE(cause_of([&] { archive::from_bytes(out.bytes()); }), std::nullopt);
   }

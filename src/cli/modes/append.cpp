@@ -62,7 +62,7 @@ void append_to(command& run, const std::string& name, task& job) {
   archive_appender target(
       *job.output, {within_budget(run), run.mode_at(*job.output, job.inputs), remove_on_signal,
                     [&](std::uint64_t bytes) { done.text.add(bytes); }});
-  run.note_append(target);
+  run.note_append(name, target);
   refuse_taken_names(settings, job, target);
   tell_what_is_kept(run, name, target);
   tell_of_more_readers(run, name, job);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cerrno>
 #include <cstdint>
 #include <ios>
 #include <stdexcept>
@@ -54,6 +55,14 @@ class LZEND_API data_error : public error {
 class LZEND_API foreign_error : public data_error {
  public:
   foreign_error() : data_error(errc::wrong_format, "not an lzend archive: unknown magic", 0) {}
+};
+
+/// An output that was cut or changed while an archive was written to it. Its cause is `errc::io`.
+class LZEND_API output_error : public error {
+ public:
+  output_error()
+      : error(errc::io, "has been cut or changed while it was being written",
+              std::error_code(ESTALE, std::generic_category())) {}
 };
 
 /// Work that does not fit the memory budget.
