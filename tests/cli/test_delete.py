@@ -67,13 +67,22 @@ class Delete(Case):
 
     @without_sanitizer
     def test_a_budget_in_which_versions_stop_sharing_is_refused(self):
+        self.put("n", noise(1_500_000) * 3)
+        self.lzend("n", "secret", "-o", "x")
+        before = self.get("x")
+        self.with_asked_memory(
+            70, "--delete", "x", "secret",
+            check=lambda: self.assertSame(self.get("x"), before))
+        self.assertLess(len(self.get("x")), len(before) * 1.25)
+
+    @without_sanitizer
+    def test_at_a_level_versions_go_on_sharing_in_a_small_budget(self):
         self.put("n", noise(500_000).hex("\n", 16).encode() * 50)
         self.lzend("-3", "n", "secret", "-o", "x")
         before = self.get("x")
-        self.with_asked_memory(
-            56, "--delete", "x", "secret",
-            check=lambda: self.assertSame(self.get("x"), before))
+        self.within(56, "--delete", "x", "secret")
         self.assertLess(len(self.get("x")), len(before) * 1.25)
+        self.assertSame(self.lzend("-dc", "x"), self.get("n"))
 
     def test_no_budget_makes_a_shard_vanish(self):
         for level in "-1", "--greedy":

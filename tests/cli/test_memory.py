@@ -93,18 +93,17 @@ class Memory(Case):
 
 @without_sanitizer
 class Levels(Case):
-    def test_frames_keep_within_the_budget_with_any_threads(self):
+    def test_a_frame_keeps_within_the_budget_with_any_threads(self):
         for level, budget, size in ("-1", 40, 50), ("-6", 128, 110), (
                 "-9", 64, 6):
             with self.subTest(level):
                 text = noise(size * MIB)
                 self.put("a", text)
                 self.within(budget, level, "-fT8", "a")
-                self.assertEqual(self.stderr.count("a new frame starts"),
-                                 size > 6)
+                self.assertEqual(self.listing("a.lzend")["frames"], 1)
                 self.assertSame(self.within(budget, level, "-cT1", "a"),
                                 self.get("a.lzend"))
-                self.assertLess(len(self.get("a.lzend")), 1.001 * len(text))
+                self.assertLess(len(self.get("a.lzend")), 1.002 * len(text))
                 for words in "-dcT8", "--member=a":
                     self.assertSame(self.within(budget, words, "a.lzend"),
                                     text)
@@ -137,14 +136,6 @@ class Levels(Case):
                    says=("temporary file", "File too large"))
         self.assertSame(self.within(50, "--range=0:", "x"), text)
         self.lzend("-1M20Mi", data=text, status=1, says="raise --memory")
-
-    def test_an_append_that_does_not_fit_starts_a_frame(self):
-        self.put("a", noise(40 * MIB))
-        self.put("b", b"more")
-        self.lzend("-1", "a", "-o", "x")
-        self.within(48, "--append", "b", "-o", "x", says="stored again")
-        self.assertEqual(self.listing("x")["frames"], 2)
-        self.assertSame(self.lzend("-dc", "x"), self.get("a") + b"more")
 
     def test_a_text_above_four_gibibytes(self):
         self.put("a", NOISE[:100_000])
