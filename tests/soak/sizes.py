@@ -37,6 +37,7 @@ SCALES = {
     Scale(2200 * KIB, 600 * KIB, ALL_LEVELS, 3): 70,
     Scale(17 * MIB, 200 * KIB, ALL_LEVELS, 2): 40,
     Scale(17 * MIB, 17 * MIB, (1, 2, 3, 4, 5), 2): 25,
+    Scale(40 * MIB, 20 * MIB, (1, 2, 3, 4), 2): 8,  # Outgrows small budgets.
     Scale(9 * MIB, 9 * MIB, (None, 6, 7, 8), 1): 2,
     Scale(130 * MIB, MIB, ALL_LEVELS, 1): 2,
     Scale(65 * MIB, 65 * MIB, (1, 3, 9), 1): 1,

@@ -63,14 +63,31 @@ def offer(trial, rng, is_named):
 def by_command(trial, rng, is_named):
     level, flags = draw_parsing(trial, rng)
     members, words, data = offer(trial, rng, is_named)
-    words = [*flags, "-c", *words]
-    first = trial.run("lzend", words, draw_resources(rng), data)
-    if rng.random() < 0.3:
-        other = first.resources._replace(threads=rng.choice((1, 2, 8)))
-        second = trial.run("lzend", words, other, data)
-        expect_same(second.resources, other, "the need of other threads")
-        expect_same(second.out, first.out, "the archive of other threads")
+    words = [*flags, *words]
+    resources = draw_resources(rng)
+    if level and trial.scale.is_large and rng.random() < 0.5:
+        resources = resources._replace(budget=rng.randint(36, 64))
+    no_spool = ["--no-spool"] if rng.random() < 0.15 else []
+    first = trial.run("lzend", ["-c", *no_spool, *words], resources, data)
+    other = first.resources._replace(threads=rng.choice((1, 2, 8)))
+    if not no_spool and rng.random() < 0.4:
+        expect_same_again(trial, rng, words, data, first, other)
+    if level and other.budget and rng.random() < 0.5:
+        back = trial.run("lzend", ["-d"], other, first.out)
+        expect_same(back.resources, other, "the need of reading it")
+        expect_same(back.out, b"".join(own.text.data for own in members),
+                    "the text in the budget that wrote it")
     return members, level, first.out
+
+
+def expect_same_again(trial, rng, words, data, first, resources):
+    """Neither the threads nor the kind of output may change the bytes."""
+    to_file = rng.random() < 0.5
+    output = ["-fo", "again.lzend"] if to_file else ["-c"]
+    second = trial.run("lzend", output + words, resources, data)
+    expect_same(second.resources, resources, "the need of the second run")
+    expect_same((trial.folder / output[1]).read_bytes() if to_file
+                else second.out, first.out, "the archive of the second run")
 
 
 def by_chain(trial, rng, is_named):
