@@ -47,7 +47,7 @@ bool patchy_reader::load(u64 frame, phrase_store& store, bool as_mask) const {
   return any;
 }
 
-window_handle patchy_reader::window(u64 frame, u64 offset, u64 /*wanted*/, u64 planned) {
+window_handle patchy_reader::window(u64 frame, u64 offset, u64 wanted, u64 /*planned*/) {
   const std::scoped_lock lock(mutex_);
   if (loaded_ != frame) {
     loaded_ = no_limit;
@@ -64,7 +64,7 @@ window_handle patchy_reader::window(u64 frame, u64 offset, u64 /*wanted*/, u64 p
   }
   auto result = std::make_shared<frame_window>();
   result->start = offset;
-  const u64 size = result->text.resize(std::min(planned, narrow_window)).size();
+  const u64 size = result->text.resize(std::min(wanted, narrow_window)).size();
   text_->read(filler_size + offset, result->text.bytes());
   if (!mask_) return result;
   result->mask.resize(size);
