@@ -80,6 +80,8 @@ inline constexpr u64 least_windows = 3 * mebibyte;
 constexpr u64 budget_for_names(u64 bytes, u64 reading) {
   return std::max(bytes / 3 * 4, bytes + reading + least_windows) + 16 * mebibyte;
 }
+/// A budget that has room for a further list, beside all that `budget` had room for.
+constexpr u64 budget_beside_list(u64 budget, u64 bytes) { return budget + divide_up(bytes, 3) * 4; }
 constexpr u64 listings(u64 budget) { return std::min(budget / 16, 256 * mebibyte); }
 constexpr u64 open_catalogue(u64 budget) { return budget / 8; }
 

@@ -109,6 +109,23 @@ class Figures(Case):
                           "--convert -9c x", "--delete x b"):
                 self.with_asked_memory(26, *words.split())
 
+    def test_the_holes_of_a_damaged_archive(self):
+        text = noise(500_000).hex().encode()
+        mixed = b"".join(text[at:at + 20] + b"-" * 10
+                         for at in range(0, 1000, 20))
+        packed = self.lzend("--name=f", data=text + mixed * 20_000)
+        self.put("x", packed[:200] + b"harm" + packed[204:])
+        self.lzend("-t", "x", status=1)
+        lost = self.stderr
+        self.assertGreater(lost.count(":"), 900_000)
+        self.with_asked_memory(40, "-t", "x", status=1)
+        self.assertTrue(self.stderr == lost)
+        self.assertSame(
+            self.lzend("-d", data=self.with_asked_memory(
+                100, "--salvage", "-1c", "x", status=2)),
+            self.lzend("-d", data=self.lzend("--salvage", "-1c", "x",
+                                             status=2)))
+
     def test_lines(self):
         self.require(f"{LZEND}grep -V", "built without RE2 and PCRE2")
         self.put("a", b"a" * 9_000_000 + b"\n")

@@ -2,9 +2,13 @@
 
 #include <lzend/text.hpp>
 
+#include <utility>
+
 namespace lzend::cli {
 
 namespace {
+
+constexpr std::size_t holes_a_line = 10000;
 
 std::string quoted(const std::string& name) { return '\'' + printable(name) + '\''; }
 
@@ -14,11 +18,14 @@ void describe_damage(const contents& left, const damage_report& damage,
                      const std::function<void(const std::string&)>& say) {
   for (const damaged_member& hit : damage.members) {
     const member whole = left[hit.member];
-    std::string line = whole.name.empty() ? "the unnamed text at " + std::to_string(whole.offset)
-                                          : quoted(whole.name);
-    line += " has lost";
-    for (const extent& hole : hit.holes) {
-      line += ' ' + std::to_string(hole.offset) + ':' + std::to_string(hole.size);
+    const std::string start =
+        (whole.name.empty() ? "the unnamed text at " + std::to_string(whole.offset)
+                            : quoted(whole.name)) +
+        " has lost";
+    std::string line = start;
+    for (std::size_t i = 0; i < hit.holes.size(); ++i) {
+      if (i != 0 && i % holes_a_line == 0) say(std::exchange(line, start));
+      line += ' ' + std::to_string(hit.holes[i].offset) + ':' + std::to_string(hit.holes[i].size);
     }
     if (hit.is_cut) line += hit.holes.empty() ? " its end" : " and its end";
     say(line);

@@ -8,7 +8,7 @@
 
 namespace lzend::cli {
 
-/// Passes on a line for each damaged member, with its holes as OFFSET:LENGTH, and one for each
+/// Passes on lines for each damaged member, with its holes as OFFSET:LENGTH, and one for each
 /// damaged file inside it.
 void describe_damage(const contents& left, const damage_report& damage,
                      const std::function<void(const std::string&)>& say);

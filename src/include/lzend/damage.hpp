@@ -30,7 +30,8 @@ struct damage_report {
 };
 
 /// Reads all the text of what `archive::recover` has opened. A byte is lost if a block that it
-/// needs is, or if a stretch that has lost no block differs from its hash.
+/// needs is, or if a stretch that has lost no block differs from its hash. The holes
+/// count against the archive's budget.
 LZEND_API damage_report find_damage(const contents& left);
 
 /// Whether a recovered archive may have had members whose names are lost.
