@@ -75,14 +75,16 @@ template <class Comparison>
   return mask;
 }
 
+// Many pieces are short, so the last step overlaps the one before it, and leaves no rest.
 [[gnu::target("avx2")]] u64 equal_after(const u8* a, const u8* b, u64 most) {
-  u64 done = 0;
-  for (; done + sizeof(bytes) <= most; done += sizeof(bytes)) {
+  if (most < sizeof(bytes)) return plain::equal_after(a, b, most);
+  const u64 last = most - sizeof(bytes);
+  for (u64 done = 0;; done = std::min(done + sizeof(bytes), last)) {
     if (const u32 differing = ~mask_of(load(a + done) == load(b + done))) {
       return done + static_cast<u64>(std::countr_zero(differing));
     }
+    if (done == last) return most;
   }
-  return done + plain::equal_after(a + done, b + done, most - done);
 }
 
 [[gnu::target("avx2")]] u64 equal_before(const u8* a, const u8* b, u64 most) {
