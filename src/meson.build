@@ -33,6 +33,7 @@ core_sources = files(
   'base/sparse_writer.cpp',
   'base/system.cpp',
   'base/text.cpp',
+  'codec/block_ahead.cpp',
   'codec/builder.cpp',
   'codec/catalogue_builder.cpp',
   'codec/codec.cpp',

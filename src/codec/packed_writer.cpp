@@ -106,8 +106,10 @@ void packed_writer::add_layout(std::span<const line_series> series,
 }
 
 void packed_writer::write(u64 settled, u64 spare) {
+  if (jobs_.threaded()) spare = ahead_.fit(spare, coding_, sizes_.literals);
   jobs_.fit(spare, job_memory());
   while (jobs_.overfull()) finish_block();
+  jobs_.fit(spare, job_memory());
   const placed_sequence& end = (*store_)[settled];
   while (end.literal - rest_.first_literal >= sizes_.literals) {
     start_block(sizes_.literals, settled, spare);
@@ -122,6 +124,7 @@ void packed_writer::write(u64 settled, u64 spare) {
 void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
   while (jobs_.full()) finish_block();
   jobs_.fit(spare, job_memory());
+  ahead_.note_new_block();
   job& next = jobs_.next();
   std::memcpy(next.literals.resize(size).data(), store_->literal(rest_.first_literal), size);
   if (cache_ != nullptr) cache_->add_literals(next.literals.view());
@@ -174,6 +177,7 @@ void packed_writer::keep_blocks(u64 settled, u64 backlog) {
 
 // A block is decoded in the memory of a job, as most jobs are idle where the text repeats.
 std::string_view packed_writer::literals(u64 number) {
+  if (const auto ready = ahead_.take(number)) return *ready;
   const std::vector<frame_block>& blocks = written_.map().literal_blocks;
   while (!jobs_.empty() && (jobs_.full() || number >= blocks.size())) finish_block();
   std::string_view found;
@@ -268,6 +272,7 @@ void packed_writer::end_frame(const std::optional<text_check>& last, u64 spare) 
   }
   sink_.end_frame();
   jobs_.release();
+  ahead_.release();
   written_.end_frame();
   store_ = nullptr;
   cache_ = nullptr;

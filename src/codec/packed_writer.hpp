@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "base/jobs.hpp"
+#include "codec/block_ahead.hpp"
 #include "codec/written_blocks.hpp"
 #include "expand/frame_cache.hpp"
 #include "parse/packed/levels.hpp"
@@ -135,6 +136,7 @@ class packed_writer final : public frame_source {
   stream_decoder checker_;
   block_loader loader_;
   job_pool<job> jobs_;
+  block_ahead ahead_{written_};
   const sequence_store* store_ = nullptr;
   frame_cache* cache_ = nullptr;
   std::vector<placed_sequence> fetched_;
