@@ -5,8 +5,9 @@ namespace {
 
 /// Credit can be saved for filling the cache so many times.
 constexpr u64 saved_caches = 16;
-/// Decoding a sequence takes about as long as decoding so many literals.
-constexpr u64 sequence_cost = 40;
+/// A sequence costs as much credit as so many literals. That is about twice what their times would
+/// say, as most of a group serves no one: a comparison often wants only a few of its sequences.
+constexpr u64 sequence_cost = 80;
 
 /// The index of the last of `starts` that is at most `value`.
 u64 last_by(const std::vector<u64>& starts, u64 value) {
