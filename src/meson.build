@@ -26,7 +26,7 @@ core_sources = files(
   'base/error.cpp',
   'base/extra_options.cpp',
   'base/file.cpp',
-  'base/huge_malloc.cpp',
+  'base/heap.cpp',
   'base/jobs.cpp',
   'base/memory_budget.cpp',
   'base/page_array.cpp',

@@ -1,5 +1,6 @@
 #include "access/packed_blocks.hpp"
 
+#include "base/heap.hpp"
 #include "base/shares.hpp"
 
 namespace lzend::detail {
@@ -7,6 +8,11 @@ namespace {
 
 /// What a cache spends on a block beside its content.
 constexpr u64 entry_memory = 6 * cache_line;
+
+/// Small blocks lie in the heap, and what takes their memory mostly does not.
+void return_pages(u64 dropped) {
+  if (dropped >= mebibyte) trim_heap();
+}
 
 }  // namespace
 
@@ -32,8 +38,7 @@ void packed_blocks::lend(u64 bytes, u64 literals) {
   const u64 caches = rest() - std::min(rest(), bytes);
   const u64 for_groups =
       std::min(all_groups_, literals <= caches ? caches - literals : shares::cached_groups(caches));
-  groups_.set_capacity(for_groups);
-  literals_.set_capacity(caches - for_groups);
+  return_pages(groups_.set_capacity(for_groups) + literals_.set_capacity(caches - for_groups));
 }
 
 void packed_blocks::with_decoder(u64 memory, const std::function<void(decoder&)>& work) {
@@ -116,8 +121,7 @@ bool packed_blocks::expect_literals(const frame_block& from) {
 }
 
 void packed_blocks::clear() {
-  groups_.clear();
-  literals_.clear();
+  return_pages(groups_.clear() + literals_.clear());
   const std::scoped_lock lock(mutex_);
   idle_.clear();
 }

@@ -17,10 +17,13 @@ class lru_cache {
  public:
   using handle = std::shared_ptr<const Value>;
 
-  void set_capacity(u64 bytes) {
+  /// Returns how many bytes it has dropped, as `clear` does.
+  u64 set_capacity(u64 bytes) {
     const std::scoped_lock lock(mutex_);
+    const u64 before = used_;
     capacity_ = bytes;
     shrink_to_capacity();
+    return before - used_;
   }
 
   /// Null unless the value is there.
@@ -59,9 +62,11 @@ class lru_cache {
     return added.value;
   }
 
-  void clear() {
+  u64 clear() {
     const std::scoped_lock lock(mutex_);
+    const u64 before = used_;
     while (!uses_.empty()) drop_oldest();
+    return before - used_;
   }
 
  private:

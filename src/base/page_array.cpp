@@ -60,11 +60,22 @@ bool remap(void*& pages, u64 old_size, u64 new_size) {
   return true;
 }
 
+/// It aligns by itself, and notes the shift in the byte before the block. glibc's `aligned_alloc`
+/// cannot use a freed block for one of the same size, so a busy cache would grow the heap for ever.
+void* take_from_heap(u64 bytes) {
+  auto* start = static_cast<u8*>(std::calloc(bytes + cache_line, 1));
+  if (start == nullptr) return nullptr;
+  const u64 shift = cache_line - reinterpret_cast<std::uintptr_t>(start) % cache_line;
+  start[shift - 1] = static_cast<u8>(shift);
+  return start + shift;
+}
+
+void give_to_heap(u8* block) {
+  if (block != nullptr) std::free(block - block[-1]);
+}
+
 void* allocate(u64 bytes) {
-  if (bytes < smallest_mapping) {
-    void* block = std::aligned_alloc(cache_line, bytes);
-    return block == nullptr ? nullptr : std::memset(block, 0, bytes);
-  }
+  if (bytes < smallest_mapping) return take_from_heap(bytes);
   if (bytes < page_block::huge_page) return map(bytes, PROT_READ | PROT_WRITE);
   void* pages = reserve_aligned(bytes);
   if (pages == nullptr) {
@@ -80,7 +91,7 @@ void deallocate(void* block, u64 bytes) {
   if (bytes >= smallest_mapping) {
     munmap(block, bytes);
   } else {
-    std::free(block);
+    give_to_heap(static_cast<u8*>(block));
   }
 }
 

@@ -10,7 +10,7 @@
 #include <array>
 #include <cstdlib>
 
-#include "base/huge_malloc.hpp"
+#include "base/heap.hpp"
 #include "base/page_array.hpp"
 #include "sources/piece_queue.hpp"
 

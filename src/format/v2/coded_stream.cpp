@@ -11,7 +11,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "base/huge_malloc.hpp"
+#include "base/heap.hpp"
 
 namespace lzend::detail {
 namespace {

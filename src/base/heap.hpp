@@ -8,4 +8,8 @@ namespace lzend::detail {
 /// pages. A large block starts on one, and gets as many as it fills. `std::free` takes it back.
 void* huge_malloc(u64 bytes) noexcept;
 
+/// Gives the heap's free pages back to the system. Otherwise they would count beside the mappings
+/// that take their place in a budget.
+void trim_heap() noexcept;
+
 }  // namespace lzend::detail

@@ -1,5 +1,6 @@
-#include "base/huge_malloc.hpp"
+#include "base/heap.hpp"
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <cstdlib>
@@ -19,6 +20,12 @@ void* huge_malloc(u64 bytes) noexcept {
   const u64 skipped = (0 - reinterpret_cast<std::uintptr_t>(block)) % huge;
   madvise(static_cast<char*>(block) + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
   return block;
+}
+
+void trim_heap() noexcept {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace lzend::detail
