@@ -35,6 +35,12 @@ void written_blocks::keep(std::span<const block_entry> blocks, const sequence_st
 }
 
 void written_blocks::end_frame() {
+  if (output_) {
+    std::string buffer;
+    for (const auto* kind : {&map_.literal_blocks, &map_.groups}) {
+      for (const frame_block& next : *kind) read(next, buffer, [](const block& /*sound*/) {});
+    }
+  }
   keeps_ = false;
   spool_.reset();
   map_ = packed_frame(no_limit);

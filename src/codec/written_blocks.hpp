@@ -28,6 +28,7 @@ class written_blocks {
   /// Makes the frame's `blocks` so far, and all later ones, readable. `store` has what they hold,
   /// unless the output can be read.
   void keep(std::span<const block_entry> blocks, const sequence_store& store);
+  /// Checks the blocks that it has kept in the output once more, and forgets them.
   void end_frame();
 
   /// The blocks that can be read.

@@ -76,7 +76,8 @@ RC_GTEST_PROP(Outgrown, GrowsByAppendsAtAnyPlaces, (std::uint64_t seed)) {
   std::string bytes = pack("", at_level(1), tiny_blocks(seed));
   for (std::size_t done = 0; done < text.size();) {
     const std::string part = text.substr(done, random() % (random() % 4 == 0 ? 3 : 50'000));
-    bytes = pack_more(bytes, part, within(24 * mebibyte, 2), tiny_cache(random()));
+    // The budget holds the directory even of blocks that have one literal each.
+    bytes = pack_more(bytes, part, within(96 * mebibyte, 2), tiny_cache(random()));
     done += part.size();
   }
   RC_ASSERT(decode(bytes) == text);
@@ -148,6 +149,15 @@ TEST(Outgrown, AnOutputThatIsCutOrChangedIsAnError) {
     EXPECT_EQ(cause_of([&] { builder.finish(); }), errc::io);
     EXPECT_NE(cause_of([&] { archive::from_bytes(out.bytes()); }), std::nullopt);
   }
+}
+
+TEST(Outgrown, AChangedBlockThatNoCopyNeedsIsAnErrorToo) {
+  const readable_output out;
+  archive_builder builder(out.callback(), within(24 * mebibyte), format::lzend, 5, out.extra());
+  builder.write(random_text(1, 20 * mebibyte));
+  ASSERT_EQ(pwrite(out.descriptor(), "harm", 4, 1'000'000), 4);
+  EXPECT_THROW(builder.finish(), output_error);
+  EXPECT_NE(cause_of([&] { archive::from_bytes(out.bytes()); }), std::nullopt);
 }
 
 }  // namespace
