@@ -38,6 +38,7 @@ void epochs::move_on(u64 position, u64 weight, u64 cache, bool was_starved) {
     is_open_ = std::exchange(gain_, 0) * opening_gain >= added;
     gain_since_ = now.weight;
   }
+  is_open_ = is_open_ || gain_ * opening_gain >= gain_interval;  // The verdict is plain already.
   if (now.weight - epoch_.weight >= epoch_weight(cache)) epoch_ = now;
 }
 
