@@ -138,7 +138,8 @@ class packed_decoder final : public codec {
     if (place_ == place::spool) return place::spool;
     try {
       new_spool_ = std::make_unique<spooled_text>(shared_.options.threads);
-    } catch (const error&) {
+    } catch (const error& problem) {
+      lack_of_spool_ = "its blocks " + std::string(problem.what()) + ". Without one, decoding";
       may_spool_ = false;
       return place::nowhere;
     }
@@ -150,7 +151,7 @@ class packed_decoder final : public codec {
     const u64 spooled = spooled_text::least_memory(entry_);
     throw memory_error(may_spool_ || spooled > budget_ || shared_.options.handler != nullptr
                            ? "decoding"
-                           : "without a temporary file, decoding",
+                           : lack_of_spool_,
                        std::max(at_least, may_spool_ ? std::min(whole, spooled) : whole), budget_);
   }
 
@@ -255,6 +256,7 @@ class packed_decoder final : public codec {
 
   decoding& shared_;
   u64 budget_;
+  std::string lack_of_spool_ = "without a temporary file, decoding";
   bool may_spool_;  // Phrases can only be spelled from a frame in memory.
   archive_origin origin_;
 

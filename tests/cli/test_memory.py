@@ -131,7 +131,7 @@ class Levels(Case):
             self.lzend("-M50Mi", "--no-spool", *words.split(), data=packed,
                        status=1, says="holding a piped archive needs")
         self.shell("cat x | TMPDIR=missing lzend -tM50Mi", status=1,
-                   says="without a temporary file, " + says)
+                   says=("in missing: No such file", "TMPDIR", says))
         self.shell("ulimit -f 30000; cat x | lzend -tM50Mi", status=1,
                    says=("temporary file", "File too large"))
         self.assertSame(self.within(50, "--range=0:", "x"), text)

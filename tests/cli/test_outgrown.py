@@ -1,5 +1,6 @@
 """A frame that outgrows the budget goes on, and is read in that budget."""
 import os
+import random
 import subprocess
 
 from harness import LZEND, MIB, noise, wait_until, without_sanitizer
@@ -46,7 +47,7 @@ class Outgrown(Mounting):
     def test_with_no_spool_a_new_frame_starts(self):
         store = f"lzend -1cM{BUDGET}Mi a b"
         for line, says in (
-                (f"{store} --no-spool", ()),
+                (f"{store} --no-spool", ("a spool does",)),
                 (f"TMPDIR=missing {store}", ("old blocks", "TMPDIR")),
                 (f"ulimit -f 30000; {store}", ("old blocks", "too large"))):
             with self.subTest(line):
@@ -122,9 +123,14 @@ class Outgrown(Mounting):
                 self.execute(["grep", *words, "a", "b"]))
 
     def test_a_mount_in_the_budget_that_wrote(self):
-        self.store("a", "b", "-o", "x")
-        self.mount(f"-M{BUDGET}Mi", "x")
+        self.within(36, "-1", "a", "b", "-o", "x")
+        self.mount("-M36Mi", "x")
         self.shell("cmp b mnt/b; cmp a mnt/a")
+        self.shell("cmp a mnt/a & cmp b mnt/b; wait $!")
+        with open(self.dir / "mnt/b", "rb", buffering=0) as file:
+            for at in random.Random(1).sample(range(len(SECOND)), 3000):
+                self.assertSame(os.pread(file.fileno(), 99, at),
+                                SECOND[at:at + 99])
         peak = self.shell(f"grep VmHWM /proc/{self.process.pid}/status")
-        self.assertLessEqual(int(peak.split()[1]) * 1024, BUDGET * MIB)
+        self.assertLessEqual(int(peak.split()[1]) * 1024, 36 * MIB)
         self.unmount()

@@ -63,7 +63,8 @@ void parsing_watch::update(const phrase_tally& now) {
     run_.report().notice(budget_is_full(run_) +
                          ", so a new frame starts. Later text cannot copy from earlier frames, and "
                          "what it shares with them is stored again. Raise --memory for a smaller "
-                         "archive.");
+                         "archive." +
+                         (run_.settings().may_spool ? "" : " At a level, a spool does that too."));
   }
   run_.done().update(seen_, now);
 }
