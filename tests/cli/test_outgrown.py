@@ -123,14 +123,20 @@ class Outgrown(Mounting):
                 self.execute(["grep", *words, "a", "b"]))
 
     def test_a_mount_in_the_budget_that_wrote(self):
-        self.within(36, "-1", "a", "b", "-o", "x")
-        self.mount("-M36Mi", "x")
-        self.shell("cmp b mnt/b; cmp a mnt/a")
-        self.shell("cmp a mnt/a & cmp b mnt/b; wait $!")
-        with open(self.dir / "mnt/b", "rb", buffering=0) as file:
-            for at in random.Random(1).sample(range(len(SECOND)), 3000):
-                self.assertSame(os.pread(file.fileno(), 99, at),
-                                SECOND[at:at + 99])
-        peak = self.shell(f"grep VmHWM /proc/{self.process.pid}/status")
-        self.assertLessEqual(int(peak.split()[1]) * 1024, 36 * MIB)
-        self.unmount()
+        """Many small blocks pass through its caches, and then wide windows."""
+        rng = random.Random(1)
+        pool = [rng.randbytes(150).hex() for _ in range(3000)]
+        rows = "\n".join(rng.choice(pool) + rng.randbytes(50).hex()
+                         for _ in range(400_000)).encode()
+        self.put("rows", rows)
+        self.within(36, "-1", "rows", "-o", "x")
+        for budget in 36, 64:
+            self.mount(f"-M{budget}Mi", "x")
+            with open(self.dir / "mnt/rows", "rb") as file:
+                for at in rng.sample(range(len(rows)), 1500):
+                    self.assertSame(os.pread(file.fileno(), 99, at),
+                                    rows[at:at + 99])
+            self.shell("cmp rows mnt/rows")
+            peak = self.shell(f"grep VmHWM /proc/{self.process.pid}/status")
+            self.assertLessEqual(int(peak.split()[1]) * 1024, budget * MIB)
+            self.unmount()
