@@ -6,7 +6,6 @@
 
 #include "base/jobs.hpp"
 #include "codec/written_blocks.hpp"
-#include "format/v2/literal_block.hpp"
 
 namespace lzend::detail {
 
