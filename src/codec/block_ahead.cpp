@@ -14,7 +14,7 @@ u64 block_ahead::fit(u64 spare, const coding& how, u64 block) {
     release();
     return spare;
   }
-  if (!held_) held_.emplace();
+  if (!held_) held_ = std::make_unique<buffers>();
   block_ = block;
   return spare - needed;
 }
@@ -45,7 +45,7 @@ void block_ahead::start(u64 number) {
   if (number >= blocks.size() || blocks[number].entry.decode_memory() > decoding_memory(block_))
     return;
   held_->turn ^= 1;
-  written_.read(blocks[number], held_->coded, [own = &*held_](const block& from) {
+  written_.read(blocks[number], held_->coded, [own = held_.get()](const block& from) {
     own->done = start_job(true, [own, from] {
       own->decoder.decode(from.fields(block_kind::literals), own->decoded[own->turn]);
     });

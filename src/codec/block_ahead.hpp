@@ -39,7 +39,7 @@ class block_ahead {
   void start(u64 number);
 
   const written_blocks& written_;
-  std::optional<buffers> held_;
+  std::unique_ptr<buffers> held_;
   u64 block_ = 0;
   u64 last_ = no_limit;
   u64 started_ = no_limit;

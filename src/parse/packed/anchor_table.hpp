@@ -51,7 +51,7 @@ class anchor_table {
   [[nodiscard]] bool crowded() const { return filled_ > crowded_at_; }
   void double_size();
   /// Halves or doubles it, to the largest size within `bytes`.
-  void fit(u64 bytes);
+  void fit(u64 most);
 
  private:
   /// A slot holds a position, and above it the bits of the hash that follow the first table's
