@@ -50,7 +50,7 @@ class anchor_table {
   /// Whether it forgets enough to be worth doubling.
   [[nodiscard]] bool crowded() const { return filled_ > crowded_at_; }
   void double_size();
-  /// Halves or doubles it, to the largest size within `bytes`.
+  /// Halves or doubles it, to the largest size within `most` bytes.
   void fit(u64 most);
 
  private:
