@@ -4,17 +4,19 @@ The ratios are to the first row, which has ample memory. --plot draws size
 against peak memory, beside zstd --long and lrzip; it needs Matplotlib.
 """
 import os
+from importlib.util import find_spec
 
 from measure import (MIB, command_line, duration, existing, heading,
                      in_scratch, mebibytes, median, megabytes, require, row,
                      run, times)
 
-# lrzip has no Zstandard, and its gzip is the nearest coder to that.
+# lrzip has no Zstandard, and its gzip is the nearest coder to that. It gets
+# very slow with a window of more than a third of the memory that -m states.
 RIVALS = {
     "zstd -3 --long": [f"zstd -qf -T2 -3 --long={bits} -o a {{}}"
                        for bits in (25, 27, 29, 30, 31)],
-    "lrzip -g": [f"lrzip -Qfg -p2 -m{hundreds} -o a {{}}"
-                 for hundreds in (1, 3, 10, 30)],
+    "lrzip -g -L3": [f"lrzip -Qfg -L3 -p2 -w{size} -m{4 * size + 2} -o a {{}}"
+                     for size in (1, 4, 10, 20, 41)],
 }
 
 
@@ -73,6 +75,7 @@ def plot(curves, path):
 
 
 def main(given):
+    require(not given.plot or find_spec("matplotlib"), "Matplotlib is there")
     run("cat {} > /dev/null", given.file)
     curves = {f"lzend -{given.level}": list(own_points(given))}
     if given.plot:
