@@ -87,6 +87,8 @@ class Memory(Case):
                          self.lzend("--info-memory"))
 
     def test_a_small_file_takes_a_few_mebibytes(self):
+        # Meson sets this, and glibc then fills the buffers that stay unused.
+        self.env.pop("MALLOC_PERTURB_", None)
         self.lzend("--stats=json", data=noise(2000))
         self.assertLess(self.stats()["peak_memory_bytes"], 8 * MIB)
 
