@@ -10,6 +10,9 @@ namespace {
 using detail::kibibyte;
 using detail::mebibyte;
 
+/// A frame goes on only while its directory fits. This holds one of blocks with a literal each.
+constexpr std::uint64_t room_for_directory = 96 * mebibyte;
+
 /// The frame outgrows memory at once or soon, and its cache has from one page to a few dozen.
 detail::packed_tuning tiny_cache(std::uint64_t seed) {
   detail::packed_tuning tuning = tiny_blocks(seed);
@@ -48,7 +51,7 @@ std::string edited(std::string text) {
 
 RC_GTEST_PROP(Outgrown, IsOneValidFrameWithAnyCache, (std::uint64_t seed)) {
   const std::string text = versions(seed);
-  const std::string bytes = pack(text, within(20 * mebibyte), tiny_cache(seed));
+  const std::string bytes = pack(text, within(room_for_directory), tiny_cache(seed));
   RC_ASSERT(decode(bytes) == text);
   RC_ASSERT(archive::from_bytes(bytes).info().frames == 1U);
 }
@@ -75,9 +78,8 @@ RC_GTEST_PROP(Outgrown, GrowsByAppendsAtAnyPlaces, (std::uint64_t seed)) {
   const std::string text = versions(seed);
   std::string bytes = pack("", at_level(1), tiny_blocks(seed));
   for (std::size_t done = 0; done < text.size();) {
-    const std::string part = text.substr(done, random() % (random() % 4 == 0 ? 3 : 50'000));
-    // The budget holds the directory even of blocks that have one literal each.
-    bytes = pack_more(bytes, part, within(96 * mebibyte, 2), tiny_cache(random()));
+    const std::string part = text.substr(done, draw_below(random, 4, 3, 50'000));
+    bytes = pack_more(bytes, part, within(room_for_directory, 2), tiny_cache(random()));
     done += part.size();
   }
   RC_ASSERT(decode(bytes) == text);
@@ -99,8 +101,10 @@ TEST(Outgrown, ShortRepeatsAreStillCopiedWhileTheyFitTheCache) {
   const std::string lines = random_text(1, 1'000'000);
   std::mt19937_64 random(1);
   std::string text = random_text(2, 8 * mebibyte);
-  for (int i = 0; i < 100'000; ++i)
-    text += random_text(random(), 100) + lines.substr(random() % 2500 * 400, 400);
+  for (int i = 0; i < 100'000; ++i) {
+    text += random_text(random(), 100);
+    text += lines.substr(random() % 2500 * 400, 400);
+  }
   // Each epoch would otherwise store all the lines again.
   EXPECT_LT(encode(text, within(24 * mebibyte)).size(), 8 * mebibyte + 14'500'000);
 }

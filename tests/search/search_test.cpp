@@ -36,7 +36,7 @@ std::string search_by_definition(const std::vector<named_text>& files,
 
 std::string some_part(const std::string& text, std::mt19937_64& random) {
   const std::size_t from = random() % (text.size() + 1);
-  const std::string part = text.substr(from, 1 + random() % (random() % 2 == 0 ? 6 : 90));
+  const std::string part = text.substr(from, 1 + draw_below(random, 2, 6, 90));
   return part.empty() ? "a" : part;
 }
 
@@ -48,7 +48,7 @@ std::string mutated_bases(std::mt19937_64& random, std::size_t size) {
   while (text.size() < size) {
     std::string version = text.substr(random() % (text.size() / length) * length, length);
     for (std::size_t i = 0, at = 0; i < 6; ++i) {
-      at = (at + random() % (random() % 2 == 0 ? 5 : length)) % length;
+      at = (at + draw_below(random, 2, 5, length)) % length;
       version[at] = "ACGT"[random() % 4];
     }
     text += version;
@@ -217,7 +217,8 @@ RC_GTEST_PROP(Search, GivesTheLinesOfEachFile, (std::uint64_t seed)) {
       archive::from_bytes(pack_members(members, tiny_blocks(seed)), {.threads = 2}));
   for (int i = 0; i < 4; ++i) {
     const std::string part = some_part(text_of(files), random);
-    simple_matcher matcher(part.substr(0, part.find('\n')), random() % 2 == 0, random() % 2 == 0);
+    const std::uint64_t flags = random();
+    simple_matcher matcher(part.substr(0, part.find('\n')), (flags & 1) != 0, (flags & 2) != 0);
     search_options options;
     options.binary = search_options::binary_files::text;
     options.numbers = true;

@@ -22,8 +22,10 @@ class flaky_file final : public lzend::storage {
   explicit flaky_file(const lzend::soak::options& given)
       : file_(open(given.text("file").c_str(), O_RDONLY | O_CLOEXEC)) {
     std::mt19937_64 random(given.number("seed"));
-    for (std::uint64_t i = 0; i < given.number("failures"); ++i)
-      failing_.insert(random() % (std::uint64_t{8} << random() % 5));
+    for (std::uint64_t i = 0; i < given.number("failures"); ++i) {
+      const std::uint64_t calls = std::uint64_t{8} << random() % 5;
+      failing_.insert(random() % calls);
+    }
   }
 
   [[nodiscard]] std::uint64_t size() const override {

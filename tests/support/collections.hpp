@@ -29,7 +29,8 @@ inline std::string related_genomes(std::uint64_t seed, std::size_t size) {
       const std::size_t from = random() % 2500;
       for (std::size_t i = from + 1 + random() % 400; i-- > from;) record[i] |= 0x20;
     }
-    text += ">record\n" + wrapped(record, 50 + random() % 30, random() % 4 == 0 ? "\r\n" : "\n");
+    const char* const line_end = random() % 4 == 0 ? "\r\n" : "\n";
+    text += ">record\n" + wrapped(record, 50 + random() % 30, line_end);
   }
   return text;
 }

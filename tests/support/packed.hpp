@@ -23,9 +23,9 @@ inline parser_options at_level(int level, unsigned threads = 1) {
 /// Each seed gives other sizes. The chunks are long enough for wrapped lines to be noticed.
 inline detail::packed_tuning tiny_blocks(std::uint64_t seed, bool vectors = true) {
   std::mt19937_64 random(seed);
-  const std::uint64_t longest = 32 + random() % (random() % 2 == 0 ? 200 : 2000);
-  const detail::block_sizes blocks{1 + random() % (random() % 2 == 0 ? 100 : 3000),
-                                   1 + random() % 12, 8 + random() % 100};
+  const std::uint64_t longest = 32 + draw_below(random, 2, 200, 2000);
+  const detail::block_sizes blocks{1 + draw_below(random, 2, 100, 3000), 1 + random() % 12,
+                                   8 + random() % 100};
   const std::uint64_t most_literals = 1 + random() % 700;
   return {1200 + random() % 2000, [=](detail::packed_sizes& sizes, detail::block_sizes& own) {
             sizes.longest = std::min(sizes.longest, longest);
@@ -106,8 +106,8 @@ inline std::string odd_fasta(std::uint64_t seed, std::size_t size) {
     if (random() % 4 != 0) text += ">record " + std::string(random() % 300, 'x') + '\n';
     const std::size_t width = random() % 2 == 0 ? 60 : 1 + random() % 260;
     const std::size_t from = random() % 1500;
-    std::string lines =
-        wrapped(genome.substr(from, random() % 3000), width, random() % 3 == 0 ? "\r\n" : "\n");
+    const char* const line_end = random() % 3 == 0 ? "\r\n" : "\n";
+    std::string lines = wrapped(genome.substr(from, random() % 3000), width, line_end);
     for (auto count = random() % 3; count > 0; --count) {
       const std::size_t at = random() % (lines.size() + 1);
       const std::size_t removed = random() % 2;

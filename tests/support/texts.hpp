@@ -13,6 +13,14 @@ namespace lzend::testing {
 
 using lengths = std::vector<std::uint64_t>;
 
+/// A number below `rare` once in `odds` times, and otherwise below `usual`. Two draws in one
+/// expression would come in an order that depends on the compiler's options.
+inline std::uint64_t draw_below(std::mt19937_64& random, std::uint64_t odds, std::uint64_t rare,
+                                std::uint64_t usual) {
+  const std::uint64_t drawn = random();
+  return drawn % (random() % odds == 0 ? rare : usual);
+}
+
 /// The definition, word for word: the copy is the longest prefix of the rest, short of the last
 /// byte and of the limit, that is a suffix of the text up to the end of an earlier phrase.
 inline lengths brute_force(std::string_view text, std::uint64_t limit) {
@@ -71,7 +79,8 @@ inline std::string runs(std::uint64_t seed, std::size_t size, std::size_t longes
   std::string text;
   while (text.size() < size) {
     text.append(random() % longest, '\0');
-    text += random_text(random() % 4, 1 + random() % 3, 3);
+    const std::size_t length = 1 + random() % 3;
+    text += random_text(random() % 4, length, 3);
   }
   return text;
 }
