@@ -71,6 +71,8 @@ unit_tests = {
     [],
   ],
 }
+# ThreadSanitizer makes each case many times slower, and the other builds try them all.
+property_cases = get_option('b_sanitize') == 'thread' ? 50 : 150
 foreach name, parts : unit_tests
   test(
     name,
@@ -83,7 +85,7 @@ foreach name, parts : unit_tests
       override_options: ['optimization=1', 'unity=on', 'unity_size=100'],
       build_by_default: false,
     ),
-    env: {'RC_PARAMS': 'seed=14 max_success=150'},
+    env: {'RC_PARAMS': 'seed=14 max_success=@0@'.format(property_cases)},
     protocol: 'gtest',
     suite: ['unit'] + parts[1],
     priority: 1,
