@@ -66,8 +66,7 @@ RC_GTEST_PROP(Packed, GrowsByAppendsAtAnyPlaces, (std::uint64_t seed)) {
   const std::string text = mixed_text(seed, random() % 40'000);
   std::string bytes = pack("", at_level(1), tiny_blocks(seed));
   for (std::size_t done = 0; done < text.size();) {
-    const std::string part =
-        text.substr(done, random() % 4 == 0 ? random() % 3 : random() % 15'000);
+    const std::string part = text.substr(done, draw_below(random, 4, 3, 15'000));
     bytes = pack_more(bytes, part, at_level(static_cast<int>(random() % 3), 2),
                       tiny_blocks(seed + done % 2));
     done += part.size();
