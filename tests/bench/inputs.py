@@ -9,6 +9,8 @@
   typescript  its releases 3 to 5, from npm
   esbuild     its releases 0.19 to 0.25 for linux-x64, from npm
   noise       3 GB of random bytes, and a copy with an edit in each megabyte
+  random      1 GB of random bytes
+  table       200 dumps of 30,000 rows, of which 1% change each night
 
 Each becomes one file of that name. From kernels to esbuild, the parts stay in
 NAME.parts. It needs Debian 12's apt sources, and npm. Debian drops old
@@ -153,8 +155,25 @@ def noise(_):
             yield part
 
 
+def random_bytes(_):
+    rng = random.Random(16)
+    return (rng.randbytes(10**6) for _ in range(1000))
+
+
+def table(_):
+    rng = random.Random(1)
+    keys = [b"%d\tuser%d\t%032x\t" % (row, row, rng.getrandbits(128))
+            for row in range(30_000)]
+    values = [rng.randrange(10**6) for _ in keys]
+    for _ in range(200):
+        yield b"".join(b"%s%d\n" % row for row in zip(keys, values))
+        for row in rng.sample(range(len(keys)), len(keys) // 100):
+            values[row] = rng.randrange(10**6)
+
+
 INPUTS = {make.__name__: make for make in (
-    history, genomes, headers, kernels, bacteria, typescript, esbuild, noise)}
+    history, genomes, headers, kernels, bacteria, typescript, esbuild, noise,
+    table)} | {"random": random_bytes}
 
 if __name__ == "__main__":
     parser = command_line(__doc__)
