@@ -34,7 +34,7 @@ u64 get_fixed(std::string_view bytes) {
   return value;
 }
 
-u64 field_reader::number(u64 least, u64 most) {
+u64 field_reader::any_number(u64 least, u64 most) {
   u64 value = 0;
   for (u64 shift = 0;; shift += 7) {
     const auto byte = static_cast<u8>(bytes(1)[0]);

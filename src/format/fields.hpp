@@ -34,7 +34,12 @@ class field_reader {
  public:
   field_reader(std::string_view payload, u64 offset) : rest_(payload), offset_(offset) {}
 
-  u64 number(u64 least = 0, u64 most = ~u64{0});
+  u64 number(u64 least = 0, u64 most = ~u64{0}) {
+    const u64 byte = rest_.empty() ? goes_on : static_cast<u8>(rest_[0]);
+    if (byte >= goes_on || byte < least || byte > most) return any_number(least, most);
+    rest_.remove_prefix(1);
+    return byte;
+  }
   /// A number that chooses among `count` things. A higher one is from a newer release.
   u64 choice(const char* what, u64 count);
   std::string_view bytes(u64 size);
@@ -48,6 +53,11 @@ class field_reader {
   [[nodiscard]] u64 offset() const { return offset_; }
 
  private:
+  /// Most numbers have one byte, which is below this.
+  static constexpr u64 goes_on = 0x80;
+
+  u64 any_number(u64 least, u64 most);
+
   std::string_view rest_;
   u64 offset_;
 };

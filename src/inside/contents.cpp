@@ -113,6 +113,14 @@ class contents::state {
     return {held, held ? &held->listing : nullptr};
   }
 
+  /// One file is found far sooner without a listing. Whoever asks for a second one in the same
+  /// member may want many, and so gets nothing here.
+  std::optional<entry> glance(std::size_t number, std::string_view path) {
+    const std::scoped_lock lock(listing_mutex_);
+    if (listings_->find(number) || !glanced_.insert(number).second) return std::nullopt;
+    return detail::glance_at_tar(source, stretches[number].text, path);
+  }
+
   archive source;
   std::string own_name;
   extra_options options;
@@ -158,6 +166,7 @@ class contents::state {
   std::mutex listing_mutex_;
   std::vector<bool> plain_;       // By member: whether it is known to be no tar.
   std::set<std::size_t> flawed_;  // The members of which `on_flaw` has heard.
+  std::set<std::size_t> glanced_;
   std::shared_ptr<detail::listing_cache> listings_ = std::make_shared<detail::listing_cache>();
   u64 largest_listing_ = 0;
 };
@@ -211,6 +220,10 @@ entry contents::find(std::string_view name) const {
 
   const detail::path_pattern path(name);
   const auto look_inside = [&](std::size_t number, std::size_t first) -> std::optional<entry> {
+    if (std::optional<entry> file = state_->glance(number, path.rest(first))) {
+      file->name = name;
+      return file;
+    }
     const auto listing = inside(number);
     if (!listing) return std::nullopt;
     const auto found = path.find(listing->tree, first, false);

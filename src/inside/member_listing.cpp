@@ -163,6 +163,29 @@ member_listing list_tar(const archive& source, extent text) {
   return made;
 }
 
+// The last file of a name has it, unless a directory claims it too, or the tree has to invent a name.
+std::optional<entry> glance_at_tar(const archive& source, extent text, std::string_view path) try {
+  const auto rows = shared_listings::of(source).rows_for(text);
+  if (!rows || lists_records(*rows)) return std::nullopt;
+  std::optional<entry> found;
+  bool is_contested = false;
+  read_rows(*rows, text.size, 0, [&](const entry& next) {
+    const std::string own = name_tree::safe_path(next.name);
+    const bool is_directory = next.type == entry_type::directory;
+    if (own == path && !is_directory) {
+      found = next;
+    } else if (own.starts_with(path) ? own == path || own[path.size()] == '/'
+                                     : own.empty() && !is_directory) {
+      is_contested = true;
+    }
+  });
+  if (!found || is_contested || found->type == entry_type::hard_link) return std::nullopt;
+  found->offset += text.offset;
+  return found;
+} catch (const data_error&) {
+  return std::nullopt;
+}
+
 member_listing list_records(const archive& source, extent text) {
   shared_listings& shared = shared_listings::of(source);
   entry_list found(shared.names(), text);

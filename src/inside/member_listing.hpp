@@ -2,6 +2,8 @@
 // scan. The entries' offsets count from the start of the whole text.
 #pragma once
 
+#include <optional>
+
 #include "inside/name_budget.hpp"
 
 namespace lzend::detail {
@@ -19,6 +21,10 @@ struct member_listing {
 /// The result has no entries if the text is no tar. A hard link has the offset and the size of its
 /// file.
 member_listing list_tar(const archive& source, extent text);
+
+/// The entry that the tree of that list has at a safe `path`, from one pass over the catalogue's
+/// rows. It is empty unless that is enough to tell: then only the list can.
+std::optional<entry> glance_at_tar(const archive& source, extent text, std::string_view path);
 
 /// Throws `errc::wrong_format`, with the reason, if `samtools faidx` would not index it.
 member_listing list_records(const archive& source, extent text);

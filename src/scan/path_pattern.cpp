@@ -14,6 +14,13 @@ path_pattern::path_pattern(std::string_view text) : ends_with_slash_(text.ends_w
   }
 }
 
+std::string path_pattern::rest(std::size_t first) const {
+  std::string path;
+  for (const std::string& part : std::span(parts_).subspan(first))
+    path += (path.empty() ? "" : "/") + part;
+  return path;
+}
+
 std::vector<path_pattern::match> path_pattern::find(const name_tree& tree, std::size_t first,
                                                     bool globs) const {
   const auto walk = [&](bool expands) {

@@ -23,6 +23,8 @@ class path_pattern {
                                         bool globs = true) const;
 
   [[nodiscard]] std::size_t size() const { return parts_.size(); }
+  /// Its parts from number `first` on, as a path.
+  [[nodiscard]] std::string rest(std::size_t first) const;
   /// Whether a match in a file leaves something for the inside of it, if only a last slash.
   [[nodiscard]] bool reaches_past(const match& found) const {
     return found.used < parts_.size() || ends_with_slash_;

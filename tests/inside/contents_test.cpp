@@ -31,6 +31,35 @@ TEST(Contents, MayBeCalledByWhoeverHearsOfAFlaw) {
   EXPECT_EQ(sizes, (std::vector<std::size_t>{4, 4}));
 }
 
+// The first file that is asked for comes from the catalogue's rows, and later ones from the listing.
+TEST(Contents, FindTheSameFileWithAndWithoutAListing) {
+  const std::array<std::string, 11> names = {"a",   "./a", "a/",  "a/b",     "a//b", "a/b/c",
+                                             "a~2", "ab",  "../", "unnamed", "."};
+  const auto describe = [](const contents& all, const std::string& name) -> std::string {
+    try {
+      const entry found = all.find("t/" + name);
+      return found.name + ' ' + std::to_string(static_cast<int>(found.type)) + ' ' +
+             std::to_string(found.offset);
+    } catch (const error& problem) {
+      return problem.what();
+    }
+  };
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    std::mt19937_64 random(seed);
+    std::string tar;
+    for (auto count = 1 + random() % 5; count > 0; --count) {
+      const std::string& name = names.at(random() % names.size());
+      tar += tar_header(name, 0, "000125"[random() % 6]);
+    }
+    const archive source =
+        archive::from_bytes(pack_members({{"t", tar + std::string(1024, '\0')}}));
+    const contents listed(source);
+    ASSERT_TRUE(listed.inside(0));
+    for (const std::string& name : names)
+      EXPECT_EQ(describe(contents(source), name), describe(listed, name)) << seed;
+  }
+}
+
 TEST(ExtraOptions, AndTheirExclusionsAreValues) {
   exclusion logs;
   logs.add("*.log");
