@@ -70,7 +70,17 @@ inline void place_sequences(std::span<const sequence> all, u64 start, u64 litera
 
 /// The last of `all[low..high]` that starts at or before `position`.
 inline u64 last_starting_by(const placed_sequence* all, u64 low, u64 high, u64 position) {
-  for (u64 count = high - low + 1; count > 1;) {
+  // A wide range is probed in many places at once, so that their cache misses overlap.
+  constexpr u64 ways = 8;
+  u64 count = high - low + 1;
+  while (count >= 2 * ways) {
+    const u64 step = count / ways;
+    u64 passed = 0;
+    for (u64 i = 1; i < ways; ++i) passed += static_cast<u64>(all[low + i * step].start <= position);
+    low += passed * step;
+    count = passed == ways - 1 ? count - passed * step : step;
+  }
+  while (count > 1) {
     const u64 half = count / 2;
     low += all[low + half].start <= position ? half : 0;
     count -= half;

@@ -63,10 +63,7 @@ void sequence_store::place(const sequence& next, u64 source, u64 sources) {
 
 u64 sequence_store::find_source(u64 distance) {
   const u64 from = text_size() - distance;
-  if (from < placed_[0].start) return 0;
-  u64& hint = hints_[distance * golden >> (64 - hint_bits)];
-  hint = locate(from, hint < size_ && placed_[hint].start <= from ? hint : 0);
-  return hint;
+  return from < placed_[0].start ? 0 : locate_at(distance, from);
 }
 
 void sequence_store::add(const sequence& next) {

@@ -80,6 +80,15 @@ class sequence_store {
     return last_starting_by(placed_.data(), std::max(least, at_stride_[stride]), last, position);
   }
 
+  /// The same for a position that was reached by going `distance` back. That is quicker if it lies
+  /// near the last one at this distance.
+  u64 locate_at(u64 distance, u64 position) {
+    source_hint& hint = hints_[distance * golden >> (64 - hint_bits)];
+    u64 least = std::exchange(hint.distance, distance) == distance && hint.index < size_ ? hint.index : 0;
+    if (placed_[least].start > position) least -= std::min(least, near - 1);
+    return hint.index = locate(position, placed_[least].start <= position ? least : 0);
+  }
+
   /// Calls `take(phrase)` for the LZ-End phrases of one sequence: there is one for each literal.
   /// `before` phrases come before the frame.
   template <class Take>
@@ -118,7 +127,10 @@ class sequence_store {
 
   /// By a hash of the distance, the last source. A later version keeps returning to a few
   /// distances, and the next source at one of them comes soon after the last.
-  using source_hints = std::array<u64, bit(hint_bits)>;
+  struct source_hint {
+    u64 distance;
+    u64 index;
+  };
 
   /// The sequence in which the source of the next copy starts.
   u64 find_source(u64 distance);
@@ -139,7 +151,7 @@ class sequence_store {
   page_array<placed_sequence> placed_{account_};
   page_array<u8> literals_{account_};
   page_array<u64> at_stride_{account_};
-  source_hints hints_{};
+  std::array<source_hint, bit(hint_bits)> hints_{};
   u64 size_ = 0;
   u64 held_ = 0;
   u64 strides_ = 0;

@@ -35,6 +35,11 @@ class frame_text {
   /// Whether the calls that follow may fetch blocks. A comparison that has gone far always may.
   void trust(bool trusted) { is_trusted_ = trusted; }
 
+  /// Says that the bytes `distance` before `position` may be wanted soon.
+  void expect(u64 position, u64 distance) const {
+    if (position >= ring_.start() + distance) prefetch(ring_.at(position - distance));
+  }
+
   /// How many bytes from `position` on equal those `distance` before them, up to `most`.
   u64 equal_after(u64 position, u64 distance, u64 most);
   /// The same for the bytes before `position`.
@@ -47,12 +52,14 @@ class frame_text {
     return spell(position, distance, count);
   }
 
-  /// Follows a byte back to a literal, and calls `step(start, distance)` for each copy on the way.
-  /// Returns false if it meets a sequence that is missing.
+  /// Follows the byte `distance` before `position` back to a literal, and calls
+  /// `step(start, distance)` for each copy on the way. Returns false if it meets a sequence that is
+  /// missing.
   template <class Step>
-  bool trace(u64 position, Step step) {
+  bool trace(u64 position, u64 distance, Step step) {
+    position -= distance;
     if (!cached_) {
-      for (u64 at = store_.locate(position); !store_[at].is_literal(position);) {
+      for (u64 at = store_.locate_at(distance, position); !store_[at].is_literal(position);) {
         const placed_sequence& own = store_[at];
         step(own.start, own.distance);
         at = store_.locate_source(own, position -= own.distance);

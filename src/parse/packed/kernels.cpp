@@ -44,12 +44,24 @@ u64 equal_before(const u8* a, const u8* b, u64 most) {
   return done;
 }
 
-constexpr packed_kernels kernels{anchors, equal_after, equal_before};
+u64 first_agreement(const u8* a, const u8* b, u64 span, u64 least) {
+  u64 k = 0;
+  while (k < span && (load_word(a + k) != load_word(b + k) ||
+                      load_word(a + k + least - 8) != load_word(b + k + least - 8))) {
+    ++k;
+  }
+  return k;
+}
+
+constexpr packed_kernels kernels{anchors, equal_after, equal_before, first_agreement};
 
 }  // namespace plain
 
 #ifdef __x86_64__
 namespace avx2 {
+
+/// The processor's own prefetcher starts late, and stops at each small page.
+constexpr u64 fetched_ahead = 1024;
 
 using bytes [[gnu::vector_size(32)]] = u8;
 
@@ -79,7 +91,16 @@ template <class Comparison>
 [[gnu::target("avx2")]] u64 equal_after(const u8* a, const u8* b, u64 most) {
   if (most < sizeof(bytes)) return plain::equal_after(a, b, most);
   const u64 last = most - sizeof(bytes);
-  for (u64 done = 0;; done = std::min(done + sizeof(bytes), last)) {
+  u64 done = 0;
+  for (; done + cache_line <= last; done += cache_line) {
+    const bytes difference = (load(a + done) ^ load(b + done)) |
+                             (load(a + done + sizeof(bytes)) ^ load(b + done + sizeof(bytes)));
+    if (~mask_of(difference == 0) != 0) break;
+    const u64 ahead = std::min(done + fetched_ahead, last);
+    prefetch(a + ahead);
+    prefetch(b + ahead);
+  }
+  for (;; done = std::min(done + sizeof(bytes), last)) {
     if (const u32 differing = ~mask_of(load(a + done) == load(b + done))) {
       return done + static_cast<u64>(std::countr_zero(differing));
     }
@@ -98,7 +119,17 @@ template <class Comparison>
   return done + plain::equal_before(a - done, b - done, most - done);
 }
 
-constexpr packed_kernels kernels{anchors, equal_after, equal_before};
+// Each step judges the first half of its places, as their runs end within the second.
+[[gnu::target("avx2")]] u64 first_agreement(const u8* a, const u8* b, u64 span, u64 least) {
+  for (u64 done = 0; done < span; done += sizeof(bytes) / 2) {
+    u32 starts = mask_of(load(a + done) == load(b + done));
+    for (const u64 shift : {u64{1}, u64{2}, u64{4}, least - 8}) starts &= starts >> shift;
+    if (starts != 0) return std::min(done + static_cast<u64>(std::countr_zero(starts)), span);
+  }
+  return span;
+}
+
+constexpr packed_kernels kernels{anchors, equal_after, equal_before, first_agreement};
 
 }  // namespace avx2
 #endif

@@ -184,36 +184,30 @@ void packed_parser::step() {
 
 /// The best match at a recent distance that starts soon after `here`.
 long_match packed_parser::resume(u64 here) {
-  constexpr u64 compared = resume_span + 32;
   long_match best;
-  if (here + compared > horizon()) return best;
+  if (here + resume_span + agreement_overread > horizon()) return best;
   const u8* own = text_.ring().at(here);
+  for (const u64 distance : placer_.recent_distances()) text_.expect(here, distance);
   for (const u64 distance : placer_.recent_distances()) {
     if (distance == 0 || distance > here || (far_ && !far_->may_resume(here, distance))) continue;
     const u64 span = best ? std::min(best.from - here + rival_margin, resume_span) : resume_span;
-    const u64 size = span + compared - resume_span;
+    const u64 size = span + agreement_overread;
     const u8* earlier = text_.bytes(here, distance, size);
-    for (u64 k = 0; k < span; ++k) {
-      if (load_word(own + k) != load_word(earlier + k)) continue;
-      const u64 equal = loops_.equal_after(own + k, earlier + k, size - k);
-      if (equal < judge_.least().repeat) {
-        k += equal;
-        continue;
-      }
-      const u64 from = here + k;
-      if (!may_beat(best, from, distance)) break;
-      const u64 most = std::min({sizes_.longest, horizon() - from, distance});
-      u64 length = std::min(equal, most);
-      if (length == size - k) length += text_.equal_after(from + length, distance, most - length);
-      if (length >= judge_.least().repeat &&
-          !is_cheap(from, from + length, distance, judge_.least().near / 16)) {
-        best = {from, from + length, distance};
-      }
-      if (const long_match whole = length == distance ? extend(from, distance) : long_match{};
-          is_run(whole)) {
-        return whole;
-      }
-      break;
+    const u64 k = loops_.first_agreement(own, earlier, span, judge_.least().repeat);
+    if (k == span) continue;
+    const u64 equal = loops_.equal_after(own + k, earlier + k, size - k);
+    const u64 from = here + k;
+    if (!may_beat(best, from, distance)) continue;
+    const u64 most = std::min({sizes_.longest, horizon() - from, distance});
+    u64 length = std::min(equal, most);
+    if (length == size - k) length += text_.equal_after(from + length, distance, most - length);
+    if (length >= judge_.least().repeat &&
+        !is_cheap(from, from + length, distance, judge_.least().near / 16)) {
+      best = {from, from + length, distance};
+    }
+    if (const long_match whole = length == distance ? extend(from, distance) : long_match{};
+        is_run(whole)) {
+      return whole;
     }
   }
   return best;

@@ -52,7 +52,7 @@ void placer::find_cuts(const long_match& found) {
       cuts_.push_back({0, cut, distance});
     distance += further;
   };
-  if (text_.trace(found.until - distance - 1, cut_before))
+  if (text_.trace(found.until - 1, distance, cut_before))
     cuts_.push_back({0, found.until, distance});
 }
 
