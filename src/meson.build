@@ -136,6 +136,7 @@ core_sources = files(
   'rewrite/replacement.cpp',
   'rewrite/replay.cpp',
   'rewrite/salvage.cpp',
+  'rewrite/window_replay.cpp',
   'scan/exclusion.cpp',
   'scan/fasta_scanner.cpp',
   'scan/name_tree.cpp',

@@ -1,44 +1,26 @@
 #include "rewrite/replay.hpp"
 
-#include "access/frame_pieces.hpp"
-#include "access/packed_reader.hpp"
 #include "base/shares.hpp"
 #include "codec/file_decoder.hpp"
 #include "inside/catalogue_check.hpp"
+#include "rewrite/window_replay.hpp"
 
 namespace lzend {
 namespace detail {
-namespace {
-
-void replay_by_windows(const storage& file, const archive_place& place,
-                       const decoder_options& options, const byte_callback& on_text) {
-  visit_blocks(file, place, [](const block& /*sound*/) {});
-  packed_reader reader(file, options.memory, options.threads);
-  const std::vector<frame_facts> frames = reader.add(place).frames;
-  const auto pass_on = [&](const frame_piece& piece) { piece.pass_to(on_text); };
-  for (u64 number = 0; number < frames.size(); ++number) {
-    const packed_frame& map = reader.map_of(number);
-    const u64 size = frames[number].text_size;
-    for (const hashed_stretch& next : hashed_stretches(reader, number, size)) {
-      if (differs_from_hash(reader, number, next, size, pass_on) || !next.hash)
-        throw_wrong_text(map.groups[map.group_at_outer(next.text.end() - 1)].offset);
-    }
-  }
-}
-
-}  // namespace
 
 void replay(const archive& source, part_span parts, const decoder_options& options,
             const byte_callback& on_text) {
   if (map_of(source).is_recovered()) {
     throw error(errc::bad_argument, "a recovered archive can only be read in parts, or salvaged");
   }
-  const auto by_windows = [&](const archive_part& part) {
-    return part.decode_memory > options.memory && part.parsing == parsing::packed &&
-           options.handler == nullptr;
+  // It is 0 for an archive that goes through the decoder.
+  const auto window_memory = [&](const archive_part& part) -> u64 {
+    if (part.parsing != parsing::packed || options.handler != nullptr) return 0;
+    if (const u64 little = in_place_memory(source, part)) return little;
+    return part.decode_memory > options.memory ? options.memory : 0;
   };
   for (const archive_part& part : parts) {
-    if (part.decode_memory > options.memory && !by_windows(part)) {
+    if (part.decode_memory > options.memory && window_memory(part) == 0) {
       throw memory_error("decoding", part.decode_memory, options.memory);
     }
   }
@@ -47,8 +29,8 @@ void replay(const archive& source, part_span parts, const decoder_options& optio
   file_decoder decoder(options);
   std::string piece;
   for (const archive_part& part : parts) {
-    if (by_windows(part)) {
-      replay_by_windows(file, part.place, options, on_text);
+    if (const u64 memory = window_memory(part)) {
+      replay_by_windows(file, part.place, memory, options, on_text);
       continue;
     }
     decoder.move_to(part.place.start);
@@ -94,6 +76,13 @@ void with_whole_figure(const archive& source, part_span parts, const parser_opti
 }
 
 }  // namespace detail
+
+bool archive::decodes_in_place() const {
+  const detail::file_map& map = detail::map_of(*this);
+  return !map.is_recovered() && std::ranges::any_of(map.parts(), [&](const auto& part) {
+    return detail::in_place_memory(*this, part) != 0;
+  });
+}
 
 void archive::decode(const byte_callback& output, const decoder_options& options) const {
   const archive source = *this;  // The callback may destroy this object.

@@ -78,7 +78,8 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
     phrase_tally seen;
     const auto count = [&](const phrase_tally& now) { run.done().update(seen, now); };
     // Only through the index can a frame be read in less memory, or the catalogue be checked.
-    if (index && (index->info().decode_memory + held_by(index->info()) > memory || !consumer)) {
+    if (index && (index->info().decode_memory + held_by(index->info()) > memory ||
+                  index->decodes_in_place() || !consumer)) {
       run.done().expected_text.set(run.done().text.get() + index->size());
       index->decode(deliver, {.single_archive = settings.single_archive, .on_tally = count});
       run.done().read.add(index->info().file_size);

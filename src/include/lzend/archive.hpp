@@ -174,6 +174,10 @@ class LZEND_API archive {
   /// takes `on_tally` and `single_archive`.
   void decode(const byte_callback& output, const decoder_options& options = {}) const;
 
+  /// Whether `decode` needs far less memory than a decoder that is handed the archive's bytes, even
+  /// where those fit. That is so if they are mostly stored raw, and can be read again when needed.
+  [[nodiscard]] bool decodes_in_place() const;
+
   /// Loads all frames now, or throws `memory_error`.
   void load() const;
 

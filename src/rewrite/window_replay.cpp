@@ -1,0 +1,131 @@
+#include "rewrite/window_replay.hpp"
+
+#include "access/frame_pieces.hpp"
+#include "access/packed_reader.hpp"
+#include "base/content_hash.hpp"
+
+namespace lzend::detail {
+namespace {
+
+/// Windows get as much memory as this many decoders of blocks take: two for those, and the rest for
+/// a window that spans several blocks.
+constexpr u64 decoders_in_place = 4;
+/// Little memory is given up once the bytes that have been read are this many times the text so
+/// far, or the archive.
+constexpr u64 most_rereading = 3;
+
+class counted_storage final : public storage {
+ public:
+  explicit counted_storage(const storage& file) : file_(file) {}
+
+  [[nodiscard]] u64 size() const override { return file_.size(); }
+  std::size_t read(u64 offset, char* buffer, std::size_t length) const override {
+    count_ += length;
+    return file_.read(offset, buffer, length);
+  }
+  void will_read(u64 offset, u64 length) const override { file_.will_read(offset, length); }
+
+  [[nodiscard]] u64 count() const { return count_; }
+
+ private:
+  const storage& file_;
+  mutable std::atomic<u64> count_ = 0;
+};
+
+class window_replay {
+ public:
+  window_replay(const storage& file, const archive_place& place, u64 first_memory,
+                const decoder_options& options)
+      : file_(file), place_(place), options_(options) {
+    open(first_memory);
+  }
+
+  void run(const byte_callback& on_text) {
+    for (u64 frame = 0; frame < frames_; ++frame) {
+      const u64 size = reader_->map_of(frame).totals.outer_text();
+      for (const hashed_stretch& next : hashed_stretches(*reader_, frame, size)) {
+        if (pass_on(frame, next.text, size, on_text) == next.hash) continue;
+        const packed_frame& map = reader_->map_of(frame);
+        throw_wrong_text(map.groups[map.group_at_outer(next.text.end() - 1)].offset);
+      }
+    }
+    check_other_blocks();
+  }
+
+ private:
+  void open(u64 memory) {
+    memory_ = memory;
+    frames_ = reader_.emplace(file_, memory, options_.threads).add(place_).frames.size();
+  }
+
+  /// Returns the hash.
+  u64 pass_on(u64 frame, extent text, u64 frame_size, const byte_callback& on_text) {
+    content_hash hash;
+    for (u64 at = text.offset, size = 0; at < text.end(); at += size, passed_ += size) {
+      if (memory_ < options_.memory &&
+          file_.count() > most_rereading * std::min(passed_ + memory_, place_.end - place_.start)) {
+        open(options_.memory);
+      }
+      size = std::min(text.end() - at, frame_reader::narrow_window);
+      read_pieces(*reader_, frame, {at, size}, frame_size, [&](const frame_piece& piece) {
+        hash.add(piece.text);
+        piece.pass_to(on_text);
+      });
+    }
+    return hash.take();
+  }
+
+  /// The blocks of literals have been checked as their text was spelled.
+  void check_other_blocks() {
+    u64 offset = place_.start + signature_size;
+    std::string buffer;
+    const auto check_until = [&](u64 end) {
+      for (; offset < end; offset += buffer.size()) read_block(file_, offset, place_, buffer, end);
+    };
+    for (u64 frame = 0; frame < frames_; ++frame) {
+      for (const frame_block& next : reader_->map_of(frame).literal_blocks) {
+        check_until(next.offset);
+        offset += next.entry.size;
+      }
+    }
+    check_until(place_.end);
+  }
+
+  counted_storage file_;
+  const archive_place& place_;
+  const decoder_options& options_;
+  std::optional<packed_reader> reader_;
+  u64 memory_ = 0;
+  u64 frames_ = 0;
+  u64 passed_ = 0;
+};
+
+}  // namespace
+
+u64 in_place_memory(const archive& source, const archive_part& part) {
+  if (part.parsing != parsing::packed || part.text.size == 0) return 0;
+  const file_map& map = map_of(source);
+  u64 memory = 0;
+  u64 groups = 0;
+  u64 literals = 0;
+  u64 coded = 0;
+  for (u64 number = map.frame_at(part.text.offset), last = map.frame_at(part.text.end() - 1);
+       number <= last; ++number) {
+    const packed_frame& frame = *packed_map(source, number);
+    memory = std::max(memory, decoders_in_place * (frame.block_memory + frame.group_memory));
+    groups = std::max(groups, placed_group::memory_for(frame.totals));
+    literals += frame.literals;
+    for (const frame_block& next : frame.literal_blocks) coded += next.entry.size;
+  }
+  // Each window goes through the groups again, so those must stay in the cache.
+  const bool pays =
+      coded >= literals - literals / 8 && part.decode_memory > 2 * memory && groups <= memory / 16;
+  return pays ? memory : 0;
+}
+
+void replay_by_windows(const storage& file, const archive_place& place, u64 first_memory,
+                       const decoder_options& options, const byte_callback& on_text) {
+  window_replay(file, place, std::min(first_memory, options.memory), options).run(on_text);
+}
+
+}  // namespace lzend::detail

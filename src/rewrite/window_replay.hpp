@@ -1,0 +1,20 @@
+// A packed archive's text from front to back, through its index, with no frame held whole.
+#pragma once
+
+#include <lzend/codec.hpp>
+
+#include "access/behind_archive.hpp"
+
+namespace lzend::detail {
+
+/// The little memory in which an archive is best replayed by windows, or 0 if a decoder does
+/// better. Windows do if it is large, and its blocks are mostly raw, since those cost next to
+/// nothing to read again.
+u64 in_place_memory(const archive& source, const archive_part& part);
+
+/// Starts within `first_memory`, and takes all of `options.memory` once it has had to read too many
+/// blocks again. It checks every checksum. The text before a fault is passed on.
+void replay_by_windows(const storage& file, const archive_place& place, u64 first_memory,
+                       const decoder_options& options, const byte_callback& on_text);
+
+}  // namespace lzend::detail
