@@ -3,7 +3,7 @@
 namespace lzend::detail {
 namespace {
 
-/// So many positions in a row always have an anchor.
+/// So many positions in a row always have an anchor, unless the anchors have been thinned.
 constexpr u64 widest_gap = 256;
 
 /// For text with a short period, which may have no anchors. It picks the same phase each time.
@@ -29,7 +29,7 @@ void find_anchors(const packed_kernels& loops, const u8* text, u64 position, u64
       const u64 i = done + static_cast<u64>(std::countr_zero(mask));
       found.push_back(anchor::at(position + i, text + i));
     }
-    if (gap == widest_gap) {
+    if (gap == widest_gap && density * anchor::usual_spacing >= 256) {
       const u64 first = done + 64 - widest_gap;
       const u64 i = first + least_hashed(text + first);
       found.push_back(anchor::at(position + i, text + i));

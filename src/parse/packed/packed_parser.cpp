@@ -57,8 +57,11 @@ packed_parser::packed_parser(sequence_store& store, const packed_sizes& sizes, u
       text_(store, sizes.window, loops_),
       placer_(store, text_, sizes.most_literals),
       judge_(sizes.near, sizes.lzma, sizes.longest),
+      thinning_(sizes.patience),
       block_origin_(block_origin),
-      block_start_(store[0].start) {}
+      block_start_(store[0].start) {
+  thinning_.restart(store.text_size());
+}
 
 void packed_parser::grow_table(u64 budget) {
   if (!far_ && table_.crowded() && memory() + table_.bytes() <= budget &&
@@ -67,13 +70,32 @@ void packed_parser::grow_table(u64 budget) {
   }
 }
 
+void packed_parser::enter_anchors() {
+  for (const anchor& next : anchors_) table_.prefetch_slot(next);
+  for (const anchor& next : anchors_) table_.exchange(next);
+  anchors_.clear();
+}
+
+void packed_parser::index_thinned(extent text) {
+  const u64 end = std::min(text.end(), store_.text_size());
+  anchors_.clear();
+  for (u64 at = text.offset, index = 0; at < end;) {
+    const placed_sequence& own = store_[index = store_.locate(at, index)];
+    at = std::max(at, own.literals_start());
+    if (own.literal_at(at) + widest_batch + anchor_overread > store_.held_literals()) break;
+    const u64 count = std::min(store_[index + 1].start - at, widest_batch);
+    find_anchors(loops_, store_.literal(own.literal_at(at)), at, count, judge_.least().density,
+                 anchors_);
+    enter_anchors();
+    at += count;
+  }
+}
+
 void packed_parser::index_old_text(u64 budget) {
   constexpr u64 batch = 64;
   const auto enter = [&] {
     grow_table(budget);
-    for (const anchor& next : anchors_) table_.prefetch_slot(next);
-    for (const anchor& next : anchors_) table_.exchange(next);
-    anchors_.clear();
+    enter_anchors();
   };
   for (u64 index = 0; index < store_.size(); ++index) {
     const placed_sequence& own = store_[index];
@@ -178,7 +200,9 @@ void packed_parser::step() {
   batch_ = std::clamp(2 * batch_, first_batch, widest_batch);
   const u64 until =
       std::min(best ? std::max(best.from, here) : here + batch_, horizon() + 1 - anchor::gram);
-  find_anchors(loops_, text_.ring().at(here), here, until - here, judge_.least().density, anchors_);
+  if (far_ || !judge_.is_random()) thinning_.restart(here);
+  find_anchors(loops_, text_.ring().at(here), here, until - here,
+               thinning_.density_at(here, judge_.least().density), anchors_);
   try_anchors(best) ? take(best) : placer_.put_literals(until);
 }
 
@@ -283,7 +307,12 @@ long_match packed_parser::extend(u64 position, u64 distance) {
 
 void packed_parser::take(const long_match& found) {
   batch_ = 0;
-  if (far_) far_->take(found);
+  thinning_.restart(found.until);
+  if (far_) {
+    far_->take(found);
+  } else if (const auto thinned = thinning_.mend(found.from - found.distance, found.length())) {
+    index_thinned(*thinned);
+  }
   if (!is_run(found)) return placer_.put_match(found, judge_.least().piece);
   const u64 start = found.from - found.distance;
   const u64 first_copy = start + std::min(first_run_copy, sizes_.longest);

@@ -7,6 +7,7 @@
 #include "parse/packed/far_search.hpp"
 #include "parse/packed/levels.hpp"
 #include "parse/packed/placer.hpp"
+#include "parse/packed/thinning.hpp"
 #include "parse/packed/thresholds.hpp"
 
 namespace lzend::detail {
@@ -25,6 +26,8 @@ struct packed_sizes {
   u64 near = 0;
   bool lzma = false;
   u64 most_literals = mebibyte;
+  /// As in `thinning`.
+  u64 patience = mebibyte;
   bool vectors = true;
 
   static packed_sizes plan(const level_settings& level, u64 limit, u64 budget);
@@ -94,6 +97,8 @@ class packed_parser {
 
   void parse(u64 spare, u64 budget);
   void grow_table(u64 budget);
+  void enter_anchors();
+  void index_thinned(extent text);
   void step();
   void look_around(u64 here);
   long_match resume(u64 here);
@@ -116,6 +121,7 @@ class packed_parser {
   std::unique_ptr<far_search> far_;
   std::vector<anchor> anchors_;
   text_judge judge_;
+  thinning thinning_;
   std::optional<periodic_run> run_;
   /// The last match that was too short, which its later anchors would find again.
   long_match refused_;

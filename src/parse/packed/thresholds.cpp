@@ -1,5 +1,6 @@
 #include "parse/packed/thresholds.hpp"
 
+#include "base/noise.hpp"
 #include "base/padding.hpp"
 
 namespace lzend::detail {
@@ -36,6 +37,7 @@ void text_judge::look_now(u64 position, std::string_view text) {
   next_look_ = position + look_interval;
   const std::string_view sample = text.substr(0, sample_size);
   least_ = thresholds_for(sample, near_, lzma_);
+  is_random_ = looks_random(sample);
   ++looks_;
   padded_looks_ += static_cast<u64>(is_padded(sample));
   // A family of genes, in which each stretch is like another relative, suits the block's coder.

@@ -47,6 +47,8 @@ class text_judge {
     last_short_distance_ = distance;
   }
 
+  /// Whether the last sample was as good as random.
+  [[nodiscard]] bool is_random() const { return is_random_; }
   /// Whether most samples have been padded with runs of a byte, as an alignment is with gaps.
   [[nodiscard]] bool is_mostly_padded() const { return padded_looks_ * 2 > looks_; }
 
@@ -59,6 +61,7 @@ class text_judge {
   bool lzma_;
   u64 longest_;
   thresholds least_{};
+  bool is_random_ = false;
   u64 next_look_ = 0;
   u64 next_old_look_ = 0;
   u64 looks_ = 0;
