@@ -32,6 +32,7 @@ core_sources = files(
   'base/noise.cpp',
   'base/page_array.cpp',
   'base/sparse_writer.cpp',
+  'base/stage_clock.cpp',
   'base/system.cpp',
   'base/text.cpp',
   'codec/block_ahead.cpp',

@@ -65,6 +65,7 @@ class job_pool {
   [[nodiscard]] bool empty() const { return running_.empty(); }
   [[nodiscard]] bool full() const { return running_.size() >= most_; }
   [[nodiscard]] bool overfull() const { return running_.size() > most_; }
+  [[nodiscard]] u64 threads() const { return threads_; }
   [[nodiscard]] bool threaded() const { return threads_ > 1; }
 
   /// The slot that the next `start` will use.

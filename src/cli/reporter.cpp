@@ -155,6 +155,16 @@ void reporter::print_stats() {
     add("limit_reached", "", "false", "");
   }
   add("seconds", "time", with_decimals(elapsed, 6), " s (" + rate(done_.text.get(), elapsed) + ")");
+  const auto add_busy = [&](const std::string& name, const counter& microseconds) {
+    const double busy = static_cast<double>(microseconds.get()) / 1e6;
+    add((name + "_seconds").c_str(), "  " + name, with_decimals(busy, 6),
+        " s busy (" + with_decimals(100 * busy / elapsed, 0) + "%)");
+  };
+  if (done_.busy.back().get() != 0) {
+    add_busy("reading", done_.busy.back());
+    for (std::size_t i = 0; i < timed_stages.size(); ++i)
+      add_busy(timed_stages.at(i).second, done_.busy.at(i));
+  }
   add_size("peak_memory_bytes", "peak memory", resident_memory().peak);
   put(json ? out + "}\n" : out, false);
 }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <lzend/stage.hpp>
+
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
@@ -28,6 +31,14 @@ class counter {
   std::function<void()> on_add_;
 };
 
+inline constexpr std::array<std::pair<stage, const char*>, 5> timed_stages = {{
+    {stage::preparing, "preparing"},
+    {stage::parsing, "parsing"},
+    {stage::writing, "writing"},
+    {stage::coding, "coding"},
+    {stage::paging, "paging"},
+}};
+
 /// What the run has done so far, over all its files.
 struct totals {
   counter read;           ///< From the input files, as they are on disk.
@@ -39,6 +50,8 @@ struct totals {
   counter longest_phrase;  ///< 0 if the phrases have not been seen.
   counter frame_breaks;
   counter limit_reached;  ///< 1 if the limit may have cut a greedy phrase.
+  /// In microseconds: the processor time of each of `timed_stages`, and then that of all the rest.
+  std::array<counter, timed_stages.size() + 1> busy;
 
   /// Takes in the newest tally of a stream, whose last one was `before`, and keeps it there.
   void update(phrase_tally& before, const phrase_tally& now) {

@@ -56,4 +56,8 @@ std::uint64_t archive_builder::lendable_memory() const {
   return state_->encoder().lendable_memory();
 }
 
+double archive_builder::busy_seconds(stage part) const {
+  return state_->encoder().busy_seconds(part);
+}
+
 }  // namespace lzend

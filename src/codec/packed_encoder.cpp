@@ -9,6 +9,8 @@ namespace {
 /// A small budget shrinks the blocks down to this, until their coder keeps to its share.
 constexpr u64 smallest_block = 64 * kibibyte;
 constexpr int catalogue_level = 4;
+/// Reading the clock would take longer than scanning a shorter piece.
+constexpr u64 shortest_timed = 4 * kibibyte;
 
 }  // namespace
 
@@ -25,7 +27,7 @@ packed_encoder::packed_encoder(byte_callback output, const parser_options& optio
                  std::move(listed)),
       writer_(std::move(output), level_, options.threads,
               {options.limit, options.level, options.extreme, options.unwrap}, std::move(written),
-              extra),
+              extra, clock_),
       chunks_(tuning_.chunk) {}
 
 packed_sizes packed_encoder::plan() const {
@@ -83,6 +85,7 @@ void packed_encoder::begin_frame(std::unique_ptr<sequence_store> store, unwritte
 
 void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_part rest,
                             u64 outer_size) {
+  const stage_clock::turn timed(clock_, stage::parsing);
   const bool is_whole = store->first_literal() == 0;
   begin_frame(std::move(store), std::move(rest), outer_size);
   if (!is_whole) {
@@ -132,7 +135,21 @@ bool packed_encoder::outgrow(const byte_callback& on_new_literals) {
   return true;
 }
 
+/// Returns the inner text.
+std::string_view packed_encoder::prepare(std::string_view chunk) {
+  const stage_clock::turn timed(clock_, stage::preparing);
+  frame_->hash.add(chunk);
+  frame_->outer_size += chunk.size();
+  if (!unwraps_) return chunk;
+  frame_->dna.limit_memory(std::min(shares::strand_table(budget_),
+                                    frame_->dna.memory() + shares::source_threads(spare_memory())));
+  chunk = frame_->dna.align(frame_->lines.unwrap(chunk));
+  writer_.add_layout(frame_->lines.series(), frame_->dna.turns(), frame_->dna.cases());
+  return chunk;
+}
+
 void packed_encoder::take(std::string_view chunk) {
+  const stage_clock::turn timed(clock_, stage::parsing);
   if (frame_ && !make_room()) end_frame();
   if (!frame_) {
     begin_frame(std::make_unique<sequence_store>(), {}, 0);
@@ -141,15 +158,7 @@ void packed_encoder::take(std::string_view chunk) {
       throw memory_error("parsing", std::max(needed, shares::enough_at_a_level), budget_);
     if (after_frame_) ++tally_.frame_breaks;
   }
-  frame_->hash.add(chunk);
-  frame_->outer_size += chunk.size();
-  if (unwraps_) {
-    frame_->dna.limit_memory(
-        std::min(shares::strand_table(budget_),
-                 frame_->dna.memory() + shares::source_threads(spare_memory())));
-    chunk = frame_->dna.align(frame_->lines.unwrap(chunk));
-    writer_.add_layout(frame_->lines.series(), frame_->dna.turns(), frame_->dna.cases());
-  }
+  chunk = prepare(chunk);
   // Other threads' coders may hold what the table wants to grow into.
   if (growth() > shares::table_growth(spare_memory())) writer_.write(frame_->parser.settled(), 0);
   frame_->parser.feed(chunk, parser_budget());
@@ -158,6 +167,7 @@ void packed_encoder::take(std::string_view chunk) {
 
 void packed_encoder::end_frame() {
   if (!frame_) return;
+  const stage_clock::turn timed(clock_, stage::parsing);
   frame_->parser.finish(parser_budget());
   std::optional<text_check> check;
   if (frame_->outer_size != frame_->old_outer_size)
@@ -175,7 +185,8 @@ void packed_encoder::write(std::string_view text) {
     const std::string_view part = text.substr(0, tuning_.chunk - taken_);
     text.remove_prefix(part.size());
     taken_ = (taken_ + part.size()) % tuning_.chunk;
-    catalogue_.write(part);
+    const auto scan = [&] { catalogue_.write(part); };
+    part.size() < shortest_timed ? scan() : clock_.charge(stage::preparing, scan);
     if (taken_ == 0) catalogue_memory_ = catalogue_.memory();
     chunks_.feed(part, [this](std::string_view chunk) { take(chunk); });
   }
@@ -219,6 +230,7 @@ void packed_encoder::end_text() {
 
 void packed_encoder::finish() {
   end_text();
+  const stage_clock::turn timed(clock_, stage::writing);
   writer_.finish(code_catalogue());
 }
 

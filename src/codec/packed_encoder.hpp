@@ -46,6 +46,7 @@ class packed_encoder final : public text_encoder {
   [[nodiscard]] phrase_tally tally() const override;
   [[nodiscard]] u64 lendable_memory() const override;
   [[nodiscard]] bool has_outgrown_memory() const override { return has_outgrown_; }
+  [[nodiscard]] double busy_seconds(stage part) const override { return clock_.seconds(part); }
 
  private:
   struct frame {
@@ -77,6 +78,7 @@ class packed_encoder final : public text_encoder {
   void begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
   bool make_room();
   bool outgrow(const byte_callback& on_new_literals);
+  std::string_view prepare(std::string_view chunk);
   void take(std::string_view chunk);
   void end_frame();
   void end_text();
@@ -89,6 +91,7 @@ class packed_encoder final : public text_encoder {
   packed_tuning tuning_;
   bool after_frame_;
   bool has_outgrown_ = false;
+  stage_clock clock_;
   catalogue_builder catalogue_;
   packed_writer writer_;
   chunker chunks_;

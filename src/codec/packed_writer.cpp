@@ -15,6 +15,10 @@ std::vector<coding> column_codings(const level_settings& level) {
   return {{method::zstd, 17}, {method::lzma2, level.effort, level.extreme, true}};
 }
 
+column_coder make_column_coder(const level_settings& level) {
+  return {column_codings(level), level.thorough};
+}
+
 /// Only an append meets blocks of more literals than its own, which need more than a job has.
 u64 memory_to_fetch(const frame_entry& frame, u64 block) {
   const bool has_larger = frame.block_memory() > literal_decoder::memory_for(2 * block, block);
@@ -56,11 +60,13 @@ u64 unwritten_part::start_beyond(u64 count) const {
 
 packed_writer::packed_writer(byte_callback output, const level_settings& level, unsigned threads,
                              const packed_header& head, written_part written,
-                             const extra_options& extra)
-    : written_(extra, written.position),
+                             const extra_options& extra, stage_clock& clock)
+    : clock_(clock),
+      level_(level),
+      written_(extra, written.position),
       sink_(std::move(output), head, std::move(written), column_codings(level).front()),
       coding_(literal_coding(level)),
-      columns_(column_codings(level), level.thorough),
+      columns_(make_column_coder(level)),
       jobs_(threads) {}
 
 u64 packed_writer::coded_size(const level_settings& level, std::string_view literals) {
@@ -121,29 +127,56 @@ void packed_writer::write(u64 settled, u64 spare) {
   }
 }
 
+/// Whether a job may take the groups that wait, and code them too. It holds them until then.
+bool packed_writer::has_room_for_groups(u64 settled, u64 spare) const {
+  const u64 groups = 2 * sequence_group::memory_for({.sequences = settled - rest_.first_sequence,
+                                                     .series = rest_.layout_size()});
+  return jobs_.threaded() && 2 * jobs_.threads() * (memory_for(sizes_.literals) + groups) <= spare;
+}
+
+/// It runs on any thread, and reads nothing else that changes meanwhile.
+void packed_writer::run(job& slot) const {
+  clock_.charge(stage::coding, [&] {
+    if (!slot.literals.view().empty()) slot.coder.code(slot.literals.view(), coding_, slot.payload);
+    column_coder columns = make_column_coder(level_);
+    stream_decoder checker;
+    for (const sequence_group& next : std::exchange(slot.plain, {}))
+      slot.groups.push_back({next.payload(columns, checker), next.totals()});
+  });
+}
+
 void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
+  const stage_clock::turn timed(clock_, stage::writing);
   while (jobs_.full()) finish_block();
   jobs_.fit(spare, job_memory());
   ahead_.note_new_block();
   job& next = jobs_.next();
-  std::memcpy(next.literals.resize(size).data(), store_->literal(rest_.first_literal), size);
-  if (cache_ != nullptr) cache_->add_literals(next.literals.view());
+  const std::string_view literals = as_text(store_->literal(rest_.first_literal), size);
+  if (cache_ != nullptr) cache_->add_literals(literals);
   rest_.first_literal += size;
+  next.size = size;
+  const bool is_raw = literal_coder::store_if_noise(literals, coding_, next.payload);
+  literals.copy(next.literals.resize(is_raw ? 0 : size).data(), is_raw ? 0 : size);
+  const bool takes_groups = has_room_for_groups(settled, spare);
   next.groups.clear();
-  jobs_.start(size, [how = coding_](job& slot) {
-    slot.coder.code(slot.literals.view(), how, slot.payload);
-  });
-  next.groups = code_groups(settled);
-  blocks_begun_ += 1 + next.groups.size();
+  while (const u64 end = takes_groups ? group_end(settled) : 0)
+    next.plain.push_back(take_group(end));
+  blocks_begun_ += 1 + next.plain.size();
+  jobs_.start(next.literals.view().size(), [this](job& slot) { run(slot); });
+  if (!takes_groups) {
+    next.groups = code_groups(settled);
+    blocks_begun_ += next.groups.size();
+  }
   next.members = ended_members();
   if (!jobs_.threaded()) finish_block();
 }
 
 void packed_writer::finish_block() {
+  const stage_clock::turn timed(clock_, stage::writing);
   job& done = jobs_.finish();
   // At the very start of an archive, a mark with no members would tell nothing.
   sink_.put_marks(done.members, sink_.earlier_text() + sink_.open_frame().literals() != 0);
-  put(done.payload, {.literals = done.literals.view().size()});
+  put(done.payload, {.literals = done.size});
   for (const coded_group& next : std::exchange(done.groups, {})) put(next.payload, next.totals);
 }
 

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "base/jobs.hpp"
+#include "base/stage_clock.hpp"
 #include "codec/block_ahead.hpp"
 #include "codec/written_blocks.hpp"
 #include "expand/frame_cache.hpp"
@@ -45,15 +46,16 @@ struct unwritten_part {
   [[nodiscard]] u64 layout_size() const { return series.size() + turns.size() + cases.size(); }
 };
 
-/// Writes the settled sequences of a store as blocks, and codes their literals on
-/// other threads. What it writes depends neither on those nor on timing.
+/// Writes the settled sequences of a store as blocks, and codes those on other
+/// threads. What it writes depends neither on those nor on timing.
 ///
 /// For a frame that has outgrown memory, it is also the source of the blocks that it has made.
 class packed_writer final : public frame_source {
  public:
   /// `head` is written if nothing has been.
   packed_writer(byte_callback output, const level_settings& level, unsigned threads,
-                const packed_header& head, written_part written, const extra_options& extra);
+                const packed_header& head, written_part written, const extra_options& extra,
+                stage_clock& clock);
 
   /// The size of the block that a level makes of these literals, and the memory that this takes.
   static u64 coded_size(const level_settings& level, std::string_view literals);
@@ -103,6 +105,7 @@ class packed_writer final : public frame_source {
   std::string_view literals(u64 number) override;
   std::span<const placed_sequence> sequences(u64 number) override;
 
+  [[nodiscard]] bool is_threaded() const { return jobs_.threaded(); }
   [[nodiscard]] u64 longest_phrase() const { return longest_phrase_; }
 
  private:
@@ -113,13 +116,17 @@ class packed_writer final : public frame_source {
 
   /// A block of literals, and the groups that follow it in the file.
   struct job {
-    byte_buffer literals;
+    u64 size = 0;
+    byte_buffer literals;               // Empty if the payload has them raw.
+    std::vector<sequence_group> plain;  // The groups that the job has yet to code.
     literal_coder coder;
     std::string payload;
     std::vector<coded_group> groups;
     u64 members = 0;  // How many of the archive's have ended once those groups have.
   };
 
+  [[nodiscard]] bool has_room_for_groups(u64 settled, u64 spare) const;
+  void run(job& slot) const;
   void start_block(u64 size, u64 settled, u64 spare);
   void finish_block();
   void put(std::string_view payload, const block_totals& totals);
@@ -129,6 +136,8 @@ class packed_writer final : public frame_source {
   sequence_group take_group(u64 end);
   u64 ended_members();
 
+  stage_clock& clock_;
+  level_settings level_;
   written_blocks written_;
   block_sink sink_;
   coding coding_;

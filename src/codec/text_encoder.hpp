@@ -25,6 +25,7 @@ class text_encoder {
   [[nodiscard]] virtual u64 lendable_memory() const { return 0; }
   [[nodiscard]] virtual bool has_reached_limit() const { return false; }
   [[nodiscard]] virtual bool has_outgrown_memory() const { return tally().frame_breaks != 0; }
+  [[nodiscard]] virtual double busy_seconds(stage /*part*/) const { return 0; }
   /// Comes after a call has thrown. No call but those that are const will follow.
   virtual void on_failure() noexcept {}
 };

@@ -83,6 +83,9 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] bool has_outgrown_memory() const override {
     return encoder_ && encoder_->has_outgrown_memory();
   }
+  [[nodiscard]] double busy_seconds(stage part) const override {
+    return encoder_ ? encoder_->busy_seconds(part) : 0;
+  }
 
  private:
   [[nodiscard]] const detail::archive_part& last() const {

@@ -1,5 +1,6 @@
 #include "cli/files/feeder.hpp"
 
+#include <ctime>
 #include <set>
 #include <utility>
 
@@ -127,6 +128,7 @@ void feeder::name_ended_members() {
 
 void feeder::feed(task& job, bool named) {
   const options& settings = run_.settings();
+  const std::clock_t start = std::clock();
   relay_.run([&] {
     std::uint64_t offset = 0;
     for (std::size_t i = 0; i < job.inputs.size(); ++i) {
@@ -141,6 +143,21 @@ void feeder::feed(task& job, bool named) {
   });
   name_ended_members();
   build([&] { target_.finish(); });
+  count_busy_time(static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+}
+
+// What the builder has not taken has gone into getting its text, on whichever threads.
+void feeder::count_busy_time(double seconds) {
+  if (target_.busy_seconds(stage::writing) == 0) return;
+  const auto add = [](counter& sum, double time) {
+    sum.add(static_cast<std::uint64_t>(std::max(time * 1e6, 1.0)));
+  };
+  for (std::size_t i = 0; i < timed_stages.size(); ++i) {
+    const double own = target_.busy_seconds(timed_stages.at(i).first);
+    add(run_.done().busy.at(i), own);
+    seconds -= own;
+  }
+  add(run_.done().busy.back(), seconds);
 }
 
 bool feeder::send_input(task& job, std::size_t number, std::uint64_t& size) try {

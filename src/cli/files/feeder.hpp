@@ -73,6 +73,8 @@ class feeder {
   bool send_input(task& job, std::size_t number, std::uint64_t& size);
   void send(source_stream& text, std::uint64_t& size);
   void name_ended_members();
+  /// `seconds` is the processor time of the whole process.
+  void count_busy_time(double seconds);
   void suggest_flag(input& file);
   void name_unread_format(const input& file);
   void make_room_for_window(const window& wanted);

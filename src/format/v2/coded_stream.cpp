@@ -1,7 +1,5 @@
 #include "format/v2/coded_stream.hpp"
 
-#include "base/padding.hpp"
-
 #include <lzma.h>
 #include <zstd.h>
 #include <zstd_errors.h>
@@ -12,6 +10,7 @@
 #include <new>
 
 #include "base/heap.hpp"
+#include "base/padding.hpp"
 
 namespace lzend::detail {
 namespace {

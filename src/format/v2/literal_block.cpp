@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "base/noise.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -73,6 +75,18 @@ bool literal_coder::code_as_bases(std::string_view literals, const coding& how,
   for (const std::string* part : {&parts.runs, &parts.bases, &parts.others}) {
     streams_.put(payload, *part, how);
   }
+  return true;
+}
+
+// LZMA2 also gains from what a byte says about the next, which the sample does not tell.
+bool literal_coder::store_if_noise(std::string_view literals, const coding& how,
+                                   std::string& payload) {
+  if (how.coder != method::zstd || !is_noise(literals)) return false;
+  payload.reserve(literals.size() + cache_line);
+  start_payload(payload, literals.size(), plain_form);
+  put_number(payload, literals.size());
+  payload += static_cast<char>(method::stored);
+  payload += literals;
   return true;
 }
 

@@ -8,6 +8,7 @@
 #include <lzend/extra_options.hpp>
 #include <lzend/parser.hpp>
 #include <lzend/phrase.hpp>
+#include <lzend/stage.hpp>
 #include <lzend/writer.hpp>
 
 namespace lzend {
@@ -57,6 +58,8 @@ class LZEND_API archive_builder {
   /// How much of its budget others may use for now, such as the threads of a source. It shrinks as
   /// the index grows.
   [[nodiscard]] std::uint64_t lendable_memory() const;
+  /// The processor time that a stage has taken so far. It is 0 with no level.
+  [[nodiscard]] double busy_seconds(stage part) const;
 
  protected:
   archive_builder();

@@ -22,6 +22,7 @@
 #include <lzend/phrase.hpp>
 #include <lzend/search.hpp>
 #include <lzend/sources.hpp>
+#include <lzend/stage.hpp>
 #include <lzend/storage.hpp>
 #include <lzend/text.hpp>
 #include <lzend/version.hpp>
