@@ -31,6 +31,7 @@ core_sources = files(
   'base/memory_budget.cpp',
   'base/noise.cpp',
   'base/page_array.cpp',
+  'base/page_warmer.cpp',
   'base/sparse_writer.cpp',
   'base/stage_clock.cpp',
   'base/system.cpp',

@@ -7,6 +7,8 @@
 #include <new>
 #include <utility>
 
+#include "base/page_warmer.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -115,8 +117,32 @@ u64 page_block::size_for(u64 bytes) {
   return round_up(bytes, bytes < huge_page ? 64 * kibibyte : huge_page);
 }
 
+page_block::page_block(memory_account& account) : account_(account) {}
+page_block::~page_block() { release(); }
+
+// Under a limit on the address space, no budget has counted the thread's stack.
+void page_block::warm_pages(stage_clock& clock) {
+  if (has_spare_addresses()) warmer_ = std::make_unique<page_warmer>(clock);
+}
+
+void page_block::stop_warming() {
+  if (warmer_) warmer_->stop();
+}
+
+void page_block::warm_from(u64 offset) {
+  if (warmer_ && offset >= huge_page && size_ >= offset + huge_page)
+    warmer_->start({static_cast<u8*>(data_) + offset, size_ - offset});
+}
+
 void page_block::grow(u64 bytes) {
+  const u64 before = size_;
+  enlarge(bytes);
+  warm_from(before);
+}
+
+void page_block::enlarge(u64 bytes) {
   if (bytes <= size_) return;
+  stop_warming();
   bytes = size_for(bytes);
   account_.take(bytes - size_);
   const bool copies = grows_by_copy(size_, bytes);
@@ -138,14 +164,19 @@ u64 page_block::fitted_size(u64 bytes) {
 }
 
 void page_block::fit(u64 bytes) {
-  grow(bytes);
+  const u64 before = size_;
+  enlarge(bytes);
   bytes = fitted_size(bytes);
-  if (bytes >= size_) return;
-  munmap(static_cast<u8*>(data_) + bytes, size_ - bytes);
-  account_.give_back(std::exchange(size_, bytes) - bytes);
+  if (bytes < size_) {
+    stop_warming();
+    munmap(static_cast<u8*>(data_) + bytes, size_ - bytes);
+    account_.give_back(std::exchange(size_, bytes) - bytes);
+  }
+  warm_from(before);
 }
 
 void page_block::release() {
+  stop_warming();
   deallocate(data_, size_);
   account_.give_back(size_);
   data_ = nullptr;

@@ -3,11 +3,15 @@
 
 #include <algorithm>
 #include <exception>
+#include <memory>
 #include <type_traits>
 
 #include "base/bits.hpp"
 
 namespace lzend::detail {
+
+class page_warmer;
+class stage_clock;
 
 /// Thrown before an allocation that would pass the budget, or a table that would pass its largest
 /// size. It never leaves the library: a parser ends the frame, and a reader refuses.
@@ -46,10 +50,13 @@ class page_block {
  public:
   static constexpr u64 huge_page = 2 * mebibyte;
 
-  explicit page_block(memory_account& account) : account_(account) {}
+  explicit page_block(memory_account& account);
   page_block(const page_block&) = delete;
   page_block& operator=(const page_block&) = delete;
-  ~page_block() { release(); }
+  ~page_block();
+
+  /// From now on, a large block gets the pages that it grows by from a `page_warmer`.
+  void warm_pages(stage_clock& clock);
 
   /// What a block for `bytes` takes.
   static u64 size_for(u64 bytes);
@@ -67,7 +74,12 @@ class page_block {
   [[nodiscard]] u64 size() const { return size_; }
 
  private:
+  void enlarge(u64 bytes);
+  void stop_warming();
+  void warm_from(u64 offset);
+
   memory_account& account_;
+  std::unique_ptr<page_warmer> warmer_;
   void* data_ = nullptr;
   u64 size_ = 0;
 };
@@ -89,6 +101,15 @@ class page_array {
     const u64 spare = std::max(std::min(block_.size(), page_block::huge_page), block_.size() / 16);
     block_.grow(std::max<u64>(count * sizeof(T), block_.size() + spare));
   }
+
+  /// Lets a large array grow a little before it has to, so that its new pages are warm by then. It
+  /// leaves no more to spare than `make_room` does.
+  void grow_ahead(u64 count) {
+    const u64 lead = block_.size() / 40;
+    if (block_.size() >= 4 * page_block::huge_page && count * sizeof(T) + lead > block_.size())
+      block_.grow(block_.size() + lead);
+  }
+  void warm_pages(stage_clock& clock) { block_.warm_pages(clock); }
 
   /// As `page_block::fit`.
   void fit(u64 count) { block_.fit(count * sizeof(T)); }

@@ -80,6 +80,7 @@ void packed_encoder::begin_frame(std::unique_ptr<sequence_store> store, unwritte
   block_sizes blocks = block_sizes::for_literals(sizes.block);
   if (tuning_.shrink) tuning_.shrink(sizes, blocks);
   frame_.emplace(std::move(store), sizes, rest.first_literal, outer_size);
+  if (writer_.is_threaded()) frame_->parser.warm_pages(clock_);
   writer_.begin_frame(*frame_->store, blocks, std::move(rest));
 }
 

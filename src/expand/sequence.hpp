@@ -76,7 +76,8 @@ inline u64 last_starting_by(const placed_sequence* all, u64 low, u64 high, u64 p
   while (count >= 2 * ways) {
     const u64 step = count / ways;
     u64 passed = 0;
-    for (u64 i = 1; i < ways; ++i) passed += static_cast<u64>(all[low + i * step].start <= position);
+    for (u64 i = 1; i < ways; ++i)
+      passed += static_cast<u64>(all[low + i * step].start <= position);
     low += passed * step;
     count = passed == ways - 1 ? count - passed * step : step;
   }

@@ -201,6 +201,16 @@ u64 sequence_store::memory_with(u64 literals, u64 sequences, u64 text) const {
          reserved_for(at_stride_, strides_up_to(text_size() + text));
 }
 
+void sequence_store::warm_pages(stage_clock& clock) {
+  literals_.warm_pages(clock);
+  placed_.warm_pages(clock);
+}
+
+void sequence_store::grow_ahead() {
+  literals_.grow_ahead(held_ - first_literal_);
+  placed_.grow_ahead(size_);
+}
+
 void sequence_store::reserve(u64 literals, u64 sequences, u64 text) {
   reserve_in(literals_, held_ - first_literal_ + literals);
   reserve_in(placed_, size_ + sequences + 2);

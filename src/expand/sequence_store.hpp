@@ -57,6 +57,10 @@ class sequence_store {
   /// Makes room for so much more, and gives back what is far beyond that.
   void reserve(u64 literals, u64 sequences, u64 text);
 
+  /// As those of `page_array`.
+  void warm_pages(stage_clock& clock);
+  void grow_ahead();
+
   // A whole frame can be filled in from many threads, in three steps.
   /// Gives an empty store its final size, but no room for its literals yet.
   void allocate(u64 literals, u64 sequences, u64 text);
@@ -84,9 +88,17 @@ class sequence_store {
   /// near the last one at this distance.
   u64 locate_at(u64 distance, u64 position) {
     source_hint& hint = hints_[distance * golden >> (64 - hint_bits)];
-    u64 least = std::exchange(hint.distance, distance) == distance && hint.index < size_ ? hint.index : 0;
+    u64 least =
+        std::exchange(hint.distance, distance) == distance && hint.index < size_ ? hint.index : 0;
     if (placed_[least].start > position) least -= std::min(least, near - 1);
     return hint.index = locate(position, placed_[least].start <= position ? least : 0);
+  }
+
+  /// Says that the text of a sequence is about to be spelled. `index` may be `size()`.
+  void expect(u64 index) const {
+    const placed_sequence& own = placed_[index];
+    prefetch(&placed_[own.source]);
+    if (own.literal - first_literal_ < literals_.capacity()) prefetch(literal(own.literal));
   }
 
   /// Calls `take(phrase)` for the LZ-End phrases of one sequence: there is one for each literal.

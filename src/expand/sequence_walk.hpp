@@ -31,7 +31,10 @@ void walk_sequences(const sequence_store& all, text_stretch rest, u64 recent_fro
       const placed_sequence& here = all[at];
       const u64 first = here.literals_start();
       if (from < first) {
-        if (until > first) stack.push_back({first, until, at});
+        if (until > first) {
+          stack.push_back({first, until, at});
+          all.expect(at + 1);
+        }
         from -= here.distance;
         until = std::min(until, first) - here.distance;
         if (from < recent_from) at = all.locate_source(here, from);

@@ -39,6 +39,8 @@ class text_ring {
            (first == count || take(at(position + first), count - first));
   }
 
+  void warm_pages(stage_clock& clock) { bytes_.warm_pages(clock); }
+
   /// Comes before `count` bytes are added. A short text never takes the ring's whole size.
   void reserve(u64 count) {
     bytes_.fit(std::min(std::bit_ceil(end_ - origin_ + count), size_) + margin);

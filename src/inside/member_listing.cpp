@@ -163,7 +163,8 @@ member_listing list_tar(const archive& source, extent text) {
   return made;
 }
 
-// The last file of a name has it, unless a directory claims it too, or the tree has to invent a name.
+// The last file of a name has it, unless a directory claims it too, or the tree has to invent a
+// name.
 std::optional<entry> glance_at_tar(const archive& source, extent text, std::string_view path) try {
   const auto rows = shared_listings::of(source).rows_for(text);
   if (!rows || lists_records(*rows)) return std::nullopt;

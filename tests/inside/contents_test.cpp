@@ -31,7 +31,8 @@ TEST(Contents, MayBeCalledByWhoeverHearsOfAFlaw) {
   EXPECT_EQ(sizes, (std::vector<std::size_t>{4, 4}));
 }
 
-// The first file that is asked for comes from the catalogue's rows, and later ones from the listing.
+// The first file that is asked for comes from the catalogue's rows, and later ones from the
+// listing.
 TEST(Contents, FindTheSameFileWithAndWithoutAListing) {
   const std::array<std::string, 11> names = {"a",   "./a", "a/",  "a/b",     "a//b", "a/b/c",
                                              "a~2", "ab",  "../", "unnamed", "."};

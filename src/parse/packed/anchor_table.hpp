@@ -35,6 +35,7 @@ class anchor_table {
   anchor_table() { slots_.grow(size_); }
 
   [[nodiscard]] u64 bytes() const { return size_ * sizeof(u64); }
+  void warm_pages(stage_clock& clock) { slots_.warm_pages(clock); }
   void prefetch_slot(const anchor& next) const { prefetch(&slots_[next.hash & (size_ - 1)]); }
 
   /// Enters an anchor, and returns the position that it displaces, or `none`.

@@ -11,7 +11,8 @@ void frame_text::visit(u64 from, u64 count, u64 distance, Take take) {
   };
   if (cached_) return cached_->visit(from, from + count, distance, recent, take, take_recent);
   walk_sequences(
-      store_, {from, from + count, from < recent ? store_.locate_at(distance, from) : 0}, recent, stack_,
+      store_, {from, from + count, from < recent ? store_.locate_at(distance, from) : 0}, recent,
+      stack_,
       [&](u64 literal, u64 size) {
         ring_.note_miss(from, 1);
         return take(store_.literals() + literal, size);

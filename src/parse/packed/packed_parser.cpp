@@ -63,6 +63,12 @@ packed_parser::packed_parser(sequence_store& store, const packed_sizes& sizes, u
   thinning_.restart(store.text_size());
 }
 
+void packed_parser::warm_pages(stage_clock& clock) {
+  store_.warm_pages(clock);
+  text_.ring().warm_pages(clock);
+  table_.warm_pages(clock);
+}
+
 void packed_parser::grow_table(u64 budget) {
   if (!far_ && table_.crowded() && memory() + table_.bytes() <= budget &&
       table_.bytes() <= shares::anchor_table(budget)) {
@@ -157,6 +163,7 @@ void packed_parser::feed(std::string_view chunk, u64 budget) {
     text_.ring().widen();
     sizes_.window *= 2;
   }
+  if (!far_) store_.grow_ahead();
   text_.add_input(chunk);
   parse(sizes_.longest + text_ring::margin, budget);
   const u64 here = store_.text_size();

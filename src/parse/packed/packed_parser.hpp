@@ -53,6 +53,9 @@ class packed_parser {
   /// Goes on after what `store` holds. Its blocks of literals start at number `block_origin`.
   packed_parser(sequence_store& store, const packed_sizes& sizes, u64 block_origin = 0);
 
+  /// Has other threads get the memory that the store, the ring and the table grow by.
+  void warm_pages(stage_clock& clock);
+
   /// Makes the text that the store came with a source of copies.
   void index_old_text(u64 budget);
 

@@ -1,0 +1,31 @@
+#include "base/page_warmer.hpp"
+
+#include <sys/mman.h>
+
+#include "base/jobs.hpp"
+#include "base/page_array.hpp"
+
+namespace lzend::detail {
+
+// A system that does not know the advice refuses it, and the pages then come as they are used.
+void page_warmer::start([[maybe_unused]] std::span<u8> pages) {
+  stop();
+#ifdef MADV_POPULATE_WRITE
+  stopping_ = false;
+  done_ = start_job(true, [this, pages] {
+    clock_.charge(stage::paging, [&] {
+      for (u64 end = pages.size(), from = 0; end != 0 && !stopping_; end = from) {
+        from = (end - 1) / page_block::huge_page * page_block::huge_page;
+        if (madvise(&pages[from], end - from, MADV_POPULATE_WRITE) != 0) return;
+      }
+    });
+  });
+#endif
+}
+
+void page_warmer::stop() {
+  stopping_ = true;
+  done_ = {};
+}
+
+}  // namespace lzend::detail
