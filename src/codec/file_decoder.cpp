@@ -12,6 +12,14 @@ file_decoder::file_decoder(const decoder_options& options, const extra_options& 
   shared_.options.memory = budget_or_default(options.memory);
 }
 
+void file_decoder::count_in(const phrase_tally& other) {
+  if (other.phrases != 0) shared_.begin_frame();
+  phrase_tally& sum = shared_.tally;
+  sum = {sum.phrases + other.phrases, std::max(sum.longest_phrase, other.longest_phrase),
+         sum.frame_breaks + other.frame_breaks};
+  if (shared_.options.on_tally) shared_.options.on_tally(sum);
+}
+
 bool file_decoder::advance(std::string_view& input, char*& output, char* output_end, bool last) {
   while (current_ || begin_archive(input, last)) {
     const bool ended = current_->process(input, output, output_end, last);

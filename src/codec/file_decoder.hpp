@@ -12,6 +12,8 @@ class file_decoder final : public guarded_codec {
 
   /// Before an archive, says where in the file it starts, so that others can be left out.
   void move_to(u64 offset) { shared_.bytes.move_to(offset); }
+  /// Adds an archive that was read in another way to the tally.
+  void count_in(const phrase_tally& other);
 
  private:
   bool advance(std::string_view& input, char*& output, char* output_end, bool last) override;

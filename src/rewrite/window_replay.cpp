@@ -40,7 +40,7 @@ class window_replay {
     open(first_memory);
   }
 
-  void run(const byte_callback& on_text) {
+  phrase_tally run(const byte_callback& on_text) {
     for (u64 frame = 0; frame < frames_; ++frame) {
       const u64 size = reader_->map_of(frame).totals.outer_text();
       for (const hashed_stretch& next : hashed_stretches(*reader_, frame, size)) {
@@ -49,7 +49,7 @@ class window_replay {
         throw_wrong_text(map.groups[map.group_at_outer(next.text.end() - 1)].offset);
       }
     }
-    check_other_blocks();
+    return check_other_blocks();
   }
 
  private:
@@ -75,20 +75,32 @@ class window_replay {
     return hash.take();
   }
 
-  /// The blocks of literals have been checked as their text was spelled.
-  void check_other_blocks() {
-    u64 offset = place_.start + signature_size;
-    std::string buffer;
-    const auto check_until = [&](u64 end) {
-      for (; offset < end; offset += buffer.size()) read_block(file_, offset, place_, buffer, end);
-    };
+  /// The blocks of literals have been checked as their text was spelled. The reader's memory goes
+  /// to the groups, which tell the longest phrase.
+  phrase_tally check_other_blocks() {
+    phrase_tally tally{.frame_breaks = frames_ - std::min<u64>(frames_, 1)};
+    std::vector<extent> checked;
     for (u64 frame = 0; frame < frames_; ++frame) {
-      for (const frame_block& next : reader_->map_of(frame).literal_blocks) {
-        check_until(next.offset);
-        offset += next.entry.size;
-      }
+      tally.phrases += reader_->map_of(frame).literals;
+      for (const frame_block& next : reader_->map_of(frame).literal_blocks)
+        checked.push_back({next.offset, next.entry.size});
     }
-    check_until(place_.end);
+    checked.push_back({place_.end, 0});
+    reader_.reset();
+    std::string buffer;
+    stream_decoder streams;
+    u64 offset = place_.start + signature_size;
+    for (const extent& skipped : checked) {
+      for (; offset < skipped.offset; offset += buffer.size()) {
+        const block next = read_block(file_, offset, place_, buffer, skipped.offset);
+        if (next.kind != block_kind::sequences && next.kind != block_kind::changed_sequences)
+          continue;
+        for (const sequence& own : sequence_group::read(next, no_limit, streams).sequences)
+          tally.longest_phrase = std::max(tally.longest_phrase, own.copy + 1);
+      }
+      offset += skipped.size;
+    }
+    return tally;
   }
 
   counted_storage file_;
@@ -123,9 +135,9 @@ u64 in_place_memory(const archive& source, const archive_part& part) {
   return pays ? memory : 0;
 }
 
-void replay_by_windows(const storage& file, const archive_place& place, u64 first_memory,
-                       const decoder_options& options, const byte_callback& on_text) {
-  window_replay(file, place, std::min(first_memory, options.memory), options).run(on_text);
+phrase_tally replay_by_windows(const storage& file, const archive_place& place, u64 first_memory,
+                               const decoder_options& options, const byte_callback& on_text) {
+  return window_replay(file, place, std::min(first_memory, options.memory), options).run(on_text);
 }
 
 }  // namespace lzend::detail
