@@ -7,8 +7,6 @@ from inputs import by_version
 from measure import (command_line, duration, existing, heading, in_scratch,
                      mebibytes, require, row, run, times)
 
-ZSTD = "zstd -q -T2 -3"
-
 
 def rows(folder):
     """A title, our line, the other's name, its line, and the files of both."""
@@ -23,8 +21,9 @@ def rows(folder):
         ("three kernels, from `.xz`", "lzend -3 --from-xz -c {} > a",
          "`xz -T2 -dc`", "xz -T2 -dc {} > /dev/null", kernels),
         ("esbuild", store, "`zstd -3 --long=31`",
-         ZSTD + " --long=31 -c {} > z", folder / "esbuild"),
-        ("random", store, "`zstd -3`", ZSTD + " -c {} > z", folder / "random"),
+         "zstd -q -T2 -3 --long=31 -c {} > z", folder / "esbuild"),
+        ("random", store, "`zstd -3`", "zstd -q -3 -c {} > z",
+         folder / "random"),
         ("random, decoded", "lzend -dc a > /dev/null", "`zstd -d`",
          "zstd -dc z > /dev/null", []),
     ]

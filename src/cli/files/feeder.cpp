@@ -248,14 +248,20 @@ void feeder::start_next_inputs(const task& job, std::size_t number) {
   }
 }
 
+// The builder copies no piece that starts at a multiple of its size. A decoder's pieces must stay
+// as they are, since its window takes effect between two of them.
 void feeder::send(source_stream& text, std::uint64_t& size) {
-  if (run_.settings().from == compression::none) suggest_flag(text.file());
+  const bool is_plain = run_.settings().from == compression::none;
+  if (is_plain) suggest_flag(text.file());
   for (;;) {
     while (!early_.empty() && early_memory() > lendable_) early_.pop_back();
-    const std::size_t count = text.read(relay_.buffer());
+    const std::span<char> buffer = relay_.buffer();
+    const std::size_t count =
+        text.read(buffer.subspan(0, buffer.size() - (is_plain ? sent_ % buffer.size() : 0)));
     if (count == 0) return;
     relay_.send(count);
     size += count;
+    sent_ += count;
   }
 }
 

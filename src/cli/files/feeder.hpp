@@ -87,6 +87,7 @@ class feeder {
   relay relay_;
   window widest_;  // It changes only while the producer waits.
   bool suggested_ = false;
+  std::uint64_t sent_ = 0;
   std::set<std::string_view> unread_formats_;  // Those that have been named.
   std::atomic<std::uint64_t> lendable_ = 0;
   std::deque<early_input> early_;
