@@ -50,6 +50,7 @@ struct totals {
   counter longest_phrase;  ///< 0 if the phrases have not been seen.
   counter frame_breaks;
   counter limit_reached;  ///< 1 if the limit may have cut a greedy phrase.
+  counter level_suggested;
   /// In microseconds: the processor time of each of `timed_stages`, and then that of all the rest.
   std::array<counter, timed_stages.size() + 1> busy;
 

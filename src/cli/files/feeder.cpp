@@ -1,5 +1,7 @@
 #include "cli/files/feeder.hpp"
 
+#include <unistd.h>
+
 #include <ctime>
 #include <set>
 #include <utility>
@@ -14,6 +16,11 @@ namespace {
 /// An input that starts early decodes no further than this, and does not start with less than a
 /// quarter.
 constexpr std::uint64_t most_early_memory = 128 * mebibyte;
+
+/// The greedy parsing takes seconds for this much new text, in which it has a phrase every 5 to 25
+/// bytes.
+constexpr std::uint64_t least_slow_text = 4 * mebibyte;
+constexpr std::uint64_t longest_mean_new_phrase = 32;
 
 std::string budget_is_full(const command& run) {
   return "the index has filled the memory budget of " +
@@ -85,6 +92,20 @@ void parsing_watch::note_limit() {
       "unrestricted greedy one. The text is whole. --limit none gives that parsing.");
 }
 
+void parsing_watch::suggest_level() {
+  const options& settings = run_.settings();
+  totals& done = run_.done();
+  if (done.level_suggested.get() != 0 || done.text.get() < least_slow_text ||
+      done.phrases.get() * longest_mean_new_phrase < done.text.get() || !settings.is("compress") ||
+      names_parsing(settings) || settings.format != format::lzend) {
+    return;
+  }
+  done.level_suggested.set(1);
+  if (isatty(STDERR_FILENO) != 1) return;
+  run_.report().notice(
+      "this is mostly new text, and its exact greedy parsing is slow; -3 stores it far faster");
+}
+
 template <class Work>
 void feeder::build(Work work) {
   try {
@@ -117,6 +138,7 @@ feeder::feeder(command& run, archive_builder& target)
         build([&] { target_.write(bytes); });
         consumed_ += bytes.size();
         run_.done().text.add(bytes.size());
+        watch_.suggest_level();
       }) {}
 
 void feeder::name_ended_members() {

@@ -37,6 +37,8 @@ class parsing_watch {
   /// The same for a rewrite, of which only the longest phrase tells how near the limit is.
   void update(const phrase_tally& now, const std::optional<parser_options>& parsing);
   void note_limit();
+  /// Tells a person at a terminal, once, if the default parsing has turned out a slow choice.
+  void suggest_level();
 
  private:
   command& run_;
