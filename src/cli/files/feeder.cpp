@@ -16,6 +16,9 @@ namespace {
 /// An input that starts early decodes no further than this, and does not start with less than a
 /// quarter.
 constexpr std::uint64_t most_early_memory = 128 * mebibyte;
+/// A decoder keeps an even pace, and the parser does not. It may get this far ahead, so that it
+/// seldom waits.
+constexpr std::uint64_t most_lead = 24 * mebibyte;
 
 /// The greedy parsing takes seconds for this much new text, in which it has a phrase every 5 to 25
 /// bytes.
@@ -126,7 +129,9 @@ void feeder::build(Work work) {
   }
   watch_.update(target_.tally());
   if (target_.has_reached_limit()) watch_.note_limit();
-  lendable_ = target_.lendable_memory();
+  const std::uint64_t lendable = target_.lendable_memory();
+  lead_ = run_.settings().from == compression::none ? 0 : std::min(lendable / 8, most_lead);
+  lendable_ = lendable - lead_;
 }
 
 feeder::feeder(command& run, archive_builder& target)
@@ -277,7 +282,7 @@ void feeder::send(source_stream& text, std::uint64_t& size) {
   if (is_plain) suggest_flag(text.file());
   for (;;) {
     while (!early_.empty() && early_memory() > lendable_) early_.pop_back();
-    const std::span<char> buffer = relay_.buffer();
+    const std::span<char> buffer = relay_.buffer(lead_);
     const std::size_t count =
         text.read(buffer.subspan(0, buffer.size() - (is_plain ? sent_ % buffer.size() : 0)));
     if (count == 0) return;

@@ -91,6 +91,8 @@ class feeder {
   bool suggested_ = false;
   std::uint64_t sent_ = 0;
   std::set<std::string_view> unread_formats_;  // Those that have been named.
+  // What the builder can spare: for the relay, and for the decoders.
+  std::atomic<std::uint64_t> lead_ = 0;
   std::atomic<std::uint64_t> lendable_ = 0;
   std::deque<early_input> early_;
 

@@ -10,8 +10,9 @@
 namespace lzend::cli {
 namespace {
 
-/// Waking a thread is costly, so either side is woken only when half the ring is ready for it. The
-/// consumer also looks this often, in case input only trickles.
+/// Waking a thread is costly, so either side is woken only when so many buffers are ready for it.
+constexpr std::size_t batch = 4;
+/// The consumer also looks this often, in case input only trickles.
 constexpr std::chrono::milliseconds longest_nap{50};
 
 }  // namespace
@@ -19,7 +20,6 @@ constexpr std::chrono::milliseconds longest_nap{50};
 relay::relay(bool threaded, byte_callback consumer)
     : threaded_(threaded),
       consumer_(std::move(consumer)),
-      buffers_(std::make_unique_for_overwrite<storage>()),
       cancel_(eventfd(0, 0)) {}
 
 void relay::run(const std::function<void()>& producer) {
@@ -61,14 +61,16 @@ void relay::consume(const std::function<void()>& work) try { work(); } catch (..
 void relay::consume_all() {
   std::unique_lock lock(mutex_);
   for (;;) {
-    const auto has_news = [&] { return consumed_ < sent_ || work_ != nullptr || producer_done_; };
+    const auto has_news = [&] { return !queue_.empty() || work_ != nullptr || producer_done_; };
     while (!has_news()) changed_.wait_for(lock, longest_nap);
-    if (consumed_ < sent_) {
-      const std::size_t index = consumed_ % buffer_count;
+    if (!queue_.empty()) {
+      const std::string_view bytes(queue_[0].bytes->data(), queue_[0].size);
       lock.unlock();
-      consumer_({(*buffers_)[index].data(), sizes_[index]});
+      consumer_(bytes);
       lock.lock();
-      if (sent_ - ++consumed_ == buffer_count / 2) changed_.notify_all();
+      free_.push_back(std::move(queue_[0].bytes));
+      queue_.pop_front();
+      if (queue_.size() + batch == depth_) changed_.notify_all();
     } else if (work_ != nullptr) {
       (*work_)();
       work_ = nullptr;
@@ -90,21 +92,29 @@ void relay::wait_for_consumer(std::unique_lock<std::mutex>& lock, Ready ready) {
   if (consumer_failure_) throw tool::failure("cancelled");
 }
 
-std::span<char> relay::buffer() {
-  if (!threaded_) return (*buffers_)[0];
-  std::unique_lock lock(mutex_);
-  wait_for_consumer(lock, [&] { return sent_ - consumed_ < buffer_count; });
-  return (*buffers_)[sent_ % buffer_count];
+std::span<char> relay::buffer(std::uint64_t spare) {
+  if (threaded_ && !open_) {
+    std::unique_lock lock(mutex_);
+    depth_ = usual_depth + static_cast<std::size_t>(spare / buffer_size);
+    wait_for_consumer(lock, [&] { return queue_.size() < depth_; });
+    free_.resize(std::min(free_.size(), depth_ - queue_.size()));
+    if (!free_.empty()) {
+      open_ = std::move(free_.back());
+      free_.pop_back();
+    }
+  }
+  if (!open_) open_ = std::make_unique_for_overwrite<storage::element_type>();
+  return *open_;
 }
 
 void relay::send(std::size_t size) {
   if (size == 0) return;
-  if (!threaded_) return consume_directly([&] { consumer_({(*buffers_)[0].data(), size}); });
+  if (!threaded_) return consume_directly([&] { consumer_({open_->data(), size}); });
   std::unique_lock lock(mutex_);
-  sizes_[sent_++ % buffer_count] = size;
-  const bool half_full = sent_ - consumed_ == buffer_count / 2;
+  queue_.push_back({std::move(open_), size});
+  const bool wakes = queue_.size() == batch;
   lock.unlock();
-  if (half_full) changed_.notify_all();
+  if (wakes) changed_.notify_all();
 }
 
 void relay::run_in_order(const std::function<void()>& work) {

@@ -5,14 +5,16 @@
 
 #include <array>
 #include <condition_variable>
+#include <deque>
 #include <functional>
 #include <memory>
 #include <mutex>
 #include <span>
+#include <vector>
 
 namespace lzend::cli {
 
-/// Carries bytes from a producer on its own thread to a consumer on the caller's, through a ring of
+/// Carries bytes from a producer on its own thread to a consumer on the caller's, through a queue of
 /// buffers. Without a thread it makes the same calls in the same order, so the result is the same.
 class relay {
  public:
@@ -24,8 +26,8 @@ class relay {
 
   // For the producer. They throw once the consumer has failed.
 
-  /// A buffer to fill.
-  std::span<char> buffer();
+  /// A buffer to fill. With `spare` bytes of memory, the producer may get that much further ahead.
+  std::span<char> buffer(std::uint64_t spare = 0);
   /// Sends the first `size` bytes of the last buffer.
   void send(std::size_t size);
   /// Runs `work` on the consumer's thread, after all that has been sent, and waits for it.
@@ -36,9 +38,13 @@ class relay {
  private:
   /// Enough that neither side waits for the other's every pause, and few enough to stay in cache.
   static constexpr std::size_t buffer_size = std::size_t{256} << 10;
-  static constexpr std::size_t buffer_count = 8;
+  static constexpr std::size_t usual_depth = 8;
 
-  using storage = std::array<std::array<char, buffer_size>, buffer_count>;
+  using storage = std::unique_ptr<std::array<char, buffer_size>>;
+  struct filled {
+    storage bytes;
+    std::size_t size;
+  };
 
   void consume(const std::function<void()>& work);
   void consume_all();
@@ -48,13 +54,13 @@ class relay {
 
   bool threaded_;
   byte_callback consumer_;
-  std::unique_ptr<storage> buffers_;
-  std::array<std::size_t, buffer_count> sizes_{};
+  storage open_;  // The producer's own.
   owned_descriptor cancel_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::uint64_t sent_ = 0;
-  std::uint64_t consumed_ = 0;
+  std::deque<filled> queue_;  // The first stays until it has been consumed.
+  std::vector<storage> free_;
+  std::size_t depth_ = usual_depth;
   const std::function<void()>* work_ = nullptr;
   bool producer_done_ = false;
   std::exception_ptr consumer_failure_;
