@@ -18,21 +18,22 @@ u64 least_hashed(const u8* text) {
 }  // namespace
 
 void find_anchors(const packed_kernels& loops, const u8* text, u64 position, u64 count, u8 density,
-                  std::vector<anchor>& found) {
+                  std::vector<anchor>& found, const anchor_table* next_stop) {
+  const auto add = [&](u64 i) {
+    const anchor next = anchor::at(position + i, text + i);
+    if (next_stop != nullptr) next_stop->prefetch_slot(next);
+    found.push_back(next);
+  };
   u64 gap = 0;
   for (u64 done = 0; done < count; done += 64) {
     u64 mask = loops.anchors(text + done, density);
     mask &= ~(mask << 1);  // Or a run of one byte could be nothing but anchors.
     if (count - done < 64) mask &= bit(count - done) - 1;
     gap = mask == 0 ? gap + std::min<u64>(count - done, 64) : 0;
-    for (; mask != 0; mask &= mask - 1) {
-      const u64 i = done + static_cast<u64>(std::countr_zero(mask));
-      found.push_back(anchor::at(position + i, text + i));
-    }
+    for (; mask != 0; mask &= mask - 1) add(done + static_cast<u64>(std::countr_zero(mask)));
     if (gap == widest_gap && density * anchor::usual_spacing >= 256) {
       const u64 first = done + 64 - widest_gap;
-      const u64 i = first + least_hashed(text + first);
-      found.push_back(anchor::at(position + i, text + i));
+      add(first + least_hashed(text + first));
       gap = 0;
     }
   }

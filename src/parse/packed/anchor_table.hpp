@@ -23,10 +23,13 @@ struct anchor {
   }
 };
 
+class anchor_table;
+
 /// Appends the anchors among `count` positions from `position` on, which lies at `text`. About
 /// `density` in 256 are anchors. It reads up to `anchor_overread` bytes beyond those positions.
+/// The slots in `next_stop` are fetched meanwhile.
 void find_anchors(const packed_kernels& loops, const u8* text, u64 position, u64 count, u8 density,
-                  std::vector<anchor>& found);
+                  std::vector<anchor>& found, const anchor_table* next_stop = nullptr);
 inline constexpr u64 anchor_overread = 72;
 
 /// For the hash of a gram, the newest position that had it. It may forget, and may be wrong.

@@ -201,7 +201,6 @@ void packed_parser::step() {
   if (batch_ == 0 && here > text_.ring().start()) {
     // The byte that ended the last copy may have ended one in another version too.
     anchors_.push_back(anchor::at(here - 1, text_.ring().at(here - 1)));
-    table_.prefetch_slot(anchors_[0]);
     best = resume(here);
   }
   batch_ = std::clamp(2 * batch_, first_batch, widest_batch);
@@ -209,7 +208,7 @@ void packed_parser::step() {
       std::min(best ? std::max(best.from, here) : here + batch_, horizon() + 1 - anchor::gram);
   if (far_ || !judge_.is_random()) thinning_.restart(here);
   find_anchors(loops_, text_.ring().at(here), here, until - here,
-               thinning_.density_at(here, judge_.least().density), anchors_);
+               thinning_.density_at(here, judge_.least().density), anchors_, &table_);
   try_anchors(best) ? take(best) : placer_.put_literals(until);
 }
 
@@ -267,7 +266,6 @@ bool packed_parser::may_beat(const long_match& best, u64 position, u64 distance)
 
 /// Enters the anchors, and tries the positions that they displace. True if there is a match.
 bool packed_parser::try_anchors(long_match& best) {
-  for (const anchor& next : anchors_) table_.prefetch_slot(next);
   if (far_) {
     for (const anchor& next : anchors_) far_->table().prefetch_slot(next);
   }
@@ -320,6 +318,9 @@ void packed_parser::take(const long_match& found) {
   } else if (const auto thinned = thinning_.mend(found.from - found.distance, found.length())) {
     index_thinned(*thinned);
   }
+  // The next step starts with this slot.
+  if (found.until + anchor::gram <= text_.ring().end())
+    table_.prefetch_slot(anchor::at(found.until, text_.ring().at(found.until)));
   if (!is_run(found)) return placer_.put_match(found, judge_.least().piece);
   const u64 start = found.from - found.distance;
   const u64 first_copy = start + std::min(first_run_copy, sizes_.longest);
