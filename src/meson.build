@@ -118,6 +118,7 @@ core_sources = files(
   'parse/packed/frame_text.cpp',
   'parse/packed/guides.cpp',
   'parse/packed/kernels.cpp',
+  'parse/packed/late_anchors.cpp',
   'parse/packed/levels.cpp',
   'parse/packed/packed_engine.cpp',
   'parse/packed/packed_parser.cpp',

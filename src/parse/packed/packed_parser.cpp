@@ -12,20 +12,10 @@ constexpr u64 resume_span = 192;
 /// A match replaces a rival only if it goes this much further, and starts no more than this later.
 constexpr u64 rival_margin = 16;
 
-/// Anchors are found in batches, so that their cache misses overlap. A match wastes the rest of its
-/// batch, so batches grow while none comes.
-constexpr u64 first_batch = 256;
-constexpr u64 widest_batch = 2048;
-static_assert(widest_batch + anchor_overread <= text_ring::margin);
-
 /// Shorter runs are left to the coder of the literals.
 constexpr u64 shortest_run = 2048;
 /// A run's first copy is this long, so that it expands in pieces no shorter.
 constexpr u64 first_run_copy = 256;
-
-/// Indexing the first literal of an old sequence means spelling the text behind it, so only the
-/// newest sequences get that.
-constexpr u64 most_indexed_sequences = bit(16);
 
 /// A match that `extend` gives overlaps its source only if it is a run.
 bool is_run(const long_match& found) { return found.length() > found.distance; }
@@ -76,82 +66,10 @@ void packed_parser::grow_table(u64 budget) {
   }
 }
 
-void packed_parser::enter_anchors() {
-  for (const anchor& next : anchors_) table_.prefetch_slot(next);
-  for (const anchor& next : anchors_) table_.exchange(next);
-  anchors_.clear();
-}
-
-void packed_parser::index_thinned(extent text) {
-  const u64 end = std::min(text.end(), store_.text_size());
-  anchors_.clear();
-  for (u64 at = text.offset, index = 0; at < end;) {
-    const placed_sequence& own = store_[index = store_.locate(at, index)];
-    at = std::max(at, own.literals_start());
-    if (own.literal_at(at) + widest_batch + anchor_overread > store_.held_literals()) break;
-    const u64 count = std::min(store_[index + 1].start - at, widest_batch);
-    find_anchors(loops_, store_.literal(own.literal_at(at)), at, count, judge_.least().density,
-                 anchors_);
-    enter_anchors();
-    at += count;
-  }
-}
-
-void packed_parser::index_old_text(u64 budget) {
-  constexpr u64 batch = 64;
-  const auto enter = [&] {
-    grow_table(budget);
-    enter_anchors();
-  };
-  for (u64 index = 0; index < store_.size(); ++index) {
-    const placed_sequence& own = store_[index];
-    const u64 first = own.literals_start();
-    if (own.literal <= block_origin_)
-      block_start_ = first + std::min(block_origin_ - own.literal, store_.plain(index).literals);
-    if (index + most_indexed_sequences >= store_.size() &&
-        first + anchor::gram <= store_.text_size()) {
-      anchors_.push_back(anchor::at(first, text_.bytes(first, 0, anchor::gram)));
-    }
-    const u64 literals = store_[index + 1].start - first;
-    for (u64 done = 0; done + anchor::gram <= literals; done += widest_batch) {
-      const u64 count = std::min(literals - done - anchor::gram + 1, widest_batch);
-      const u64 literal = own.literal + done;
-      if (literal + count + anchor_overread > store_.held_literals()) break;
-      const u8* bytes = store_.literals() + literal;
-      judge_.look_at_old(literal, as_text(bytes, count));
-      find_anchors(loops_, bytes, first + done, count, judge_.least().density, anchors_);
-      if (anchors_.size() >= batch) enter();
-    }
-    if (anchors_.size() >= batch) enter();
-  }
-  enter();
-}
-
 void packed_parser::read_through(frame_cache& cache, const table_sizes& tables) {
   table_.fit(tables.dense);
   text_.read_through(cache);
   far_ = std::make_unique<far_search>(cache, text_, tables.sparse);
-}
-
-void packed_parser::index_old_run(u64 position, u64 literal, std::string_view run, u64 readable,
-                                  bool is_new) {
-  const u64 end = std::min(run.size() - std::min(run.size(), anchor::gram - 1),
-                           readable - std::min(readable, anchor_overread));
-  for (u64 done = 0; done < end; done += widest_batch) {
-    const u64 count = std::min(end - done, widest_batch);
-    judge_.look_at_old(literal + done, run.substr(done, count));
-    anchors_.clear();
-    find_anchors(loops_, as_bytes(&run[done]), position + done, count, judge_.least().density,
-                 anchors_);
-    for (const anchor& next : anchors_) {
-      far_->table().prefetch_slot(next);
-      if (is_new) table_.prefetch_slot(next);
-    }
-    for (const anchor& next : anchors_) {
-      far_->table().exchange(next);
-      if (is_new) table_.exchange(next);
-    }
-  }
 }
 
 void packed_parser::feed(std::string_view chunk, u64 budget) {

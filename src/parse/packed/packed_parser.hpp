@@ -91,6 +91,12 @@ class packed_parser {
   }
 
  private:
+  /// Anchors are found in batches, so that their cache misses overlap. A match wastes the rest of
+  /// its batch, so batches grow while none comes.
+  static constexpr u64 first_batch = 256;
+  static constexpr u64 widest_batch = 2048;
+  static_assert(widest_batch + anchor_overread <= text_ring::margin);
+
   /// Text with a period, which no single copy can cover, as none may overlap its source.
   struct periodic_run {
     long_match known;
