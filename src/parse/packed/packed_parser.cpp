@@ -9,6 +9,10 @@ namespace {
 
 /// How far after a copy a recent distance may take up again.
 constexpr u64 resume_span = 192;
+/// After an insertion or a deletion, the bytes this far on are looked for near their old place, and
+/// must lead to a match of the second length.
+constexpr u64 shift_probe = 16;
+constexpr u64 shortest_shifted = 32;
 /// A match replaces a rival only if it goes this much further, and starts no more than this later.
 constexpr u64 rival_margin = 16;
 
@@ -158,7 +162,22 @@ long_match packed_parser::resume(u64 here) {
       return whole;
     }
   }
-  return best;
+  return best ? best : resume_shifted(here);
+}
+
+/// The same at a distance near the last. Anchors would find only where the text first stood, and
+/// only after a longer stretch.
+long_match packed_parser::resume_shifted(u64 here) {
+  const u64 last = placer_.recent_distances()[0];
+  if (last <= resume_span || last > here || (far_ && !far_->may_resume(here, last))) return {};
+  const u64 place = as_text(text_.bytes(here, last, resume_span), resume_span)
+                        .find(as_text(text_.ring().at(here + shift_probe), shift_probe));
+  if (place == std::string_view::npos) return {};
+  const long_match found = extend(here + shift_probe, last + shift_probe - place);
+  const u64 from = std::max(found.from, here);
+  const bool pays = found.until >= from + shortest_shifted &&
+                    !is_cheap(from, found.until, found.distance, judge_.least().near / 16);
+  return pays ? found : long_match{};
 }
 
 /// Whether a match is mostly runs of a byte, such as the gaps in an alignment, with fewer than

@@ -111,6 +111,7 @@ class packed_parser {
   void step();
   void look_around(u64 here);
   long_match resume(u64 here);
+  long_match resume_shifted(u64 here);
   bool try_anchors(long_match& best);
   [[nodiscard]] bool is_cheap(u64 from, u64 until, u64 distance, u64 least) const;
   bool may_beat(const long_match& best, u64 position, u64 distance);
