@@ -27,8 +27,8 @@ class distance_list {
         static_cast<u64>(std::find(list_.begin(), list_.end(), distance) - list_.begin());
     u8 code = static_cast<u8>(place);
     if (place == size) {
-      // A difference must be far shorter than the distance, to pay for naming its base.
-      u64 least = distance / 32;
+      // Even a long difference pays, as it tends to recur: it may be the size of a version.
+      u64 least = distance;
       code = fresh;
       for (u64 base = 0; base < bases; ++base) {
         const u64 difference = signed_difference(distance, list_[base]);
