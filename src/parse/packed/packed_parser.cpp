@@ -121,9 +121,10 @@ void packed_parser::step() {
   anchors_.clear();
   long_match best;
   if (batch_ == 0 && here > text_.ring().start()) {
-    // The byte that ended the last copy may have ended one in another version too.
-    anchors_.push_back(anchor::at(here - 1, text_.ring().at(here - 1)));
     best = resume(here);
+    // The byte that ended the last copy may have ended one in another version too.
+    if (!best || judge_.least().changes_recur)
+      anchors_.push_back(anchor::at(here - 1, text_.ring().at(here - 1)));
   }
   batch_ = std::clamp(2 * batch_, first_batch, widest_batch);
   const u64 until =
@@ -256,7 +257,7 @@ void packed_parser::take(const long_match& found) {
     index_thinned(*thinned);
   }
   // The next step starts with this slot.
-  if (found.until + anchor::gram <= text_.ring().end())
+  if (judge_.least().changes_recur && found.until + anchor::gram <= text_.ring().end())
     table_.prefetch_slot(anchor::at(found.until, text_.ring().at(found.until)));
   if (!is_run(found)) return placer_.put_match(found, judge_.least().piece);
   const u64 start = found.from - found.distance;

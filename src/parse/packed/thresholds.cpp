@@ -27,7 +27,7 @@ thresholds thresholds_for(std::string_view sample, u64 near, bool lzma) {
   if (u64{bases} * 4 > sample.size() * 3) return {32, 32, 8, 12, 32};
   // Machine code costs more for each literal, and its versions differ in many short addresses.
   // LZMA2 codes such changes more cheaply than sequences do.
-  if (!lzma && u64{unprintable} * 8 > sample.size()) return {32, near / 2, 8, 12, 16};
+  if (!lzma && u64{unprintable} * 8 > sample.size()) return {32, near / 2, 8, 12, 16, false};
   return {64, near, 16, 24, 16};
 }
 

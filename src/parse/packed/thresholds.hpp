@@ -19,6 +19,9 @@ struct thresholds {
   u64 piece;
   /// How many positions in 256 are anchors. More find shorter copies, for time and memory.
   u8 density;
+  /// Whether a change is looked up even if the copy before it resumes. Another version may have it
+  /// too, unless it is an address.
+  bool changes_recur = true;
 };
 
 /// Judges what kind of text a frame has, and so which copies pay. It goes by a sample that it takes
