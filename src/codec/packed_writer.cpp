@@ -137,7 +137,7 @@ bool packed_writer::has_room_for_groups(u64 settled, u64 spare) const {
 /// It runs on any thread, and reads nothing else that changes meanwhile.
 void packed_writer::run(job& slot) const {
   clock_.charge(stage::coding, [&] {
-    if (!slot.literals.view().empty()) slot.coder.code(slot.literals.view(), coding_, slot.payload);
+    slot.coder.code(slot.literals.view(), coding_, slot.payload);
     column_coder columns = make_column_coder(level_);
     stream_decoder checker;
     for (const sequence_group& next : std::exchange(slot.plain, {}))
@@ -151,18 +151,15 @@ void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
   jobs_.fit(spare, job_memory());
   ahead_.note_new_block();
   job& next = jobs_.next();
-  const std::string_view literals = as_text(store_->literal(rest_.first_literal), size);
-  if (cache_ != nullptr) cache_->add_literals(literals);
+  std::memcpy(next.literals.resize(size).data(), store_->literal(rest_.first_literal), size);
+  if (cache_ != nullptr) cache_->add_literals(next.literals.view());
   rest_.first_literal += size;
-  next.size = size;
-  const bool is_raw = literal_coder::store_if_noise(literals, coding_, next.payload);
-  literals.copy(next.literals.resize(is_raw ? 0 : size).data(), is_raw ? 0 : size);
   const bool takes_groups = has_room_for_groups(settled, spare);
   next.groups.clear();
   while (const u64 end = takes_groups ? group_end(settled) : 0)
     next.plain.push_back(take_group(end));
   blocks_begun_ += 1 + next.plain.size();
-  jobs_.start(next.literals.view().size(), [this](job& slot) { run(slot); });
+  jobs_.start(size, [this](job& slot) { run(slot); });
   if (!takes_groups) {
     next.groups = code_groups(settled);
     blocks_begun_ += next.groups.size();
@@ -176,7 +173,7 @@ void packed_writer::finish_block() {
   job& done = jobs_.finish();
   // At the very start of an archive, a mark with no members would tell nothing.
   sink_.put_marks(done.members, sink_.earlier_text() + sink_.open_frame().literals() != 0);
-  put(done.payload, {.literals = done.size});
+  put(done.payload, {.literals = done.literals.view().size()});
   for (const coded_group& next : std::exchange(done.groups, {})) put(next.payload, next.totals);
 }
 

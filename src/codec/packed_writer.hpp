@@ -116,8 +116,7 @@ class packed_writer final : public frame_source {
 
   /// A block of literals, and the groups that follow it in the file.
   struct job {
-    u64 size = 0;
-    byte_buffer literals;               // Empty if the payload has them raw.
+    byte_buffer literals;
     std::vector<sequence_group> plain;  // The groups that the job has yet to code.
     literal_coder coder;
     std::string payload;

@@ -125,7 +125,7 @@ void stream_coder::put(std::string& out, std::string_view bytes, const coding& h
   if (bytes.empty()) return;
   const u64 start = out.size();
   u64 size = 0;
-  if (bytes.size() > smallest_coded) {
+  if (bytes.size() > smallest_coded && how.coder != method::stored) {
     out.resize(start + bytes.size());
     const std::span<char> room(&out[start], bytes.size());
     size = how.coder == method::lzma2 ? code_lzma(bytes, room, how)

@@ -78,18 +78,6 @@ bool literal_coder::code_as_bases(std::string_view literals, const coding& how,
   return true;
 }
 
-// LZMA2 also gains from what a byte says about the next, which the sample does not tell.
-bool literal_coder::store_if_noise(std::string_view literals, const coding& how,
-                                   std::string& payload) {
-  if (how.coder != method::zstd || !is_noise(literals)) return false;
-  payload.reserve(literals.size() + cache_line);
-  start_payload(payload, literals.size(), plain_form);
-  put_number(payload, literals.size());
-  payload += static_cast<char>(method::stored);
-  payload += literals;
-  return true;
-}
-
 void literal_coder::code(std::string_view literals, const coding& how, std::string& payload) {
   const u64 share = percent_bases(literals);
   std::string packed;
@@ -98,7 +86,9 @@ void literal_coder::code(std::string_view literals, const coding& how, std::stri
   if (tries_plain) {
     payload.reserve(literals.size() + cache_line);
     start_payload(payload, literals.size(), plain_form);
-    streams_.put(payload, literals, how);
+    // LZMA2 also gains from what a byte says about the next, which the sample does not tell.
+    const bool stays_raw = how.coder == method::zstd && is_noise(literals);
+    streams_.put(payload, literals, stays_raw ? coding{method::stored} : how);
   }
   if (has_bases && (!tries_plain || packed.size() < payload.size())) payload = packed;
   std::string().swap(packed);

@@ -42,8 +42,6 @@ class literal_coder {
                : 0;
   }
 
-  /// Makes a payload with the literals as they are, if a sample says that `code` would too.
-  static bool store_if_noise(std::string_view literals, const coding& how, std::string& payload);
   /// Makes a payload, and checks that it decodes to `literals`.
   void code(std::string_view literals, const coding& how, std::string& payload);
   /// Decodes any payload, in the memory that is there for that check. The result lasts until the
