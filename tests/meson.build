@@ -29,6 +29,7 @@ unit_tests = {
       'parse/end_prefixes_test.cpp',
       'parse/exactness_test.cpp',
       'parse/filter_test.cpp',
+      'parse/kernels_test.cpp',
       'parse/parser_test.cpp',
     ],
     [],
@@ -49,6 +50,7 @@ unit_tests = {
   'library': [
     [
       'base/base_test.cpp',
+      'codec/noise_test.cpp',
       'codec/writer_test.cpp',
       'expand/phrase_store_test.cpp',
       'expand/sequence_store_test.cpp',

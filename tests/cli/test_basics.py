@@ -1,6 +1,7 @@
 """What users of gzip, xz and zstd expect."""
 import os
 import pty
+import random
 import re
 import subprocess
 
@@ -106,6 +107,18 @@ class Basics(Case):
         self.assertGreater(stats["peak_memory_bytes"], 1 << 20)
         self.lzend("-d", "--stats", data=packed, says="phrases         5")
 
+    def test_stats_tell_the_stages_of_writing_at_a_level(self):
+        stages = "reading", "preparing", "parsing", "writing", "coding"
+        self.put("a")
+        for words in "-3 -o x a", "-T1 --append x --name=b -":
+            self.lzend("--stats=json", *words.split(), data=TEXT)
+            for stage in stages:
+                self.assertGreater(self.stats()[stage + "_seconds"], 0)
+        self.lzend("-3", "--stats", data=TEXT, says=stages)
+        for words in "-c a", "-dc x":
+            self.lzend("--stats", *words.split())
+            self.assertNotIn("busy", self.stderr)
+
     def test_help_manual_and_completion_name_the_same_options(self):
         def options(text):
             return set(re.findall(r"--[a-z][a-z0-9-]+[a-z0-9]", text))
@@ -140,6 +153,26 @@ class Terminal(Case):
         done = subprocess.run([LZEND, "-d"], stdin=self.terminal,
                               capture_output=True)
         self.assertIn(b"not read from a terminal", done.stderr)
+
+    def hints(self, *arguments):
+        subprocess.run([LZEND, "--no-progress", "-f", *arguments], check=True,
+                       cwd=self.dir, stderr=self.terminal)
+        os.write(self.terminal, b"end")
+        shown = b""
+        while not shown.endswith(b"end"):
+            shown += os.read(self.screen, 1000)
+        return shown.count(b"-3 stores it far faster")
+
+    def test_a_level_is_suggested_once_for_new_text(self):
+        words = [noise(8, seed) for seed in range(1000)]
+        self.put("new", b"".join(random.Random(1).choices(words, k=600_000)))
+        self.put("old", TEXT * 50)
+        self.assertEqual(self.hints("old"), 0)
+        self.assertEqual(self.hints("new", "old"), 1)
+        for flag in "-1", "--greedy", "-q":
+            self.assertEqual(self.hints(flag, "new"), 0, flag)
+        self.lzend("-f", "new")
+        self.assertEqual(self.stderr, "")
 
     def test_progress_line_shows_time_left(self):
         # Nobody reads the output, so the run stalls part of the way.

@@ -1,7 +1,8 @@
 """The packed parsing, wrapped lines, and packing again."""
 import base64
 
-from harness import TEXT, Case, bases, fasta, noise, tool, versions
+from harness import (TEXT, Case, bases, fasta, noise, tool, versions,
+                     without_sanitizer)
 
 MANY = b"".join(versions(size=40_000, count=30))
 
@@ -37,6 +38,14 @@ class Levels(Case):
         for threads in "-T2", "-T5":
             self.assertSame(self.lzend("-1", threads, data=text), packed)
             self.assertSame(self.lzend("-d", threads, data=packed), text)
+
+    @without_sanitizer
+    def test_a_file_of_noise_is_decoded_in_little_memory(self):
+        text = noise(100_000_000)
+        self.put("x", self.lzend("-3", data=text))
+        self.assertSame(self.lzend("-dc", "--stats=json", "x"), text)
+        self.assertLess(self.stats()["peak_memory_bytes"], 64 << 20)
+        self.assertEqual(self.stats()["phrases"], len(text))
 
     def test_the_other_modes(self):
         self.put("a.xz", tool("xz", TEXT))

@@ -132,6 +132,28 @@ TEST(Packed, PeriodsOfAnyLengthTakeFewBytes) {
   }
 }
 
+TEST(Packed, AnInsertionCostsNoMoreLiteralsThanItsOwnBytes) {
+  const std::string first = random_text(1, 3'000'000, 26);
+  std::string second = first.substr(0, 1000);
+  // Between two of them is too little for a copy that an anchor finds.
+  for (std::size_t at = 1000; at < 51'000; at += 50) second += '#' + first.substr(at, 50);
+  const archive source = archive::from_bytes(encode(first + second, at_level(3)));
+  EXPECT_LT(source.info().phrases, first.size() + 1500);
+  EXPECT_EQ(source.read(first.size(), second.size()), second);
+}
+
+TEST(PackedThreads, ShareTheStagesOfALargeTextAndTellTheirTime) {
+  const std::string text = random_text(1, 10'000'000, 26);
+  std::string bytes;
+  archive_builder builder(append_to(bytes), at_level(1, 3));
+  builder.write(text);
+  builder.finish();
+  EXPECT_TRUE(bytes == encode(text, at_level(1)));
+  for (const stage part : {stage::preparing, stage::parsing, stage::writing, stage::coding})
+    EXPECT_GT(builder.busy_seconds(part), 0);
+  EXPECT_EQ(archive_builder(append_to(bytes), {}).busy_seconds(stage::parsing), 0);
+}
+
 TEST(Packed, AFirstReadThatStopsInsideABlockIsRightAndSpoilsNoLaterOne) {
   for (const auto& [level, letters] : {std::pair{1, 26U}, {8, 26U}, {1, 256U}}) {
     const std::string text = random_text(1, 400'000, letters);

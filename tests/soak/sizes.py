@@ -25,6 +25,7 @@ class Scale(NamedTuple):
     fresh: int  # How much of a text may be no copy of its own start.
     levels: tuple  # None is the greedy parsing.
     inputs: int  # Of one command.
+    is_media: bool = False  # So that it is decoded in place.
 
     @property
     def is_large(self):
@@ -41,6 +42,7 @@ SCALES = {
     Scale(9 * MIB, 9 * MIB, (None, 6, 7, 8), 1): 2,
     Scale(130 * MIB, MIB, ALL_LEVELS, 1): 2,
     Scale(65 * MIB, 65 * MIB, (1, 3, 9), 1): 1,
+    Scale(100 * MIB, 100 * MIB, (1, 3, 5), 1, True): 2,
 }
 
 

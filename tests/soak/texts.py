@@ -64,6 +64,17 @@ def noise(rng, size):
     return rng.randbytes(size)
 
 
+def media(rng, size):
+    """Compressed files, and whole ones or pieces of those again."""
+    data = bytearray(rng.randbytes(size // 2 + 1))
+    length = rng.choice((100, 3000, 1 << 20))
+    while len(data) < size:
+        start = rng.randrange(len(data))
+        data += (data[start:start + length] if rng.random() < 0.5
+                 else rng.randbytes(length))
+    return bytes(data)
+
+
 def fasta(rng, size):
     """Records that are new, or an earlier one in another strand or case."""
     earlier = []
@@ -83,7 +94,7 @@ def fasta(rng, size):
     return gather(size, record)
 
 
-MAKERS = runs, logs, source, machine_code, noise, fasta
+MAKERS = runs, logs, source, machine_code, noise, media, fasta
 
 
 def edited(rng, data):
@@ -169,6 +180,8 @@ def draw_text(rng, scale, earlier):
         if old.kind == "tar":
             return next_tar(rng, old.data)
         return Text(old.kind, edited(rng, old.data))
+    if scale.is_media:
+        return Text("media", media(rng, scale.largest))
     if rng.random() < 0.25:
         return tar(rng, scale)
     return plain_text(rng, scale.largest, scale.fresh)

@@ -27,12 +27,14 @@ inline detail::packed_tuning tiny_blocks(std::uint64_t seed, bool vectors = true
   const detail::block_sizes blocks{1 + draw_below(random, 2, 100, 3000), 1 + random() % 12,
                                    8 + random() % 100};
   const std::uint64_t most_literals = 1 + random() % 700;
+  const std::uint64_t patience = seed % 2 == 0 ? 64 : 2000;
   return {1200 + random() % 2000, [=](detail::packed_sizes& sizes, detail::block_sizes& own) {
             sizes.longest = std::min(sizes.longest, longest);
             sizes.window = 16 * detail::kibibyte;
             sizes.block = blocks.literals;
             sizes.near = 32;
             sizes.most_literals = most_literals;
+            sizes.patience = patience;
             sizes.vectors = vectors;
             own = blocks;
           }};
