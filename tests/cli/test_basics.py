@@ -110,7 +110,7 @@ class Basics(Case):
     def test_stats_tell_the_stages_of_writing_at_a_level(self):
         stages = "reading", "preparing", "parsing", "writing", "coding"
         self.put("a")
-        for words in "-3 -o x a", "-T1 --append x --name=b -":
+        for words in "-3 -o x a", "-T1 --append -o x --name=b -":
             self.lzend("--stats=json", *words.split(), data=TEXT)
             for stage in stages:
                 self.assertGreater(self.stats()[stage + "_seconds"], 0)
