@@ -11,14 +11,6 @@ from measure import (command_line, duration, existing, heading, in_scratch,
                      megabytes, read_ranges, row, run, steady)
 
 
-def store(title, program, files):
-    cost = steady("{} -3f {} -o all", program, files)
-    decode = steady("{} -dc all > /dev/null", program)
-    run("cat {} | cmp - <({} -dc all)", files, program)
-    row(title, megabytes(os.path.getsize("all")), duration(cost.seconds),
-        duration(decode.seconds))
-
-
 def region_seconds(name):
     start = time.perf_counter()
     subprocess.check_output(["lzend", "--member", name[0], "--region",
@@ -40,9 +32,11 @@ def main(arguments):
         shutil.copy(path, path.name)
     names = [path.name for path in files]
     heading("", "size", "compress", "decode")
-    if arguments.older:
-        store("the older lzend", arguments.older, names)
-    store("`lzend -3`", "lzend", names)
+    cost = steady("lzend -3f {} -o all", names)
+    decode = steady("lzend -dc all > /dev/null")
+    run("cat {} | cmp - <(lzend -dc all)", names)
+    row("`lzend -3`", megabytes(os.path.getsize("all")),
+        duration(cost.seconds), duration(decode.seconds))
     cost = run("for name in {}; do lzend -3 --append $name -o each; done",
                names)
     row("one append each", megabytes(os.path.getsize("each")),
@@ -58,5 +52,4 @@ def main(arguments):
 if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("files", type=existing, nargs="+")
-    parser.add_argument("--older", type=existing, help="another lzend")
     in_scratch(parser, main)

@@ -2,7 +2,7 @@
 import resource
 
 from measure import (command_line, duration, existing, heading, in_scratch,
-                     row, run, times)
+                     row, run)
 
 PIPES = {"gzip": "igzip -dc", "bgzf": "bgzip -@2 -dc", "xz": "xz -T2 -dc",
          "bzip2": "lbzip2 -dc"}
@@ -22,20 +22,13 @@ def main(arguments):
     pipe = run(f"{PIPES[kind]} {{}} | lzend -3 > piped", files).seconds
     run("[ $(lzend -dc ours | xxhsum | cut -c-16) ="
         " $(lzend -dc piped | xxhsum | cut -c-16) ]")
-    cells = [kind, duration(ours), duration(busy), f"`{PIPES[kind]}`",
-             duration(pipe)]
-    titles = ["source", "lzend", "processor", "pipe from", "time"]
-    if arguments.older:
-        older = run(f"{{}} {flags} {{}} -o older", arguments.older, files)
-        titles.append("speed-up on the older")
-        cells.append(times(older.seconds, ours))
-    heading(*titles)
-    row(*cells)
+    heading("source", "lzend", "processor time", "pipe from", "time")
+    row(kind, duration(ours), duration(busy), f"`{PIPES[kind]}`",
+        duration(pipe))
 
 
 if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("kind", choices=PIPES)
     parser.add_argument("files", type=existing, nargs="+")
-    parser.add_argument("--older", type=existing, help="another lzend")
     in_scratch(parser, main)
