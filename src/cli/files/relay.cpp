@@ -18,9 +18,7 @@ constexpr std::chrono::milliseconds longest_nap{50};
 }  // namespace
 
 relay::relay(bool threaded, byte_callback consumer)
-    : threaded_(threaded),
-      consumer_(std::move(consumer)),
-      cancel_(eventfd(0, 0)) {}
+    : threaded_(threaded), consumer_(std::move(consumer)), cancel_(eventfd(0, 0)) {}
 
 void relay::run(const std::function<void()>& producer) {
   std::exception_ptr producer_failure;

@@ -14,8 +14,9 @@
 
 namespace lzend::cli {
 
-/// Carries bytes from a producer on its own thread to a consumer on the caller's, through a queue of
-/// buffers. Without a thread it makes the same calls in the same order, so the result is the same.
+/// Carries bytes from a producer on its own thread to a consumer on the caller's, through a queue
+/// of buffers. Without a thread it makes the same calls in the same order, so the result is the
+/// same.
 class relay {
  public:
   relay(bool threaded, byte_callback consumer);
