@@ -77,6 +77,7 @@ core_sources = files(
   'format/v1/stream.cpp',
   'format/v1/writer.cpp',
   'format/v2/bases.cpp',
+  'format/v2/block_order.cpp',
   'format/v2/block_sink.cpp',
   'format/v2/catalogue_blocks.cpp',
   'format/v2/catalogue_rows.cpp',

@@ -1,4 +1,3 @@
-#include <map>
 #include <utility>
 
 #include "base/jobs.hpp"
@@ -6,6 +5,7 @@
 #include "codec/archive_decoder.hpp"
 #include "codec/frame_speller.hpp"
 #include "format/frame_loader.hpp"
+#include "format/v2/block_order.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -15,9 +15,7 @@ constexpr u64 most_waiting = 2 * mebibyte;
 /// Each piece of text costs a descent to its start, so a smaller buffer is served from a spare one.
 constexpr u64 smallest_direct_room = 16 * kibibyte;
 
-/// Reads blocks ahead, so that other threads decode literals while this one spells text. It
-/// compares the directory with the blocks that went by, so an archive that reads from front to back
-/// gives the same text through its index.
+/// Reads blocks ahead, so that other threads decode literals while this one spells text.
 ///
 /// Only a frame's last block tells how large it is. So each frame starts in memory, and moves to a
 /// spool with the first block that does not fit.
@@ -46,7 +44,7 @@ class packed_decoder final : public codec {
       } else if (failure_) {
         if (!frame_ || !frame_->release()) std::rethrow_exception(failure_);
       } else {
-        return finished_;
+        return order_.is_finished();
       }
     }
   }
@@ -68,7 +66,7 @@ class packed_decoder final : public codec {
   enum class place { memory, spool, nowhere };
 
   [[nodiscard]] bool may_read_ahead() const {
-    if (failure_ || finished_) return false;
+    if (failure_ || order_.is_finished()) return false;
     if (waiting_.empty() && !(frame_ && frame_->has_text())) return true;
     return place_ == place::memory && jobs_.threaded() && !jobs_.full() &&
            waiting_bytes_ < std::min(most_waiting, shares::waiting_groups(spare_memory_)) &&
@@ -81,7 +79,7 @@ class packed_decoder final : public codec {
       const auto size = shared_.bytes.peek_block_size(input, last, origin_.version);
       if (size && 3 * *size > budget_ &&
           shared_.bytes.held().size() > shares::oversized_block(budget_)) {
-        refuse_frame(3 * *size);
+        refuse(entry(), 3 * *size);
       }
       const auto whole = size ? shared_.bytes.peek_block(input, last, origin_) : std::nullopt;
       if (!whole) return true;
@@ -95,36 +93,26 @@ class packed_decoder final : public codec {
   }
 
   void take(const block& next) {
-    if (!header_) {
-      header_ = packed_header::read(next);
-    } else if (ending_.begun()) {
-      take_ending(next);
-    } else if (next.kind == block_kind::literals || is_group(next.kind)) {
-      take_content(next);
-    } else if (const std::optional<mark> found = mark::of(next)) {
-      found->visit_members([](const std::string& /*name*/, extent /*text*/) {});
-      if (found->before != found->after) {
-        marks_[next.offset - origin_.start] = {found->before, found->after};
-      }
-    } else if (!is_skippable(next.kind)) {
-      entry_.blocks().empty() ? take_ending(next) : take_frame_end(next);
-    }
+    const block_order::role role = order_.take(next);
+    if (role == block_order::role::content) take_content(next);
+    if (role == block_order::role::frame_end) take_frame_end(next);
   }
 
+  [[nodiscard]] const frame_entry& entry() const { return order_.open_frame(); }
+
   void take_content(const block& next) {
-    const block_entry entry = block_entry::of(next, origin_);
-    entry_.add(entry, next.offset);
+    const block_totals totals = entry().blocks().back().totals;
     place_ = choose_place();
     if (place_ == place::nowhere) return;
     if (!frame_) frame_.emplace();
     if (place_ == place::memory) share_memory();
-    if (entry.totals.is_group() || place_ == place::spool) {
+    if (totals.is_group() || place_ == place::spool) {
       waiting_.push_back({next.kind, next.offset, std::string(next.payload)});
       waiting_bytes_ += next.payload.size() + cache_line;
       return;
     }
     jobs_.next().payload = next.payload;
-    jobs_.start(entry.totals.literals, [offset = next.offset](literal_job& job) {
+    jobs_.start(totals.literals, [offset = next.offset](literal_job& job) {
       job.loader.literals({block_kind::literals, job.payload, offset}, job.literals);
     });
     waiting_.push_back({next.kind, next.offset, {}});
@@ -132,8 +120,8 @@ class packed_decoder final : public codec {
 
   /// A frame that goes nowhere is read on to its end even so, which tells how much would be enough.
   place choose_place() {
-    if (entry_.decode_memory() <= budget_) return place::memory;
-    if (place_ == place::nowhere || !may_spool_ || spooled_text::least_memory(entry_) > budget_)
+    if (entry().decode_memory() <= budget_) return place::memory;
+    if (place_ == place::nowhere || !may_spool_ || spooled_text::least_memory(entry()) > budget_)
       return place::nowhere;
     if (place_ == place::spool) return place::spool;
     try {
@@ -146,9 +134,9 @@ class packed_decoder final : public codec {
     return place::spool;
   }
 
-  [[noreturn]] void refuse_frame(u64 at_least) const {
-    const u64 whole = entry_.decode_memory();
-    const u64 spooled = spooled_text::least_memory(entry_);
+  [[noreturn]] void refuse(const frame_entry& frame, u64 at_least) const {
+    const u64 whole = frame.decode_memory();
+    const u64 spooled = spooled_text::least_memory(frame);
     throw memory_error(may_spool_ || spooled > budget_ || shared_.options.handler != nullptr
                            ? "decoding"
                            : lack_of_spool_,
@@ -157,33 +145,15 @@ class packed_decoder final : public codec {
 
   /// What the frame does not need goes to a larger ring, to groups that wait, and to more threads.
   void share_memory() {
-    spare_memory_ = budget_ - entry_.decode_memory();
+    spare_memory_ = budget_ - entry().decode_memory();
     frame_->limit_ring(
         std::max(std::bit_floor(shares::decoder_ring(spare_memory_)), frame_entry::smallest_ring));
-    jobs_.fit(shares::decoder_threads(spare_memory_), entry_.block_memory());
+    jobs_.fit(shares::decoder_threads(spare_memory_), entry().block_memory());
   }
 
   void take_frame_end(const block& next) {
-    next.fields(block_kind::frame_end).expect_end();
-    entry_.expect_whole(next.offset);
-    if (std::exchange(place_, place::memory) == place::nowhere) refuse_frame(0);
-    frames_.push_back(std::exchange(entry_, {}));
+    if (std::exchange(place_, place::memory) == place::nowhere) refuse(order_.frames().back(), 0);
     waiting_.push_back({next.kind, next.offset, {}});
-  }
-
-  void take_ending(const block& next) {
-    if (!ending_.take(next, origin_.start)) return;
-    const auto directory = packed_directory::read(ending_, origin_.start, false);
-    member_prefix reached;
-    bool agrees = directory.frames == frames_;
-    for (const u64 position : directory.noted.marks) {
-      agrees = agrees && marks_.contains(position) && marks_[position].first == reached;
-      reached = marks_[position].second;
-    }
-    if (!agrees || reached != directory.noted.prefix) {
-      throw_directory_differs(ending_.directory().offset());
-    }
-    finished_ = true;
   }
 
   void use_next_block() {
@@ -199,22 +169,22 @@ class packed_decoder final : public codec {
       return frame_->store()->add_literals(jobs_.finish().literals.view());
 
     waiting_bytes_ -= next.payload.size() + cache_line;
-    // No block is read ahead of one for the spool, so that is the newest of `entry_`.
+    // No block is read ahead of one for the spool, so that is the newest of the open frame.
     if (new_spool_ && waiting_.empty()) {
       jobs_.release();
       frame_->move_to(std::move(new_spool_),
-                      std::span(entry_.blocks()).first(entry_.blocks().size() - 1));
+                      std::span(entry().blocks()).first(entry().blocks().size() - 1));
     }
     const block from{next.kind, next.payload, next.offset};
     spooled_text* spool = frame_->spool();
-    if (spool != nullptr) spool->fit(entry_, budget_);
+    if (spool != nullptr) spool->fit(entry(), budget_);
     is_group(next.kind) ? use_group(from)
-                        : spool->add_literals(from, entry_.blocks().back().totals);
+                        : spool->add_literals(from, entry().blocks().back().totals);
     if (spool != nullptr && frame_->has_batch(budget_)) frame_->release();
   }
 
   void use_group(const block& from) {
-    sequence_group next = loader_.group(from, header_->limit, frame_->size());
+    sequence_group next = loader_.group(from, order_.limit(), frame_->size());
     phrase_handler* handler = shared_.options.handler;
     if (handler != nullptr && !next.layout.is_plain()) throw_unwrapped();
     const bool is_first = frame_->size() == 0;
@@ -261,14 +231,9 @@ class packed_decoder final : public codec {
   archive_origin origin_;
 
   // What has been read.
-  std::optional<packed_header> header_;
-  std::vector<frame_entry> frames_;
-  frame_entry entry_;
+  block_order order_{origin_};
   place place_ = place::memory;
-  std::map<u64, std::pair<member_prefix, member_prefix>> marks_;  // By position.
-  ending_reader ending_;
   std::exception_ptr failure_;
-  bool finished_ = false;
 
   // What has not been used yet.
   std::deque<waiting_block> waiting_;
