@@ -30,7 +30,7 @@ void replay(const archive& source, part_span parts, const decoder_options& optio
   std::string piece;
   for (const archive_part& part : parts) {
     if (const u64 memory = window_memory(part)) {
-      decoder.count_in(replay_by_windows(file, part.place, memory, options, on_text));
+      decoder.count_in(replay_by_windows(source, part, memory, options, on_text));
       continue;
     }
     decoder.move_to(part.place.start);

@@ -3,6 +3,7 @@
 #include "access/frame_pieces.hpp"
 #include "access/packed_reader.hpp"
 #include "base/content_hash.hpp"
+#include "format/v2/block_order.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -13,6 +14,16 @@ constexpr u64 decoders_in_place = 4;
 /// Little memory is given up once the bytes that have been read are this many times the text so
 /// far, or the archive.
 constexpr u64 most_rereading = 3;
+
+std::vector<const packed_frame*> frames_of(const archive& source, const archive_part& part) {
+  std::vector<const packed_frame*> frames;
+  if (part.text.size == 0) return frames;
+  const file_map& map = map_of(source);
+  const u64 last = map.frame_at(part.text.end() - 1);
+  for (u64 number = map.frame_at(part.text.offset); number <= last; ++number)
+    frames.push_back(packed_map(source, number));
+  return frames;
+}
 
 class counted_storage final : public storage {
  public:
@@ -34,14 +45,17 @@ class counted_storage final : public storage {
 
 class window_replay {
  public:
-  window_replay(const storage& file, const archive_place& place, u64 first_memory,
+  window_replay(const archive& source, const archive_part& part, u64 first_memory,
                 const decoder_options& options)
-      : file_(file), place_(place), options_(options) {
+      : file_(storage_of(source)),
+        place_(part.place),
+        frames_(frames_of(source, part)),
+        options_(options) {
     open(first_memory);
   }
 
   phrase_tally run(const byte_callback& on_text) {
-    for (u64 frame = 0; frame < frames_; ++frame) {
+    for (u64 frame = 0; frame < frames_.size(); ++frame) {
       const u64 size = reader_->map_of(frame).totals.outer_text();
       for (const hashed_stretch& next : hashed_stretches(*reader_, frame, size)) {
         if (pass_on(frame, next.text, size, on_text) == next.hash) continue;
@@ -55,7 +69,8 @@ class window_replay {
  private:
   void open(u64 memory) {
     memory_ = memory;
-    frames_ = reader_.emplace(file_, memory, options_.threads).add(place_).frames.size();
+    reader_.emplace(file_, memory, options_.threads);
+    for (const packed_frame* next : frames_) reader_->add(*next);
   }
 
   /// Returns the hash.
@@ -78,56 +93,57 @@ class window_replay {
   /// The blocks of literals have been checked as their text was spelled. The reader's memory goes
   /// to the groups, which tell the longest phrase.
   phrase_tally check_other_blocks() {
-    phrase_tally tally{.frame_breaks = frames_ - std::min<u64>(frames_, 1)};
-    std::vector<extent> checked;
-    for (u64 frame = 0; frame < frames_; ++frame) {
-      tally.phrases += reader_->map_of(frame).literals;
-      for (const frame_block& next : reader_->map_of(frame).literal_blocks)
-        checked.push_back({next.offset, next.entry.size});
-    }
-    checked.push_back({place_.end, 0});
     reader_.reset();
+    phrase_tally tally;
+    block_order order(place_);
     std::string buffer;
     stream_decoder streams;
     u64 offset = place_.start + signature_size;
-    for (const extent& skipped : checked) {
-      for (; offset < skipped.offset; offset += buffer.size()) {
-        const block next = read_block(file_, offset, place_, buffer, skipped.offset);
-        if (next.kind != block_kind::sequences && next.kind != block_kind::changed_sequences)
-          continue;
-        for (const sequence& own : sequence_group::read(next, no_limit, streams).sequences)
+    const auto check_until = [&](u64 end) {
+      for (; offset < end; offset += buffer.size()) {
+        const block next = read_block(file_, offset, place_, buffer, end);
+        if (order.take(next) != block_order::role::content) continue;
+        if (!is_group(next.kind)) throw_directory_differs(next.offset);
+        for (const sequence& own : sequence_group::read(next, order.limit(), streams).sequences)
           tally.longest_phrase = std::max(tally.longest_phrase, own.copy + 1);
       }
-      offset += skipped.size;
+    };
+    for (const packed_frame* frame : frames_) {
+      tally.frame_breaks += static_cast<u64>(tally.phrases != 0);
+      tally.phrases += frame->literals;
+      for (const frame_block& next : frame->literal_blocks) {
+        check_until(next.offset);
+        order.pass(next.entry, offset);
+        offset += next.entry.size;
+      }
     }
+    check_until(place_.end);
+    if (!order.is_finished()) throw_directory_differs(place_.start + place_.directory_position);
     return tally;
   }
 
   counted_storage file_;
   const archive_place& place_;
+  std::vector<const packed_frame*> frames_;
   const decoder_options& options_;
   std::optional<packed_reader> reader_;
   u64 memory_ = 0;
-  u64 frames_ = 0;
   u64 passed_ = 0;
 };
 
 }  // namespace
 
 u64 in_place_memory(const archive& source, const archive_part& part) {
-  if (part.parsing != parsing::packed || part.text.size == 0) return 0;
-  const file_map& map = map_of(source);
+  if (part.parsing != parsing::packed) return 0;
   u64 memory = 0;
   u64 groups = 0;
   u64 literals = 0;
   u64 coded = 0;
-  for (u64 number = map.frame_at(part.text.offset), last = map.frame_at(part.text.end() - 1);
-       number <= last; ++number) {
-    const packed_frame& frame = *packed_map(source, number);
-    memory = std::max(memory, decoders_in_place * (frame.block_memory + frame.group_memory));
-    groups = std::max(groups, placed_group::memory_for(frame.totals));
-    literals += frame.literals;
-    for (const frame_block& next : frame.literal_blocks) coded += next.entry.size;
+  for (const packed_frame* frame : frames_of(source, part)) {
+    memory = std::max(memory, decoders_in_place * (frame->block_memory + frame->group_memory));
+    groups = std::max(groups, placed_group::memory_for(frame->totals));
+    literals += frame->literals;
+    for (const frame_block& next : frame->literal_blocks) coded += next.entry.size;
   }
   // Each window goes through the groups again, so those must stay in the cache.
   const bool pays =
@@ -135,9 +151,9 @@ u64 in_place_memory(const archive& source, const archive_part& part) {
   return pays ? memory : 0;
 }
 
-phrase_tally replay_by_windows(const storage& file, const archive_place& place, u64 first_memory,
+phrase_tally replay_by_windows(const archive& source, const archive_part& part, u64 first_memory,
                                const decoder_options& options, const byte_callback& on_text) {
-  return window_replay(file, place, std::min(first_memory, options.memory), options).run(on_text);
+  return window_replay(source, part, std::min(first_memory, options.memory), options).run(on_text);
 }
 
 }  // namespace lzend::detail

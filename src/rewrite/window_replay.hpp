@@ -13,8 +13,8 @@ namespace lzend::detail {
 u64 in_place_memory(const archive& source, const archive_part& part);
 
 /// Starts within `first_memory`, and takes all of `options.memory` once it has had to read too many
-/// blocks again. It checks every checksum. The text before a fault is passed on.
-phrase_tally replay_by_windows(const storage& file, const archive_place& place, u64 first_memory,
+/// blocks again. It checks all that a decoder does. The text before a fault is passed on.
+phrase_tally replay_by_windows(const archive& source, const archive_part& part, u64 first_memory,
                                const decoder_options& options, const byte_callback& on_text);
 
 }  // namespace lzend::detail

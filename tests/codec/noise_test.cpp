@@ -3,6 +3,7 @@
 
 #include "base/noise.hpp"
 #include "support/packed.hpp"
+#include "support/reseal.hpp"
 
 namespace lzend::testing {
 namespace {
@@ -28,10 +29,13 @@ std::string pieces_of(const std::string& text, std::size_t count, std::size_t le
   return pieces;
 }
 
+detail::packed_tuning small_blocks() {
+  return {
+      .shrink = [](auto& sizes, auto& blocks) { sizes.block = blocks.literals = 32 * kibibyte; }};
+}
+
 std::string in_small_blocks(const std::string& text) {
-  return pack(text, at_level(1), {.shrink = [](auto& sizes, auto& blocks) {
-                sizes.block = blocks.literals = 32 * kibibyte;
-              }});
+  return pack(text, at_level(1), small_blocks());
 }
 
 class counting_storage final : public storage {
@@ -105,6 +109,33 @@ TEST(Noise, InPlaceFindsDamageAnywhereAndGivesNoWrongByte) {
     EXPECT_EQ(cause_of([&] { source.decode(append_to(out)); }), errc::damaged) << at;
     EXPECT_TRUE(text.starts_with(out)) << at;
   }
+}
+
+TEST(Noise, InPlaceRefusesAnArchiveWhoseFrameHasNoEnd) {
+  std::string bytes = in_small_blocks(random_text(1, 12 * mebibyte));
+  const std::size_t frame_end = bytes.rfind(std::string("F\0\0", 3));
+  bytes[frame_end] = 'f';  // A reader passes over such a block.
+  bytes = reseal(bytes);
+  const archive source = archive::from_bytes(bytes);
+  ASSERT_TRUE(source.decodes_in_place());
+  EXPECT_EQ(cause_of([&] { decode(bytes); }), errc::damaged);
+  EXPECT_EQ(cause_of([&] { source.decode([](std::string_view /*text*/) {}); }), errc::damaged);
+}
+
+TEST(Noise, InPlaceNeedsNoRoomForTheNamesAgain) {
+  const std::string text = random_text(1, 12 * mebibyte);
+  std::string bytes;
+  detail::packed_encoder encoder(append_to(bytes), at_level(1), {}, {}, small_blocks());
+  for (std::size_t at = 0; at < text.size(); at += kibibyte) {
+    encoder.write(text.substr(at, kibibyte));
+    encoder.add_member(std::string(1000, 'n') + std::to_string(at), kibibyte);
+  }
+  encoder.finish();
+  const archive source = archive::from_bytes(bytes);
+  ASSERT_TRUE(source.decodes_in_place());
+  std::string out;
+  source.decode(append_to(out));
+  EXPECT_TRUE(out == text);
 }
 
 TEST(Noise, ThatIsShuffledIsNotReadAgainForEachWindow) {
