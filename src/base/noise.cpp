@@ -1,6 +1,7 @@
 #include "base/noise.hpp"
 
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "base/bits.hpp"
@@ -12,39 +13,59 @@ constexpr u64 byte_values = 256;
 /// Zstandard gives each stretch of this size a code of its own.
 constexpr u64 stretch_size = 128 * kibibyte;
 
+constexpr u64 places = 64;
+constexpr u64 bytes_a_place = 32;
+
+/// Counts how many of the four-byte strings that it is shown it has seen before.
+class repeat_counter {
+ public:
+  explicit repeat_counter(u64 expected) : seen_(std::bit_ceil(expected) * 2, ~u32{0}) {}
+
+  void add(const char* bytes) {
+    u32 word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    ++samples_;
+    repeats_ += static_cast<u64>(
+        std::exchange(seen_[multiply_high(word * golden, seen_.size())], word) == word);
+  }
+  [[nodiscard]] bool is_one_in(u64 count) const { return repeats_ * count >= samples_; }
+
+ private:
+  std::vector<u32> seen_;
+  u64 samples_ = 0;
+  u64 repeats_ = 0;
+};
+
 /// Pearson's test on 2,048 bytes. Chance gives 255, give or take 23, and bytes that could be coded
-/// in 1% less give about 480.
-bool has_even_bytes(std::string_view stretch) {
-  constexpr u64 places = 64;
-  constexpr u64 bytes_a_place = 32;
+/// in 1% less give about 480. The same samples go to `common`, which notices strings that recur all
+/// over, as the headers of packets do.
+bool has_even_bytes(std::string_view stretch, repeat_counter& common) {
   constexpr u64 samples = places * bytes_a_place;
   constexpr u64 most_deviation = 360;
-  const u64 step = (stretch.size() - bytes_a_place) / (places - 1);
+  constexpr u64 share = stretch_size / places;
   std::array<u16, byte_values> counts{};
+  // Uneven steps keep the samples from falling in with a period of the text.
+  u64 jitter = load_word(stretch.data());
   for (u64 place = 0; place < places; ++place) {
-    for (const char byte : stretch.substr(place * step, bytes_a_place))
-      ++counts[static_cast<u8>(byte)];
+    jitter = jitter * golden + 1;
+    const char* sample = &stretch[place * share + multiply_high(jitter, share - bytes_a_place + 1)];
+    for (u64 i = 0; i < bytes_a_place; ++i) ++counts[static_cast<u8>(sample[i])];
+    for (u64 i = 0; i + sizeof(u32) <= bytes_a_place; ++i) common.add(sample + i);
   }
   u64 squares = 0;
   for (const u64 count : counts) squares += count * count;
   return squares * byte_values / samples - samples <= most_deviation;
 }
 
-/// It samples the five-byte strings that start with one value, since a repeat has those in the same
-/// places as its source.
-bool has_repeats(std::string_view block) {
+/// It samples the strings that start with one value, since a repeat has those in the same places as
+/// its source.
+bool has_single_repeats(std::string_view block) {
   constexpr char marker = '\xA7';
-  constexpr u64 rare = 256;
-  std::vector<u32> seen(std::bit_ceil(block.size() / byte_values) * 2);
-  block.remove_suffix(sizeof(u64));
-  u64 samples = 0;
-  u64 repeats = 0;
-  for (u64 at = block.find(marker); at < block.size(); at = block.find(marker, at + 1), ++samples) {
-    const auto word = static_cast<u32>(load_word(&block[at]) >> 8);
-    repeats += static_cast<u64>(
-        std::exchange(seen[multiply_high(word * golden, seen.size())], word) == word);
-  }
-  return repeats * rare >= samples;
+  repeat_counter marked(block.size() / byte_values);
+  block.remove_suffix(sizeof(u32));
+  for (u64 at = block.find(marker); at < block.size(); at = block.find(marker, at + 1))
+    marked.add(&block[at]);
+  return marked.is_one_in(256);
 }
 
 }  // namespace
@@ -60,11 +81,12 @@ bool looks_random(std::string_view sample) {
 
 bool is_noise(std::string_view block) {
   if (block.size() < stretch_size) return false;
+  repeat_counter common(divide_up(block.size(), stretch_size) * places * bytes_a_place);
   for (u64 from = 0; from < block.size(); from += stretch_size) {
-    if (!has_even_bytes(block.substr(std::min(from, block.size() - stretch_size), stretch_size)))
+    if (!has_even_bytes(block.substr(std::min(from, block.size() - stretch_size)), common))
       return false;
   }
-  return !has_repeats(block);
+  return !common.is_one_in(1024) && !has_single_repeats(block);
 }
 
 }  // namespace lzend::detail

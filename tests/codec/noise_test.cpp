@@ -64,6 +64,20 @@ TEST(Noise, IsToldFromWhatACoderCanShorten) {
   EXPECT_FALSE(detail::is_noise(noise + pieces_of(noise, 1000, 20)));
 }
 
+TEST(Noise, IsNotWhatHasAHeaderOrAShortRepeatNowAndThen) {
+  const std::string noise = random_text(1, 2 * mebibyte);
+  for (const std::size_t record : {1024U, 1500U, 2048U}) {
+    std::string framed = noise;
+    for (std::size_t at = 100; at + 24 < framed.size(); at += record)
+      framed.replace(at, 24, "HEADER-0123456789abcdef-");
+    EXPECT_FALSE(detail::is_noise(framed)) << record;
+  }
+  std::string echoed = noise;
+  for (std::size_t at = 0; at + 64 <= echoed.size(); at += 64)
+    echoed.replace(at + 60, 4, noise, at, 4);
+  EXPECT_FALSE(detail::is_noise(echoed));
+}
+
 TEST(Noise, KeepsItsRepeatsThoughItsAnchorsThinOut) {
   const std::string noise = random_text(1, 2 * mebibyte);
   std::string period;
