@@ -167,7 +167,7 @@ member_listing list_tar(const archive& source, extent text) {
 // name.
 std::optional<entry> glance_at_tar(const archive& source, extent text, std::string_view path) try {
   const auto rows = shared_listings::of(source).rows_for(text);
-  if (!rows || lists_records(*rows)) return std::nullopt;
+  if (path.empty() || !rows || lists_records(*rows)) return std::nullopt;
   std::optional<entry> found;
   bool is_contested = false;
   read_rows(*rows, text.size, 0, [&](const entry& next) {

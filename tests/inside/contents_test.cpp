@@ -38,7 +38,7 @@ TEST(Contents, FindTheSameFileWithAndWithoutAListing) {
                                              "a~2", "ab",  "../", "unnamed", "."};
   const auto describe = [](const contents& all, const std::string& name) -> std::string {
     try {
-      const entry found = all.find("t/" + name);
+      const entry found = all.find(name);
       return found.name + ' ' + std::to_string(static_cast<int>(found.type)) + ' ' +
              std::to_string(found.offset);
     } catch (const error& problem) {
@@ -52,12 +52,14 @@ TEST(Contents, FindTheSameFileWithAndWithoutAListing) {
       const std::string& name = names.at(random() % names.size());
       tar += tar_header(name, 0, "000125"[random() % 6]);
     }
+    tar += std::string(1024, '\0');
+    const std::string member = seed % 2 == 0 ? "t/" : "";
     const archive source =
-        archive::from_bytes(pack_members({{"t", tar + std::string(1024, '\0')}}));
+        archive::from_bytes(member.empty() ? encode(tar, at_level(1)) : pack_members({{"t", tar}}));
     const contents listed(source);
     ASSERT_TRUE(listed.inside(0));
     for (const std::string& name : names)
-      EXPECT_EQ(describe(contents(source), name), describe(listed, name)) << seed;
+      EXPECT_EQ(describe(contents(source), member + name), describe(listed, member + name)) << seed;
   }
 }
 
