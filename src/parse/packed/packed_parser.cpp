@@ -9,10 +9,8 @@ namespace {
 
 /// How far after a copy a recent distance may take up again.
 constexpr u64 resume_span = 192;
-/// After an insertion or a deletion, the bytes this far on are looked for near their old place, and
-/// must lead to a match of the second length.
+/// After an insertion or a deletion, the bytes this far on are looked for near their old place.
 constexpr u64 shift_probe = 16;
-constexpr u64 shortest_shifted = 32;
 /// A match replaces a rival only if it goes this much further, and starts no more than this later.
 constexpr u64 rival_margin = 16;
 
@@ -176,7 +174,8 @@ long_match packed_parser::resume_shifted(u64 here) {
   if (place == std::string_view::npos) return {};
   const long_match found = extend(here + shift_probe, last + shift_probe - place);
   const u64 from = std::max(found.from, here);
-  const bool pays = found.until >= from + shortest_shifted &&
+  const u64 least = judge_.least().shifted(here < block_start_ + last);
+  const bool pays = found.until >= from + least &&
                     !is_cheap(from, found.until, found.distance, judge_.least().near / 16);
   return pays ? found : long_match{};
 }

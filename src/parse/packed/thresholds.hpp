@@ -22,6 +22,11 @@ struct thresholds {
   /// Whether a change is looked up even if the copy before it resumes. Another version may have it
   /// too, unless it is an address.
   bool changes_recur = true;
+
+  /// At a distance near the last. Within the current block, only a quick coder leaves that to gain.
+  [[nodiscard]] u64 shifted(bool is_in_block) const {
+    return is_in_block && near > 256 ? near : 32;
+  }
 };
 
 /// Judges what kind of text a frame has, and so which copies pay. It goes by a sample that it takes
