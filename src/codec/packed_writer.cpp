@@ -16,6 +16,8 @@ std::vector<coding> column_codings(const level_settings& level) {
 }
 
 column_coder make_column_coder(const level_settings& level) {
+  // The quick levels' search finds only matches that cost more than they save.
+  if (!level.lzma && level.effort <= 3) return {{{method::zstd, 1}}, level.thorough};
   return {column_codings(level), level.thorough};
 }
 
