@@ -3,6 +3,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <system_error>
 #include <utility>
 
@@ -160,7 +161,7 @@ void reporter::print_stats() {
     add((name + "_seconds").c_str(), "  " + name, with_decimals(busy, 6),
         " s busy (" + with_decimals(100 * busy / elapsed, 0) + "%)");
   };
-  if (done_.busy.back().get() != 0) {
+  if (std::ranges::any_of(done_.busy, [](const counter& time) { return time.get() != 0; })) {
     add_busy("reading", done_.busy.back());
     for (std::size_t i = 0; i < timed_stages.size(); ++i)
       add_busy(timed_stages.at(i).second, done_.busy.at(i));

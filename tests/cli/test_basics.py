@@ -114,6 +114,7 @@ class Basics(Case):
             self.lzend("--stats=json", *words.split(), data=TEXT)
             for stage in stages:
                 self.assertGreater(self.stats()[stage + "_seconds"], 0)
+        self.assertEqual(self.stats()["paging_seconds"], 0)
         self.lzend("-3", "--stats", data=TEXT, says=stages)
         for words in "-c a", "-dc x":
             self.lzend("--stats", *words.split())

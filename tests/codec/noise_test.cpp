@@ -128,7 +128,7 @@ TEST(Noise, InPlaceFindsDamageAnywhereAndGivesNoWrongByte) {
 TEST(Noise, InPlaceRefusesAnArchiveWhoseFrameHasNoEnd) {
   std::string bytes = in_small_blocks(random_text(1, 12 * mebibyte));
   const std::size_t frame_end = bytes.rfind(std::string("F\0\0", 3));
-  bytes[frame_end] = 'f';  // A reader passes over such a block.
+  bytes[frame_end] = 'H';
   bytes = reseal(bytes);
   const archive source = archive::from_bytes(bytes);
   ASSERT_TRUE(source.decodes_in_place());

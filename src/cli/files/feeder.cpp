@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <cmath>
 #include <ctime>
 #include <set>
 #include <utility>
@@ -106,7 +107,8 @@ void parsing_watch::suggest_level() {
   done.level_suggested.set(1);
   if (isatty(STDERR_FILENO) != 1) return;
   run_.report().notice(
-      "this is mostly new text, and its exact greedy parsing is slow; -3 stores it far faster");
+      "so far this is mostly new text, whose exact greedy parsing is slow; -3 stores it far "
+      "faster");
 }
 
 template <class Work>
@@ -155,7 +157,7 @@ void feeder::name_ended_members() {
 
 void feeder::feed(task& job, bool named) {
   const options& settings = run_.settings();
-  const std::clock_t start = std::clock();
+  const double start = time_beside_builder();
   relay_.run([&] {
     std::uint64_t offset = 0;
     for (std::size_t i = 0; i < job.inputs.size(); ++i) {
@@ -170,21 +172,23 @@ void feeder::feed(task& job, bool named) {
   });
   name_ended_members();
   build([&] { target_.finish(); });
-  count_busy_time(static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+  count_busy_time(time_beside_builder() - start);
 }
 
-// What the builder has not taken has gone into getting its text, on whichever threads.
-void feeder::count_busy_time(double seconds) {
+double feeder::time_beside_builder() const {
+  double seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+  for (const auto& [part, name] : timed_stages) seconds -= target_.busy_seconds(part);
+  return seconds;
+}
+
+void feeder::count_busy_time(double reading) {
   if (target_.busy_seconds(stage::writing) == 0) return;
-  const auto add = [](counter& sum, double time) {
-    sum.add(static_cast<std::uint64_t>(std::max(time * 1e6, 1.0)));
+  const auto add = [](counter& sum, double seconds) {
+    sum.add(static_cast<std::uint64_t>(std::ceil(std::max(seconds, 0.0) * 1e6)));
   };
-  for (std::size_t i = 0; i < timed_stages.size(); ++i) {
-    const double own = target_.busy_seconds(timed_stages.at(i).first);
-    add(run_.done().busy.at(i), own);
-    seconds -= own;
-  }
-  add(run_.done().busy.back(), seconds);
+  for (std::size_t i = 0; i < timed_stages.size(); ++i)
+    add(run_.done().busy.at(i), target_.busy_seconds(timed_stages.at(i).first));
+  add(run_.done().busy.back(), reading);
 }
 
 bool feeder::send_input(task& job, std::size_t number, std::uint64_t& size) try {

@@ -75,8 +75,9 @@ class feeder {
   bool send_input(task& job, std::size_t number, std::uint64_t& size);
   void send(source_stream& text, std::uint64_t& size);
   void name_ended_members();
-  /// `seconds` is the processor time of the whole process.
-  void count_busy_time(double seconds);
+  /// The processor time of the process so far, less that of the builder's stages.
+  [[nodiscard]] double time_beside_builder() const;
+  void count_busy_time(double reading);
   void suggest_flag(input& file);
   void name_unread_format(const input& file);
   void make_room_for_window(const window& wanted);

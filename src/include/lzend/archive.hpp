@@ -175,7 +175,8 @@ class LZEND_API archive {
   void decode(const byte_callback& output, const decoder_options& options = {}) const;
 
   /// Whether `decode` needs far less memory than a decoder that is handed the archive's bytes, even
-  /// where those fit. That is so if they are mostly stored raw, and can be read again when needed.
+  /// where those fit. That is so if they are many, mostly stored raw, and can be read again when
+  /// needed.
   [[nodiscard]] bool decodes_in_place() const;
 
   /// Loads all frames now, or throws `memory_error`.
