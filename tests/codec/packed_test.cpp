@@ -140,6 +140,9 @@ TEST(Packed, AnInsertionCostsNoMoreLiteralsThanItsOwnBytes) {
   const archive source = archive::from_bytes(encode(first + second, at_level(3)));
   EXPECT_LT(source.info().phrases, first.size() + 1500);
   EXPECT_EQ(source.read(first.size(), second.size()), second);
+  // Within one block, LZMA2 codes them in less than sequences would take.
+  const std::string near = first.substr(0, 51'000) + second;
+  EXPECT_GT(archive::from_bytes(encode(near, at_level(8))).info().phrases, 100'000U);
 }
 
 TEST(PackedThreads, ShareTheStagesOfALargeTextAndTellTheirTime) {

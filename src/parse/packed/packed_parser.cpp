@@ -174,7 +174,7 @@ long_match packed_parser::resume_shifted(u64 here) {
   if (place == std::string_view::npos) return {};
   const long_match found = extend(here + shift_probe, last + shift_probe - place);
   const u64 from = std::max(found.from, here);
-  const u64 least = judge_.least().shifted(here < block_start_ + last);
+  const u64 least = judge_.least().shifted(here >= block_start_ + last);
   const bool pays = found.until >= from + least &&
                     !is_cheap(from, found.until, found.distance, judge_.least().near / 16);
   return pays ? found : long_match{};
