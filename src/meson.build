@@ -67,6 +67,7 @@ core_sources = files(
   'format/frame_loader.cpp',
   'format/signature.cpp',
   'format/stored_archive.cpp',
+  'format/other_blocks.cpp',
   'format/survey.cpp',
   'format/toolkit.cpp',
   'format/v1/directory.cpp',

@@ -5,7 +5,6 @@
 #include "codec/archive_decoder.hpp"
 #include "codec/frame_speller.hpp"
 #include "format/frame_loader.hpp"
-#include "format/v2/block_order.hpp"
 
 namespace lzend::detail {
 namespace {

@@ -2,6 +2,7 @@
 // sequences. They include this header, and none from v2/.
 #pragma once
 
+#include "format/v2/block_order.hpp"
 #include "format/v2/block_sink.hpp"
 #include "format/v2/catalogue_blocks.hpp"
 #include "format/v2/catalogue_rows.hpp"

@@ -3,7 +3,7 @@
 #include "access/frame_pieces.hpp"
 #include "access/packed_reader.hpp"
 #include "base/content_hash.hpp"
-#include "format/v2/block_order.hpp"
+#include "format/other_blocks.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -63,7 +63,9 @@ class window_replay {
         throw_wrong_text(map.groups[map.group_at_outer(next.text.end() - 1)].offset);
       }
     }
-    return check_other_blocks();
+    // The blocks of literals have been checked as their text was spelled.
+    reader_.reset();
+    return check_all_but_literals(file_, place_, frames_);
   }
 
  private:
@@ -88,38 +90,6 @@ class window_replay {
       });
     }
     return hash.take();
-  }
-
-  /// The blocks of literals have been checked as their text was spelled. The reader's memory goes
-  /// to the groups, which tell the longest phrase.
-  phrase_tally check_other_blocks() {
-    reader_.reset();
-    phrase_tally tally;
-    block_order order(place_);
-    std::string buffer;
-    stream_decoder streams;
-    u64 offset = place_.start + signature_size;
-    const auto check_until = [&](u64 end) {
-      for (; offset < end; offset += buffer.size()) {
-        const block next = read_block(file_, offset, place_, buffer, end);
-        if (order.take(next) != block_order::role::content) continue;
-        if (!is_group(next.kind)) throw_directory_differs(next.offset);
-        for (const sequence& own : sequence_group::read(next, order.limit(), streams).sequences)
-          tally.longest_phrase = std::max(tally.longest_phrase, own.copy + 1);
-      }
-    };
-    for (const packed_frame* frame : frames_) {
-      tally.frame_breaks += static_cast<u64>(tally.phrases != 0);
-      tally.phrases += frame->literals;
-      for (const frame_block& next : frame->literal_blocks) {
-        check_until(next.offset);
-        order.pass(next.entry, offset);
-        offset += next.entry.size;
-      }
-    }
-    check_until(place_.end);
-    if (!order.is_finished()) throw_directory_differs(place_.start + place_.directory_position);
-    return tally;
   }
 
   counted_storage file_;

@@ -3,7 +3,8 @@
 #include <map>
 #include <optional>
 
-#include "format/packed.hpp"
+#include "format/v2/directory.hpp"
+#include "format/v2/mark.hpp"
 
 namespace lzend::detail {
 

@@ -1,0 +1,35 @@
+#include "format/other_blocks.hpp"
+
+namespace lzend::detail {
+
+phrase_tally check_all_but_literals(const storage& file, const archive_place& place,
+                                    std::span<const packed_frame* const> frames) {
+  phrase_tally tally;
+  block_order order(place);
+  std::string buffer;
+  stream_decoder streams;
+  u64 offset = place.start + signature_size;
+  const auto check_until = [&](u64 end) {
+    for (; offset < end; offset += buffer.size()) {
+      const block next = read_block(file, offset, place, buffer, end);
+      if (order.take(next) != block_order::role::content) continue;
+      if (!is_group(next.kind)) throw_directory_differs(next.offset);
+      for (const sequence& own : sequence_group::read(next, order.limit(), streams).sequences)
+        tally.longest_phrase = std::max(tally.longest_phrase, own.copy + 1);
+    }
+  };
+  for (const packed_frame* frame : frames) {
+    tally.frame_breaks += static_cast<u64>(tally.phrases != 0);
+    tally.phrases += frame->literals;
+    for (const frame_block& next : frame->literal_blocks) {
+      check_until(next.offset);
+      order.pass(next.entry, offset);
+      offset += next.entry.size;
+    }
+  }
+  check_until(place.end);
+  if (!order.is_finished()) throw_directory_differs(place.start + place.directory_position);
+  return tally;
+}
+
+}  // namespace lzend::detail
