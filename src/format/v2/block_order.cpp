@@ -16,9 +16,11 @@ block_order::role block_order::take(const block& next) {
     found->visit_members([](const std::string& /*name*/, extent /*text*/) {});
     if (found->before != found->after)
       marks_[next.offset - origin_.start] = {found->before, found->after};
-  } else if (!is_skippable(next.kind) && open_.blocks().empty()) {
-    take_ending(next);
   } else if (!is_skippable(next.kind)) {
+    if (open_.blocks().empty()) {
+      take_ending(next);
+      return role::other;
+    }
     next.fields(block_kind::frame_end).expect_end();
     open_.expect_whole(next.offset);
     frames_.push_back(std::exchange(open_, {}));
