@@ -27,6 +27,9 @@ class Lists(Case):
     def test_the_entries_of_a_tar(self):
         self.put("x", self.lzend("-1", "--name=t", data=tiny_files(90_000)))
         self.assertEqual(self.with_asked_memory(
+            36, "-xc", "-", "t/*/d0/file7", data=self.get("x")), b"hello 7\n")
+        # A whole path needs no list.
+        self.assertEqual(self.peak_within(
             36, "--member=t/top/d0/file7", data=self.get("x")), b"hello 7\n")
 
     def test_a_pipe_that_the_asked_budget_would_hold_in_memory(self):
