@@ -6,7 +6,7 @@ namespace lzend::detail {
 namespace {
 
 /// How many phrases can be loaded in the time that it takes to read one byte block by block. It is
-/// about the highest ratio that tests/bench/costs.cpp measures; see docs/performance.md.
+/// among the higher ratios that tests/bench/costs.cpp measures; see docs/performance.md.
 constexpr u64 slow_byte_cost = 24;
 /// A read of up to this size is served in any budget. FUSE asks for no more at once.
 constexpr u64 longest_short_read = mebibyte;
