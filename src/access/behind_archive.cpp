@@ -16,6 +16,17 @@ const packed_frame* packed_map(const archive& source, u64 frame) {
   return archive_access::of(source).frames.packed_map(frame);
 }
 
+std::vector<const packed_frame*> packed_maps(const archive& source, extent text) {
+  std::vector<const packed_frame*> frames;
+  if (text.size == 0) return frames;
+  const file_map& map = map_of(source);
+  const u64 last = map.frame_at(text.end() - 1);
+  for (u64 number = map.frame_at(text.offset); number <= last; ++number) {
+    if (const packed_frame* frame = packed_map(source, number)) frames.push_back(frame);
+  }
+  return frames;
+}
+
 std::shared_ptr<const loaded_frame> load_packed(const archive& source, u64 frame) {
   return archive_access::of(source).frames.load_packed(frame);
 }

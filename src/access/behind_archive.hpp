@@ -17,6 +17,8 @@ const reading_budget& budget_of(const archive& source);
 
 /// The map of the blocks of one of the file's frames, or null if that frame is not packed.
 const packed_frame* packed_map(const archive& source, u64 frame);
+/// Those of all packed frames that hold some of this text.
+std::vector<const packed_frame*> packed_maps(const archive& source, extent text);
 /// Loads a packed frame now. Returns null if it does not fit or is damaged.
 std::shared_ptr<const loaded_frame> load_packed(const archive& source, u64 frame);
 /// The same without its literals, and with room for `extra` bytes of the caller's. The result must

@@ -47,10 +47,8 @@ parser_options options_to_keep(const archive& source, part_span parts, u64 memor
   options.fast = options.fast && options.level == 0;
   if (options.level == 0 || memory == 0) return options;
 
-  for (u64 number = map_of(source).frame_at(parts.front().text.offset);
-       number < map_of(source).frame_at(parts.back().text.end()); ++number) {
-    const packed_frame* frame = packed_map(source, number);
-    if (frame == nullptr) continue;
+  const u64 start = parts.front().text.offset;
+  for (const packed_frame* frame : packed_maps(source, {start, parts.back().text.end() - start})) {
     // An append with another coder leaves the block before it partly filled.
     const std::vector<frame_block>& blocks = frame->literal_blocks;
     for (const frame_block& next : blocks) {

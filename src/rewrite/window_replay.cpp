@@ -15,16 +15,6 @@ constexpr u64 decoders_in_place = 4;
 /// far, or the archive.
 constexpr u64 most_rereading = 3;
 
-std::vector<const packed_frame*> frames_of(const archive& source, const archive_part& part) {
-  std::vector<const packed_frame*> frames;
-  if (part.text.size == 0) return frames;
-  const file_map& map = map_of(source);
-  const u64 last = map.frame_at(part.text.end() - 1);
-  for (u64 number = map.frame_at(part.text.offset); number <= last; ++number)
-    frames.push_back(packed_map(source, number));
-  return frames;
-}
-
 class counted_storage final : public storage {
  public:
   explicit counted_storage(const storage& file) : file_(file) {}
@@ -49,17 +39,17 @@ class window_replay {
                 const decoder_options& options)
       : file_(storage_of(source)),
         place_(part.place),
-        frames_(frames_of(source, part)),
+        frames_(packed_maps(source, part.text)),
         options_(options) {
     open(first_memory);
   }
 
   phrase_tally run(const byte_callback& on_text) {
     for (u64 frame = 0; frame < frames_.size(); ++frame) {
-      const u64 size = reader_->map_of(frame).totals.outer_text();
+      const packed_frame& map = *frames_[frame];
+      const u64 size = map.totals.outer_text();
       for (const hashed_stretch& next : hashed_stretches(*reader_, frame, size)) {
         if (pass_on(frame, next.text, size, on_text) == next.hash) continue;
-        const packed_frame& map = reader_->map_of(frame);
         throw_wrong_text(map.groups[map.group_at_outer(next.text.end() - 1)].offset);
       }
     }
@@ -109,7 +99,7 @@ u64 in_place_memory(const archive& source, const archive_part& part) {
   u64 groups = 0;
   u64 literals = 0;
   u64 coded = 0;
-  for (const packed_frame* frame : frames_of(source, part)) {
+  for (const packed_frame* frame : packed_maps(source, part.text)) {
     memory = std::max(memory, decoders_in_place * (frame->block_memory + frame->group_memory));
     groups = std::max(groups, placed_group::memory_for(frame->totals));
     literals += frame->literals;
