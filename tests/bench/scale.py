@@ -128,7 +128,7 @@ if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("gibibytes", type=int)
     parser.add_argument("--plot", type=os.path.abspath, metavar="PNG")
-    parser.add_argument("--memory", type="-M{}".format, default="-M0",
+    parser.add_argument("--memory", type="-M{}".format, default="0",
                         help="for writing and reading back")
     add_level(parser)
     in_scratch(parser, main)
