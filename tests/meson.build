@@ -38,6 +38,7 @@ unit_tests = {
     [
       'access/random_access_test.cpp',
       'access/window_test.cpp',
+      'codec/increment_test.cpp',
       'codec/outgrown_test.cpp',
       'codec/packed_test.cpp',
       'codec/spool_test.cpp',

@@ -219,6 +219,41 @@ class Frame2:
         self.literals = Bytes(bytearray())
         self.inner, self.groups = bytearray(), []
         self.is_literal = bytearray()
+        # The sequences and the literals before each end of a sequence.
+        self.counts = {0: (0, 0)}
+        self.seed, self.checks = 0, []
+
+    def id_at(self, text, checks, settled):
+        """None if no increment can go on from there."""
+        ends = [inner for _, inner, _ in self.checks]
+        if text not in ends or text not in self.counts:
+            return None
+        values = [value for own in self.checks[ends.index(text)::-1][:checks]
+                  for value in own]
+        stretches, changed = 0, [0, 0]
+        for start, size, _, _, *kinds, _ in self.groups:
+            if start < settled and start + size < text:
+                stretches += sum(map(len, kinds))
+                continue
+            for kind, own in enumerate(kinds):
+                changed[kind] += sum(max(0, min(last, text - start) - first)
+                                     for first, last, _ in own)
+        data = b"".join(value.to_bytes(8, "little") for value in [
+            *values, self.counts[text][1], stretches, *changed])
+        return xxh3(data, len(data), self.seed)
+
+    def go_on_from(self, header, line):
+        """Drops the frames of `line` that are not its ancestors."""
+        text, literals, sequences, checks, settled = (
+            header.number() for _ in range(5))
+        self.seed = header.fixed(8)
+        while line and line[-1].id_at(text, checks, settled) != self.seed:
+            line.pop()
+        check(line and line[-1].counts[text] == (sequences, literals),
+              "no base")
+        self.inner = line[-1].inner[:text]
+        self.is_literal = line[-1].is_literal[:text]
+        self.counts = {text: (sequences, literals)}
 
     def take(self, kind, fields):
         if kind == b"L":
@@ -235,6 +270,7 @@ class Frame2:
         distances = iter(read_distances(fields))
         start = len(self.inner)
         for extra, copy in zip(extras, copies):
+            sequences, literals = self.counts[len(self.inner)]
             if copy:
                 first = len(self.inner) - next(distances)
                 check(first >= 0 and self.is_literal[first + copy - 1],
@@ -242,6 +278,7 @@ class Frame2:
                 self.inner += self.inner[first:first + copy]
             self.inner += self.literals.take(extra + 1)
             self.is_literal += bytes(copy) + b"\1" * (extra + 1)
+            self.counts[len(self.inner)] = sequences + 1, literals + extra + 1
         check(len(self.inner) == start + text, "wrong totals")
         lines = list(zip(*(fields.column(series) for _ in range(3))))
         turned = fields.number() if stretches else 0
@@ -260,11 +297,14 @@ class Frame2:
                 text[first:last] = text[first:last].swapcase()
             outer += put_line_ends(lines, text)
             check(len(outer) == end + size + added, "wrong totals")
+            is_inner, first = put_line_ends(lines, b"x" * size), end
             for _ in range(fields.number()):
                 end += fields.number()
-                part = bytes(outer[checked:end])
-                check(fields.fixed(8) == xxh3(part, len(part), 0),
+                part, digest = bytes(outer[checked:end]), fields.fixed(8)
+                check(digest == xxh3(part, len(part), 0),
                       "wrong text checksum")
+                inner = start + is_inner.count(b"x", 0, end - first)
+                self.checks.append((end, inner, digest))
                 checked = end
         check(checked == len(outer), "unchecked text")
         return outer
@@ -344,18 +384,28 @@ def catalogue(data):
 
 def decode(data):
     """Gives the text, and each member's name, offset and size."""
-    source, whole, members = Bytes(data), b"", []
+    source, whole, members, line = Bytes(data), b"", [], []
     while source.at == 0 or source.at < len(data):
         start, offset, directory = source.at, len(whole), b""
         check(source.take(7) == MAGIC, "wrong magic")
         new_frame = {1: Frame1, 2: Frame2}[source.fixed(1)]
-        check(source.block(start)[0] == b"H", "no header")
+        kind, header = source.block(start)
+        check(kind == b"H", "no header")
         frame = new_frame(source, start)
+        is_increment = new_frame is Frame2 and [
+            header.number() for _ in range(4)][3] & 8
+        if is_increment:
+            frame.go_on_from(header, line)
+        elif new_frame is Frame1:
+            line = []
         blocks, position, coded = {}, source.at - start, False
         while (block := source.block(start))[0] != b"E":
             kind, fields = block
             blocks[position], position = fields.data, source.at - start
             if kind == b"F":
+                if len(whole) == offset and not is_increment:
+                    line = []
+                line += [frame] * (new_frame is Frame2)
                 whole += frame.end(fields)
                 frame = new_frame(source, start)
             elif kind in b"DX":

@@ -3,6 +3,7 @@
 #include <lzend/lzend.hpp>
 
 #include <algorithm>
+#include <set>
 
 #include "access/archive_state.hpp"
 #include "base/memory_budget.hpp"
@@ -46,19 +47,31 @@ detail::opened_storage in_memory(std::string bytes) {
 
 }  // namespace
 
-archive::archive(const std::string& path, const archive_options& options) {
+archive::archive(const std::string& path, const archive_options& options)
+    : archive(path, options, {}) {}
+
+archive::archive(const std::string& path, const archive_options& options,
+                 const extra_options& extra) {
   const owned_descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (file.get() < 0) detail::throw_system_error("cannot open '" + printable(path) + "'");
-  state_ = from_descriptor(file.get(), options).state_;
+  state_ = open(file.get(), recovery::never, options, extra).state_;
 }
 
 archive archive::open(int descriptor, recovery when, const archive_options& options,
                       const extra_options& extra) {
   const detail::opened_storage file = detail::open_storage(
       descriptor, detail::budget_or_default(options.memory), extra.may_spool());
-  if (when == recovery::never) return archive(state::open(file, options));
-  if (when == recovery::always) return archive(state::recover(file, options));
-  return archive(state::open_or_recover(file, options, extra.on_fault()));
+  return archive(state::open(file, when, options, extra));
+}
+
+archive archive::open_bytes(std::string bytes, recovery when, const archive_options& options,
+                            const extra_options& extra) {
+  return archive(state::open(in_memory(std::move(bytes)), when, options, extra));
+}
+
+archive archive::open_storage(std::shared_ptr<const storage> bytes, recovery when,
+                              const archive_options& options, const extra_options& extra) {
+  return archive(state::open(of_program(std::move(bytes)), when, options, extra));
 }
 
 archive archive::from_descriptor(int descriptor, const archive_options& options) {
@@ -66,12 +79,12 @@ archive archive::from_descriptor(int descriptor, const archive_options& options)
 }
 
 archive archive::from_bytes(std::string bytes, const archive_options& options) {
-  return archive(state::open(in_memory(std::move(bytes)), options));
+  return open_bytes(std::move(bytes), recovery::never, options, {});
 }
 
 archive archive::from_storage(std::shared_ptr<const storage> bytes,
                               const archive_options& options) {
-  return archive(state::open(of_program(std::move(bytes)), options));
+  return open_storage(std::move(bytes), recovery::never, options, {});
 }
 
 archive archive::recover(int descriptor, const archive_options& options) {
@@ -79,12 +92,12 @@ archive archive::recover(int descriptor, const archive_options& options) {
 }
 
 archive archive::recover_bytes(std::string bytes, const archive_options& options) {
-  return archive(state::recover(in_memory(std::move(bytes)), options));
+  return open_bytes(std::move(bytes), recovery::always, options, {});
 }
 
 archive archive::recover_storage(std::shared_ptr<const storage> bytes,
                                  const archive_options& options) {
-  return archive(state::recover(of_program(std::move(bytes)), options));
+  return open_storage(std::move(bytes), recovery::always, options, {});
 }
 
 archive archive::open_or_recover(int descriptor, const archive_options& options,
@@ -93,6 +106,17 @@ archive archive::open_or_recover(int descriptor, const archive_options& options,
 }
 
 const archive_info& archive::info() const { return detail::unmoved(state_).map.info(); }
+
+std::vector<wanted_base> archive::wanted_bases() const {
+  std::vector<wanted_base> all;
+  std::set<u64> seen;
+  for (const detail::archive_part& part : detail::unmoved(state_).map.parts()) {
+    const detail::increment_facts* own = part.increment.get();
+    if (own != nullptr && !own->parent && seen.insert(own->link.point.id).second)
+      all.push_back(own->link.wanted(own->is_given));
+  }
+  return all;
+}
 
 void archive::expect_readable() const {
   const detail::reading_budget& budget = detail::unmoved(state_).budget;
@@ -163,6 +187,7 @@ void archive::phrase_iterator::fetch() {
   if (index_ == detail::unmoved(source_).map.info().phrases) return;
   const detail::file_map& map = source_->map;
   if (map.info().unwrapped) detail::throw_unwrapped();
+  if (map.has_hidden_text()) detail::throw_hidden_sources();
   const u64 frame = map.frame_of_phrase(index_);
   const u64 before = map.frames()[frame].first_phrase;
   batch_ = source_->frames.phrases(frame, index_ - before, before);

@@ -19,24 +19,6 @@ constexpr u64 memory_of_part = detail::kibibyte;
 constexpr u64 least_memory_a_directory_byte = 2;
 constexpr u64 most_memory_a_directory_byte = 6;
 
-/// The ends of the blocks whose checksums show whether the file has been overwritten. Each costs a
-/// read, so of a file with many frames it keeps the first ones and the last.
-struct watch_list {
-  static constexpr u64 most = 64;
-
-  void add(u64 end) {
-    if (ends.size() == most) ends.erase(ends.begin() + most / 2);
-    ends.push_back(end);
-  }
-
-  std::vector<u64> ends;
-};
-
-data_error tear_error(const detail::tear& torn) {
-  return {errc::truncated, "truncated or damaged archive: no end mark for the one that starts",
-          torn.offset};
-}
-
 }  // namespace
 
 archive::state::state(detail::opened_storage file, u64 memory, unsigned threads)
@@ -52,35 +34,35 @@ archive::state::handle archive::state::make(const detail::opened_storage& file,
                                  options.threads);
 }
 
-archive::state::handle archive::state::open(const detail::opened_storage& file,
-                                            const archive_options& options) {
-  handle opened = make(file, options);
-  opened->read_directories(options.on_warning);
-  return opened;
-}
-
-archive::state::handle archive::state::recover(const detail::opened_storage& file,
-                                               const archive_options& options) {
-  handle opened = make(file, options);
-  opened->read_sound_blocks();
-  return opened;
-}
-
-archive::state::handle archive::state::open_or_recover(
-    const detail::opened_storage& file, const archive_options& options,
-    const std::function<void(const data_error&)>& on_fault) try {
-  return open(file, {options.memory, nullptr, options.threads});
-} catch (const foreign_error&) {
-  throw;
-} catch (const data_error& fault) {
-  handle opened;
+archive::state::handle archive::state::open(const detail::opened_storage& file, recovery when,
+                                            const archive_options& options,
+                                            const extra_options& extra) {
+  const auto by_index = [&](const warning_callback& on_warning) {
+    handle opened = make(file, options);
+    opened->read_directories(on_warning, extra);
+    return opened;
+  };
+  const auto by_scan = [&] {
+    handle opened = make(file, options);
+    opened->read_sound_blocks(extra);
+    return opened;
+  };
+  if (when == recovery::never) return by_index(options.on_warning);
+  if (when == recovery::always) return by_scan();
   try {
-    opened = recover(file, options);
-  } catch (const data_error&) {
-    throw data_error(fault);
+    return by_index(nullptr);
+  } catch (const foreign_error&) {
+    throw;
+  } catch (const data_error& fault) {
+    handle opened;
+    try {
+      opened = by_scan();
+    } catch (const data_error&) {
+      throw data_error(fault);
+    }
+    if (extra.on_fault()) extra.on_fault()(fault);
+    return opened;
   }
-  if (on_fault) on_fault(fault);
-  return opened;
 }
 
 u64 archive::state::most_for_index() const {
@@ -101,15 +83,33 @@ void archive::state::expect_room_for(const detail::file_survey& found) const {
     budget.refuse_lists(tables + most_memory_a_directory_byte * directories);
 }
 
-void archive::state::read_directories(const warning_callback& on_warning) {
+detail::archive_facts archive::state::read_packed(const detail::archive_place& place,
+                                                  detail::frame_joiner& joiner) {
+  std::vector<detail::packed_frame> own;
+  detail::archive_facts facts =
+      read_packed_index(file(), place, budget.memory(),
+                        [&](detail::packed_frame next) { own.push_back(std::move(next)); });
+  joiner.begin_archive(map.parts().size(), place.start, facts.base);
+  for (u64 i = 0; i < own.size(); ++i) joiner.add(std::move(own[i]), facts.frames[i]);
+  return facts;
+}
+
+void archive::state::read_directories(const warning_callback& on_warning,
+                                      const extra_options& extra) {
   const detail::file_survey found =
       detail::survey(file(), std::max(budget.memory(), detail::mebibyte) / memory_of_part);
   expect_room_for(found);
-  watch_list watched;
+  detail::watch_list watched;
+  // A torn archive may have been a base.
+  detail::frame_joiner joiner(file(), frames, budget,
+                              found.torn ? extra_options(extra).set_may_lack_base(true) : extra,
+                              false);
   for (const detail::archive_place& place : found.archives) {
-    detail::archive_facts facts = frames.add(place);
+    const bool is_packed = place.version == file_format::version_2;
+    if (!is_packed) joiner.forget();
+    detail::archive_facts facts = is_packed ? read_packed(place, joiner) : frames.add(place);
     const std::vector<detail::frame_facts> own_frames = std::move(facts.frames);
-    begin_part(place, std::move(facts));
+    begin_part(place, std::move(facts), joiner);
     for (const detail::frame_facts& next : own_frames) {
       map.add_frame(next);
       for (const u64 end : next.telling_ends) watched.add(end);
@@ -125,26 +125,43 @@ void archive::state::read_directories(const warning_callback& on_warning) {
   if (found.torn) on_warning(tear_error(*found.torn).what() + std::string("; it is left out"));
 }
 
-void archive::state::read_sound_blocks() {
+void archive::state::add_recovered(detail::recovered_part left, u64 offset,
+                                   detail::frame_joiner& joiner) {
+  joiner.begin_archive(map.parts().size(), offset, left.facts.base);
+  std::vector<detail::frame_facts> own;
+  for (detail::recovered_frame& next : left.frames) {
+    own.push_back({next.text_size, 0, 0});
+    if (auto* blocks = std::get_if<detail::packed_frame>(&next.blocks)) {
+      joiner.add(std::move(*blocks), own.back());
+    } else {
+      joiner.forget();
+      frames.add(std::get<std::shared_ptr<const detail::patchy_phrases>>(next.blocks));
+    }
+  }
+  detail::archive_part& part =
+      begin_part(left.place.value_or(detail::archive_place{}), std::move(left.facts), joiner);
+  part.is_cut = left.is_cut;
+  part.has_lost_names = left.has_lost_names;
+  for (const detail::frame_facts& next : own) map.add_frame(next);
+}
+
+void archive::state::read_sound_blocks(const extra_options& extra) {
   map.note_recovery();
+  frames.note_recovery();
   std::vector<detail::found_archive> all = detail::scan_blocks(file());
   for (const detail::found_archive& found : all)
     budget.count_index(sizeof found + found.blocks.capacity() * sizeof(detail::found_block));
   if (const u64 tables = all.size() * memory_of_part;
       tables > std::max(budget.for_lists(), detail::mebibyte))
     budget.refuse_lists(2 * tables);
+  detail::frame_joiner joiner(file(), frames, budget, extra, true);
   for (detail::found_archive& found : all) {
+    const u64 start =
+        found.blocks[0].offset - std::min(found.blocks[0].offset, found.blocks[0].position);
     for (detail::recovered_part& left : found.version == file_format::version_2
                                             ? recover_packed(file(), found, budget.memory())
                                             : recover_phrases(file(), std::move(found))) {
-      detail::archive_part& part =
-          begin_part(left.place.value_or(detail::archive_place{}), std::move(left.facts));
-      part.is_cut = left.is_cut;
-      part.has_lost_names = left.has_lost_names;
-      for (detail::recovered_frame& next : left.frames) {
-        map.add_frame({next.text_size, 0, 0});
-        frames.add(std::move(next));
-      }
+      add_recovered(std::move(left), start, joiner);
     }
   }
   if (map.parts().empty())
@@ -153,14 +170,15 @@ void archive::state::read_sound_blocks() {
 }
 
 detail::archive_part& archive::state::begin_part(const detail::archive_place& place,
-                                                 detail::archive_facts facts) {
+                                                 detail::archive_facts facts,
+                                                 const detail::frame_joiner& joiner) {
   budget.count_index(memory_of_part);
   budget.count_members(facts.members);
   if (const u64 index = budget.index(); index > most_for_index()) {
     // The rest of the file is taken to have as many names, for its size, as its start.
     budget.refuse_lists(place.end == 0 ? index : 2 * index * (file().size() / place.end));
   }
-  return map.begin_part(place, std::move(facts));
+  return map.begin_part(place, std::move(facts), joiner.increment());
 }
 
 }  // namespace lzend

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "access/behind_archive.hpp"
+#include "access/frame_joiner.hpp"
 #include "access/mixed_reader.hpp"
 #include "access/reading_budget.hpp"
 #include "access/text_reader.hpp"
@@ -23,10 +24,8 @@ class archive::state {
  public:
   using handle = std::shared_ptr<state>;
 
-  static handle open(const detail::opened_storage& file, const archive_options& options);
-  static handle recover(const detail::opened_storage& file, const archive_options& options);
-  static handle open_or_recover(const detail::opened_storage& file, const archive_options& options,
-                                const std::function<void(const data_error&)>& on_fault);
+  static handle open(const detail::opened_storage& file, recovery when,
+                     const archive_options& options, const extra_options& extra);
 
   /// It has read nothing yet. `memory` is the budget, less what the storage holds.
   state(detail::opened_storage file, detail::u64 memory, unsigned threads);
@@ -45,10 +44,14 @@ class archive::state {
  private:
   static handle make(const detail::opened_storage& file, const archive_options& options);
 
-  void read_directories(const warning_callback& on_warning);
+  void read_directories(const warning_callback& on_warning, const extra_options& extra);
+  detail::archive_facts read_packed(const detail::archive_place& place,
+                                    detail::frame_joiner& joiner);
   void expect_room_for(const detail::file_survey& found) const;
-  void read_sound_blocks();
-  detail::archive_part& begin_part(const detail::archive_place& place, detail::archive_facts facts);
+  void read_sound_blocks(const extra_options& extra);
+  void add_recovered(detail::recovered_part left, detail::u64 offset, detail::frame_joiner& joiner);
+  detail::archive_part& begin_part(const detail::archive_place& place, detail::archive_facts facts,
+                                   const detail::frame_joiner& joiner);
   [[nodiscard]] detail::u64 most_for_index() const;
 };
 

@@ -64,7 +64,7 @@ archive open_or_recover(int descriptor, std::string start, const archive_options
   const opened_storage file = open_storage(descriptor, budget_or_default(options.memory),
                                            extra.may_spool(), std::move(start));
   return archive_access::wrap(
-      archive_access::state::open_or_recover(file, options, extra.on_fault()));
+      archive_access::state::open(file, archive::recovery::if_damaged, options, extra));
 }
 
 }  // namespace detail

@@ -17,7 +17,22 @@ u64 number_holding(const std::vector<Stretch>& all, u64 position) {
 
 }  // namespace
 
-archive_part& file_map::begin_part(const archive_place& place, archive_facts facts) {
+void visit_families(part_span parts, const std::function<void(part_span)>& take) {
+  for (u64 count = 0; !parts.empty(); parts = parts.subspan(count)) {
+    const archive_part* root = parts.data() - parts[0].behind_root;
+    count = std::min<u64>(parts.size(), root->followers + 1 - parts[0].behind_root);
+    take(parts.first(count));
+  }
+}
+
+bool needs_index(part_span family) {
+  return family[0].behind_root != 0 || std::ranges::any_of(family, [](const archive_part& part) {
+           return part.increment && !part.increment->is_at_end;
+         });
+}
+
+archive_part& file_map::begin_part(const archive_place& place, archive_facts facts,
+                                   std::shared_ptr<const increment_facts> increment) {
   info_.limit = parts_.empty() ? facts.limit : std::max(info_.limit, facts.limit);
   if (place.version == file_format::toolkit) info_.format = format::toolkit;
   info_.parsing = std::max(info_.parsing, facts.parsing);
@@ -33,7 +48,12 @@ archive_part& file_map::begin_part(const archive_place& place, archive_facts fac
                     .parsing = facts.parsing,
                     .text = {info_.text_size, 0},
                     .first_member = info_.members.size(),
-                    .member_count = facts.members.size()});
+                    .member_count = facts.members.size(),
+                    .increment = std::move(increment)});
+  if (const auto& own = parts_.back().increment; own && own->parent) {
+    const u64 root = *own->parent - parts_[*own->parent].behind_root;
+    parts_[root].followers = parts_.back().behind_root = parts_.size() - 1 - root;
+  }
 
   for (member& named : facts.members) named.offset += info_.text_size;
   if (info_.members.empty()) {
@@ -48,10 +68,12 @@ void file_map::add_frame(const frame_facts& facts) {
   archive_part& part = parts_.back();
   if (facts.text_size >= text_bound - info_.text_size)
     throw_damaged("an impossible size", part.place.start);
-  frames_.push_back({{info_.text_size, facts.text_size}, info_.phrases});
+  if (!facts.extends) frames_.push_back({{info_.text_size, 0}, info_.phrases});
+  frames_.back().text.size += facts.text_size;
+  has_hidden_text_ = has_hidden_text_ || (part.increment && !facts.extends);
   info_.text_size += facts.text_size;
   info_.phrases += facts.phrases;
-  info_.frames += 1;
+  info_.frames = frames_.size();
   info_.decode_memory = std::max(info_.decode_memory, facts.memory);
   part.text.size += facts.text_size;
   part.decode_memory = std::max(part.decode_memory, facts.memory);

@@ -10,6 +10,17 @@
 
 namespace lzend::detail {
 
+/// How an increment has found its base.
+struct increment_facts {
+  base_link link;
+  /// The number of the base among the file's archives, if it is one of them.
+  std::optional<u64> parent = std::nullopt;
+  /// Whether it goes on from the very end of that archive.
+  bool is_at_end = false;
+  /// Otherwise, whether the base is among those that were given.
+  bool is_given = false;
+};
+
 /// One of the archives that are concatenated in a file.
 struct archive_part {
   archive_place place;
@@ -25,9 +36,21 @@ struct archive_part {
   bool is_cut = false;
   /// In a recovered file: whether it may have had members that are not known any more.
   bool has_lost_names = false;
+  /// Null unless it is an increment.
+  std::shared_ptr<const increment_facts> increment = nullptr;
+  /// A *family* is an archive with no base in the file, and those that descend from it. This is how
+  /// far back its family starts, and for the first of a family how far on that ends.
+  u64 behind_root = 0;
+  u64 followers = 0;
 };
 
 using part_span = std::span<const archive_part>;
+
+/// Divides some of a file's archives into families. The first and the last may be incomplete.
+void visit_families(part_span parts, const std::function<void(part_span)>& take);
+/// Whether a decoder that gets just these archives of one family could not read them, or only with
+/// a spool.
+bool needs_index(part_span family);
 
 /// What lies where in a file's text: its archives, their frames and their members. It is filled
 /// while the file is opened. After that it does not change, and is safe from many threads.
@@ -40,7 +63,8 @@ class file_map {
 
   explicit file_map(u64 file_size) { info_.file_size = file_size; }
 
-  archive_part& begin_part(const archive_place& place, archive_facts facts);
+  archive_part& begin_part(const archive_place& place, archive_facts facts,
+                           std::shared_ptr<const increment_facts> increment);
   /// Adds a frame to the part that has begun last.
   void add_frame(const frame_facts& facts);
   /// Notes that a torn archive is left out behind the text so far.
@@ -49,6 +73,8 @@ class file_map {
 
   [[nodiscard]] const archive_info& info() const { return info_; }
   [[nodiscard]] bool is_recovered() const { return is_recovered_; }
+  /// Whether some frame copies from text that is not its own.
+  [[nodiscard]] bool has_hidden_text() const { return has_hidden_text_; }
   [[nodiscard]] part_span parts() const { return parts_; }
   [[nodiscard]] std::span<const frame> frames() const { return frames_; }
   [[nodiscard]] std::span<const member> members_of(const archive_part& part) const {
@@ -67,6 +93,7 @@ class file_map {
  private:
   archive_info info_;
   bool is_recovered_ = false;
+  bool has_hidden_text_ = false;
   std::vector<archive_part> parts_;
   std::vector<frame> frames_;
 

@@ -1,6 +1,7 @@
 #include "access/loaded_frames.hpp"
 
 #include "access/packed_blocks.hpp"
+#include "format/frame_past.hpp"
 
 namespace lzend::detail {
 
@@ -24,6 +25,12 @@ u64 loaded_frame::memory_for(const packed_frame& frame, frame_part loaded) {
 void loaded_frames::add(packed_frame map) {
   const bool is_damaged = map.has_lost_blocks;
   frames_.push_back({.map = std::move(map), .is_damaged = is_damaged});
+}
+
+void loaded_frames::extend_last(const packed_frame& own) {
+  frame_state& last = frames_.back();
+  extend(last.map, own);
+  last.is_damaged = last.map.has_lost_blocks;
 }
 
 std::shared_ptr<const loaded_frame> loaded_frames::find(u64 frame) {

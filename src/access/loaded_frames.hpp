@@ -33,6 +33,8 @@ struct loaded_frame {
 class loaded_frames {
  public:
   void add(packed_frame map);
+  /// Adds an increment's blocks to the last frame.
+  void extend_last(const packed_frame& own);
   [[nodiscard]] u64 size() const { return frames_.size(); }
   [[nodiscard]] const packed_frame& map_of(u64 frame) const { return frames_[frame].map; }
 

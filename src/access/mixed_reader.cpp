@@ -27,29 +27,32 @@ void mixed_reader::add_route(frame_reader& reader) {
 }
 
 archive_facts mixed_reader::add(const archive_place& place) {
-  const auto add_to = [&](auto& reader) {
-    archive_facts facts = reader.add(place);
-    for (const frame_facts& next : facts.frames) {
-      add_route(reader);
-      all_frames_ += next.memory;
-      if (place.version != file_format::version_2)
-        largest_phrase_frame_ = std::max(largest_phrase_frame_, next.memory);
-    }
-    return facts;
-  };
-  return place.version == file_format::version_2 ? add_to(packed())
-                                                 : add_to(reader_of_phrases(place.version));
+  phrase_reader& reader = reader_of_phrases(place.version);
+  archive_facts facts = reader.add(place);
+  for (const frame_facts& next : facts.frames) {
+    add_route(reader);
+    count_frame(next.memory);
+    largest_phrase_frame_ = std::max(largest_phrase_frame_, next.memory);
+  }
+  return facts;
 }
 
-void mixed_reader::add(recovered_frame frame) {
-  all_frames_ = no_budget;  // No directory says what such a frame takes.
-  if (auto* blocks = std::get_if<packed_frame>(&frame.blocks)) {
-    packed().add(std::move(*blocks));
-    return add_route(*packed_);
-  }
+const packed_frame& mixed_reader::add(packed_frame frame) {
+  const packed_frame& added = packed().add(std::move(frame));
+  add_route(*packed_);
+  count_frame(added.whole_memory());
+  return added;
+}
+
+void mixed_reader::add(std::shared_ptr<const patchy_phrases> frame) {
   if (!patchy_) patchy_ = std::make_unique<patchy_reader>(file_, budget_);
-  patchy_->add(std::get<std::shared_ptr<const patchy_phrases>>(frame.blocks));
+  patchy_->add(std::move(frame));
   add_route(*patchy_);
+}
+
+void mixed_reader::extend_last(const packed_frame& own) {
+  const u64 before = packed_->map_of(routes_.back().number).whole_memory();
+  count_frame(packed_->extend_last(own).whole_memory() - before);
 }
 
 // Each reader may use the whole budget. So unless all frames fit at once, a reader gives back its

@@ -15,9 +15,16 @@ class mixed_reader final : public frame_reader {
   mixed_reader(const storage& file, u64 memory, unsigned threads)
       : file_(file), budget_(memory), threads_(threads) {}
 
-  /// Reads the index of the file's next archive, and adds its frames.
+  // These add the file's next frames.
+  /// Reads the index of an archive that is not packed.
   archive_facts add(const archive_place& place);
-  void add(recovered_frame frame);
+  /// Returns the map, which stays in place.
+  const packed_frame& add(packed_frame frame);
+  void add(std::shared_ptr<const patchy_phrases> frame);
+  /// Adds an increment's blocks to the last frame.
+  void extend_last(const packed_frame& own);
+  /// Says that the frames are what damage has left. No directory says what those take.
+  void note_recovery() { all_frames_ = no_budget; }
 
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
   std::vector<text_check> checks(u64 frame) override;
@@ -50,6 +57,7 @@ class mixed_reader final : public frame_reader {
   packed_reader& packed();
   phrase_reader& reader_of_phrases(file_format format);
   void add_route(frame_reader& reader);
+  void count_frame(u64 memory) { all_frames_ += std::min(memory, no_budget - all_frames_); }
   route take_turn(u64 frame);
 
   const storage& file_;

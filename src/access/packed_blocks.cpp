@@ -72,12 +72,12 @@ std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& fra
     });
     return placed;
   };
-  return groups_.get(from.offset, placed_group::memory_for(from.entry.totals) + entry_memory, load);
+  return groups_.get(from.key(), placed_group::memory_for(from.entry.totals) + entry_memory, load);
 }
 
 std::vector<text_check> packed_blocks::checks(const packed_frame& frame) {
   std::vector<text_check> all;
-  for (u64 number = 0; number < frame.groups.size(); ++number) {
+  for (u64 number = frame.hidden_groups; number < frame.groups.size(); ++number) {
     try {
       with_decoder(group_memory_, [&](decoder& free) {
         const sequence_group found = free.loader.group(file_, frame, number);
@@ -98,7 +98,7 @@ void packed_blocks::use_literals(const frame_block& from, u64 wanted, bool keep,
   if (from.entry.size == 0) throw_missing(from.offset);
   const u64 count = from.entry.totals.literals;
   with_decoder(block_memory_, [&](decoder& free) {
-    std::shared_ptr<const byte_buffer> found = literals_.find(from.offset);
+    std::shared_ptr<const byte_buffer> found = literals_.find(from.key());
     if (!found && !keep) {
       free.loader.literals(file_, from, free.literals.resize(count), wanted);
       return use(free.literals.view());
@@ -108,14 +108,13 @@ void packed_blocks::use_literals(const frame_block& from, u64 wanted, bool keep,
       free.loader.literals(file_, from, whole->resize(count), count);
       return whole;
     };
-    if (!found)
-      found = literals_.get(from.offset, page_block::size_for(count) + entry_memory, load);
+    if (!found) found = literals_.get(from.key(), page_block::size_for(count) + entry_memory, load);
     use(found->view());
   });
 }
 
 bool packed_blocks::expect_literals(const frame_block& from) {
-  if (literals_.find(from.offset)) return false;
+  if (literals_.find(from.key())) return false;
   from.announce_to(file_);
   return true;
 }

@@ -80,7 +80,6 @@ class packed_blocks {
   u64 block_memory_ = 1;
   u64 group_memory_ = 0;
   u64 all_groups_ = 0;
-  // The key of a block is its offset in the file.
   lru_cache<placed_group> groups_;
   lru_cache<byte_buffer> literals_;
 

@@ -27,16 +27,20 @@ packed_reader::packed_reader(const storage& file, u64 memory, unsigned threads)
       threads_(threads_or_cores(threads)),
       blocks_(file, memory, threads_) {}
 
-archive_facts packed_reader::add(const archive_place& place) {
-  return read_packed_index(file_, place, budget_, [&](packed_frame next) { add(std::move(next)); });
-}
-
-void packed_reader::add(packed_frame frame) {
+const packed_frame& packed_reader::add(packed_frame frame) {
   blocks_.make_room_for(frame);
   frames_.add(std::move(frame));
+  return map_of(frames_.size() - 1);
+}
+
+const packed_frame& packed_reader::extend_last(const packed_frame& own) {
+  blocks_.make_room_for(own);
+  frames_.extend_last(own);
+  return map_of(frames_.size() - 1);
 }
 
 window_handle packed_reader::window(u64 frame, u64 offset, u64 wanted, u64 planned) {
+  if (const auto& lack = map_of(frame).lack_of_base) throw base_error(*lack);
   const read_run::guess guess = run_.follow(frame, offset, std::min(wanted, narrow_window));
   const auto served_by = [&](const window_handle& wide) {
     run_.extend(std::min(offset + wanted, wide->end()));
@@ -45,8 +49,7 @@ window_handle packed_reader::window(u64 frame, u64 offset, u64 wanted, u64 plann
   if (const window_handle wide = windows_.find_wide(frame, offset)) return served_by(wide);
   if (window_handle narrow = windows_.find_narrow(frame, offset)) return narrow;
 
-  const u64 expected =
-      std::max(planned, std::min(guess.bytes, map_of(frame).totals.outer_text() - offset));
+  const u64 expected = std::max(planned, std::min(guess.bytes, map_of(frame).text_size() - offset));
   frame_handle whole = frames_.find(frame);
   const bool loads = !whole && frames_.pays_to_load(frame, expected);
   const bool drops = windows_.count_miss();
@@ -164,7 +167,7 @@ packed_reader::frame_handle packed_reader::load(u64 frame) {
   frame_handle whole = frames_.find(frame);
   if (whole || frames_.is_damaged(frame)) return whole;
   const packed_frame& map = map_of(frame);
-  const u64 windows = windows_beside_frame * std::min(usual_window, map.totals.outer_text());
+  const u64 windows = windows_beside_frame * std::min(usual_window, map.text_size());
   const u64 needed = loaded_frame::memory_for(map) + windows;
   if (taken() + needed > blocks_.rest()) return nullptr;
   drop_wide_windows();
@@ -212,6 +215,7 @@ void packed_reader::load_all() {
   for (u64 frame = 0; frame < frames_.size(); ++frame) {
     if (loaded(frame)) continue;
     const packed_frame& map = map_of(frame);
+    if (map.lack_of_base) throw base_error(*map.lack_of_base);
     for (u64 number = 0; number < map.groups.size(); ++number) blocks_.group(map, number);
     for (const frame_block& from : map.literal_blocks)
       blocks_.use_literals(from, 0, true, [](std::string_view /*literals*/) {});

@@ -16,9 +16,10 @@ class packed_reader final : public frame_reader {
  public:
   packed_reader(const storage& file, u64 memory, unsigned threads);
 
-  /// Reads the index of an archive, and adds its frames.
-  archive_facts add(const archive_place& place);
-  void add(packed_frame frame);
+  /// Returns the map, which stays in place.
+  const packed_frame& add(packed_frame frame);
+  /// Adds an increment's blocks to the last frame, and returns that.
+  const packed_frame& extend_last(const packed_frame& own);
 
   window_handle window(u64 frame, u64 offset, u64 wanted, u64 planned) override;
   std::vector<text_check> checks(u64 frame) override;

@@ -1,4 +1,6 @@
+#include <lzend/base.hpp>
 #include <lzend/error.hpp>
+#include <lzend/text.hpp>
 
 #include "base/bits.hpp"
 
@@ -18,5 +20,23 @@ memory_error::memory_error(const std::string& task, std::uint64_t needed, std::u
       task_(task),
       needed_(needed),
       allowed_(allowed) {}
+
+std::string id_text(const wanted_base& base) {
+  std::string digits;
+  for (unsigned shift = 64; shift != 0;) digits += "0123456789abcdef"[base.id >> (shift -= 4) & 15];
+  return digits;
+}
+
+std::string describe(const wanted_base& base) {
+  return (base.name.empty() ? "an archive" : "'" + printable(base.name) + "'") + " with the id " +
+         id_text(base);
+}
+
+base_error::base_error(const wanted_base& wanted, bool had_others)
+    : error(errc::missing_base,
+            (had_others ? "wrong base" : "missing base") +
+                (": an increment goes on from " + describe(wanted)) +
+                (had_others ? ", which is neither given nor just before it in the file" : "")),
+      wanted_(std::make_shared<const wanted_base>(wanted)) {}
 
 }  // namespace lzend

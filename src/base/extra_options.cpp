@@ -9,6 +9,8 @@ struct extra_options::values {
   failure_callback on_spool_failure;
   int output_file = -1;
   fault_callback on_fault;
+  base_list bases;
+  bool may_lack_base = false;
 };
 
 const extra_options::values& extra_options::get() const {
@@ -60,5 +62,17 @@ extra_options& extra_options::set_on_fault(fault_callback tell) {
   return *this;
 }
 const extra_options::fault_callback& extra_options::on_fault() const { return get().on_fault; }
+
+extra_options& extra_options::set_bases(base_list bases) {
+  change().bases = std::move(bases);
+  return *this;
+}
+const base_list& extra_options::bases() const { return get().bases; }
+
+extra_options& extra_options::set_may_lack_base(bool allowed) {
+  change().may_lack_base = allowed;
+  return *this;
+}
+bool extra_options::may_lack_base() const { return get().may_lack_base; }
 
 }  // namespace lzend

@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "codec/kept_frame.hpp"
 #include "format/phrase_stream.hpp"
 
 namespace lzend::detail {
@@ -14,6 +15,8 @@ struct decoding {
   byte_gatherer bytes;
   phrase_tally tally;
   bool may_spool = true;
+  base_list bases = {};
+  kept_frame frame = {};
 
   /// Comes before a frame's first phrase.
   void begin_frame() {

@@ -42,7 +42,7 @@ std::optional<std::string_view> block_ahead::take(u64 number) {
 
 void block_ahead::start(u64 number) {
   const std::vector<frame_block>& blocks = written_.map().literal_blocks;
-  if (number >= blocks.size() || blocks[number].entry.decode_memory() > decoding_memory(block_))
+  if (number >= blocks.size() || blocks[number].stored().decode_memory() > decoding_memory(block_))
     return;
   held_->turn ^= 1;
   written_.read(blocks[number], held_->coded, [own = held_.get()](const block& from) {

@@ -1,13 +1,31 @@
 #include <lzend/builder.hpp>
 
+#include "access/given_bases.hpp"
 #include "codec/packed_encoder.hpp"
 
 namespace lzend {
+
+std::unique_ptr<detail::text_encoder> detail::make_increment_encoder(byte_callback output,
+                                                                     parser_options options,
+                                                                     const extra_options& extra,
+                                                                     const packed_tuning& tuning) {
+  const given_bases& bases = *given_bases::of(extra.bases());
+  options = going_on_with(options, bases.last_facts());
+  auto encoder =
+      std::make_unique<packed_encoder>(std::move(output), options, extra, written_part{}, tuning);
+  if (std::optional<borrowed_past> past = bases.last_past()) encoder->go_on_from(std::move(*past));
+  return encoder;
+}
 
 std::unique_ptr<detail::text_encoder> detail::make_text_encoder(byte_callback output,
                                                                 const parser_options& options,
                                                                 format to, unsigned int_size,
                                                                 const extra_options& extra) {
+  if (!extra.bases().empty()) {
+    if (to != format::lzend || options.fast || options.engine != engine::leap)
+      throw error(errc::bad_argument, "an increment has the packed parsing, and lzend's format");
+    return make_increment_encoder(std::move(output), options, extra);
+  }
   if (options.level != 0 && to == format::lzend) {
     return std::make_unique<packed_encoder>(std::move(output), options, extra);
   }

@@ -8,7 +8,7 @@ namespace lzend {
 namespace detail {
 
 file_decoder::file_decoder(const decoder_options& options, const extra_options& extra)
-    : shared_{options, {}, {}, extra.may_spool()} {
+    : shared_{options, {}, {}, extra.may_spool(), extra.bases()} {
   shared_.options.memory = budget_or_default(options.memory);
 }
 
@@ -28,6 +28,7 @@ bool file_decoder::advance(std::string_view& input, char*& output, char* output_
     current_.reset();
     any_whole_ = true;
   }
+  if (last) forget();
   return last;
 }
 
@@ -45,6 +46,7 @@ bool file_decoder::begin_archive(std::string_view& input, bool last) {
   if (!format && last) throw_truncated(bytes.offset() + signature.size());
   if (!format) return false;
   bytes.drop(input, signature_size);
+  if (*format != file_format::version_2) forget();
   current_ = decoder_for(*format, signature);
   return true;
 }

@@ -12,6 +12,8 @@ class file_decoder final : public guarded_codec {
 
   /// Before an archive, says where in the file it starts, so that others can be left out.
   void move_to(u64 offset) { shared_.bytes.move_to(offset); }
+  /// Gives back what it keeps of the last archive for an increment.
+  void forget() { shared_.frame.forget(); }
   /// Adds an archive that was read in another way to the tally.
   void count_in(const phrase_tally& other);
 

@@ -7,9 +7,16 @@ namespace lzend::detail {
 void frame_speller::move_to(std::unique_ptr<spooled_text> spool,
                             std::span<const block_entry> blocks) {
   limit_ring(frame_entry::smallest_ring);
+  spool->begin(*store_, blocks);
   spool_ = std::move(spool);
-  spool_->begin(*store_, blocks);
   store_.reset();
+}
+
+void frame_speller::restart() {
+  ring_.reset();
+  if (spool_) limit_ring(frame_entry::smallest_ring);
+  released_ = size();
+  at_ = store_ ? store_->size() : 0;
 }
 
 void frame_speller::add_group(const block& from, sequence_group next) {

@@ -29,8 +29,12 @@ class frame_speller {
   void limit_ring(u64 size) {
     widest_ring_ = size;
     if (ring_ && ring_->size() <= size) return;
-    ring_.emplace(std::min(size, text_ring::usual_size), ring_ ? ring_->end() : 0);
+    ring_.emplace(std::min(size, text_ring::usual_size), ring_ ? ring_->end() : this->size());
   }
+
+  /// Says that its store or its spool has been given another past, none of which is to be spelled.
+  /// In memory, `limit_ring` must follow.
+  void restart();
 
   /// `from` is the block that `next` was read from.
   void add_group(const block& from, sequence_group next);

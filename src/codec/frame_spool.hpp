@@ -12,7 +12,13 @@ class frame_spool {
   /// Throws `errc::io` if no spool can be made.
   frame_spool();
 
-  /// Starts a spool with a frame's first blocks, which have gone by already. They are coded anew
+  /// Forgets its blocks, and goes on from a past: one of its own map, or one whose blocks have
+  /// homes.
+  void go_on_from(packed_frame past) {
+    map_ = std::move(past);
+    map_.limit = no_limit;
+  }
+  /// Adds a frame's first blocks, which have gone by already. They are coded anew
   /// from `store`, without their layouts.
   void recode(const sequence_store& store, std::span<const block_entry> blocks);
   /// These throw `errc::io` if the spool cannot grow.

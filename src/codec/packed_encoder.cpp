@@ -14,6 +14,15 @@ constexpr u64 shortest_timed = 4 * kibibyte;
 
 }  // namespace
 
+parser_options going_on_with(parser_options given, const archive_facts& old) {
+  if (given.level == 0) {
+    given.level = std::min(old.level, highest_level);
+    given.extreme = old.extreme;
+  }
+  given.unwrap = given.unwrap && old.may_unwrap;
+  return given;
+}
+
 packed_encoder::packed_encoder(byte_callback output, const parser_options& options,
                                const extra_options& extra, written_part written,
                                packed_tuning tuning, u64 text_size, std::vector<member_rows> listed)
@@ -52,6 +61,7 @@ u64 packed_encoder::spare_memory() const {
 }
 
 u64 packed_encoder::lendable_memory() const {
+  if (!frame_ && past_) return 0;
   if (!frame_) return shares::source_threads(shares::spare_at_first(budget_));
   return shares::source_threads(spare_memory() - std::min(spare_memory(), growth()));
 }
@@ -88,13 +98,14 @@ void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_par
                             u64 outer_size) {
   const stage_clock::turn timed(clock_, stage::parsing);
   const bool is_whole = store->first_literal() == 0;
+  if (past_) writer_.go_on_from(*past_);
   begin_frame(std::move(store), std::move(rest), outer_size);
   if (!is_whole) {
     const auto learn = [&](std::string_view literals) {
       if (unwraps_) frame_->dna.learn(literals);
     };
     frame_->dna.limit_memory(shares::strand_table(budget_));
-    if (!outgrow(learn)) end_frame();
+    if (!outgrow(learn)) break_frame();
     return;
   }
   if (unwraps_) {
@@ -103,6 +114,49 @@ void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_par
     frame_->dna.learn(as_text(frame_->store->literals(), frame_->store->held_literals()));
   }
   frame_->parser.index_old_text(parser_budget());
+}
+
+void packed_encoder::begin_increment() {
+  const packed_frame& map = past_->map;
+  std::unique_ptr<sequence_store> store;
+  if (map.whole_memory() <= budget_ && can_resume(map.totals)) {
+    store = std::make_unique<sequence_store>();
+    const stage_clock::turn timed(clock_, stage::preparing);
+    past_->load(*store, writer_.threads(), budget_ - map.whole_memory());
+  } else {
+    if (const frame_entry whole = entry_of(map); !can_resume_outgrown(whole))
+      refuse_increment(whole);
+    store = store_for_end(map, block_loader().group(past_->file(), map, map.groups.size() - 1));
+  }
+  unwritten_part rest;
+  rest.first_sequence = store->size();
+  rest.first_literal = map.literals;
+  resume(std::move(store), std::move(rest), 0);
+}
+
+// The figures have room for the blocks that are still to come.
+void packed_encoder::refuse_increment(const frame_entry& whole) {
+  const u64 had = budget_;
+  if (whole.totals().text + tuning_.chunk > sequence::most_text ||
+      (frame_ && frame_->parser.is_full())) {
+    throw error(
+        errc::does_not_fit,
+        "an increment and its bases cannot hold more than 1 TiB together; start a new base");
+  }
+  if (!writer_.written().can_keep()) {
+    throw memory_error("without a temporary file, writing an increment",
+                       2 * std::max(had, whole.decode_memory()), had);
+  }
+  budget_ = std::max(budget_, shares::enough_at_a_level);
+  while (!can_resume_outgrown(whole)) budget_ += budget_ / 8;
+  const u64 enough = std::exchange(budget_, had);
+  throw memory_error("writing an increment", enough + enough / 2, had);
+}
+
+/// For a frame that cannot go on.
+void packed_encoder::break_frame() {
+  if (past_) refuse_increment(writer_.open_frame());
+  end_frame();
 }
 
 /// Returns false if the frame cannot take another chunk.
@@ -121,8 +175,9 @@ bool packed_encoder::make_room() {
 /// The argument is as for `outgrown_frame`. Returns false if the frame cannot go on that way.
 bool packed_encoder::outgrow(const byte_callback& on_new_literals) {
   has_outgrown_ = true;
-  if (!(on_new_literals ? writer_.written().reads_output() : writer_.written().can_keep()))
-    return false;
+  // A spool gets the blocks so far from the store.
+  const bool may_spool = !on_new_literals || !writer_.has_own_blocks();
+  if (!(may_spool ? writer_.written().can_keep() : writer_.written().reads_output())) return false;
   writer_.finish_blocks();
   // The table of strands grows while it hears of the old text.
   const u64 strands = on_new_literals && unwraps_ ? shares::strand_table(budget_) : 0;
@@ -151,7 +206,8 @@ std::string_view packed_encoder::prepare(std::string_view chunk) {
 
 void packed_encoder::take(std::string_view chunk) {
   const stage_clock::turn timed(clock_, stage::parsing);
-  if (frame_ && !make_room()) end_frame();
+  if (past_ && !frame_) begin_increment();
+  if (frame_ && !make_room()) break_frame();
   if (!frame_) {
     begin_frame(std::make_unique<sequence_store>(), {}, 0);
     const u64 needed = frame_->parser.memory() + writer_.memory();
@@ -219,7 +275,7 @@ void packed_encoder::set_memory(u64 bytes) {
   budget_ = budget_or_default(bytes);
   if (frame_ && (frame_->outgrown || frame_->parser.memory() + writer_.memory() > budget_) &&
       !make_room()) {
-    end_frame();
+    break_frame();
   }
   if (frame_) writer_.write(frame_->parser.settled(), shares::coder_threads(spare_memory()));
 }

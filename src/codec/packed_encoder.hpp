@@ -29,12 +29,18 @@ class packed_encoder final : public text_encoder {
                  packed_tuning tuning = {}, u64 text_size = 0,
                  std::vector<member_rows> listed = {});
 
+  /// Makes the archive an increment, which has one frame or is refused. It comes before any text.
+  /// Unless `resume` follows, the first text loads the past.
+  void go_on_from(borrowed_past past) { past_ = std::move(past); }
+  /// Throws what keeps an increment's frame from going on, now that it has these blocks.
+  [[noreturn]] void refuse_increment(const frame_entry& whole);
+
   /// Whether a frame with this much leaves room for more text, if it is all in memory.
   [[nodiscard]] bool can_resume(const block_totals& totals) const;
   /// The same if its blocks are read back from the output.
   [[nodiscard]] bool can_resume_outgrown(const frame_entry& old) const;
-  /// Goes on with the open frame of `written`. `store` holds all its sequences and literals, or
-  /// else only those of `rest`.
+  /// Goes on with the open frame of `written`. `store` holds all its sequences and literals, with
+  /// those of its past, or else only the last.
   void resume(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
   /// The size of a whole block of literals.
   [[nodiscard]] u64 block_size() const { return plan().block; }
@@ -76,10 +82,12 @@ class packed_encoder final : public text_encoder {
   [[nodiscard]] u64 spare_memory() const;
   [[nodiscard]] u64 growth() const { return frame_->outgrown ? 0 : frame_->parser.growth(); }
   void begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
+  void begin_increment();
   bool make_room();
   bool outgrow(const byte_callback& on_new_literals);
   std::string_view prepare(std::string_view chunk);
   void take(std::string_view chunk);
+  void break_frame();
   void end_frame();
   void end_text();
   std::string code_catalogue();
@@ -95,10 +103,20 @@ class packed_encoder final : public text_encoder {
   catalogue_builder catalogue_;
   packed_writer writer_;
   chunker chunks_;
+  std::optional<borrowed_past> past_;
   std::optional<frame> frame_;
   u64 catalogue_memory_ = 0;  // As it was when the last chunk was complete.
   u64 taken_ = 0;             // How much of the next chunk has come.
   phrase_tally tally_;        // Of the frames that have ended.
 };
+
+/// The level and the unwrapping for text that goes on from an archive: those of `old`, as far as
+/// `given` does not change them.
+parser_options going_on_with(parser_options given, const archive_facts& old);
+
+/// Writes an increment on the last of the bases that `extra` has.
+std::unique_ptr<text_encoder> make_increment_encoder(byte_callback output, parser_options options,
+                                                     const extra_options& extra,
+                                                     const packed_tuning& tuning = {});
 
 }  // namespace lzend::detail

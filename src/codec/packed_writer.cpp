@@ -69,6 +69,7 @@ packed_writer::packed_writer(byte_callback output, const level_settings& level, 
       sink_(std::move(output), head, std::move(written), column_codings(level).front()),
       coding_(literal_coding(level)),
       columns_(make_column_coder(level)),
+      threads_(threads_or_cores(threads)),
       jobs_(threads) {}
 
 u64 packed_writer::coded_size(const level_settings& level, std::string_view literals) {
@@ -93,6 +94,13 @@ u64 packed_writer::memory() const {
   const u64 unused = cache_ != nullptr ? literal_coder::unused_memory(coding_, sizes_.literals) : 0;
   return memory_for(sizes_.literals) - unused +
          2 * sequence_group::memory_for({.series = most_waiting_layout_});
+}
+
+void packed_writer::go_on_from(const borrowed_past& past) {
+  sink_.set_base(past.link);
+  written_.go_on_from(past.map);
+  with_past_ = entry_of(past.map);
+  for (const block_entry& next : sink_.open_frame().blocks()) with_past_->add(next, next.position);
 }
 
 void packed_writer::begin_frame(const sequence_store& store, const block_sizes& sizes,
@@ -173,8 +181,9 @@ void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
 void packed_writer::finish_block() {
   const stage_clock::turn timed(clock_, stage::writing);
   job& done = jobs_.finish();
-  // At the very start of an archive, a mark with no members would tell nothing.
-  sink_.put_marks(done.members, sink_.earlier_text() + sink_.open_frame().literals() != 0);
+  // At the very start of an archive, a mark with no members would tell nothing. The header of an
+  // increment is too long to be told from a lost block, so there it does.
+  sink_.put_marks(done.members, sink_.earlier_text() + open_frame().literals() != 0);
   put(done.payload, {.literals = done.literals.view().size()});
   for (const coded_group& next : std::exchange(done.groups, {})) put(next.payload, next.totals);
 }
@@ -182,7 +191,9 @@ void packed_writer::finish_block() {
 void packed_writer::put(std::string_view payload, const block_totals& totals) {
   written_.expect_uncut(sink_.flushed());
   const u32 checksum = sink_.put(payload, totals);
-  written_.add(open_frame().blocks().back(), payload, checksum);
+  const block_entry& entry = sink_.open_frame().blocks().back();
+  if (with_past_) with_past_->add(entry, entry.position);
+  written_.add(entry, payload, checksum);
 }
 
 u64 packed_writer::job_memory() const {
@@ -204,13 +215,14 @@ void packed_writer::keep_blocks(u64 settled, u64 backlog) {
   jobs_.release();
   blocks_begun_ = open_frame().blocks().size();
   fetch_memory_ = memory_to_fetch(open_frame(), sizes_.literals);
-  written_.keep(open_frame().blocks(), *store_);
+  written_.keep(sink_.open_frame().blocks(), *store_);
 }
 
 // A block is decoded in the memory of a job, as most jobs are idle where the text repeats.
 std::string_view packed_writer::literals(u64 number) {
-  if (const auto ready = ahead_.take(number)) return *ready;
   const std::vector<frame_block>& blocks = written_.map().literal_blocks;
+  if (const auto ready = ahead_.take(number))
+    return ready->substr(0, blocks[number].entry.totals.literals);
   while (!jobs_.empty() && (jobs_.full() || number >= blocks.size())) finish_block();
   std::string_view found;
   if (number >= blocks.size()) return found;
@@ -218,7 +230,7 @@ std::string_view packed_writer::literals(u64 number) {
   written_.read(blocks[number], idle.payload, [&](const block& from) {
     found = idle.coder.decode(from.fields(block_kind::literals));
   });
-  return found;
+  return found.substr(0, blocks[number].entry.totals.literals);
 }
 
 std::span<const placed_sequence> packed_writer::sequences(u64 number) {
@@ -228,7 +240,9 @@ std::span<const placed_sequence> packed_writer::sequences(u64 number) {
   const frame_block& place = groups[number];
   std::string buffer;
   written_.read(place, buffer, [&](const block& from) {
-    place_group(loader_.group(from, no_limit, place.inner_start).sequences, place, fetched_);
+    sequence_group found = loader_.group(from, no_limit, place.inner_start);
+    place.trim(found);
+    place_group(found.sequences, place, fetched_);
   });
   return fetched_;
 }

@@ -7,6 +7,7 @@
 #include "codec/block_ahead.hpp"
 #include "codec/written_blocks.hpp"
 #include "expand/frame_cache.hpp"
+#include "format/frame_past.hpp"
 #include "parse/packed/levels.hpp"
 
 namespace lzend::detail {
@@ -66,6 +67,8 @@ class packed_writer final : public frame_source {
   /// The same now, with the line ends that wait.
   [[nodiscard]] u64 memory() const;
 
+  /// Makes the archive an increment. It comes before `begin_frame`.
+  void go_on_from(const borrowed_past& past);
   /// `store` stays in place until `end_frame`.
   void begin_frame(const sequence_store& store, const block_sizes& sizes, unwritten_part rest = {});
   void add_layout(std::span<const line_series> series, std::span<const changed_stretch> turns,
@@ -82,8 +85,11 @@ class packed_writer final : public frame_source {
   }
 
   [[nodiscard]] const written_blocks& written() const { return written_; }
-  /// Those of the open frame that have gone to the output.
-  [[nodiscard]] const frame_entry& open_frame() const { return sink_.open_frame(); }
+  /// The blocks of the open frame: those of its past, and those that have gone to the output.
+  [[nodiscard]] const frame_entry& open_frame() const {
+    return with_past_ ? *with_past_ : sink_.open_frame();
+  }
+  [[nodiscard]] bool has_own_blocks() const { return !sink_.open_frame().blocks().empty(); }
   /// What it holds more once it keeps the blocks of this frame, and makes them of `block` literals.
   [[nodiscard]] static u64 memory_to_keep(const frame_entry& frame, u64 block);
   /// The same now. It goes by the blocks that have begun, as the others depend on the threads.
@@ -105,6 +111,7 @@ class packed_writer final : public frame_source {
   std::string_view literals(u64 number) override;
   std::span<const placed_sequence> sequences(u64 number) override;
 
+  [[nodiscard]] u64 threads() const { return threads_; }
   [[nodiscard]] bool is_threaded() const { return jobs_.threaded(); }
   [[nodiscard]] u64 longest_phrase() const { return longest_phrase_; }
 
@@ -139,10 +146,12 @@ class packed_writer final : public frame_source {
   level_settings level_;
   written_blocks written_;
   block_sink sink_;
+  std::optional<frame_entry> with_past_;
   coding coding_;
   column_coder columns_;
   stream_decoder checker_;
   block_loader loader_;
+  u64 threads_;
   job_pool<job> jobs_;
   block_ahead ahead_{written_};
   const sequence_store* store_ = nullptr;

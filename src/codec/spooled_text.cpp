@@ -7,11 +7,11 @@ namespace lzend::detail {
 namespace {
 
 /// What a decoder holds beside the reader. A block is gathered in a buffer that doubles, and copied
-/// twice on its way to the spool. Each has an entry in the directory and in two maps, of which two
-/// grow by doubling.
+/// twice on its way to the spool. Each has an entry in two lists and in three maps, of which all
+/// but one grow by doubling.
 u64 beside_reader(const frame_entry& frame) {
   return 4 * frame.largest_block() + frame.group_memory() + frame_entry::smallest_ring +
-         frame.blocks().size() * (2 * sizeof(block_entry) + 3 * sizeof(frame_block));
+         frame.blocks().size() * (4 * sizeof(block_entry) + 5 * sizeof(frame_block));
 }
 
 }  // namespace
@@ -42,6 +42,8 @@ void spooled_text::read(extent range, bool goes_on, const byte_callback& output)
   if (!reader_) reader_.emplace(blocks_.file(), memory_, threads_).add(blocks_.map());
   read_pieces(*reader_, 0, range, goes_on ? size() : 0,
               [&](const frame_piece& piece) { piece.pass_to(output); });
+} catch (const base_fault&) {
+  throw;
 } catch (const data_error&) {
   // The reader's own message has an offset of the spool.
   throw_damaged("impossible content in some block up to the one", last_offset_);

@@ -23,6 +23,12 @@ class spooled_text {
   void begin(const sequence_store& store, std::span<const block_entry> blocks) {
     blocks_.recode(store, blocks);
   }
+  /// As that of `frame_spool`.
+  void go_on_from(packed_frame past) {
+    reader_.reset();
+    blocks_.go_on_from(std::move(past));
+  }
+  [[nodiscard]] const packed_frame& map() const { return blocks_.map(); }
   void add_literals(const block& from, const block_totals& totals);
   /// `from` is the block that `next` was read from.
   void add_group(const block& from, const sequence_group& next);

@@ -30,7 +30,12 @@ void written_blocks::expect_uncut(u64 written) const {
 
 void written_blocks::keep(std::span<const block_entry> blocks, const sequence_store& store) {
   keeps_ = true;
-  if (!output_) return try_spool([&] { spool_.emplace().recode(store, blocks); });
+  if (!output_) {
+    return try_spool([&] {
+      spool_.emplace().go_on_from(map_);
+      spool_->recode(store, blocks);
+    });
+  }
   for (const block_entry& entry : blocks) map_.add(entry, entry.position);
 }
 
@@ -38,7 +43,9 @@ void written_blocks::end_frame() {
   if (output_) {
     std::string buffer;
     for (const auto* kind : {&map_.literal_blocks, &map_.groups}) {
-      for (const frame_block& next : *kind) read(next, buffer, [](const block& /*sound*/) {});
+      for (const frame_block& next : *kind) {
+        if (!next.borrowed) read(next, buffer, [](const block& /*sound*/) {});
+      }
     }
   }
   keeps_ = false;
@@ -53,12 +60,13 @@ void written_blocks::read(const frame_block& from, std::string& buffer,
   const block found = read_frame_block(output_ ? *output_ : spool_->file(), from, buffer);
   const auto known =
       std::ranges::lower_bound(checksums_, from.offset, {}, &checked_block::position);
-  if (known != checksums_.end() && known->position == from.offset &&
+  if (!from.borrowed && known != checksums_.end() && known->position == from.offset &&
       known->checksum != checksum_at_end(buffer)) {
     throw_changed();
   }
   decode(found);
 } catch (const data_error&) {
+  if (from.borrowed) throw;
   throw_changed();
 }
 

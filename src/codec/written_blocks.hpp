@@ -21,11 +21,13 @@ class written_blocks {
   /// What it holds for a frame of so many blocks, once it keeps them.
   static u64 memory_for(u64 blocks) { return 3 * blocks * (sizeof(frame_block) + sizeof(u32)); }
 
+  /// Says that the frame starts with a past, whose blocks have homes.
+  void go_on_from(const packed_frame& past) { map_ = past; }
   /// Hears of a block that has gone to the output.
   void add(const block_entry& entry, std::string_view payload, u32 checksum);
   /// Throws if the output has fewer bytes of the archive than `written`.
   void expect_uncut(u64 written) const;
-  /// Makes the frame's `blocks` so far, and all later ones, readable. `store` has what they hold,
+  /// Makes the `blocks` so far, and all later ones, readable. `store` has what they hold,
   /// unless the output can be read.
   void keep(std::span<const block_entry> blocks, const sequence_store& store);
   /// Checks the blocks that it has kept in the output once more, and forgets them.

@@ -178,6 +178,12 @@ void sequence_store::truncate(u64 position) {
   end_at(position, held_);
 }
 
+void sequence_store::shrink() {
+  literals_.fit(held_ - first_literal_);
+  placed_.fit(size_ + 1);
+  at_stride_.fit(strides_);
+}
+
 void sequence_store::drop_before(u64 index, u64 number) {
   if (number != first_literal_) std::memmove(literals_.data(), literal(number), held_ - number);
   first_literal_ = number;

@@ -50,6 +50,9 @@ class sequence_store {
   /// Drops the text from `position` on, with its literals. The byte before it is a literal.
   void truncate(u64 position);
 
+  /// Gives back the memory beyond what it holds.
+  void shrink();
+
   /// Drops the sequences before `index`, which is below `size()`, and the literals before `number`.
   void drop_before(u64 index, u64 number);
   /// What it takes after `reserve` with these arguments.

@@ -22,6 +22,7 @@ enum class block_kind : u8 {
   changed_sequences = 'T',
   coded_directory = 'X',
   // These are among the skippable ones.
+  base = 'b',
   catalogue = 'c',
   mark = 'm',
   locator = 'z',

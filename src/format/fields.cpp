@@ -48,8 +48,18 @@ u64 field_reader::any_number(u64 least, u64 most) {
 
 u64 field_reader::choice(const char* what, u64 count) {
   const u64 value = number();
-  if (value < count) return value;
-  // The block's checksum has held, so this is no damage.
+  if (value >= count) throw_newer(what, value);
+  return value;
+}
+
+u64 field_reader::flags(u64 known) {
+  const u64 value = number();
+  if ((value & ~known) != 0) throw_newer("flags", value);
+  return value;
+}
+
+// The block's checksum has held, so this is no damage.
+void field_reader::throw_newer(const char* what, u64 value) const {
   throw data_error(
       errc::unsupported,
       "written by a newer lzend: unknown " + std::string(what) + ' ' + std::to_string(value),

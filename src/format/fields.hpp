@@ -42,6 +42,8 @@ class field_reader {
   }
   /// A number that chooses among `count` things. A higher one is from a newer release.
   u64 choice(const char* what, u64 count);
+  /// The same for a sum of bits.
+  u64 flags(u64 known);
   std::string_view bytes(u64 size);
   u64 fixed(u64 size) { return get_fixed(bytes(size)); }
   void require(bool condition, const char* problem) const {
@@ -53,6 +55,8 @@ class field_reader {
   [[nodiscard]] u64 offset() const { return offset_; }
 
  private:
+  [[noreturn]] void throw_newer(const char* what, u64 value) const;
+
   /// Most numbers have one byte, which is below this.
   static constexpr u64 goes_on = 0x80;
 

@@ -1,32 +1,73 @@
 #include "format/frame_loader.hpp"
 
+#include <lzend/text.hpp>
+
+#include "base/content_hash.hpp"
+
 namespace lzend::detail {
+namespace {
+
+/// Must be called in a catch block.
+[[noreturn]] void blame_base(const base_file& home) {
+  const std::string subject = "its base '" + printable(home.name) + "': ";
+  try {
+    throw;
+  } catch (const data_error& fault) {
+    const std::string problem = fault.what();
+    throw base_fault(fault.cause(), subject + problem.substr(0, problem.rfind(" at byte ")),
+                     fault.offset());
+  } catch (const error& problem) {
+    throw error(problem.cause(), subject + problem.what(), problem.code());
+  }
+}
+
+}  // namespace
+
+// No offset has the top bit.
+u64 frame_block::key() const {
+  if (!borrowed) return offset;
+  const std::array<u64, 4> marks = {reinterpret_cast<std::uintptr_t>(home()), offset,
+                                    entry.totals.literals, entry.totals.outer_text()};
+  return hash_of({reinterpret_cast<const char*>(marks.data()), sizeof marks}, 0) | bit(63);
+}
+
+void frame_block::trim(sequence_group& found) const {
+  if (!borrowed || borrowed->stored == entry.totals) return;
+  found.sequences.resize(std::min<u64>(found.sequences.size(), entry.totals.sequences));
+  found.layout = {};
+  found.checks.clear();
+  if (found.totals() != entry.totals) throw_damaged("a block differs from its index", offset);
+}
 
 packed_frame::packed_frame(const frame_entry& frame, u64 archive_start, u64 phrase_limit)
     : limit(phrase_limit) {
   for (const block_entry& entry : frame.blocks()) add(entry, archive_start + entry.position);
 }
 
-void packed_frame::add(const block_entry& entry, u64 offset) {
+void packed_frame::add(const block_entry& entry, u64 offset,
+                       std::shared_ptr<const borrowed_block> borrowed) {
   const bool lost = entry.size == 0;
   has_lost_blocks = has_lost_blocks || lost;
   if (entry.totals.is_group()) {
-    groups.push_back(
-        {entry, offset, totals.literals, totals.sequences, totals.text, totals.outer_text()});
+    groups.push_back({entry, offset, totals.literals, totals.sequences, totals.text, text_size(),
+                      std::move(borrowed)});
     totals += entry.totals;
-    if (!lost) group_memory = std::max(group_memory, entry.decode_memory());
+    if (!lost) allow_for(groups.back().stored());
   } else {
-    literal_blocks.push_back({entry, offset, literals});
+    literal_blocks.push_back({entry, offset, literals, 0, 0, 0, std::move(borrowed)});
     literals += entry.totals.literals;
-    if (!lost) block_memory = std::max(block_memory, entry.decode_memory());
+    if (!lost) allow_for(literal_blocks.back().stored());
   }
 }
 
-archive_facts read_packed_index(const storage& file, const archive_place& place, u64 memory,
+archive_facts read_packed_index(const storage& file, const archive_place& place,
+                                std::optional<u64> memory,
                                 const std::function<void(packed_frame)>& take) {
   const auto head = packed_header::read(file, place);
-  auto directory = packed_directory::read(read_ending(file, place), place.start);
-  directory.fetch_noted(file, place, memory);
+  auto directory =
+      packed_directory::read(read_ending(file, place), place.start, memory.has_value());
+  directory.expect_fits(head, place.start + place.directory_position);
+  if (memory) directory.fetch_noted(file, place, *memory);
   archive_facts facts = head.facts();
   facts.members = std::move(directory.members);
   const auto end_of = [&](const block_entry& next) {
@@ -53,16 +94,19 @@ void place_group(std::span<const sequence> all, const frame_block& from,
   out.back() = {from.inner_start + totals.text, 0, 0, from.first_literal + totals.literals, 0, 0};
 }
 
-block read_frame_block(const storage& file, const frame_block& from, std::span<char> buffer) {
-  const block_entry& entry = from.entry;
+block read_frame_block(const storage& file, const frame_block& from, std::span<char> buffer) try {
+  const block_entry entry = from.stored();
   if (entry.size == 0) throw_missing(from.offset);
-  read_exactly(file, from.offset, buffer);
+  read_exactly(from.storage_in(file), from.offset, buffer);
   const archive_origin origin{from.offset - entry.position, file_format::version_2};
   const block found = open_block({buffer.data(), buffer.size()}, from.offset, origin);
   if (found.kind != entry.kind() || block_entry::of(found, origin) != entry) {
     throw_damaged("a block differs from its index", from.offset);
   }
   return found;
+} catch (const error&) {
+  if (from.home() != nullptr && !from.home()->name.empty()) blame_base(*from.home());
+  throw;
 }
 
 block block_loader::read(const storage& file, const frame_block& from) {
@@ -73,7 +117,11 @@ block block_loader::read(const storage& file, const frame_block& from) {
 
 void block_loader::literals(const storage& file, const frame_block& from, std::span<char> out,
                             u64 wanted) {
-  literals_.decode(read(file, from).fields(block_kind::literals), out, wanted);
+  const field_reader payload = read(file, from).fields(block_kind::literals);
+  const u64 stored = from.stored().totals.literals;
+  if (stored == out.size()) return literals_.decode(payload, out, wanted);
+  literals_.decode(payload, uncut_.resize(stored), wanted);
+  uncut_.view().copy(out.data(), wanted);
 }
 
 void block_loader::literals(const block& from, byte_buffer& out) {
@@ -96,6 +144,7 @@ sequence_group block_loader::group(const block& from, u64 limit, u64 inner_start
 sequence_group block_loader::group(const storage& file, const packed_frame& frame, u64 number) {
   const frame_block& from = frame.groups[number];
   sequence_group found = group(read(file, from), frame.limit, from.inner_start);
+  from.trim(found);
   if (found.inner_reach(from.inner_start) > frame.totals.text) throw_impossible_turn(from.offset);
   return found;
 }

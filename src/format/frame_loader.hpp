@@ -12,6 +12,25 @@
 
 namespace lzend::detail {
 
+/// A file of bases that was given beside an increment's own.
+struct base_file {
+  std::shared_ptr<const storage> bytes;
+  std::string name;
+};
+
+/// Damage in such a file. Its message names that.
+struct base_fault : data_error {
+  using data_error::data_error;
+};
+
+/// Of a block that lies in another file than its frame's, or is only partly in its frame.
+struct borrowed_block {
+  /// Null for the frame's own file.
+  std::shared_ptr<const base_file> home;
+  /// What all of the block has.
+  block_totals stored;
+};
+
 /// Where a block lies in its file, and what comes before it in its frame.
 struct frame_block {
   /// Its size is 0 if it stands for blocks that a damaged archive has lost.
@@ -21,19 +40,40 @@ struct frame_block {
   u64 first_sequence = 0;
   u64 inner_start = 0;
   u64 outer_start = 0;
+  /// If this is set, `entry` tells what the frame has of the block.
+  std::shared_ptr<const borrowed_block> borrowed = nullptr;
+
+  /// The block as its file has it.
+  [[nodiscard]] block_entry stored() const {
+    return {entry.position, entry.size, borrowed ? borrowed->stored : entry.totals};
+  }
+  [[nodiscard]] const base_file* home() const { return borrowed ? borrowed->home.get() : nullptr; }
+  /// `file` is that of the frame.
+  [[nodiscard]] const storage& storage_in(const storage& file) const {
+    return home() != nullptr ? *home()->bytes : file;
+  }
+  /// Tells what it decodes to from any other block that the frames of one file have.
+  [[nodiscard]] u64 key() const;
 
   /// Tells the storage that the block is about to be read.
   void announce_to(const storage& file) const {
-    if (entry.size != 0) file.will_read(offset, entry.size);
+    if (entry.size != 0) storage_in(file).will_read(offset, entry.size);
   }
+  /// Drops what the frame does not have of the block's group.
+  void trim(sequence_group& found) const;
 };
 
-/// A map of a frame's blocks.
-struct packed_frame {
+/// A map of a frame's blocks. That of an increment starts with those of its base.
+struct packed_frame : block_needs {
   packed_frame(const frame_entry& frame, u64 archive_start, u64 phrase_limit);
   /// Only for a frame that is put together from what a damaged archive has left.
   explicit packed_frame(u64 phrase_limit) : limit(phrase_limit) {}
-  void add(const block_entry& entry, u64 offset);
+  void add(const block_entry& entry, u64 offset,
+           std::shared_ptr<const borrowed_block> borrowed = nullptr);
+
+  [[nodiscard]] u64 text_size() const { return totals.outer_text() - hidden_text; }
+  /// As that of `frame_entry`.
+  [[nodiscard]] u64 whole_memory() const { return decode_memory(literals, totals); }
 
   /// The number of the last of `blocks` whose `field` is at most `value`.
   static u64 last_by(const std::vector<frame_block>& blocks, u64 frame_block::*field, u64 value) {
@@ -58,15 +98,19 @@ struct packed_frame {
   std::vector<frame_block> groups;
   block_totals totals;
   u64 literals = 0;
-  /// What a `block_loader` holds at most for one of its blocks of each kind.
-  u64 block_memory = 1;
-  u64 group_memory = 0;
+  /// The groups at its start that are only a source of copies, and their inner text.
+  u64 hidden_groups = 0;
+  u64 hidden_text = 0;
   bool has_lost_blocks = false;
+  /// Set if its base is not at hand, so that no read may succeed.
+  std::shared_ptr<const base_error> lack_of_base = nullptr;
 };
 
 /// Reads the header and the directory of a packed archive, and passes on the map of each frame.
-/// Throws `memory_error` if the members' names take more than their share of `memory`.
-archive_facts read_packed_index(const storage& file, const archive_place& place, u64 memory,
+/// Throws `memory_error` if the members' names take more than their share of `memory`. With no
+/// figure for that, they are left out. The map of an increment has only its own blocks.
+archive_facts read_packed_index(const storage& file, const archive_place& place,
+                                std::optional<u64> memory,
                                 const std::function<void(packed_frame)>& take);
 
 /// Puts the sequences of a group in their frame, with an extra one that tells where the last ends.
@@ -91,6 +135,7 @@ class block_loader {
   block read(const storage& file, const frame_block& from);
 
   byte_buffer buffer_;
+  byte_buffer uncut_;
   literal_decoder literals_;
   stream_decoder streams_;
 };

@@ -2,8 +2,9 @@
 
 namespace lzend::detail {
 
-phrase_tally check_all_but_literals(const storage& file, const archive_place& place,
-                                    std::span<const packed_frame* const> frames) {
+phrase_tally check_all_but_literals(const storage& file, const archive_place& place) {
+  const std::vector<frame_entry> frames =
+      packed_directory::read(read_ending(file, place), place.start, false).frames;
   phrase_tally tally;
   block_order order(place);
   std::string buffer;
@@ -18,13 +19,14 @@ phrase_tally check_all_but_literals(const storage& file, const archive_place& pl
         tally.longest_phrase = std::max(tally.longest_phrase, own.copy + 1);
     }
   };
-  for (const packed_frame* frame : frames) {
+  for (const frame_entry& frame : frames) {
     tally.frame_breaks += static_cast<u64>(tally.phrases != 0);
-    tally.phrases += frame->literals;
-    for (const frame_block& next : frame->literal_blocks) {
-      check_until(next.offset);
-      order.pass(next.entry, offset);
-      offset += next.entry.size;
+    tally.phrases += frame.literals();
+    for (const block_entry& next : frame.blocks()) {
+      if (next.totals.is_group()) continue;
+      check_until(place.start + next.position);
+      order.pass(next, offset);
+      offset += next.size;
     }
   }
   check_until(place.end);

@@ -5,8 +5,7 @@
 namespace lzend::detail {
 
 /// Checks the blocks of a packed archive and their order, as a decoder does from front to back, but
-/// reads no block of literals. `frames` are all of its frames. It holds one block at a time.
-phrase_tally check_all_but_literals(const storage& file, const archive_place& place,
-                                    std::span<const packed_frame* const> frames);
+/// reads no block of literals. It holds one block at a time.
+phrase_tally check_all_but_literals(const storage& file, const archive_place& place);
 
 }  // namespace lzend::detail

@@ -106,6 +106,11 @@ bool is_stored_by_torn(const storage& file, u64 start, const archive_place& inne
 
 }  // namespace
 
+data_error tear_error(const tear& torn) {
+  return {errc::truncated, "truncated or damaged archive: no end mark for the one that starts",
+          torn.offset};
+}
+
 u64 zeros_after(const storage& file, u64 from, u64 end) {
   for (u64 step = first_zero_search; from < end; step = std::min(2 * step, widest_zero_search)) {
     const std::string bytes = read_string(file, from, std::min(step, end - from));

@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "format/base_link.hpp"
 #include "format/ending.hpp"
 #include "format/file_bytes.hpp"
 
@@ -20,6 +21,8 @@ struct tear {
   u64 offset;
   u64 whole_before;
 };
+
+data_error tear_error(const tear& torn);
 
 struct file_survey {
   std::vector<archive_place> archives;
@@ -58,6 +61,8 @@ struct frame_facts {
   u64 memory;  // The budget that decoding it needs.
   /// Where some of its blocks end in the file, whose checksums tell its text from any other.
   std::vector<u64> telling_ends = {};
+  /// Whether it is only more of the frame before it. `memory` is then for all of that.
+  bool extends = false;
 };
 
 /// What an archive's header and directory say, whatever its format.
@@ -71,6 +76,8 @@ struct archive_facts {
   bool may_unwrap = true;
   std::vector<frame_facts> frames = {};
   std::vector<member> members = {};
+  /// Set for an increment.
+  std::optional<base_link> base = std::nullopt;
 };
 
 }  // namespace lzend::detail

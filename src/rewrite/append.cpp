@@ -17,12 +17,15 @@ using detail::u64;
 
 class archive_appender::work final : public detail::text_encoder {
  public:
-  work(const std::string& path, const append_options& options)
-      : options_(options), file_(path, options.mode, options.on_temporary) {
+  work(const std::string& path, const append_options& options, base_list bases)
+      : options_(options),
+        bases_(std::move(bases)),
+        file_(path, options.mode, options.on_temporary) {
     options_.parsing.memory = detail::budget_or_default(options.parsing.memory);
-    parsing_ = writer_options_for(options.parsing).parsing;
+    parsing_ = bases_.empty() ? writer_options_for(options.parsing).parsing : parsing::packed;
     if (file_.old_size() == 0) return;
-    old_ = archive::from_descriptor(file_.old_descriptor(), {options_.parsing.memory});
+    old_ = archive::open(file_.old_descriptor(), archive::recovery::never,
+                         {options_.parsing.memory}, extra_options().set_bases(bases_));
     if (before().format != format::lzend) {
       throw error(errc::wrong_format, "the Toolkit's format cannot grow; convert it first");
     }
@@ -36,6 +39,7 @@ class archive_appender::work final : public detail::text_encoder {
 
   [[nodiscard]] const archive_info& before() const { return old_ ? old_->info() : nothing_; }
   [[nodiscard]] lzend::parsing parsing() const { return parsing_; }
+  [[nodiscard]] bool parses_again() const { return old_ && !resumes(); }
   [[nodiscard]] bool has_member(std::string_view name) const { return names_.contains(name); }
   [[nodiscard]] u64 written() const { return encoder_ ? file_.size() : file_.old_size(); }
   [[nodiscard]] const std::string& warning() const { return warning_; }
@@ -136,8 +140,8 @@ class archive_appender::work final : public detail::text_encoder {
     const byte_callback output = [this](std::string_view bytes) { file_.write(bytes); };
     if (!old_) {
       file_.begin(0);
-      encoder_ =
-          detail::make_text_encoder(output, options_.parsing, format::lzend, 0, file_.as_output());
+      encoder_ = detail::make_text_encoder(output, options_.parsing, format::lzend, 0,
+                                           file_.as_output().set_bases(bases_));
     } else {
       const detail::part_span parts = detail::map_of(source()).parts();
       for (const auto& part : parts.first(parts.size() - tail_.size())) {
@@ -155,7 +159,9 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void resume(const byte_callback& output) {
-    encoder_ = detail::packed_tail(detail::storage_of(source()), last().place)
+    const detail::packed_frame* frame =
+        last().increment ? detail::packed_map(source(), before().frames - 1) : nullptr;
+    encoder_ = detail::packed_tail(detail::storage_of(source()), last().place, frame)
                    .resume(options_.parsing, output, [this](u64 size) {
                      file_.begin(size);
                      return file_.as_output();
@@ -188,6 +194,7 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   append_options options_;
+  base_list bases_;
   detail::replacement file_;
   std::optional<archive> old_;
   archive_info nothing_;
@@ -201,14 +208,19 @@ class archive_appender::work final : public detail::text_encoder {
   std::unique_ptr<text_encoder> encoder_;
 };
 
-archive_appender::archive_appender(const std::string& path, const append_options& options) {
-  auto started = std::make_unique<work>(path, options);
+archive_appender::archive_appender(const std::string& path, const append_options& options)
+    : archive_appender(path, options, {}) {}
+
+archive_appender::archive_appender(const std::string& path, const append_options& options,
+                                   const extra_options& extra) {
+  auto started = std::make_unique<work>(path, options, extra.bases());
   work_ = started.get();
   start(std::move(started));
 }
 
 const archive_info& archive_appender::before() const { return work_->before(); }
 parsing archive_appender::parsing() const { return work_->parsing(); }
+bool archive_appender::parses_again() const { return work_->parses_again(); }
 bool archive_appender::has_member(std::string_view name) const { return work_->has_member(name); }
 const std::string& archive_appender::warning() const { return work_->warning(); }
 std::uint64_t archive_appender::least_memory() const { return work_->least_memory(); }

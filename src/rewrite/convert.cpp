@@ -28,7 +28,8 @@ void parse_again(const archive& source, parser_options parsing, const byte_callb
   const u64 memory = detail::budget_of(source).for_rewrite();
   const u64 decoding = detail::decoding_share(parts, memory);
   if (parsing.memory == 0) parsing.memory = memory - decoding;
-  archive_builder out(output, parsing, options.format, options.int_size, extra);
+  archive_builder out(output, parsing, options.format, options.int_size,
+                      extra_options(extra).set_bases({}));
   copy_members(source.info(), out);
   u64 done = 0;
   detail::replay(source, parts, {decoding, nullptr, 1}, [&](std::string_view text) {
@@ -72,7 +73,8 @@ parser_options archive::parsed_with() const {
 }
 
 bool archive::keeps_phrases(lzend::format to) const {
-  return info().level == 0 || (to != format::lzend && !info().unwrapped);
+  return info().level == 0 ||
+         (to != format::lzend && !info().unwrapped && !detail::map_of(*this).has_hidden_text());
 }
 
 void archive::convert(lzend::format to, const byte_callback& output, unsigned int_size) const {

@@ -20,25 +20,17 @@ using detail::u64;
 class member_filter {
  public:
   member_filter(const archive& source, std::span<const member> going, detail::replacement& file,
-                const delete_options& options, u64 memory)
+                const delete_options& options, const base_list& bases, u64 memory)
       : source_(source),
         map_(detail::map_of(source)),
         going_(going),
         file_(file),
         options_(options),
+        bases_(bases),
         memory_(memory) {}
 
   void write_each() {
-    for (const archive_part& part : map_.parts()) {
-      if (!sort_out(part)) {
-        detail::visit_blocks(detail::storage_of(source_), part.place,
-                             [](const detail::block& /*sound*/) {});
-        file_.copy({part.place.start, part.place.end - part.place.start});
-      } else if (!kept_.empty()) {
-        parse_again({&part, 1}, detail::options_to_keep(source_, {&part, 1}, memory_));
-      }
-      kept_.clear();
-    }
+    detail::visit_families(map_.parts(), [this](part_span family) { write_family(family); });
     if (file_.size() == 0) parse_again(map_.parts().last(1), map_.parts().back().options);
   }
 
@@ -52,6 +44,32 @@ class member_filter {
     std::string_view name;
     extent text;
   };
+
+  /// How many names and bytes stay so far. The last name may stand for more text later.
+  [[nodiscard]] std::pair<u64, u64> kept_so_far() const {
+    return {kept_.size(), kept_.empty() ? 0 : kept_.back().text.size};
+  }
+
+  // What follows a changed archive may copy from it.
+  void write_family(part_span family) {
+    u64 unchanged = 0;
+    auto before_change = kept_so_far();
+    for (u64 number = 0; number < family.size(); ++number) {
+      if (sort_out(family[number]) || unchanged != number) continue;
+      ++unchanged;
+      before_change = kept_so_far();
+    }
+    if (kept_so_far() != before_change) {
+      parse_again(family, detail::options_to_keep(source_, family, memory_));
+    } else {
+      for (const archive_part& part : family.first(unchanged)) {
+        detail::visit_blocks(detail::storage_of(source_), part.place,
+                             [](const detail::block& /*sound*/) {});
+        file_.copy({part.place.start, part.place.end - part.place.start});
+      }
+    }
+    kept_.clear();
+  }
 
   /// Notes what stays of an archive. False if that is all of it.
   bool sort_out(const archive_part& part) {
@@ -84,8 +102,10 @@ class member_filter {
     parsing.memory = memory_ - decoding;
     parsing.threads = options_.threads;
     const u64 start = file_.size();
+    extra_options extra = file_.as_output();
+    if (parts[0].increment && parsing.level != 0) extra.set_bases(bases_);
     archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing, format::lzend,
-                        writer_options{}.int_size, file_.as_output());
+                        writer_options{}.int_size, extra);
     for (const kept_text& next : kept_) out.add_member(next.name, next.text.size);
     std::span<const kept_text> kept = kept_;
     u64 at = parts[0].text.offset;
@@ -126,46 +146,54 @@ class member_filter {
   std::span<const member> going_;
   detail::replacement& file_;
   const delete_options& options_;
+  const base_list& bases_;
   u64 memory_;  // What the names leave of the budget.
   std::vector<kept_text> kept_;
   bool ends_nameless_ = false;  // Whether the last of those may go on in the next archive.
 };
 
-std::vector<member> delete_from(const std::string& path, const std::vector<std::string>& patterns,
-                                const delete_options& options, const parser_options* parsing) {
+}  // namespace
+
+std::vector<member> delete_members_with(const std::string& path,
+                                        const std::vector<std::string>& patterns,
+                                        const delete_options& options,
+                                        const std::optional<parser_options>& parsing,
+                                        const extra_options& extra) {
+  extra_options bases = extra_options().set_bases(extra.bases());
   const archive_options reading{options.memory, nullptr, options.threads};
-  if (options.dry_run) return detail::members_to_delete(archive(path, reading), patterns);
+  if (options.dry_run)
+    return detail::members_to_delete(archive(path, reading, bases.set_may_lack_base(true)),
+                                     patterns);
 
   detail::replacement file(path, 0, options.on_temporary);
   errno = ENOENT;
   if (file.old_descriptor() < 0) detail::throw_system_error("");
-  const archive old = archive::from_descriptor(file.old_descriptor(), reading);
+  const archive old =
+      archive::open(file.old_descriptor(), archive::recovery::never, reading, bases);
   const u64 memory = detail::budget_of(old).for_rewrite();
   std::vector<member> going = detail::members_to_delete(old, patterns);
   file.begin(0);
-  member_filter filter(old, going, file, options, memory);
-  detail::with_whole_figure(
-      old, detail::map_of(old).parts(), parsing != nullptr ? *parsing : old.parsed_with(),
-      detail::shares::budget_to_parse_again(old.info().decode_memory),
-      [&] { parsing != nullptr ? filter.write_as_one(*parsing) : filter.write_each(); });
+  member_filter filter(old, going, file, options, extra.bases(), memory);
+  detail::with_whole_figure(old, detail::map_of(old).parts(),
+                            parsing ? *parsing : old.parsed_with(),
+                            detail::shares::budget_to_parse_again(old.info().decode_memory),
+                            [&] { parsing ? filter.write_as_one(*parsing) : filter.write_each(); });
   const std::string warning = file.commit();
   if (!warning.empty() && options.on_warning) options.on_warning(warning);
   return going;
 }
 
-}  // namespace
-
 std::vector<member> delete_members(const std::string& path,
                                    const std::vector<std::string>& patterns,
                                    const delete_options& options) {
-  return delete_from(path, patterns, options, nullptr);
+  return delete_members_with(path, patterns, options, std::nullopt, {});
 }
 
 std::vector<member> delete_and_convert(const std::string& path,
                                        const std::vector<std::string>& patterns,
                                        const delete_options& options,
                                        const parser_options& parsing) {
-  return delete_from(path, patterns, options, &parsing);
+  return delete_members_with(path, patterns, options, parsing, {});
 }
 
 }  // namespace lzend

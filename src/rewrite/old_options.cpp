@@ -51,8 +51,12 @@ parser_options options_to_keep(const archive& source, part_span parts, u64 memor
   for (const packed_frame* frame : packed_maps(source, {start, parts.back().text.end() - start})) {
     // An append with another coder leaves the block before it partly filled.
     const std::vector<frame_block>& blocks = frame->literal_blocks;
+    const u64 hidden_literals =
+        frame->hidden_groups == 0 ? 0 : frame->groups[frame->hidden_groups].first_literal;
     for (const frame_block& next : blocks) {
-      if (&next != &blocks.back() && std::has_single_bit(next.entry.totals.literals)) continue;
+      if (next.first_literal < hidden_literals ||
+          (&next != &blocks.back() && std::has_single_bit(next.entry.totals.literals)))
+        continue;
       raise_level_for(storage_of(source), next, memory, options);
     }
   }

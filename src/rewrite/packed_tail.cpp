@@ -25,26 +25,40 @@ void take_up(const packed_frame& frame, u64 first_group, std::span<const sequenc
       rest.checks.push_back({place.outer_start + next.end, next.hash});
     }
   }
-  if (rest.checks.empty() || rest.checks.back().end != frame.totals.outer_text()) {
+  if (rest.checks.empty() || rest.checks.back().end != frame.text_size()) {
     throw_damaged("no checksum of the text, in the block", frame.groups.back().offset);
   }
 }
 
 }  // namespace
 
-packed_tail::packed_tail(const storage& file, const archive_place& place)
+packed_tail::packed_tail(const storage& file, const archive_place& place, const packed_frame* last)
     : file_(file),
       place_(place),
       header_(packed_header::read(file, place)),
       directory_(packed_directory::read(read_ending(file, place), place.start)) {
   directory_.fetch_noted(file, place, no_budget);
+  if (!header_.base) return;
+  // The encoder reads its own blocks from the new file, and those of the past from this one.
+  const auto home =
+      std::make_shared<const base_file>(base_file{{std::shared_ptr<void>(), &file}, ""});
+  past_ = {*header_.base, past_of(*last, header_.base->point, home)};
+}
+
+packed_frame packed_tail::last_frame() const {
+  packed_frame own(directory_.frames.back(), place_.start, header_.limit);
+  if (!past_) return own;
+  packed_frame whole = past_->map;
+  hide(whole);
+  extend(whole, own);
+  return whole;
 }
 
 parser_options packed_tail::options_with(const parser_options& given) const {
-  parser_options options{header_.limit, engine::leap, false, given.memory, given.threads};
-  options.level = given.level != 0 ? given.level : std::min(header_.level, highest_level);
-  options.extreme = given.level != 0 ? given.extreme : header_.extreme;
-  options.unwrap = given.unwrap && header_.unwrap;
+  parser_options options = going_on_with(given, header_.facts());
+  options.limit = header_.limit;
+  options.engine = engine::leap;
+  options.fast = false;
   return options;
 }
 
@@ -88,7 +102,8 @@ written_part packed_tail::part_before(u64 position) const {
 /// Loads the whole frame.
 std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, u64 spare,
                                                   unwritten_part& rest) const {
-  const packed_frame frame(directory_.frames.back(), place_.start, header_.limit);
+  const packed_frame frame = last_frame();
+  first_group += frame.hidden_groups;
   auto store = std::make_unique<sequence_store>();
   std::vector<sequence_group> recoded(frame.groups.size() - first_group);
   load_frame(file_, frame, frame_part::whole,
@@ -102,15 +117,11 @@ std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, 
 
 /// Loads only the last group, which then is all of `rest`.
 std::unique_ptr<sequence_store> packed_tail::load_last_group(unwritten_part& rest) const {
-  const packed_frame frame(directory_.frames.back(), place_.start, header_.limit);
-  const frame_block& place = frame.groups.back();
+  const packed_frame frame = last_frame();
   const sequence_group last = block_loader().group(file_, frame, frame.groups.size() - 1);
-  auto store =
-      std::make_unique<sequence_store>(place.inner_start, place.first_literal, frame.literals);
-  for (const sequence& next : last.sequences) store->add(next);
   take_up(frame, frame.groups.size() - 1, {&last, 1}, rest);
   rest.first_sequence = 0;
-  return store;
+  return store_for_end(frame, last);
 }
 
 std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
@@ -128,10 +139,12 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
         catalogue(file_, place_, text_size, options.memory).all(shares::catalogue(options.memory)));
   };
 
-  const packed_encoder planner(nullptr, options, {}, {}, tuning);
-  const bool fits = !frames.empty() && frames.back().decode_memory() <= options.memory &&
-                    planner.can_resume(frames.back().totals());
-  if (!fits && (frames.empty() || !planner.can_resume_outgrown(frames.back()))) {
+  packed_encoder planner(nullptr, options, {}, {}, tuning);
+  const frame_entry whole = frames.empty() ? frame_entry() : entry_of(last_frame());
+  const bool fits = !frames.empty() && whole.decode_memory() <= options.memory &&
+                    planner.can_resume(whole.totals());
+  if (!fits && (frames.empty() || !planner.can_resume_outgrown(whole))) {
+    if (past_) planner.refuse_increment(whole);
     written_part written = part_before(catalogue_start(file_, place_));
     written.frames = frames;
     return start(std::move(written));
@@ -149,13 +162,15 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
   }
   const frame_entry& kept = written.open_frame;
   unwritten_part rest;
-  rest.first_sequence = kept.totals().sequences;
-  rest.first_literal = kept.literals();
+  const base_point before = past_ ? past_->link.point : base_point{};
+  rest.first_sequence = before.sequences + kept.totals().sequences;
+  rest.first_literal = before.literals + kept.literals();
   rest.outer_start = kept.totals().outer_text();
   auto store = fits ? load(kept_groups, threads_or_cores(options.threads),
-                           options.memory - last.decode_memory(), rest)
+                           options.memory - whole.decode_memory(), rest)
                     : load_last_group(rest);
   auto encoder = start(std::move(written));
+  if (past_) encoder->go_on_from(std::move(*past_));
   encoder->resume(std::move(store), std::move(rest), last.totals().outer_text());
   return encoder;
 }

@@ -7,7 +7,8 @@ namespace lzend::detail {
 /// The end of a packed archive, from which it can grow.
 class packed_tail {
  public:
-  packed_tail(const storage& file, const archive_place& place);
+  /// For an increment, `last` is the map of the file's last frame, and outlives the call.
+  packed_tail(const storage& file, const archive_place& place, const packed_frame* last = nullptr);
 
   /// Those of the archive, with what `given` may change.
   [[nodiscard]] parser_options options_with(const parser_options& given) const;
@@ -23,6 +24,7 @@ class packed_tail {
  private:
   [[nodiscard]] u64 first_recoded(u64 block_size, bool same_coder) const;
   [[nodiscard]] written_part part_before(u64 position) const;
+  [[nodiscard]] packed_frame last_frame() const;
   [[nodiscard]] std::unique_ptr<sequence_store> load(u64 first_group, u64 threads, u64 spare,
                                                      unwritten_part& rest) const;
   [[nodiscard]] std::unique_ptr<sequence_store> load_last_group(unwritten_part& rest) const;
@@ -31,6 +33,7 @@ class packed_tail {
   archive_place place_;
   packed_header header_;
   packed_directory directory_;
+  std::optional<borrowed_past> past_;
 };
 
 }  // namespace lzend::detail

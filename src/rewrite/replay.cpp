@@ -7,49 +7,60 @@
 
 namespace lzend {
 namespace detail {
+namespace {
+
+u64 decode_memory_of(part_span family) {
+  return std::ranges::max_element(family, {}, &archive_part::decode_memory)->decode_memory;
+}
+
+}  // namespace
 
 void replay(const archive& source, part_span parts, const decoder_options& options,
             const byte_callback& on_text) {
   if (map_of(source).is_recovered()) {
     throw error(errc::bad_argument, "a recovered archive can only be read in parts, or salvaged");
   }
-  // It is 0 for an archive that goes through the decoder.
-  const auto window_memory = [&](const archive_part& part) -> u64 {
-    if (part.parsing != parsing::packed || options.handler != nullptr) return 0;
-    if (const u64 little = in_place_memory(source, part)) return little;
-    return part.decode_memory > options.memory ? options.memory : 0;
+  // It is 0 for a family that goes through the decoder.
+  const auto window_memory = [&](part_span family) -> u64 {
+    if (family[0].parsing != parsing::packed || options.handler != nullptr) return 0;
+    if (const u64 little = in_place_memory(source, family[0])) return little;
+    return needs_index(family) || decode_memory_of(family) > options.memory ? options.memory : 0;
   };
-  for (const archive_part& part : parts) {
-    if (part.decode_memory > options.memory && window_memory(part) == 0) {
-      throw memory_error("decoding", part.decode_memory, options.memory);
-    }
-  }
+  visit_families(parts, [&](part_span family) {
+    if (decode_memory_of(family) > options.memory && window_memory(family) == 0)
+      throw memory_error("decoding", decode_memory_of(family), options.memory);
+  });
   unload(source);
   const storage& file = storage_of(source);
   file_decoder decoder(options);
   std::string piece;
-  for (const archive_part& part : parts) {
-    if (const u64 memory = window_memory(part)) {
-      decoder.count_in(replay_by_windows(source, part, memory, options, on_text));
-      continue;
-    }
+  const auto decode = [&](const archive_part& part) {
     decoder.move_to(part.place.start);
     file.will_read(part.place.start, part.place.end - part.place.start);
     for (u64 from = part.place.start; from < part.place.end; from += piece.size()) {
       read_into(piece, file, from, std::min(part.place.end - from, text_piece));
       decoder.pump(piece, &part == &parts.back() && from + piece.size() == part.place.end, on_text);
     }
-  }
+  };
+  visit_families(parts, [&](part_span family) {
+    if (const u64 memory = window_memory(family)) {
+      decoder.count_in(replay_by_windows(source, family, memory, options, on_text));
+    } else {
+      std::ranges::for_each(family, decode);
+      decoder.forget();
+    }
+  });
 }
 
 u64 decoding_share(part_span parts, u64 budget) {
   u64 share = 1;
-  for (const archive_part& part : parts) {
-    const bool by_windows = part.parsing == parsing::packed &&
-                            part.decode_memory > shares::whole_frame_beside_parser(budget);
-    share = std::max(share,
-                     by_windows ? shares::windows_beside_parser(budget) : part.decode_memory + 1);
-  }
+  visit_families(parts, [&](part_span family) {
+    const u64 whole = decode_memory_of(family);
+    const bool by_windows =
+        family[0].parsing == parsing::packed &&
+        (needs_index(family) || whole > shares::whole_frame_beside_parser(budget));
+    share = std::max(share, by_windows ? shares::windows_beside_parser(budget) : whole + 1);
+  });
   if (share >= budget) throw memory_error("decoding the old text", 2 * share, budget);
   return share;
 }
@@ -80,7 +91,8 @@ void with_whole_figure(const archive& source, part_span parts, const parser_opti
 bool archive::decodes_in_place() const {
   const detail::file_map& map = detail::map_of(*this);
   return !map.is_recovered() && std::ranges::any_of(map.parts(), [&](const auto& part) {
-    return detail::in_place_memory(*this, part) != 0;
+    return detail::in_place_memory(*this, part) != 0 ||
+           (part.increment && !part.increment->is_at_end);
   });
 }
 

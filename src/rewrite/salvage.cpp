@@ -49,7 +49,8 @@ void salvage_with(const contents& left, const damage_report& damage, const byte_
   const archive& source = left.source();
   parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
   if (parsing.memory == 0) parsing.memory = detail::budget_of(source).for_rewrite();
-  archive_builder out(output, parsing, options.format, options.int_size, extra);
+  archive_builder out(output, parsing, options.format, options.int_size,
+                      extra_options(extra).set_bases({}));
   u64 done = 0;
   const auto write = [&](std::string_view text) {
     out.write(text);

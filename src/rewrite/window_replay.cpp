@@ -35,11 +35,13 @@ class counted_storage final : public storage {
 
 class window_replay {
  public:
-  window_replay(const archive& source, const archive_part& part, u64 first_memory,
+  window_replay(const archive& source, part_span family, u64 first_memory,
                 const decoder_options& options)
       : file_(storage_of(source)),
-        place_(part.place),
-        frames_(packed_maps(source, part.text)),
+        map_(map_of(source)),
+        family_(family),
+        text_{family.front().text.offset, family.back().text.end() - family.front().text.offset},
+        frames_(packed_maps(source, text_)),
         options_(options) {
     open(first_memory);
   }
@@ -47,15 +49,27 @@ class window_replay {
   phrase_tally run(const byte_callback& on_text) {
     for (u64 frame = 0; frame < frames_.size(); ++frame) {
       const packed_frame& map = *frames_[frame];
-      const u64 size = map.totals.outer_text();
-      for (const hashed_stretch& next : hashed_stretches(*reader_, frame, size)) {
-        if (pass_on(frame, next.text, size, on_text) == next.hash) continue;
+      const extent whole = map_.frames()[map_.frame_at(text_.offset) + frame].text;
+      const u64 planned_end = std::min(whole.end(), text_.end()) - whole.offset;
+      for (const hashed_stretch& next : hashed_stretches(*reader_, frame, whole.size)) {
+        const extent own{whole.offset + next.text.offset, next.text.size};
+        if (own.end() <= text_.offset || own.offset >= text_.end()) continue;
+        // Each archive of a chain must end with a check.
+        if (map_.part_at(own.offset) == map_.part_at(own.end() - 1) &&
+            pass_on(frame, next.text, planned_end, on_text) == next.hash)
+          continue;
         throw_wrong_text(map.groups[map.group_at_outer(next.text.end() - 1)].offset);
       }
     }
     // The blocks of literals have been checked as their text was spelled.
     reader_.reset();
-    return check_all_but_literals(file_, place_, frames_);
+    phrase_tally sum;
+    for (const archive_part& part : family_) {
+      const phrase_tally own = check_all_but_literals(file_, part.place);
+      sum = {sum.phrases + own.phrases, std::max(sum.longest_phrase, own.longest_phrase),
+             sum.frame_breaks + own.frame_breaks};
+    }
+    return sum;
   }
 
  private:
@@ -66,15 +80,16 @@ class window_replay {
   }
 
   /// Returns the hash.
-  u64 pass_on(u64 frame, extent text, u64 frame_size, const byte_callback& on_text) {
+  u64 pass_on(u64 frame, extent text, u64 planned_end, const byte_callback& on_text) {
+    const u64 coded = family_.back().place.end - family_.front().place.start;
     content_hash hash;
     for (u64 at = text.offset, size = 0; at < text.end(); at += size, passed_ += size) {
       if (memory_ < options_.memory &&
-          file_.count() > most_rereading * std::min(passed_ + memory_, place_.end - place_.start)) {
+          file_.count() > most_rereading * std::min(passed_ + memory_, coded)) {
         open(options_.memory);
       }
       size = std::min(text.end() - at, frame_reader::narrow_window);
-      read_pieces(*reader_, frame, {at, size}, frame_size, [&](const frame_piece& piece) {
+      read_pieces(*reader_, frame, {at, size}, planned_end, [&](const frame_piece& piece) {
         hash.add(piece.text);
         piece.pass_to(on_text);
       });
@@ -83,7 +98,9 @@ class window_replay {
   }
 
   counted_storage file_;
-  const archive_place& place_;
+  const file_map& map_;
+  part_span family_;
+  extent text_;
   std::vector<const packed_frame*> frames_;
   const decoder_options& options_;
   std::optional<packed_reader> reader_;
@@ -94,7 +111,7 @@ class window_replay {
 }  // namespace
 
 u64 in_place_memory(const archive& source, const archive_part& part) {
-  if (part.parsing != parsing::packed) return 0;
+  if (part.parsing != parsing::packed || part.increment || part.followers != 0) return 0;
   u64 memory = 0;
   u64 groups = 0;
   u64 literals = 0;
@@ -111,9 +128,10 @@ u64 in_place_memory(const archive& source, const archive_part& part) {
   return pays ? memory : 0;
 }
 
-phrase_tally replay_by_windows(const archive& source, const archive_part& part, u64 first_memory,
+phrase_tally replay_by_windows(const archive& source, part_span family, u64 first_memory,
                                const decoder_options& options, const byte_callback& on_text) {
-  return window_replay(source, part, std::min(first_memory, options.memory), options).run(on_text);
+  return window_replay(source, family, std::min(first_memory, options.memory), options)
+      .run(on_text);
 }
 
 }  // namespace lzend::detail

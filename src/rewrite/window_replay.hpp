@@ -1,4 +1,4 @@
-// A packed archive's text from front to back, through its index, with no frame held whole.
+// The text of packed archives from front to back, through their index, with no frame held whole.
 #pragma once
 
 #include <lzend/codec.hpp>
@@ -12,9 +12,10 @@ namespace lzend::detail {
 /// nothing to read again.
 u64 in_place_memory(const archive& source, const archive_part& part);
 
-/// Starts within `first_memory`, and takes all of `options.memory` once it has had to read too many
-/// blocks again. It checks all that a decoder does. The text before a fault is passed on.
-phrase_tally replay_by_windows(const archive& source, const archive_part& part, u64 first_memory,
+/// Reads some archives of one family. It starts within `first_memory`, and takes all of
+/// `options.memory` once it has had to read too many blocks again. It checks all that a decoder
+/// does. The text before a fault is passed on.
+phrase_tally replay_by_windows(const archive& source, part_span family, u64 first_memory,
                                const decoder_options& options, const byte_callback& on_text);
 
 }  // namespace lzend::detail

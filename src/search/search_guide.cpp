@@ -40,6 +40,8 @@ bool search_guide::go_to(u64 position) {
   counted_ = 0;
   patience_ = patience_for_ends_ = no_limit;
   if (const packed_frame* blocks = packed_map(source_, number_)) {
+    // The inner text of a base would pass for the start of the first line.
+    frame_.is_first = frame_.is_first && blocks->hidden_groups == 0;
     const u64 cost = loaded_frame::cost_of(*blocks);
     patience_ = patience_for_ends_ = cost / (goal_.is_wide ? wide_patience : narrow_patience);
   }

@@ -13,6 +13,19 @@
 
 namespace lzend::detail {
 
+/// The ends of the blocks whose checksums show whether the file has been overwritten. Each costs a
+/// read, so of a file with many frames it keeps the first ones and the last.
+struct watch_list {
+  static constexpr u64 most = 64;
+
+  void add(u64 end) {
+    if (ends.size() == most) ends.erase(ends.begin() + most / 2);
+    ends.push_back(end);
+  }
+
+  std::vector<u64> ends;
+};
+
 /// A regular file. It is read and not mapped, so a file that shrinks gives a short read and no
 /// signal. Hints go unused, as the kernel reads ahead by itself.
 class file_storage final : public storage {

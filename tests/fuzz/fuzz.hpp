@@ -114,7 +114,7 @@ inline void compare_readers(const std::string& bytes) {
         require(offset >= known || outcome{part}.agrees_with(streamed.text.substr(offset, length)),
                 "equal text");
       }
-      if (source.info().unwrapped || source.info().phrases > most_output) return;
+      if (!source.keeps_phrases(format::tsv) || source.info().phrases > most_output) return;
       std::uint64_t size = 0;
       for (const phrase& next : source) size += next.length;
       require(size == source.size(), "phrases add up to the text");

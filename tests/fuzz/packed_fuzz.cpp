@@ -1,7 +1,8 @@
 #include "fuzz/fuzz.hpp"
 #include "support/packed.hpp"
 
-// Three bytes choose the settings, and the rest a text, which is packed in two appends.
+// Three bytes choose the settings, and the rest a text, which is packed in two parts. The second is
+// appended, or is an increment.
 int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace lzend;
   using namespace lzend::testing;
@@ -12,8 +13,10 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   options.unwrap = data[0] % 4 != 0;
   const detail::packed_tuning tuning = tiny_blocks(data[1], data[0] % 2 == 0);
   const std::size_t cut = text.size() * data[2] / 255;
-  const std::string bytes =
-      pack_more(pack(text.substr(0, cut), options, tuning), text.substr(cut), options, tuning);
+  const std::string first = pack(text.substr(0, cut), options, tuning);
+  const std::string bytes = data[2] % 2 == 0
+                                ? pack_more(first, text.substr(cut), options, tuning)
+                                : first + pack_on({first}, text.substr(cut), options, tuning);
   require(run_codec(*make_decoder({.memory = options.memory, .threads = 1}), bytes) == text,
           "the same text");
   const archive source = archive::from_bytes(bytes, {.memory = options.memory, .threads = 1});

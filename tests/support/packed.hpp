@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "access/behind_archive.hpp"
 #include "format/file_bytes.hpp"
 #include "rewrite/packed_tail.hpp"
 #include "storage/file_storage.hpp"
@@ -69,7 +70,27 @@ class readable_output {
   owned_descriptor file_{memfd_create("output", MFD_CLOEXEC)};
 };
 
-/// Appends to an archive with no members.
+inline base_list bases_of(const std::vector<std::string>& files) {
+  base_list all;
+  for (const std::string& bytes : files)
+    all.add(std::make_shared<detail::memory_storage>(bytes), "folder/base");
+  return all;
+}
+
+/// An increment on the last of `bases`. Without a name, it has no member.
+inline std::string pack_on(const std::vector<std::string>& bases, std::string_view text,
+                           const parser_options& options, const detail::packed_tuning& tuning,
+                           const std::string& name = "") {
+  std::string out;
+  const auto encoder = detail::make_increment_encoder(
+      append_to(out), options, extra_options().set_bases(bases_of(bases)), tuning);
+  encoder->write(text);
+  if (!name.empty()) encoder->add_member(name, text.size());
+  encoder->finish();
+  return out;
+}
+
+/// Appends to the last of some archives, which has no members.
 inline std::string pack_more(const std::string& old, std::string_view text,
                              const parser_options& options, const detail::packed_tuning& tuning) {
   const detail::memory_storage file(old);
@@ -78,8 +99,13 @@ inline std::string pack_more(const std::string& old, std::string_view text,
     out.callback()(old.substr(0, size));
     return out.extra();
   };
-  const auto encoder = detail::packed_tail(file, detail::survey(file).archives.back())
-                           .resume(options, out.callback(), keep, tuning);
+  const archive whole = archive::from_bytes(old);
+  const detail::archive_part& last = detail::map_of(whole).parts().back();
+  const auto encoder =
+      detail::packed_tail(
+          file, last.place,
+          last.increment ? detail::packed_map(whole, whole.info().frames - 1) : nullptr)
+          .resume(options, out.callback(), keep, tuning);
   encoder->write(text);
   encoder->finish();
   return out.bytes();

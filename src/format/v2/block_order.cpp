@@ -10,12 +10,15 @@ block_order::role block_order::take(const block& next) {
   } else if (ending_.begun()) {
     take_ending(next);
   } else if (next.kind == block_kind::literals || is_group(next.kind)) {
+    if (base() && !frames_.empty()) throw_damaged("a block out of order", next.offset);
     open_.add(block_entry::of(next, origin_), next.offset);
     return role::content;
   } else if (const std::optional<mark> found = mark::of(next)) {
     found->visit_members([](const std::string& /*name*/, extent /*text*/) {});
     if (found->before != found->after)
       marks_[next.offset - origin_.start] = {found->before, found->after};
+  } else if (next.kind == block_kind::base && base()) {
+    header_->base->take_name(next);
   } else if (!is_skippable(next.kind)) {
     if (open_.blocks().empty()) {
       take_ending(next);
@@ -37,6 +40,7 @@ void block_order::pass(const block_entry& entry, u64 offset) {
 void block_order::take_ending(const block& next) {
   if (!ending_.take(next, origin_.start)) return;
   const auto directory = packed_directory::read(ending_, origin_.start, false);
+  directory.expect_fits(*header_, ending_.directory().offset());
   member_prefix reached;
   bool agrees = directory.frames == frames_;
   for (const u64 position : directory.noted.marks) {

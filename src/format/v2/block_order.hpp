@@ -21,6 +21,9 @@ class block_order {
   /// For literals or a group at `offset` of the file, if the block is known to agree with `entry`.
   void pass(const block_entry& entry, u64 offset);
 
+  [[nodiscard]] bool has_header() const { return header_.has_value(); }
+  /// Set for an increment.
+  [[nodiscard]] const std::optional<base_link>& base() const { return header_->base; }
   [[nodiscard]] u64 limit() const { return header_->limit; }
   [[nodiscard]] const frame_entry& open_frame() const { return open_; }
   /// Those that have ended.

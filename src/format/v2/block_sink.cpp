@@ -13,16 +13,22 @@ constexpr u64 least_saving = kibibyte;
 
 }  // namespace
 
-block_sink::block_sink(byte_callback output, const packed_header& head, written_part written,
-                       coding names)
+block_sink::block_sink(byte_callback output, packed_header head, written_part written, coding names)
     : output_(std::move(output)),
+      head_(std::move(head)),
       blocks_(buffer_, file_format::version_2, written.position),
       written_(std::move(written)),
       names_(names) {
-  if (written_.position == 0) blocks_.put(block_kind::header, head.payload());
   for (const frame_entry& frame : written_.frames) earlier_text_ += frame.totals().outer_text();
   while (noted_.count < written_.noted.prefix.count) written_.members.next(noted_);
   ended_ = noted_;
+}
+
+// The header waits for the first block, since an archive with no text is no increment.
+void block_sink::begin() {
+  if (blocks_.position() != signature_size) return;
+  blocks_.put(block_kind::header, head_.payload());
+  if (head_.base) blocks_.put(block_kind::base, head_.base->payload());
 }
 
 u64 block_sink::members_within(u64 text) {
@@ -34,6 +40,7 @@ u64 block_sink::members_within(u64 text) {
 }
 
 void block_sink::put_marks(u64 until, bool always) {
+  begin();
   const block_totals& totals = written_.open_frame.totals();
   const archive_progress progress{
       written_.frames.size(), earlier_text_, written_.open_frame.literals(),
@@ -59,6 +66,7 @@ void block_sink::put_marks(u64 until, bool always) {
 }
 
 u32 block_sink::put(std::string_view payload, const block_totals& totals) {
+  begin();
   block_entry entry{blocks_.position(), 0, totals};
   blocks_.put(entry.kind(), payload);
   entry.size = blocks_.position() - entry.position;
@@ -78,6 +86,8 @@ void block_sink::end_frame() {
   earlier_text_ += written_.open_frame.totals().outer_text();
   written_.frames.push_back(std::exchange(written_.open_frame, {}));
   blocks_.put(block_kind::frame_end, "");
+  // If the start were lost, and nothing else named the base, no copy could be placed.
+  if (head_.base) blocks_.put(block_kind::base, head_.base->payload());
 }
 
 void block_sink::put_catalogue(std::string_view catalogue) {

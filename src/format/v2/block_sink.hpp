@@ -19,8 +19,10 @@ struct written_part {
 class block_sink {
  public:
   /// `head` is written if nothing has been. `names` codes the members' names.
-  block_sink(byte_callback output, const packed_header& head, written_part written, coding names);
+  block_sink(byte_callback output, packed_header head, written_part written, coding names);
 
+  /// Makes it an increment. That must come before the first block, unless it is one already.
+  void set_base(const base_link& base) { head_.base = base; }
   void add_member(std::string_view name, u64 size) { written_.members.add(name, size); }
   /// The text of the frames that have ended.
   [[nodiscard]] u64 earlier_text() const { return earlier_text_; }
@@ -40,10 +42,12 @@ class block_sink {
   void finish(std::string_view catalogue);
 
  private:
+  void begin();
   void put_catalogue(std::string_view catalogue);
   void flush();
 
   byte_callback output_;
+  packed_header head_;
   std::string buffer_;
   block_writer blocks_;
   written_part written_;

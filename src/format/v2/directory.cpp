@@ -11,7 +11,8 @@ namespace {
 
 constexpr u64 extreme_flag = 1;
 constexpr u64 keep_lines_flag = 2;
-constexpr u64 all_flags = extreme_flag | keep_lines_flag;
+constexpr u64 increment_flag = 8;
+constexpr u64 all_flags = extreme_flag | keep_lines_flag | increment_flag;
 
 }  // namespace
 
@@ -20,7 +21,9 @@ std::string packed_header::payload() const {
   put_number(out, static_cast<u64>(parsing::packed));
   put_number(out, limit == no_limit ? 0 : limit);
   put_number(out, static_cast<u64>(level));
-  put_number(out, (extreme ? extreme_flag : 0) | (unwrap ? 0 : keep_lines_flag));
+  put_number(out, (extreme ? extreme_flag : 0) | (unwrap ? 0 : keep_lines_flag) |
+                      (base ? increment_flag : 0));
+  if (base) base->point.put(out);
   return out;
 }
 
@@ -30,15 +33,26 @@ packed_header packed_header::read(const block& from) {
   fields.require(fields.choice("parsing", packed + 1) == packed, "an impossible number");
   const u64 limit = fields.number();
   const u64 level = fields.number(1, 255);
-  const u64 flags = fields.choice("flags", all_flags + 1);
+  const u64 flags = fields.flags(all_flags);
+  packed_header head{limit == 0 ? no_limit : limit, static_cast<int>(level),
+                     (flags & extreme_flag) != 0, (flags & keep_lines_flag) == 0};
+  if ((flags & increment_flag) != 0) head.base = base_link{base_point::read(fields)};
   fields.expect_end();
-  return {limit == 0 ? no_limit : limit, static_cast<int>(level), (flags & extreme_flag) != 0,
-          (flags & keep_lines_flag) == 0};
+  return head;
 }
 
 packed_header packed_header::read(const storage& file, const archive_place& place) {
   std::string buffer;
-  return read(read_block(file, place.start + signature_size, place, buffer));
+  packed_header head = read(read_block(file, place.start + signature_size, place, buffer));
+  if (!head.base) return head;
+  const u64 next = place.start + signature_size + buffer.size();
+  try {
+    if (static_cast<block_kind>(read_string(file, next, 1)[0]) == block_kind::base)
+      head.base->take_name(read_block(file, next, place, buffer, place.end));
+  } catch (const data_error&) {
+    head.base->name.clear();  // It is only a hint.
+  }
+  return head;
 }
 
 archive_facts packed_header::facts() const {
@@ -46,7 +60,8 @@ archive_facts packed_header::facts() const {
           .limit = limit,
           .level = level,
           .extreme = extreme,
-          .may_unwrap = unwrap};
+          .may_unwrap = unwrap,
+          .base = base};
 }
 
 block_entry block_entry::of(const block& from, const archive_origin& origin) {
@@ -66,21 +81,31 @@ u64 block_entry::decode_memory() const {
                            : literal_decoder::memory_for(size, totals.literals);
 }
 
+void block_needs::allow_for(const block_entry& next) {
+  u64& memory = next.totals.is_group() ? group_memory : block_memory;
+  memory = std::max(memory, next.decode_memory());
+  largest_block = std::max(largest_block, next.size);
+}
+
+// A block that arrives in pieces is gathered in a buffer that doubles.
+u64 block_needs::decode_memory(u64 literals, const block_totals& groups) const {
+  return sequence_store::memory_for(literals, groups.sequences, groups.text) + block_memory +
+         group_memory + 2 * largest_block + frame_entry::smallest_ring;
+}
+
 void frame_entry::add(const block_entry& next, u64 offset) {
   if (next.totals.is_group()) {
     if (next.totals.literals > literals_ - totals_.literals) {
       throw_damaged("a block out of order", offset);
     }
     totals_ += next.totals;
-    group_memory_ = std::max(group_memory_, next.decode_memory());
   } else {
     literals_ += next.totals.literals;
-    block_memory_ = std::max(block_memory_, next.decode_memory());
   }
   if (std::max(totals_.text, literals_) > sequence::most_text) {
     throw_damaged("an impossible size", offset);
   }
-  largest_block_ = std::max(largest_block_, next.size);
+  needs_.allow_for(next);
   blocks_.push_back(next);
 }
 
@@ -90,18 +115,19 @@ void frame_entry::expect_whole(u64 offset) const {
   }
 }
 
-// A block that arrives in pieces is gathered in a buffer that doubles.
-u64 frame_entry::decode_memory() const {
-  return sequence_store::memory_for(literals_, totals_.sequences, totals_.text) + block_memory_ +
-         group_memory_ + 2 * largest_block_ + smallest_ring;
-}
-
 void noted_members::put(std::string& directory) const {
   for (const u64 value : {prefix.count, prefix.size, u64{marks.size()}}) {
     put_number(directory, value);
   }
   u64 last = 0;
   for (const u64 position : marks) put_number(directory, position - std::exchange(last, position));
+}
+
+void packed_directory::expect_fits(const packed_header& head, u64 offset) const {
+  if (!head.base) return;
+  if (frames.size() != 1) throw_damaged("an increment that has not one frame", offset);
+  if (head.base->point.text + frames[0].totals().text > sequence::most_text)
+    throw_damaged("an impossible size", offset);
 }
 
 std::string packed_directory::frame_bytes(const std::vector<frame_entry>& frames, bool coded) {

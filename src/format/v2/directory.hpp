@@ -8,12 +8,14 @@
 
 namespace lzend::detail {
 
-/// The options that the archive was started with. Only `limit` binds a reader.
+/// The options that the archive was started with. Only `limit` and `base` bind a reader.
 struct packed_header {
   u64 limit = no_limit;
   int level = 1;
   bool extreme = false;
   bool unwrap = true;
+  /// Set for an increment. Its name comes from the block behind the header.
+  std::optional<base_link> base = std::nullopt;
 
   [[nodiscard]] std::string payload() const;
   [[nodiscard]] archive_facts facts() const;
@@ -35,11 +37,28 @@ struct block_entry {
   bool operator==(const block_entry&) const = default;
 };
 
+/// What the most demanding blocks of a frame take.
+struct block_needs {
+  /// What a decoder holds at most for one block of literals, and for one group.
+  u64 block_memory = 1;
+  u64 group_memory = 0;
+  /// The most bytes that a block has in the file.
+  u64 largest_block = 0;
+
+  void allow_for(const block_entry& next);
+  /// The budget in which a decoder holds a whole frame of such blocks.
+  [[nodiscard]] u64 decode_memory(u64 literals, const block_totals& groups) const;
+  bool operator==(const block_needs&) const = default;
+};
+
 /// The blocks of a frame, in their order.
 class frame_entry {
  public:
   /// Throws, for the block at `offset` of the file, if it cannot come next.
   void add(const block_entry& next, u64 offset);
+  /// Allows for decoding a block as the file has it. That is more than the frame has of it, where
+  /// an increment goes on from its middle.
+  void allow_for(const block_entry& stored) { needs_.allow_for(stored); }
   /// Throws unless the frame may end here.
   void expect_whole(u64 offset) const;
 
@@ -50,11 +69,10 @@ class frame_entry {
 
   /// The budget in which a decoder holds the whole frame, and its share for each block of literals
   /// or group that is in work.
-  [[nodiscard]] u64 decode_memory() const;
-  [[nodiscard]] u64 block_memory() const { return block_memory_; }
-  [[nodiscard]] u64 group_memory() const { return group_memory_; }
-  /// The most bytes that one of its blocks has in the file.
-  [[nodiscard]] u64 largest_block() const { return largest_block_; }
+  [[nodiscard]] u64 decode_memory() const { return needs_.decode_memory(literals_, totals_); }
+  [[nodiscard]] u64 block_memory() const { return needs_.block_memory; }
+  [[nodiscard]] u64 group_memory() const { return needs_.group_memory; }
+  [[nodiscard]] u64 largest_block() const { return needs_.largest_block; }
   /// A decoder's ring is no smaller.
   static constexpr u64 smallest_ring = mebibyte;
 
@@ -64,9 +82,7 @@ class frame_entry {
   std::vector<block_entry> blocks_;
   block_totals totals_;
   u64 literals_ = 0;
-  u64 block_memory_ = 1;
-  u64 group_memory_ = 0;
-  u64 largest_block_ = 0;
+  block_needs needs_;
 };
 
 /// The first members of an archive, and the positions of the marks that note them.
@@ -82,6 +98,9 @@ struct packed_directory {
   noted_members noted;
   /// Those that follow the noted ones.
   std::vector<member> members;
+
+  /// Throws unless the frames fit the header. An increment has exactly one.
+  void expect_fits(const packed_header& head, u64 offset) const;
 
   /// The part of a directory that lists the frames.
   static std::string frame_bytes(const std::vector<frame_entry>& frames, bool coded);

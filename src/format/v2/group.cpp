@@ -121,6 +121,12 @@ void throw_unwrapped() {
               "convert it with --greedy, or with a level and --no-unwrap");
 }
 
+void throw_hidden_sources() {
+  throw error(errc::does_not_fit,
+              "an increment copies from a base that is not the text before it, so its phrases do "
+              "not spell its text; convert it first");
+}
+
 void throw_impossible_sequence(u64 offset) {
   throw_damaged("an impossible sequence in the block", offset);
 }

@@ -68,6 +68,9 @@ struct sequence_group {
 /// For a caller that wants the phrases of a text whose line ends have been taken out.
 [[noreturn]] void throw_unwrapped();
 
+/// The same for an increment whose base is not just the text before it.
+[[noreturn]] void throw_hidden_sources();
+
 /// For a sequence that does not fit the frame so far.
 [[noreturn]] void throw_impossible_sequence(u64 offset);
 /// For text that differs from a check in the block at `offset`.

@@ -99,6 +99,7 @@ class frame_builder {
       // Nobody knows where this frame's text belongs.
       parts_.back().is_cut = true;
       parts_.push_back({.facts = parts_.back().facts});
+      parts_.back().facts.base.reset();
       sized_ = true;
       anchored_ = false;
       earlier_text_ = 0;
@@ -228,6 +229,17 @@ std::optional<recovered_part> by_directory(const storage& file, const found_arch
   return std::nullopt;
 }
 
+/// Gives a link its name, or finds the one that a lost header had.
+void find_link(const storage& file, const found_archive& found, std::optional<base_link>& link) {
+  std::string buffer;
+  for (const found_block& next : found.blocks) {
+    if (next.kind != block_kind::base) continue;
+    const block sound = found.read(file, next, buffer);
+    if (!link) link = base_link::of(sound);
+    if (link) link->take_name(sound);
+  }
+}
+
 }  // namespace
 
 u64 recovered_part::text_size() const {
@@ -246,12 +258,15 @@ void recovered_part::add_lost(u64 size, u64 offset) {
 std::vector<recovered_part> recover_packed(const storage& file, const found_archive& found,
                                            u64 memory) {
   packed_header head{default_limit, usual_level};
+  bool has_header = false;
   try {
     std::string buffer;
     head = packed_header::read(found.read(file, found.blocks[0], buffer));
+    has_header = true;
   } catch (const data_error& problem) {
     if (problem.cause() == errc::unsupported) throw;
   }
+  if (!has_header || head.base) find_link(file, found, head.base);
   std::vector<recovered_part> parts;
   if (auto whole = by_directory(file, found, head.facts(), memory)) {
     parts.push_back(std::move(*whole));

@@ -26,7 +26,7 @@ struct append_options {
 /// Adds text and members to an archive in a file, or to the last of concatenated ones. New text
 /// copies from all that the last frame holds. What does not fit the budget is read back from the
 /// new file. If the budget is too small even for that, a new frame starts, which `tally` counts as
-/// a break.
+/// a break. An increment has no second frame, so there that is a `memory_error`.
 ///
 /// It writes a new file beside the old one, and `finish` puts that in its place. Until then, and
 /// after any failure, the old file is unchanged. A file that is missing or empty gets a new
@@ -43,11 +43,18 @@ struct append_options {
 class LZEND_API archive_appender final : public archive_builder {
  public:
   explicit archive_appender(const std::string& path, const append_options& options = {});
+  /// It takes the bases of `extra`: those that the file's increments need, and for an archive that
+  /// is created, what makes that an increment.
+  archive_appender(const std::string& path, const append_options& options,
+                   const extra_options& extra);
 
   /// What the file held. If it was missing, its size is 0.
   [[nodiscard]] const archive_info& before() const;
   /// The parsing that the new text gets.
   [[nodiscard]] lzend::parsing parsing() const;
+  /// Whether old text is going to be parsed again. Increments on it then lose their base; any
+  /// other append leaves them whole.
+  [[nodiscard]] bool parses_again() const;
   /// Whether a new member cannot have this name.
   [[nodiscard]] bool has_member(std::string_view name) const;
   /// As `least_memory_for`, with the old names, and with the old text where that is parsed again.

@@ -83,6 +83,9 @@ struct rewrite_options {
 /// packed frame that does not fit is read by windows. Every block is checked against its checksum
 /// before it is used.
 ///
+/// An increment needs its base, before it in the file or in `extra_options::set_bases`. Otherwise
+/// opening throws `base_error`.
+///
 /// All functions are safe from many threads at once. Copies share the file and what is loaded.
 class LZEND_API archive {
   class state;
@@ -125,6 +128,7 @@ class LZEND_API archive {
 
   /// A pipe, which cannot seek, is read into memory, or into a temporary file if it is large.
   explicit archive(const std::string& path, const archive_options& options = {});
+  archive(const std::string& path, const archive_options& options, const extra_options& extra);
   /// Reads from the descriptor's current position on. The caller keeps it, and may close it.
   static archive from_descriptor(int descriptor, const archive_options& options = {});
   static archive from_bytes(std::string bytes, const archive_options& options = {});
@@ -149,6 +153,13 @@ class LZEND_API archive {
   /// Opens a descriptor as one of those does, with extra options.
   static archive open(int descriptor, recovery when, const archive_options& options,
                       const extra_options& extra);
+  static archive open_bytes(std::string bytes, recovery when, const archive_options& options,
+                            const extra_options& extra);
+  static archive open_storage(std::shared_ptr<const storage> bytes, recovery when,
+                              const archive_options& options, const extra_options& extra);
+
+  /// The bases that its increments need from other files, each once.
+  [[nodiscard]] std::vector<wanted_base> wanted_bases() const;
 
   /// Throws `memory_error` if the budget is too small for some short read.
   void expect_readable() const;
@@ -176,7 +187,7 @@ class LZEND_API archive {
 
   /// Whether `decode` needs far less memory than a decoder that is handed the archive's bytes, even
   /// where those fit. That is so if they are many, mostly stored raw, and can be read again when
-  /// needed.
+  /// needed, and for increments that such a decoder would load a base for, or spool.
   [[nodiscard]] bool decodes_in_place() const;
 
   /// Loads all frames now, or throws `memory_error`.

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,9 @@ struct delete_options {
 /// archive's own options, at the highest level that its blocks show. Of concatenated archives,
 /// those that lose no member are copied. The file is replaced as by an `archive_appender`. A budget
 /// in which the archive would grow is a `memory_error`.
+///
+/// A base and its increments in the file become one archive, unless only the last ones go, and
+/// wholly. Increments in other files lose a base that is parsed again.
 LZEND_API std::vector<member> delete_members(const std::string& path,
                                              const std::vector<std::string>& patterns,
                                              const delete_options& options = {});
@@ -44,5 +48,13 @@ LZEND_API std::vector<member> delete_and_convert(const std::string& path,
                                                  const std::vector<std::string>& patterns,
                                                  const delete_options& options,
                                                  const parser_options& parsing);
+
+/// Either of those, with the bases of `extra`. Increments whose base is among them stay increments,
+/// on the last one, unless `parsing` has no level.
+LZEND_API std::vector<member> delete_members_with(const std::string& path,
+                                                  const std::vector<std::string>& patterns,
+                                                  const delete_options& options,
+                                                  const std::optional<parser_options>& parsing,
+                                                  const extra_options& extra);
 
 }  // namespace lzend

@@ -24,6 +24,7 @@ enum class errc {
   bad_argument,    ///< An option or a call that makes no sense.
   abandoned,       ///< A stream was closed after an error, and is left unfinished.
   io,              ///< The system refused; `code()` has its error number.
+  missing_base,    ///< An increment's base is not at hand.
 };
 
 /// The base of every exception of the library. Like Boost's, it is an `std::ios_base::failure`.

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include <lzend/base.hpp>
 #include <lzend/error.hpp>
 #include <lzend/exclusion.hpp>
 #include <lzend/export.hpp>
@@ -52,6 +53,18 @@ class LZEND_API extra_options {
   /// For `archive::open` and `open_any_file_with`: hears why a file has to be recovered.
   extra_options& set_on_fault(fault_callback tell);
   [[nodiscard]] const fault_callback& on_fault() const;
+
+  /// For a builder or an encoder: writes an increment on the last of these. With no level, that has
+  /// the base's. For whatever reads an archive: the bases that its file lacks. Converting and
+  /// salvaging write no increment.
+  extra_options& set_bases(base_list bases);
+  [[nodiscard]] const base_list& bases() const;
+
+  /// For `archive`: opens a file even if an increment's base is not at hand, as for a listing.
+  /// Reading that increment then throws `base_error`. In a recovered archive, what it copies from
+  /// the base counts as lost.
+  extra_options& set_may_lack_base(bool allowed);
+  [[nodiscard]] bool may_lack_base() const;
 
  private:
   struct values;

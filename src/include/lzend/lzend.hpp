@@ -5,6 +5,7 @@
 #include <lzend/any_file.hpp>
 #include <lzend/append.hpp>
 #include <lzend/archive.hpp>
+#include <lzend/base.hpp>
 #include <lzend/builder.hpp>
 #include <lzend/codec.hpp>
 #include <lzend/contents.hpp>

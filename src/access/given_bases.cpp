@@ -1,0 +1,129 @@
+#include "access/given_bases.hpp"
+
+#include <fcntl.h>
+
+#include <lzend/text.hpp>
+
+#include "base/memory_budget.hpp"
+#include "base/system.hpp"
+#include "storage/foreign_storage.hpp"
+
+namespace lzend {
+namespace detail {
+namespace {
+
+/// A block's entry lies in a list that grows by doubling, and tells its home.
+constexpr u64 memory_of_block = 2 * sizeof(frame_block) + 2 * sizeof(borrowed_block);
+
+u64 memory_of_map(const packed_frame& map) {
+  return sizeof map + (map.literal_blocks.size() + map.groups.size()) * memory_of_block;
+}
+
+[[noreturn]] void refuse_unpacked(const std::string& subject) {
+  throw error(errc::bad_argument,
+              subject + "only an archive that has a level can be a base; --convert -3 makes one");
+}
+
+}  // namespace
+
+const given_bases* given_bases::of(const base_list& list) {
+  return list.state_ && list.state_->last_file_ ? list.state_.get() : nullptr;
+}
+
+opened_storage given_bases::open(int descriptor) const {
+  const u64 budget = budget_or_default(budget_);
+  return open_storage(descriptor, budget - std::min(budget - 1, memory_), may_spool_);
+}
+
+void given_bases::add(const opened_storage& file, const std::string& name) {
+  const file_survey found = survey(*file.bytes);
+  if (found.torn) throw tear_error(*found.torn);
+  if (std::ranges::count(found.archives, file_format::version_2, &archive_place::version) == 0)
+    refuse_unpacked("");
+  last_file_ = std::make_shared<const base_file>(base_file{file.bytes, name});
+  memory_ += file.held_memory;
+  watch_list watched;
+  for (const archive_place& place : found.archives) {
+    last_facts_.reset();
+    if (place.version != file_format::version_2) continue;
+    std::vector<packed_frame> own;
+    archive_facts facts =
+        read_packed_index(*file.bytes, place, std::nullopt,
+                          [&](packed_frame next) { own.push_back(std::move(next)); });
+    for (const packed_frame& next : own) add_frame(next, facts.base, last_file_);
+    for (const frame_facts& next : facts.frames) {
+      for (const u64 end : next.telling_ends) watched.add(end);
+    }
+    last_facts_ = std::move(facts);
+  }
+  if (file.file != nullptr) file.file->watch(watched.ends);
+}
+
+void given_bases::add_frame(const packed_frame& own, const std::optional<base_link>& base,
+                            const std::shared_ptr<const base_file>& home) {
+  if (!base) {
+    frames_.emplace_back(own.limit);
+  } else if (const auto found = line_.find(*home->bytes, base->point, false); !found) {
+    throw base_error(base->wanted(), !line_.empty());
+  } else if (found->map != &frames_.back() || base->point.text != found->map->totals.text) {
+    memory_ += memory_of_map(frames_.emplace_back(past_of(*found->map, base->point)));
+  }
+  const u64 first_group = frames_.back().groups.size();
+  extend(frames_.back(), own, home);
+  line_.add(frames_.back(), first_group, base, 0);
+  memory_ += memory_of_map(own);
+}
+
+std::optional<packed_frame> given_bases::past_at(const base_point& point,
+                                                 bool trusts_counts) const {
+  const auto found = line_.find(*last_file_->bytes, point, trusts_counts);
+  return found ? std::optional(past_of(*found->map, point)) : std::nullopt;
+}
+
+const archive_facts& given_bases::last_facts() const {
+  if (!last_facts_) refuse_unpacked("at the end of '" + printable(last_file_->name) + "': ");
+  return *last_facts_;
+}
+
+std::optional<borrowed_past> given_bases::last_past() const {
+  if (line_.empty()) return std::nullopt;
+  const packed_frame& frame = *line_.back().map;
+  const std::string& path = frame.groups.back().home()->name;
+  const base_link link{line_.back().last_point(*last_file_->bytes),
+                       path.substr(path.rfind('/') + 1, base_link::longest_name)};
+  return borrowed_past{link, past_of(frame, link.point)};
+}
+
+}  // namespace detail
+
+base_list::base_list(std::uint64_t memory, bool may_spool)
+    : state_(std::make_shared<detail::given_bases>(memory, may_spool)) {}
+
+detail::given_bases& base_list::change() {
+  if (!state_) *this = base_list(0, true);
+  if (state_.use_count() != 1)
+    throw error(errc::bad_argument, "a list of bases has copies, and cannot grow");
+  return *state_;
+}
+
+base_list& base_list::add(const std::string& path) {
+  const owned_descriptor file(::open(path.c_str(), O_RDONLY | O_NOCTTY | O_CLOEXEC));
+  if (file.get() < 0) detail::throw_system_error("cannot open '" + printable(path) + "'");
+  return add(file.get(), path);
+}
+
+base_list& base_list::add(int descriptor, const std::string& name) {
+  detail::given_bases& all = change();
+  all.add(all.open(descriptor), name);
+  return *this;
+}
+
+base_list& base_list::add(std::shared_ptr<const storage> bytes, const std::string& name) {
+  change().add({std::make_shared<detail::foreign_storage>(std::move(bytes))}, name);
+  return *this;
+}
+
+bool base_list::empty() const { return detail::given_bases::of(*this) == nullptr; }
+std::uint64_t base_list::memory() const { return state_ ? state_->memory() : 0; }
+
+}  // namespace lzend

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <deque>
+
+#include "format/frame_past.hpp"
+#include "format/lineage.hpp"
+#include "storage/opened_storage.hpp"
+
+namespace lzend::detail {
+
+/// What a `base_list` holds: the frames of its files, with each increment joined to its base. Every
+/// block has a home. Its const functions are safe from many threads.
+class given_bases {
+ public:
+  given_bases(u64 budget, bool may_spool) : budget_(budget), may_spool_(may_spool) {}
+
+  /// Null for a list with no file.
+  static const given_bases* of(const base_list& list);
+
+  [[nodiscard]] opened_storage open(int descriptor) const;
+  void add(const opened_storage& file, const std::string& name);
+  [[nodiscard]] u64 memory() const { return memory_; }
+
+  /// The past that ends at a point. `trusts_counts` is as for `lineage::find`.
+  [[nodiscard]] std::optional<packed_frame> past_at(const base_point& point,
+                                                    bool trusts_counts) const;
+
+  /// The header of the last archive. Throws if that is not packed.
+  [[nodiscard]] const archive_facts& last_facts() const;
+  /// What a new increment goes on from. Nothing if they have no text.
+  [[nodiscard]] std::optional<borrowed_past> last_past() const;
+
+ private:
+  void add_frame(const packed_frame& own, const std::optional<base_link>& base,
+                 const std::shared_ptr<const base_file>& home);
+
+  u64 budget_;
+  bool may_spool_;
+  std::shared_ptr<const base_file> last_file_;
+  std::optional<archive_facts> last_facts_;
+  std::deque<packed_frame> frames_;  // The lineage points to them.
+  lineage line_;
+  u64 memory_ = 0;
+};
+
+}  // namespace lzend::detail
