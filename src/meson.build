@@ -199,6 +199,7 @@ core_sources = files(
 )
 
 tool_sources = files(
+  'tool/base_files.cpp',
   'tool/flag_table.cpp',
   'tool/messages.cpp',
   'tool/process.cpp',

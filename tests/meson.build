@@ -130,6 +130,8 @@ command_tests = {
   'cli/flags': [],
   'cli/formats': [],
   'cli/genomes': [],
+  'cli/increments': [],
+  'cli/large_increments': ['slow'],
   'cli/levels': [],
   'cli/memory': ['slow'],
   'cli/odd_tars': [],

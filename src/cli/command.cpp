@@ -4,6 +4,7 @@
 
 #include "cli/files/input_list.hpp"
 #include "cli/refusal.hpp"
+#include "tool/base_files.hpp"
 #include "tool/failure.hpp"
 #include "tool/units.hpp"
 
@@ -42,6 +43,10 @@ command::command(const options& settings)
   if (has_pipe && !settings.takes_text() && !(is_streamed && settings.members.empty()))
     budget_.growth = 4.0 / 3;
   if (settings.is("salvage")) budget_.growth *= 2;
+  bases_ = open_bases(settings.bases, budget_, settings.may_spool);
+  for (const std::string& path : settings.bases) {
+    if (status_of(path, status)) guarded_.add(status);
+  }
   if (sizes_known && !has_pipe) done().expected.set(expected);
 }
 
@@ -111,7 +116,8 @@ archive command::open_archive(input& file, std::uint64_t memory) {
   expect_archive(file);
   file.wait();
   budget_.holds_pipe = !file.is_regular();
-  return archive::open(file.number(), archive::recovery::never, options_for(file, memory), extra());
+  return archive::open(file.number(), archive::recovery::never, options_for(file, memory),
+                       extra().set_may_lack_base(settings_.is("list")));
 }
 
 archive command::open_or_recover(input& file, bool opens_tear) {

@@ -39,7 +39,7 @@ class command {
 
   /// What the options say beyond the library's structs.
   [[nodiscard]] extra_options extra() const {
-    return extra_options().set_may_spool(settings_.may_spool);
+    return extra_options().set_may_spool(settings_.may_spool).set_bases(bases_);
   }
   /// The same for writing an archive to `out`.
   [[nodiscard]] extra_options extra_for(const output& out);
@@ -100,6 +100,7 @@ class command {
   std::vector<std::string> inputs_;
   protected_files guarded_;
   process_budget budget_{};
+  base_list bases_;
   std::uint64_t least_to_append_ = 0;
   std::optional<std::string> output_name_;  // Of the archive that is being written.
 };

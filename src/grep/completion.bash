@@ -9,7 +9,7 @@ _lzendgrep() {
     --count --files-with-matches --files-without-match --only-matching --quiet --max-count
     --no-messages --changes --line-number --byte-offset --with-filename --no-filename --null
     --after-context --before-context --context --color --json
-    --member --no-inside --include --exclude --exclude-dir --text
+    --member --base --no-inside --include --exclude --exclude-dir --text
     --memory --no-spool --threads --help --version" -- "$word")
 }
 

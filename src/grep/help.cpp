@@ -35,6 +35,7 @@ What to print:
 
 What to search:
       --member PATTERN      only these members or files, as for lzend -x
+      --base ARCHIVE        the base of an increment (repeatable)
       --no-inside           take a tar as bytes
       --include GLOB        --exclude GLOB            --exclude-dir GLOB
   -a, --text                take binary files as text

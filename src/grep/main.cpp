@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "grep/changes.hpp"
+#include "tool/base_files.hpp"
 #include "tool/failure.hpp"
 #include "tool/messages.hpp"
 #include "tool/process.hpp"
@@ -38,6 +39,7 @@ class search_run {
         settings.memory,
         fixed_overhead + settings.pattern_memory + (settings.changes ? settings.memory / 5 : 0),
         settings.changes ? 5.0 : 2.0};
+    bases_ = tool::open_bases(settings.bases, budget_, settings.may_spool);
     patterns_ = (settings.match.syntax == syntax::perl ? make_perl_matcher
                                                        : make_posix_matcher)(settings.match);
     out_.emplace(settings, *patterns_);
@@ -116,6 +118,7 @@ class search_run {
         open_any_file_with(file.get(), {budget_.for_library(), warn, settings_.threads},
                            extra_options()
                                .set_may_spool(settings_.may_spool)
+                               .set_bases(bases_)
                                .set_on_fault([&](const data_error& problem) { fault = problem; }));
     const std::string own_name =
         path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
@@ -166,6 +169,7 @@ class search_run {
 
   const options& settings_;
   tool::process_budget budget_{};
+  base_list bases_;
   std::unique_ptr<matcher> patterns_;
   std::optional<printer> out_;
   std::optional<change_sink> changes_;

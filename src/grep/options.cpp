@@ -209,6 +209,7 @@ class option_reader {
         {"no-inside", 0, nothing, set(o_.search.files.inside, selection::depth::members)},
         {"memory", 'M', value, [&](auto text) { o_.memory = tool::memory_from(text); }},
         {"no-spool", 0, nothing, set(o_.may_spool, false)},
+        {"base", 0, value, [&](auto path) { o_.bases.emplace_back(path); }, 4},
         {"threads", 0, value, [&](auto text) { o_.threads = tool::threads_from(text); }},
         {"help", 0, nothing, set(o_.asked, options::question::help)},
         {"version", 'V', nothing, set(o_.asked, options::question::version)},

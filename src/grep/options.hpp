@@ -55,6 +55,8 @@ struct options {
   std::uint64_t pattern_memory = 0;
   unsigned threads = 0;
   bool may_spool = true;
+  /// The files of --base, in their order.
+  std::vector<std::string> bases;
 
   /// By --include, --exclude and --exclude-dir.
   [[nodiscard]] bool accepts(std::string_view path) const;

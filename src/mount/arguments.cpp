@@ -14,14 +14,17 @@
 namespace lzend::mount {
 namespace {
 
-enum key : int { memory_key, shared_key, inside_key, number_key, read_key };
+enum key : int { memory_key, base_key, shared_key, inside_key, number_key, read_key };
 
 // To libfuse, a space stands for a value in the same word or in the next.
 constexpr unsigned long no_field = -1U;
-constexpr std::array<fuse_opt, 12> our_options = {{{"--memory=", no_field, memory_key},
+constexpr std::array<fuse_opt, 15> our_options = {{{"--memory=", no_field, memory_key},
                                                    {"--memory ", no_field, memory_key},
                                                    {"-M ", no_field, memory_key},
                                                    {"memory=", no_field, memory_key},
+                                                   {"--base=", no_field, base_key},
+                                                   {"--base ", no_field, base_key},
+                                                   {"base=", no_field, base_key},
                                                    {"allow_other", no_field, shared_key},
                                                    {"allow_root", no_field, shared_key},
                                                    {"inside", no_field, inside_key},
@@ -46,12 +49,12 @@ int arguments::take(void* self, const char* word, int key, fuse_args* /*rest*/) 
   given.inside = given.inside || key == inside_key;
   if (key == number_key || key == read_key) given.numbers_.emplace_back(word);
   if (key == inside_key || key == number_key) return drop;
-  if (key != memory_key) return keep;
+  if (key != memory_key && key != base_key) return keep;
   std::string_view value = word;
-  for (const std::string_view start : {"-M", "--", "memory", "="}) {
+  for (const std::string_view start : {"-M", "--", key == base_key ? "base" : "memory", "="}) {
     if (value.starts_with(start)) value.remove_prefix(start.size());
   }
-  given.memory_word_ = value;
+  (key == base_key ? given.bases.emplace_back() : given.memory_word_) = value;
   return drop;
 }
 
@@ -104,11 +107,12 @@ Show the members of an lzend archive as read-only files.
 To unmount: fusermount3 -u DIRECTORY
 
   -M, --memory SIZE   bound the peak memory (75% of what is allowed)
+      --base ARCHIVE  the base of an increment (repeatable)
   -f                  stay in the foreground
   -s                  use one thread
   -d                  print every request; implies -f
   -o OPTION,...       options of FUSE, such as allow_other; also memory=SIZE,
-                      uid=N, gid=N and umask=N
+                      base=ARCHIVE, uid=N, gid=N and umask=N
   -o inside           show tar members as directories, and a .fai beside
                       each FASTA member
   -h, --help          show this help

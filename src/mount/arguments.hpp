@@ -19,6 +19,7 @@ class arguments {
   ~arguments();
 
   std::string archive_path;
+  std::vector<std::string> bases;
   std::uint64_t memory = 0;
   bool inside = false;
   /// Whether other users may come in.

@@ -11,6 +11,7 @@
 #include "mount/arguments.hpp"
 #include "mount/file_system.hpp"
 #include "mount/messages.hpp"
+#include "tool/base_files.hpp"
 #include "tool/failure.hpp"
 #include "tool/process.hpp"
 
@@ -51,15 +52,17 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
   struct stat model {};
   if (file.get() < 0 || fstat(file.get(), &model) != 0) tool::throw_errno(name);
   budget.holds_pipe = !S_ISREG(model.st_mode);
+  const base_list bases = tool::open_bases(given.bases, budget, true);
   try {
     const auto warn = [&](const std::string& text) { say(name + ": " + text); };
     const auto tell = [name](const std::string& member, const std::string& flaw,
                              bool /*is_partial*/) {
       say(name + ": '" + printable(member) + "' " + flaw);
     };
-    const contents source(archive::from_descriptor(file.get(), {budget.for_library(), warn}),
-                          tool::name_of_text(given.archive_path),
-                          extra_options().set_on_flaw(tell));
+    const contents source(
+        archive::open(file.get(), archive::recovery::never, {budget.for_library(), warn},
+                      extra_options().set_bases(bases)),
+        tool::name_of_text(given.archive_path), extra_options().set_on_flaw(tell));
     source.source().expect_readable();
     if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     static_cast<void>(source.tree());

@@ -1,5 +1,6 @@
 #include "tool/messages.hpp"
 
+#include <lzend/base.hpp>
 #include <lzend/error.hpp>
 
 #include <filesystem>
@@ -22,6 +23,8 @@ std::string explain(const std::exception& problem, const process_budget& budget,
     return "the system refused memory within the budget of " + readable_size(budget.whole) +
            "; lower --memory";
   }
+  if (dynamic_cast<const base_error*>(&problem) != nullptr)
+    return problem.what() + std::string("; give it with --base, after any bases of its own");
   const auto* fault = dynamic_cast<const error*>(&problem);
   const bool is_damage =
       fault != nullptr && dynamic_cast<const foreign_error*>(fault) == nullptr &&

@@ -101,7 +101,7 @@ void parsing_watch::suggest_level() {
   totals& done = run_.done();
   if (done.level_suggested.get() != 0 || done.text.get() < least_slow_text ||
       done.phrases.get() * longest_mean_new_phrase < done.text.get() || !settings.is("compress") ||
-      names_parsing(settings) || settings.format != format::lzend) {
+      names_parsing(settings) || settings.format != format::lzend || !settings.bases.empty()) {
     return;
   }
   done.level_suggested.set(1);

@@ -246,6 +246,7 @@ constexpr auto fourth_table = std::to_array<row>({
      [](given_options& o, flag_value value) { o.excluded.add(std::string(value)); }},
     {"exclude-from", 'X', takes::value, add_text<&given_options::exclude_files>},
     {"ignore-failed-read", 0, takes::nothing, set<&given_options::ignore_failed_read, true>},
+    {"base", 0, takes::value, add_text<&given_options::bases>},
     {"no-spool", 0, takes::nothing, set<&given_options::may_spool, false>},
 });
 
@@ -262,7 +263,8 @@ void set_level(given_options& options, std::string_view digits) {
 /// Why a flag of gzip, xz or zstd has no meaning here, if it is one.
 std::string_view remark_on_foreign_flag(std::string_view word) {
   if (word == "--robot") return "use -l --json, or --stats=json";
-  if (word == "-D" || word == "--patch-from" || word == "--train") {
+  if (word == "--patch-from") return "make an archive of that file, and give it as --base";
+  if (word == "-D" || word == "--train") {
     return "put the files into one archive instead, with -o or --append";
   }
   if (word == "-B" || word == "--block-size" || word == "--block-list") {

@@ -96,6 +96,10 @@ void settle_parsing(given_options& o) {
           "a level chooses the packed parsing, and does not go with --engine, --fast or --greedy");
   require(!o.greedy || !o.parsing.fast, "--greedy and --fast cannot both be given");
   require(!o.is("delete") || o.format == format::lzend, "--delete goes with --format lzend");
+  require(o.bases.empty() || !o.takes_text() ||
+              (!o.engine_given && !o.parsing.fast && !o.greedy && o.format == format::lzend),
+          "an increment has a level, so --base does not go with --engine, --fast, --greedy or "
+          "another --format");
   const bool parses = o.mode->makes == product::archive || o.is("delete");
   o.parsing.memory = (parses ? o.compress_memory : o.decompress_memory).value_or(0);
   if (o.parsing.memory == 0) o.parsing.memory = default_memory_budget();
@@ -106,9 +110,9 @@ void settle_inputs(given_options& o) {
   require(o.list_separator == '\n' || o.files_from, "--null goes with --files-from");
   require(o.ranges.empty() || o.members.size() <= 1, "--range goes with one --member at most");
   const auto count_stdin = [&] { return std::count(o.inputs.begin(), o.inputs.end(), "-"); };
-  const auto lists_on_stdin = std::ranges::count(o.exclude_files, "-") +
-                              std::ranges::count(o.region_files, "-") +
-                              (o.files_from.value_or("") == "-" ? 1 : 0);
+  const auto lists_on_stdin =
+      std::ranges::count(o.exclude_files, "-") + std::ranges::count(o.region_files, "-") +
+      std::ranges::count(o.bases, "-") + (o.files_from.value_or("") == "-" ? 1 : 0);
   if (o.files_from) read_inputs(*o.files_from, o);
   o.implied_stdin = o.inputs.empty() && !o.files_from;
   if (o.implied_stdin) o.inputs.emplace_back("-");

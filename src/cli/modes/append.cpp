@@ -39,6 +39,11 @@ void tell_what_is_kept(command& run, const std::string& name, const archive_appe
       settings.parsing.limit != target.before().limit) {
     run.report().notice(name + ": keeps its limit; --convert changes that");
   }
+  if (packed && target.parses_again()) {
+    run.report().notice(name +
+                        ": its last archives have no members, and are parsed again as one; "
+                        "increments on them in other files lose their base");
+  }
   if (!packed && target.before().text_size != 0) {
     run.report().detail(name + ": its text is parsed again");
   }
@@ -59,9 +64,10 @@ void append_to(command& run, const std::string& name, task& job) {
       stat(job.output->c_str(), &status) == 0 && run.guarded().contains(status)) {
     throw failure(name + ": is also an input of this run");
   }
-  archive_appender target(
-      *job.output, {within_budget(run), run.mode_at(*job.output, job.inputs), remove_on_signal,
-                    [&](std::uint64_t bytes) { done.text.add(bytes); }});
+  archive_appender target(*job.output,
+                          {within_budget(run), run.mode_at(*job.output, job.inputs),
+                           remove_on_signal, [&](std::uint64_t bytes) { done.text.add(bytes); }},
+                          run.extra());
   run.note_append(name, target);
   refuse_taken_names(settings, job, target);
   tell_what_is_kept(run, name, target);

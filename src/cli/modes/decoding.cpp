@@ -9,10 +9,10 @@ constexpr std::size_t read_size = std::size_t{256} << 10;
 
 // A file's index tells at once what a pipe tells only at the end of a frame.
 std::optional<archive> index_of(const input& file, const archive_options& reading,
-                                std::exception_ptr& fault) {
+                                const extra_options& extra, std::exception_ptr& fault) {
   if (!file.is_regular()) return std::nullopt;
   try {
-    return archive::from_descriptor(file.number(), reading);
+    return archive::open(file.number(), archive::recovery::never, reading, extra);
   } catch (const data_error&) {
     fault = std::current_exception();
     return std::nullopt;  // Decoding will name the fault more exactly, after what comes before it.
@@ -70,7 +70,9 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
   run.blame(file.name(), [&] {
     std::exception_ptr index_fault;
     try {
-      index = index_of(file, {memory, nullptr, settings.parsing.threads}, index_fault);
+      // What follows the first archive may be an increment that is not wanted.
+      index = index_of(file, {memory, nullptr, settings.parsing.threads},
+                       run.extra().set_may_lack_base(settings.single_archive), index_fault);
     } catch (const memory_error&) {
       // Decoding needs no list of the archives or the names. Checking and removing do.
       if (!consumer || settings.remove_input) throw;

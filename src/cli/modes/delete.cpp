@@ -9,7 +9,8 @@ std::optional<parser_options> parsing_for(command& run, const std::string& path)
   const options& settings = run.settings();
   if (names_parsing(settings)) return settings.parsing;
   if (!settings.limit_given && settings.parsing.unwrap) return std::nullopt;
-  return parsing_asked_for(settings, archive(path, {run.library_memory()}));
+  return parsing_asked_for(
+      settings, archive(path, {run.library_memory()}, run.extra().set_may_lack_base(true)));
 }
 
 }  // namespace
@@ -30,8 +31,8 @@ void delete_from(command& run) {
       run.report().warning(display_name(path) + ": " + text);
     };
     run.done().expected.set(0);
-    for (const member& gone : parsing ? delete_and_convert(path, settings.members, how, *parsing)
-                                      : delete_members(path, settings.members, how)) {
+    for (const member& gone :
+         delete_members_with(path, settings.members, how, parsing, run.extra())) {
       settings.dry_run
           ? static_cast<void>(print_answer(printable(gone.name) + '\n'))
           : run.report().detail(display_name(path) + ": deleted '" + printable(gone.name) + "'");

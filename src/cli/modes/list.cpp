@@ -34,7 +34,7 @@ class lister {
   explicit lister(output& out) : out_(out) {}
   virtual ~lister() = default;
 
-  virtual void begin(const std::string& path, const archive_info& info, std::uint64_t memory) = 0;
+  virtual void begin(const std::string& path, const archive& source, std::uint64_t memory) = 0;
   virtual void add_member(const member& next) = 0;
   virtual void begin_files() = 0;
   virtual void add_file(const entry& next) = 0;
@@ -57,7 +57,8 @@ class table_lister final : public lister {
  public:
   using lister::lister;
 
-  void begin(const std::string& path, const archive_info& info, std::uint64_t memory) override {
+  void begin(const std::string& path, const archive& source, std::uint64_t memory) override {
+    const archive_info& info = source.info();
     text_ = display_name(path) + '\n';
     const auto row = [&](std::string label, const std::string& value) {
       label.resize(14, ' ');
@@ -78,6 +79,8 @@ class table_lister final : public lister {
       row("level", std::to_string(info.level));
       row("unwrapped", info.unwrapped ? "yes" : "no");
     }
+    for (const wanted_base& base : source.wanted_bases())
+      row("base", describe(base) + (base.is_given ? ", which is given" : ", which is not given"));
     row("frames", std::to_string(info.frames));
     row("decode memory", std::to_string((memory + mebibyte - 1) / mebibyte) + " MiB");
     row("members", std::to_string(info.members.size()));
@@ -142,7 +145,8 @@ class json_lister final : public lister {
  public:
   using lister::lister;
 
-  void begin(const std::string& path, const archive_info& info, std::uint64_t memory) override {
+  void begin(const std::string& path, const archive& source, std::uint64_t memory) override {
+    const archive_info& info = source.info();
     text_ = "{\"file\": " + json_string(path);
     field("format", json_string(format_of(info)));
     field("uncompressed_bytes", std::to_string(info.text_size));
@@ -155,6 +159,7 @@ class json_lister final : public lister {
       field("level", std::to_string(info.level));
       field("unwrapped", info.unwrapped ? "true" : "false");
     }
+    add_bases(source.wanted_bases());
     field("frames", std::to_string(info.frames));
     field("decode_memory_bytes", std::to_string(memory));
     field("members", "[");
@@ -191,6 +196,19 @@ class json_lister final : public lister {
  private:
   void field(std::string_view key, const std::string& value) {
     text_.append(", \"").append(key).append("\": ").append(value);
+  }
+
+  void add_bases(const std::vector<wanted_base>& all) {
+    if (all.empty()) return;
+    field("bases", "[");
+    for (const wanted_base& base : all) {
+      text_.append(&base == all.data() ? "" : ", ")
+          .append("{\"name\": ")
+          .append(json_string(base.name));
+      field("id", json_string(id_text(base)));
+      field("given", base.is_given ? "true}" : "false}");
+    }
+    text_ += ']';
   }
 
   void begin_item(const std::string& name, extent text) {
@@ -263,7 +281,7 @@ void list(command& run) {
       table_lister table(out);
       json_lister json(out);
       lister& listing = run.settings().json ? static_cast<lister&>(json) : table;
-      listing.begin(path, info, run.process_memory(info.decode_memory));
+      listing.begin(path, source.source(), run.process_memory(info.decode_memory));
       const std::vector<std::string> unmatched = list_contents(run.settings(), source, listing);
       listing.end();
       out.commit({}, -1);

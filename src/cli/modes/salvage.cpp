@@ -3,6 +3,17 @@
 #include "cli/modes/damage_lines.hpp"
 
 namespace lzend::cli {
+namespace {
+
+archive open_what_is_left(const command& run, const input& file, std::uint64_t memory) try {
+  return archive::open(file.number(), archive::recovery::always,
+                       {memory, nullptr, run.settings().parsing.threads},
+                       run.extra().set_may_lack_base(run.settings().force));
+} catch (const base_error& problem) {
+  throw failure(file.name() + ": " + run.explain(problem) + "; -f saves what does not need it");
+}
+
+}  // namespace
 
 void salvage_to(command& run) {
   const options& settings = run.settings();
@@ -15,9 +26,12 @@ void salvage_to(command& run) {
     file.wait();
     // The reader and the parser get half of the budget each.
     const std::uint64_t half = (run.library_memory() + 1) / 2;
-    const contents left(archive::open(file.number(), archive::recovery::always,
-                                      {half, nullptr, settings.parsing.threads}, run.extra()),
-                        name_of_text(path));
+    const contents left(open_what_is_left(run, file, half), name_of_text(path));
+    for (const wanted_base& base : left.source().wanted_bases()) {
+      if (base.is_given) continue;
+      run.report().warning(file.name() + ": missing base: what an increment copies from " +
+                           describe(base) + " is lost");
+    }
     run.done().expected_text.set(left.source().size());
     const damage_report damage = find_damage(left);
 

@@ -46,8 +46,9 @@ void name_damage(command& run, const std::string& path) {
   const input file(path, ignored);
   std::optional<archive> left;
   try {
-    left = archive::recover(file.number(),
-                            {run.library_memory(), nullptr, run.settings().parsing.threads});
+    left = archive::open(file.number(), archive::recovery::always,
+                         {run.library_memory(), nullptr, run.settings().parsing.threads},
+                         run.extra().set_may_lack_base(true));
   } catch (const data_error&) {
     return;  // It is no archive at all, as has been said.
   }
