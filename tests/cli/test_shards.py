@@ -4,7 +4,8 @@ import shutil
 import socket
 import subprocess
 
-from harness import LZEND, TEXT, Case, tool, wait_until, without_sanitizer
+from harness import (LZEND, TEXT, Case, noise, tool, wait_until,
+                     without_sanitizer)
 
 SSHD = shutil.which("sshd", path=os.environ["PATH"] + ":/usr/sbin")
 
@@ -46,14 +47,30 @@ class OverSsh(Case):
         self.addCleanup(server.terminate)
         wait_until(lambda: (self.dir / "pid").exists() or server.poll())
 
-    def test_shards_from_two_hosts_make_one_archive(self):
+    def setUp(self):
+        super().setUp()
         self.start_server()
         self.put("remote/.bashrc",
                  f"PATH={os.path.dirname(LZEND)}:$PATH\n".encode())
         for name in "abcd":
-            self.put(name + ".xz", tool("xz", name.encode() + TEXT))
+            text = name.encode() + noise(99_000) + TEXT
+            self.put(name + ".xz", tool("xz", text))
         self.env.update(HOME=str(self.dir),
                         PARALLEL_SSH=f"ssh -F {self.dir}/ssh.conf")
+
+    def test_shards_that_share_make_one_small_archive(self):
+        self.shell(f"""
+            lzend -3 --from-xz a.xz -o base.lzend
+            parallel -S 1/one,1/two --workdir {self.dir}/remote \
+                --transfer --basefile base.lzend --cleanup -k -n2 \
+                lzend --base base.lzend --from-xz -M 8Gi -c \
+                ::: [bcd].xz > rest.lzend
+            cat base.lzend rest.lzend > all.lzend
+            cat all.lzend | lzend -d | cmp - <(xzcat *.xz)""")
+        self.assertEqual(self.names("all.lzend"), list("abcd"))
+        self.assertLess(len(self.get("rest.lzend")), 2000)
+
+    def test_shards_from_two_hosts_make_one_archive(self):
         self.shell(f"""
             parallel -S 1/one,1/two --workdir {self.dir}/remote \
                 --transfer --cleanup -k -n2 \
