@@ -1,0 +1,79 @@
+"""The steps that use the archive as a base."""
+import json
+
+from reading import draw_range
+from trial import ARCHIVE, Skip, draw_resources, expect, expect_same
+from writing import offer
+
+
+def need_base(trial):
+    if not trial.model.is_packed or trial.model.is_nameless:
+        raise Skip("the archive is greedy, or has no members")
+
+
+def write_increment(trial, rng, bases):
+    """Its members and its bytes."""
+    members, words, data = offer(trial, rng, True)
+    level = rng.choice(trial.scale.levels)
+    words = [*(f"--base={path}" for path in bases), *words,
+             *([f"-{level}"] if level else [])]
+    if rng.random() < 0.5:
+        return members, trial.run("lzend", ["-c", *words], draw_resources(rng),
+                                  data).out
+    trial.run("lzend", ["-fo", "new.lzend", *words], draw_resources(rng), data)
+    return members, (trial.folder / "new.lzend").read_bytes()
+
+
+def join_increments(trial, rng):
+    """One or several, all on the archive as it is."""
+    need_base(trial)
+    made = [write_increment(trial, rng, [ARCHIVE])
+            for _ in range(rng.choice((1, 1, 2, 3)))]
+    rng.shuffle(made)
+    trial.tell(f"# {len(made)} increments follow the archive")
+    with trial.archive.open("ab") as file:
+        for members, data in made:
+            file.write(data)
+            trial.model.members += members
+    trial.model.is_joined = True
+
+
+def read_increment(trial, rng):
+    """A chain beside the archive, whose last base may grow meanwhile."""
+    need_base(trial)
+    (trial.folder / "0.lzend").write_bytes(trial.archive.read_bytes())
+    chain = ["0.lzend"]
+    for number in range(1, rng.randint(2, 3)):
+        members, data = write_increment(trial, rng, chain)
+        chain.append(f"{number}.lzend")
+        (trial.folder / chain[-1]).write_bytes(data)
+    path, bases = chain[-1], [f"--base={own}" for own in chain[:-1]]
+    if rng.random() < 0.5:
+        _, words, data = offer(trial, rng, True)
+        trial.run("lzend", [*bases[:-1], "--append", "-o", chain[-2], *words],
+                  draw_resources(rng), data)
+
+    def read(*words, **options):
+        return trial.read(rng, [words[0], None, *words[1:]], path=path,
+                          **options)
+
+    text = b"".join(own.data for _, own in members)
+    expect_same(read("-dc", *bases).out, text, "the text")
+    expect_same(read("-xc", *bases).out, text, "the members")
+    offset, length = draw_range(rng, len(text))
+    expect_same(read(f"--range={offset}:{length}", *bases).out,
+                text[offset:offset + length], "the range")
+    read("-t", *bases)
+    listing = json.loads(read("-l", "--json").out)
+    expect_same([own["name"] for own in listing["members"]],
+                [own.name for own in members], "the names")
+    if "bases" in listing:
+        alone = read("-dc", statuses=(1,))
+        expect("missing base" in alone.err and not alone.out,
+               f"with no base, it says {alone.err}")
+    else:
+        expect(not text or not trial.model.text, "it is no increment")
+
+
+CHANGES = (join_increments,)
+STEPS = (read_increment,)
