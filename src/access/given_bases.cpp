@@ -45,7 +45,10 @@ void given_bases::add(const opened_storage& file, const std::string& name) {
   watch_list watched;
   for (const archive_place& place : found.archives) {
     last_facts_.reset();
-    if (place.version != file_format::version_2) continue;
+    if (place.version != file_format::version_2) {
+      last_frame_ = nullptr;
+      continue;
+    }
     std::vector<packed_frame> own;
     archive_facts facts =
         read_packed_index(*file.bytes, place, std::nullopt,
@@ -71,6 +74,7 @@ void given_bases::add_frame(const packed_frame& own, const std::optional<base_li
   const u64 first_group = frames_.back().groups.size();
   extend(frames_.back(), own, home);
   line_.add(frames_.back(), first_group, base, 0);
+  last_frame_ = &frames_.back();
   memory_ += memory_of_map(own);
 }
 
@@ -86,8 +90,8 @@ const archive_facts& given_bases::last_facts() const {
 }
 
 std::optional<borrowed_past> given_bases::last_past() const {
-  if (line_.empty()) return std::nullopt;
-  const packed_frame& frame = *line_.back().map;
+  if (last_frame_ == nullptr) return std::nullopt;
+  const packed_frame& frame = *last_frame_;
   const std::string& path = frame.groups.back().home()->name;
   const base_link link{line_.back().last_point(*last_file_->bytes),
                        path.substr(path.rfind('/') + 1, base_link::longest_name)};

@@ -27,7 +27,9 @@ class given_bases {
 
   /// The header of the last archive. Throws if that is not packed.
   [[nodiscard]] const archive_facts& last_facts() const;
-  /// What a new increment goes on from. Nothing if they have no text.
+  /// The frame that a new increment goes on from. Null if no packed text is at their end.
+  [[nodiscard]] const packed_frame* last_frame() const { return last_frame_; }
+  /// What a new increment goes on from. Nothing if there is no such frame.
   [[nodiscard]] std::optional<borrowed_past> last_past() const;
 
  private:
@@ -40,6 +42,7 @@ class given_bases {
   std::optional<archive_facts> last_facts_;
   std::deque<packed_frame> frames_;  // The lineage points to them.
   lineage line_;
+  const packed_frame* last_frame_ = nullptr;
   u64 memory_ = 0;
 };
 

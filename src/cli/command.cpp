@@ -47,6 +47,8 @@ command::command(const options& settings)
   for (const std::string& path : settings.bases) {
     if (status_of(path, status)) guarded_.add(status);
   }
+  if (settings.is("compress") && !bases_.empty())
+    least_to_append_ = least_memory_with(settings.parsing, extra());
   if (sizes_known && !has_pipe) done().expected.set(expected);
 }
 

@@ -101,7 +101,7 @@ class command {
   protected_files guarded_;
   process_budget budget_{};
   base_list bases_;
-  std::uint64_t least_to_append_ = 0;
+  std::uint64_t least_to_append_ = 0;       // To an archive, or to bases.
   std::optional<std::string> output_name_;  // Of the archive that is being written.
 };
 

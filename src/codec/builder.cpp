@@ -1,6 +1,7 @@
 #include <lzend/builder.hpp>
 
 #include "access/given_bases.hpp"
+#include "base/shares.hpp"
 #include "codec/packed_encoder.hpp"
 
 namespace lzend {
@@ -76,6 +77,14 @@ std::uint64_t archive_builder::lendable_memory() const {
 
 double archive_builder::busy_seconds(stage part) const {
   return state_->encoder().busy_seconds(part);
+}
+
+std::uint64_t least_memory_with(const parser_options& options, const extra_options& extra) {
+  const detail::given_bases* bases = detail::given_bases::of(extra.bases());
+  if (bases == nullptr) return least_memory_for(options);
+  if (bases->last_frame() == nullptr) return detail::shares::enough_at_a_level;
+  return detail::budget_for_increment(detail::going_on_with(options, bases->last_facts()),
+                                      *bases->last_frame());
 }
 
 }  // namespace lzend

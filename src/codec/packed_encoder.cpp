@@ -23,6 +23,12 @@ parser_options going_on_with(parser_options given, const archive_facts& old) {
   return given;
 }
 
+u64 budget_for_increment(const parser_options& options, const packed_frame& base) {
+  parser_options least = options;
+  least.memory = 1;
+  return packed_encoder(nullptr, least).budget_behind(entry_of(base));
+}
+
 packed_encoder::packed_encoder(byte_callback output, const parser_options& options,
                                const extra_options& extra, written_part written,
                                packed_tuning tuning, u64 text_size, std::vector<member_rows> listed)
@@ -134,9 +140,15 @@ void packed_encoder::begin_increment() {
   resume(std::move(store), std::move(rest), 0);
 }
 
-// The figures have room for the blocks that are still to come.
+u64 packed_encoder::budget_behind(const frame_entry& whole) {
+  const u64 had = std::exchange(budget_, std::max(budget_, shares::enough_at_a_level));
+  while (whole.totals().text + tuning_.chunk <= sequence::most_text && !can_resume_outgrown(whole))
+    budget_ += budget_ / 8;
+  const u64 enough = std::exchange(budget_, had);
+  return enough + enough / 2;
+}
+
 void packed_encoder::refuse_increment(const frame_entry& whole) {
-  const u64 had = budget_;
   if (whole.totals().text + tuning_.chunk > sequence::most_text ||
       (frame_ && frame_->parser.is_full())) {
     throw error(
@@ -145,12 +157,9 @@ void packed_encoder::refuse_increment(const frame_entry& whole) {
   }
   if (!writer_.written().can_keep()) {
     throw memory_error("without a temporary file, writing an increment",
-                       2 * std::max(had, whole.decode_memory()), had);
+                       2 * std::max(budget_, whole.decode_memory()), budget_);
   }
-  budget_ = std::max(budget_, shares::enough_at_a_level);
-  while (!can_resume_outgrown(whole)) budget_ += budget_ / 8;
-  const u64 enough = std::exchange(budget_, had);
-  throw memory_error("writing an increment", enough + enough / 2, had);
+  throw memory_error("writing an increment", budget_behind(whole), budget_);
 }
 
 /// For a frame that cannot go on.

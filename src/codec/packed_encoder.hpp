@@ -32,6 +32,8 @@ class packed_encoder final : public text_encoder {
   /// Makes the archive an increment, which has one frame or is refused. It comes before any text.
   /// Unless `resume` follows, the first text loads the past.
   void go_on_from(borrowed_past past) { past_ = std::move(past); }
+  /// A budget in which an increment's frame can go on behind these blocks, with room for more.
+  [[nodiscard]] u64 budget_behind(const frame_entry& whole);
   /// Throws what keeps an increment's frame from going on, now that it has these blocks.
   [[noreturn]] void refuse_increment(const frame_entry& whole);
 
@@ -113,6 +115,9 @@ class packed_encoder final : public text_encoder {
 /// The level and the unwrapping for text that goes on from an archive: those of `old`, as far as
 /// `given` does not change them.
 parser_options going_on_with(parser_options given, const archive_facts& old);
+
+/// A budget for an increment with these options on a frame.
+u64 budget_for_increment(const parser_options& options, const packed_frame& base);
 
 /// Writes an increment on the last of the bases that `extra` has.
 std::unique_ptr<text_encoder> make_increment_encoder(byte_callback output, parser_options options,

@@ -45,7 +45,9 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] const std::string& warning() const { return warning_; }
 
   [[nodiscard]] u64 least_memory() const {
-    if (!old_) return least_memory_for(options_.parsing);
+    if (!old_) return least_memory_with(options_.parsing, extra_options().set_bases(bases_));
+    if (last().increment)
+      return names_memory_ + detail::budget_for_increment(options_for_increment(), last_frame());
     return names_memory_ + (resumes() ? least_memory_for(last().options)
                                       : detail::budget_beside_parser(source(), tail_, reparsing()));
   }
@@ -96,6 +98,22 @@ class archive_appender::work final : public detail::text_encoder {
     return detail::map_of(source()).parts().back();
   }
   [[nodiscard]] const archive& source() const { return *old_; }
+
+  [[nodiscard]] const detail::packed_frame& last_frame() const {
+    return *detail::packed_map(source(), before().frames - 1);
+  }
+  [[nodiscard]] parser_options options_for_increment() const {
+    const parser_options& given = options_.parsing;
+    parser_options options = last().options;
+    options.memory = given.memory;
+    options.threads = given.threads;
+    options.unwrap = options.unwrap && given.unwrap;
+    if (given.level != 0) {
+      options.level = given.level;
+      options.extreme = given.extreme;
+    }
+    return options;
+  }
 
   /// Whether the old text stays as it is, and need not be parsed again.
   [[nodiscard]] bool resumes() const { return parsing_ == parsing::packed && tail_.size() == 1; }
@@ -159,8 +177,7 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void resume(const byte_callback& output) {
-    const detail::packed_frame* frame =
-        last().increment ? detail::packed_map(source(), before().frames - 1) : nullptr;
+    const detail::packed_frame* frame = last().increment ? &last_frame() : nullptr;
     encoder_ = detail::packed_tail(detail::storage_of(source()), last().place, frame)
                    .resume(options_.parsing, output, [this](u64 size) {
                      file_.begin(size);

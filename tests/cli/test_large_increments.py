@@ -33,6 +33,8 @@ class LargeBase(Case):
     def test_a_refusal_has_a_figure_that_is_enough(self):
         self.put("b", self.with_asked_memory(40, "--base=a", "-c", "two"))
         self.with_asked_memory(80, "--base=a", "--no-spool", "-c", "two")
+        self.shell("head -c 99999 two | xz -9 > two.xz")
+        self.with_asked_memory(40, "--base=a", "--from-xz", "-c", "two.xz")
         self.assertSame(self.with_asked_memory(
             80, "--base=a", "--no-spool", "-d", data=self.get("b")),
             self.second)

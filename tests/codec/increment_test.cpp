@@ -263,6 +263,8 @@ TEST(Increments, WithNoTextStandInNobodysWay) {
   EXPECT_EQ(decode(base + empty + next), "some textmore");
   EXPECT_EQ(archive::from_bytes(base + empty + next).read(9, 4), "more");
   EXPECT_EQ(decode(pack_on({empty}, "alone", {}, {})), "alone");
+  const std::string mixed = base + encode("!") + empty;
+  EXPECT_EQ(decode(mixed + pack_on({mixed}, "more", {}, {})), "some text!more");
 }
 
 TEST(Increments, OnTwoStatesOfABaseNeedASpoolOnlyFromOldToNew) {

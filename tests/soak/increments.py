@@ -7,7 +7,7 @@ from writing import offer
 
 
 def need_base(trial):
-    if not trial.model.is_packed or trial.model.is_nameless:
+    if not trial.ends_packed() or trial.model.is_nameless:
         raise Skip("the archive is greedy, or has no members")
 
 

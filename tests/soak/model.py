@@ -32,7 +32,6 @@ class Model:
     def __init__(self, folder):
         self.folder = folder
         self.members = []
-        self.is_packed = False  # The last of concatenated archives.
         self.is_joined = False
 
     @property

@@ -103,6 +103,11 @@ class Trial:
             expect(kibibytes * 1024 <= budget * MIB,
                    f"a peak of {kibibytes} KiB in a budget of {budget} MiB")
 
+    def ends_packed(self):
+        """Whether the last of the file's archives has format version 2."""
+        data = self.archive.read_bytes()
+        return data[7 - int.from_bytes(data[-12:-4], "little")] == 2
+
     def run_once(self, name, words, resources, data):
         words = [*resources.flags(), *words]
         self.tell(("... | " if data is not None else "")

@@ -106,15 +106,14 @@ def new_archive(trial, rng, is_named=True):
 
 
 def store(trial, rng):
-    members, level, data = new_archive(trial, rng, rng.random() < 0.88)
+    members, _, data = new_archive(trial, rng, rng.random() < 0.88)
     trial.archive.write_bytes(data)
     trial.model.members = members
-    trial.model.is_packed = bool(level)
 
 
 def append(trial, rng):
     model = trial.model
-    level = rng.choice(trial.scale.levels) if model.is_packed else None
+    level = rng.choice(trial.scale.levels) if trial.ends_packed() else None
     members, words, data = offer(trial, rng, True)
     if rng.random() < 0.2:
         (trial.folder / "left.out").write_bytes(b"not wanted")
@@ -134,18 +133,17 @@ def delete(trial, rng):
     gone = rng.sample(model.members, rng.randint(1, len(model.members) - 1))
     flags = []
     if rng.random() < 0.3:
-        level, flags = draw_parsing(trial, rng)
-        model.is_packed, model.is_joined = bool(level), False
+        _, flags = draw_parsing(trial, rng)
+        model.is_joined = False
     trial.run("lzend", ["--delete", ARCHIVE, *flags,
                         *(own.name for own in gone)], draw_resources(rng))
     model.members = [own for own in model.members if own not in gone]
 
 
 def convert(trial, rng):
-    level, flags = draw_parsing(trial, rng)
+    _, flags = draw_parsing(trial, rng)
     trial.archive.write_bytes(
         trial.read(rng, ["--convert", *flags, "-c", None]).out)
-    trial.model.is_packed = bool(level)
     trial.model.is_joined = False
 
 
@@ -153,7 +151,7 @@ def concatenate(trial, rng):
     model = trial.model
     if model.is_nameless and model.members[0].text.kind == "tar":
         raise Skip("the model has no tar with other text behind it")
-    members, level, data = new_archive(trial, rng, not model.is_nameless)
+    members, _, data = new_archive(trial, rng, not model.is_nameless)
     padding = bytes(rng.choice((0, 0, 1, 512)))
     trial.tell(f"# it follows the archive, after {len(padding)} zeros")
     trial.archive.write_bytes(trial.archive.read_bytes() + padding + data)
@@ -163,7 +161,6 @@ def concatenate(trial, rng):
         model.members = [Member(None, whole)]
     else:
         model.members += members
-    model.is_packed = bool(level)
     model.is_joined = True
 
 

@@ -70,4 +70,8 @@ class LZEND_API archive_builder {
   std::unique_ptr<state> state_;
 };
 
+/// As `least_memory_for`. With bases in `extra`, it is a budget for an increment on them.
+LZEND_API std::uint64_t least_memory_with(const parser_options& options,
+                                          const extra_options& extra);
+
 }  // namespace lzend
