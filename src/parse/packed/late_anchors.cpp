@@ -48,9 +48,10 @@ void packed_parser::index_old_text(u64 budget) {
     }
     const u64 literals = store_[index + 1].start - first;
     for (u64 done = 0; done + anchor::gram <= literals; done += widest_batch) {
-      const u64 count = std::min(literals - done - anchor::gram + 1, widest_batch);
       const u64 literal = own.literal + done;
-      if (literal + count + anchor_overread > store_.held_literals()) break;
+      if (literal + anchor_overread >= store_.held_literals()) break;
+      const u64 count = std::min({literals - done - anchor::gram + 1, widest_batch,
+                                  store_.held_literals() - anchor_overread - literal});
       const u8* bytes = store_.literals() + literal;
       judge_.look_at_old(literal, as_text(bytes, count));
       find_anchors(loops_, bytes, first + done, count, judge_.least().density, anchors_);
