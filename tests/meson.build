@@ -66,6 +66,7 @@ unit_tests = {
       'format/toolkit_test.cpp',
       'inside/contents_test.cpp',
       'rewrite/append_test.cpp',
+      'rewrite/in_place_test.cpp',
       'rewrite/salvage_test.cpp',
       'scan/scan_test.cpp',
       'unwrap/dna_test.cpp',

@@ -100,10 +100,11 @@ void archive::state::read_directories(const warning_callback& on_warning,
       detail::survey(file(), std::max(budget.memory(), detail::mebibyte) / memory_of_part);
   expect_room_for(found);
   detail::watch_list watched;
-  // A torn archive may have been a base.
-  detail::frame_joiner joiner(file(), frames, budget,
-                              found.torn ? extra_options(extra).set_may_lack_base(true) : extra,
-                              false);
+  const bool is_append = found.torn && found.torn->is_append;
+  // Any other torn archive may have been a base.
+  detail::frame_joiner joiner(
+      file(), frames, budget,
+      found.torn && !is_append ? extra_options(extra).set_may_lack_base(true) : extra, false);
   for (const detail::archive_place& place : found.archives) {
     const bool is_packed = place.version == file_format::version_2;
     if (!is_packed) joiner.forget();
@@ -119,9 +120,11 @@ void archive::state::read_directories(const warning_callback& on_warning,
       watched.add(place.start + place.directory_position);
     if (found.torn && map.parts().size() == found.torn->whole_before) map.note_tear();
   }
-  if (found.torn && !on_warning) throw tear_error(*found.torn);
+  const bool tells_append = is_append && extra.on_torn_append();
+  if (found.torn && !on_warning && !tells_append) throw tear_error(*found.torn);
   if (opened_.file != nullptr) opened_.file->watch(watched.ends);
   budget.make_room_for(0);
+  if (tells_append) return extra.on_torn_append()(tear_error(*found.torn));
   if (found.torn) on_warning(tear_error(*found.torn).what() + std::string("; it is left out"));
 }
 

@@ -37,7 +37,8 @@ opened_storage given_bases::open(int descriptor) const {
 
 void given_bases::add(const opened_storage& file, const std::string& name) {
   const file_survey found = survey(*file.bytes);
-  if (found.torn) throw tear_error(*found.torn);
+  if (found.torn && !found.torn->is_append) throw tear_error(*found.torn);
+  ends_torn_ = found.torn.has_value();
   if (std::ranges::count(found.archives, file_format::version_2, &archive_place::version) == 0)
     refuse_unpacked("");
   last_file_ = std::make_shared<const base_file>(base_file{file.bytes, name});
@@ -91,11 +92,7 @@ const archive_facts& given_bases::last_facts() const {
 
 std::optional<borrowed_past> given_bases::last_past() const {
   if (last_frame_ == nullptr) return std::nullopt;
-  const packed_frame& frame = *last_frame_;
-  const std::string& path = frame.groups.back().home()->name;
-  const base_link link{line_.back().last_point(*last_file_->bytes),
-                       path.substr(path.rfind('/') + 1, base_link::longest_name)};
-  return borrowed_past{link, past_of(frame, link.point)};
+  return line_.back().whole_past(last_file_, last_frame_->groups.back().home()->name);
 }
 
 }  // namespace detail
@@ -128,6 +125,7 @@ base_list& base_list::add(std::shared_ptr<const storage> bytes, const std::strin
 }
 
 bool base_list::empty() const { return detail::given_bases::of(*this) == nullptr; }
+bool base_list::ends_torn() const { return state_ && state_->ends_torn(); }
 std::uint64_t base_list::memory() const { return state_ ? state_->memory() : 0; }
 
 }  // namespace lzend

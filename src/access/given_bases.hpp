@@ -20,6 +20,7 @@ class given_bases {
   [[nodiscard]] opened_storage open(int descriptor) const;
   void add(const opened_storage& file, const std::string& name);
   [[nodiscard]] u64 memory() const { return memory_; }
+  [[nodiscard]] bool ends_torn() const { return ends_torn_; }
 
   /// The past that ends at a point. `trusts_counts` is as for `lineage::find`.
   [[nodiscard]] std::optional<packed_frame> past_at(const base_point& point,
@@ -44,6 +45,7 @@ class given_bases {
   lineage line_;
   const packed_frame* last_frame_ = nullptr;
   u64 memory_ = 0;
+  bool ends_torn_ = false;
 };
 
 }  // namespace lzend::detail

@@ -11,6 +11,9 @@ struct extra_options::values {
   fault_callback on_fault;
   base_list bases;
   bool may_lack_base = false;
+  fault_callback on_torn_append;
+  bool in_place = false;
+  growth_callback on_growth;
 };
 
 const extra_options::values& extra_options::get() const {
@@ -74,5 +77,25 @@ extra_options& extra_options::set_may_lack_base(bool allowed) {
   return *this;
 }
 bool extra_options::may_lack_base() const { return get().may_lack_base; }
+
+extra_options& extra_options::set_on_torn_append(fault_callback tell) {
+  change().on_torn_append = std::move(tell);
+  return *this;
+}
+const extra_options::fault_callback& extra_options::on_torn_append() const {
+  return get().on_torn_append;
+}
+
+extra_options& extra_options::set_in_place(bool wanted) {
+  change().in_place = wanted;
+  return *this;
+}
+bool extra_options::in_place() const { return get().in_place; }
+
+extra_options& extra_options::set_on_growth(growth_callback tell) {
+  change().on_growth = std::move(tell);
+  return *this;
+}
+const extra_options::growth_callback& extra_options::on_growth() const { return get().on_growth; }
 
 }  // namespace lzend

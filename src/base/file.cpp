@@ -16,14 +16,9 @@
 namespace lzend {
 namespace {
 
+using detail::check_sync;
 using detail::last_part;
 using detail::throw_system_error;
-
-// Some file systems have nothing to sync, and say so.
-void check_sync(int result) {
-  if (result == 0 || errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP) return;
-  throw_system_error("write error");
-}
 
 // A directory that may be written but not read cannot be synced.
 void sync_directory_at(int base, const char* path) {

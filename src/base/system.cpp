@@ -29,6 +29,18 @@ bool wait_to_retry(int descriptor, short poll_events) {
   return (errno == EAGAIN && poll(&wanted, 1, -1) >= 0) || errno == EINTR;
 }
 
+u64 size_of_file(int descriptor) {
+  struct stat status {};
+  if (fstat(descriptor, &status) != 0) throw_system_error("read error");
+  return static_cast<u64>(status.st_size);
+}
+
+// Some file systems have nothing to sync, and say so.
+void check_sync(int result) {
+  if (result == 0 || errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP) return;
+  throw_system_error("write error");
+}
+
 std::string temporary_name() {
   constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz234567";
   std::string name = "lzend-";

@@ -21,6 +21,11 @@ bool wait_to_retry(int descriptor, short poll_events);
 u64 read_stream(int descriptor, std::span<char> out);
 u64 read_file_at(int descriptor, u64 offset, std::span<char> out);
 
+u64 size_of_file(int descriptor);
+
+/// Throws for the result of a sync that has failed.
+void check_sync(int result);
+
 /// A name for a file that is being written. It is short, so it fits wherever the final one does.
 std::string temporary_name();
 

@@ -24,6 +24,7 @@ enum class block_kind : u8 {
   // These are among the skippable ones.
   base = 'b',
   catalogue = 'c',
+  held_ends = 'e',
   mark = 'm',
   locator = 'z',
 };

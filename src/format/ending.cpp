@@ -50,6 +50,13 @@ std::vector<member> read_members(field_reader& directory, u64 text_size, std::op
   return members;
 }
 
+std::string archive_end::payload() const {
+  std::string out;
+  put_fixed(out, directory_position, sizeof(u64));
+  put_fixed(out, archive_size, sizeof(u64));
+  return out;
+}
+
 archive_end archive_end::read(field_reader fields) {
   const archive_end result{fields.fixed(sizeof(u64)), fields.fixed(sizeof(u64))};
   fields.expect_end();
@@ -57,13 +64,11 @@ archive_end archive_end::read(field_reader fields) {
 }
 
 void put_ending(block_writer& out, std::string_view directory, block_kind kind) {
-  std::string end;
-  put_fixed(end, out.position(), sizeof(u64));
+  const u64 position = out.position();
   for (u64 done = 0; done < directory.size(); done += largest_short_payload) {
     out.put(kind, directory.substr(done, largest_short_payload));
   }
-  put_fixed(end, out.position() + archive_end::size, sizeof(u64));
-  out.put(block_kind::end, end);
+  out.put(block_kind::end, archive_end{position, out.position() + archive_end::size}.payload());
 }
 
 bool ending_reader::take(const block& next, u64 archive_start) {

@@ -58,6 +58,7 @@ struct archive_end {
   u64 directory_position = 0;
   u64 archive_size = 0;
 
+  [[nodiscard]] std::string payload() const;
   static archive_end read(field_reader fields);
 };
 

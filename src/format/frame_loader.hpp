@@ -14,6 +14,12 @@ namespace lzend::detail {
 
 /// A file of bases that was given beside an increment's own.
 struct base_file {
+  /// For the file that is being appended to, which outlives the result, and is not named in
+  /// messages.
+  static std::shared_ptr<const base_file> borrow(const storage& file) {
+    return std::make_shared<const base_file>(base_file{{std::shared_ptr<void>(), &file}, ""});
+  }
+
   std::shared_ptr<const storage> bytes;
   std::string name;
 };

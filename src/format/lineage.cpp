@@ -38,6 +38,13 @@ base_point ancestor::last_point(const storage& file) const {
   return *point;
 }
 
+borrowed_past ancestor::whole_past(const std::shared_ptr<const base_file>& home,
+                                   const std::string& path) const {
+  const base_link link{last_point(*home->bytes),
+                       path.substr(path.rfind('/') + 1, base_link::longest_name)};
+  return {link, past_of(*map, link.point, home)};
+}
+
 void lineage::add(const packed_frame& map, u64 first_group, const std::optional<base_link>& base,
                   u64 archive) {
   line_.push_back(

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "format/base_id.hpp"
+#include "format/frame_past.hpp"
 
 namespace lzend::detail {
 
@@ -19,6 +20,9 @@ struct ancestor {
   [[nodiscard]] u64 end() const;
   /// The point at its end, for a new increment. It reads all its groups.
   [[nodiscard]] base_point last_point(const storage& file) const;
+  /// The past that ends there. `home` is the frame's own file, and `path` gives the hint.
+  [[nodiscard]] borrowed_past whole_past(const std::shared_ptr<const base_file>& home,
+                                         const std::string& path) const;
 };
 
 /// The archives that an increment could go on from, from the oldest to the newest.

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "format/stored_archive.hpp"
+#include "format/torn_append.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -11,17 +12,6 @@ namespace {
 /// Padding is mostly absent, so the search for its end starts with small reads.
 constexpr u64 first_zero_search = 32;
 constexpr u64 widest_zero_search = 256 * kibibyte;
-
-/// Where the zeros that end at `end` start.
-u64 zeros_before(const storage& file, u64 end) {
-  for (u64 step = first_zero_search; end != 0; step = std::min(2 * step, widest_zero_search)) {
-    const u64 from = end - std::min(end, step);
-    const u64 last = read_string(file, from, end - from).find_last_not_of('\0');
-    if (last != std::string_view::npos) return from + last + 1;
-    end = from;
-  }
-  return 0;
-}
 
 std::optional<file_format> format_at(const storage& file, u64 offset, u64 end) {
   return identify(read_string(file, offset, std::min(end - offset, signature_size)), offset);
@@ -104,11 +94,60 @@ bool is_stored_by_torn(const storage& file, u64 start, const archive_place& inne
   return false;
 }
 
+void add_place(file_survey& list, const archive_place& found, u64 most) {
+  list.archives.size() <= most ? list.archives.push_back(found)
+                               : static_cast<void>(++list.left_out);
+}
+
+/// Adds the whole archives at the file's start, and returns where the next would start.
+u64 walk_forward(const storage& file, u64 end, file_survey& list, u64 most,
+                 u64 last_start = no_limit) {
+  u64 start = 0;
+  while (start < std::min(end, last_start)) {
+    const auto found = archive_starting_at(file, start, end);
+    if (!found) break;
+    add_place(list, *found, most);
+    start = zeros_after(file, found->end, end);
+  }
+  return start;
+}
+
+// Zeros may stand for the rest of a torn signature, which is then not to be judged.
+std::optional<file_survey> survey_before_torn_append(const storage& file, u64 most) try {
+  const u64 present = zeros_before(file, file.size());
+  file_survey result;
+  const u64 start =
+      walk_forward(file, file.size(), result, most, present - std::min(present, signature_size));
+  if (start >= present || result.archives.empty() ||
+      result.archives.back().version != file_format::version_2 || !is_torn_append(file, start)) {
+    return std::nullopt;
+  }
+  result.torn = tear{start, result.archives.size(), true};
+  return result;
+} catch (const data_error&) {
+  return std::nullopt;
+}
+
 }  // namespace
 
 data_error tear_error(const tear& torn) {
+  if (torn.is_append) {
+    return {errc::truncated,
+            "truncated archive, or an interrupted append: no end mark for the one that starts",
+            torn.offset};
+  }
   return {errc::truncated, "truncated or damaged archive: no end mark for the one that starts",
           torn.offset};
+}
+
+u64 zeros_before(const storage& file, u64 end) {
+  for (u64 step = first_zero_search; end != 0; step = std::min(2 * step, widest_zero_search)) {
+    const u64 from = end - std::min(end, step);
+    const u64 last = read_string(file, from, end - from).find_last_not_of('\0');
+    if (last != std::string_view::npos) return from + last + 1;
+    end = from;
+  }
+  return 0;
 }
 
 u64 zeros_after(const storage& file, u64 from, u64 end) {
@@ -153,32 +192,34 @@ file_survey survey(const storage& file, u64 most) {
   if (first_format(file) == file_format::toolkit) {
     return {{{{0, file_format::toolkit}, file.size(), 0}}, std::nullopt};
   }
-  file_survey result;
-  const auto add = [&](std::vector<archive_place>& list, const archive_place& found) {
-    list.size() <= most ? list.push_back(found) : static_cast<void>(++result.left_out);
-  };
-  std::vector<archive_place> from_back;
+  file_survey from_back;
   u64 end = file.size();
-  while (const auto found = archive_before_padding(file, end)) {
-    add(from_back, *found);
-    end = found->start;
-  }
-  for (u64 start = 0; start < end && !result.torn;) {
-    if (const auto found = archive_starting_at(file, start, end)) {
-      add(result.archives, *found);
-      start = zeros_after(file, found->end, end);
-    } else {
-      result.torn = tear{start, result.archives.size()};
+  std::exception_ptr fault;
+  try {
+    while (const auto found = archive_before_padding(file, end)) {
+      add_place(from_back, *found, most);
+      end = found->start;
     }
+  } catch (const data_error&) {
+    fault = std::current_exception();
   }
-  if (result.archives.empty() && (end != 0 || from_back.empty())) {
+  if (end != 0) {
+    if (auto found = survey_before_torn_append(file, most)) return std::move(*found);
+  }
+  if (fault) std::rethrow_exception(fault);
+  file_survey result;
+  if (const u64 reached = walk_forward(file, end, result, most); reached < end)
+    result.torn = tear{reached, result.archives.size()};
+  if (result.archives.empty() && (end != 0 || from_back.archives.empty())) {
     throw data_error(errc::truncated, "truncated or damaged archive: no end mark", end);
   }
-  if (result.torn && !from_back.empty() &&
-      is_stored_by_torn(file, result.torn->offset, from_back.back())) {
+  result.left_out += from_back.left_out;
+  if (result.torn && !from_back.archives.empty() &&
+      is_stored_by_torn(file, result.torn->offset, from_back.archives.back())) {
     return result;
   }
-  result.archives.insert(result.archives.end(), from_back.rbegin(), from_back.rend());
+  result.archives.insert(result.archives.end(), from_back.archives.rbegin(),
+                         from_back.archives.rend());
   return result;
 }
 

@@ -20,6 +20,8 @@ struct archive_place : archive_origin {
 struct tear {
   u64 offset;
   u64 whole_before;
+  /// Whether it ends the file, and is what an append in place may leave.
+  bool is_append = false;
 };
 
 data_error tear_error(const tear& torn);
@@ -34,6 +36,8 @@ struct file_survey {
 /// Throws unless the file starts with a whole archive. Zeros after an archive are skipped.
 file_survey survey(const storage& file, u64 most = no_limit);
 
+/// Where the zeros that end at `end` start.
+u64 zeros_before(const storage& file, u64 end);
 /// Where the zeros that start at `from` end, up to `end`.
 u64 zeros_after(const storage& file, u64 from, u64 end);
 

@@ -6,7 +6,9 @@
 
 #include "access/behind_archive.hpp"
 #include "base/memory_budget.hpp"
+#include "rewrite/file_growth.hpp"
 #include "rewrite/old_options.hpp"
+#include "rewrite/own_base.hpp"
 #include "rewrite/packed_tail.hpp"
 #include "rewrite/replacement.hpp"
 #include "rewrite/replay.hpp"
@@ -17,15 +19,19 @@ using detail::u64;
 
 class archive_appender::work final : public detail::text_encoder {
  public:
-  work(const std::string& path, const append_options& options, base_list bases)
+  work(const std::string& path, const append_options& options, const extra_options& extra)
       : options_(options),
-        bases_(std::move(bases)),
+        bases_(extra.bases()),
+        path_(path),
         file_(path, options.mode, options.on_temporary) {
     options_.parsing.memory = detail::budget_or_default(options.parsing.memory);
     parsing_ = bases_.empty() ? writer_options_for(options.parsing).parsing : parsing::packed;
-    if (file_.old_size() == 0) return;
-    old_ = archive::open(file_.old_descriptor(), archive::recovery::never,
-                         {options_.parsing.memory}, extra_options().set_bases(bases_));
+    if (file_.old_size() == 0) {
+      if (extra.in_place() && parsing_ != parsing::packed)
+        throw error(errc::bad_argument, "a new archive needs a level to grow in place, such as -3");
+      return;
+    }
+    extra.in_place() ? open_to_grow(extra) : open_old(nullptr);
     if (before().format != format::lzend) {
       throw error(errc::wrong_format, "the Toolkit's format cannot grow; convert it first");
     }
@@ -34,19 +40,23 @@ class archive_appender::work final : public detail::text_encoder {
     options_.parsing.memory -= names_memory_;
     parsing_ = last().parsing == parsing::unknown ? parsing::greedy : last().parsing;
     for (const member& next : before().members) names_.insert(next.name);
-    choose_tail();
+    if (!growth_) choose_tail();
   }
 
   [[nodiscard]] const archive_info& before() const { return old_ ? old_->info() : nothing_; }
   [[nodiscard]] lzend::parsing parsing() const { return parsing_; }
-  [[nodiscard]] bool parses_again() const { return old_ && !resumes(); }
+  [[nodiscard]] bool parses_again() const { return old_ && !growth_ && !resumes(); }
+  [[nodiscard]] const torn_end& torn() const { return torn_; }
   [[nodiscard]] bool has_member(std::string_view name) const { return names_.contains(name); }
-  [[nodiscard]] u64 written() const { return encoder_ ? file_.size() : file_.old_size(); }
+  [[nodiscard]] u64 written() const {
+    if (growth_) return growth_->size();
+    return encoder_ ? file_.size() : file_.old_size();
+  }
   [[nodiscard]] const std::string& warning() const { return warning_; }
 
   [[nodiscard]] u64 least_memory() const {
     if (!old_) return least_memory_with(options_.parsing, extra_options().set_bases(bases_));
-    if (last().increment)
+    if (growth_ || last().increment)
       return names_memory_ + detail::budget_for_increment(options_for_increment(), last_frame());
     return names_memory_ + (resumes() ? least_memory_for(last().options)
                                       : detail::budget_beside_parser(source(), tail_, reparsing()));
@@ -71,12 +81,22 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void finish() override {
-    if (old_ && !encoder_ && added_.empty()) return file_.give_up();
-    begun().finish();
-    warning_ = file_.commit();
+    const bool adds = !old_ || encoder_ || !added_.empty();
+    if (adds) begun().finish();
+    if (growth_) {
+      if (!adds) growth_->begin();
+      file_.expect_named();
+      growth_->commit();
+    } else if (adds) {
+      warning_ = file_.commit();
+    }
+    file_.give_up();
   }
 
-  void on_failure() noexcept override { file_.give_up(); }
+  void on_failure() noexcept override {
+    if (growth_) growth_->give_up();
+    file_.give_up();
+  }
   [[nodiscard]] u64 lendable_memory() const override {
     return encoder_ ? encoder_->lendable_memory() : 0;
   }
@@ -98,6 +118,29 @@ class archive_appender::work final : public detail::text_encoder {
     return detail::map_of(source()).parts().back();
   }
   [[nodiscard]] const archive& source() const { return *old_; }
+
+  void open_old(const extra_options::fault_callback& on_torn_append) {
+    old_.reset();
+    old_ =
+        archive::open(file_.old_descriptor(), archive::recovery::never, {options_.parsing.memory},
+                      extra_options().set_bases(bases_).set_on_torn_append(on_torn_append));
+  }
+
+  // With no packed text to go on from, a torn end could not be told from a cut archive. Such a file
+  // is replaced, as by any append.
+  void open_to_grow(const extra_options& extra) {
+    open_old([](const data_error& /*tear*/) {});
+    if (last().parsing != parsing::packed) {
+      throw error(errc::bad_argument,
+                  "only an archive that has a level can grow in place; --convert -3 makes one");
+    }
+    growth_.emplace(file_.old_descriptor(), file_.old_size(), extra.on_growth());
+    if (before().torn_at) torn_ = growth_->mend();
+    if (torn_.is_completed) open_old(nullptr);
+    if (detail::last_base(source()) != nullptr) return;
+    if (before().torn_at) open_old(nullptr);
+    growth_.reset();
+  }
 
   [[nodiscard]] const detail::packed_frame& last_frame() const {
     return *detail::packed_map(source(), before().frames - 1);
@@ -160,6 +203,8 @@ class archive_appender::work final : public detail::text_encoder {
       file_.begin(0);
       encoder_ = detail::make_text_encoder(output, options_.parsing, format::lzend, 0,
                                            file_.as_output().set_bases(bases_));
+    } else if (growth_) {
+      grow();
     } else {
       const detail::part_span parts = detail::map_of(source()).parts();
       for (const auto& part : parts.first(parts.size() - tail_.size())) {
@@ -174,6 +219,16 @@ class archive_appender::work final : public detail::text_encoder {
     }
     pass_members();
     return *encoder_;
+  }
+
+  void grow() {
+    detail::borrowed_past past = detail::past_at_end(source(), path_);
+    growth_->begin();
+    auto encoder = std::make_unique<detail::packed_encoder>(
+        [this](std::string_view bytes) { growth_->write(bytes); }, options_for_increment(),
+        growth_->as_output());
+    encoder->go_on_from(std::move(past));
+    encoder_ = std::move(encoder);
   }
 
   void resume(const byte_callback& output) {
@@ -212,7 +267,10 @@ class archive_appender::work final : public detail::text_encoder {
 
   append_options options_;
   base_list bases_;
+  std::string path_;
   detail::replacement file_;
+  std::optional<detail::file_growth> growth_;  // If the file grows in place.
+  torn_end torn_;
   std::optional<archive> old_;
   archive_info nothing_;
   u64 names_memory_ = 0;    // What the old names take of the budget.
@@ -230,7 +288,7 @@ archive_appender::archive_appender(const std::string& path, const append_options
 
 archive_appender::archive_appender(const std::string& path, const append_options& options,
                                    const extra_options& extra) {
-  auto started = std::make_unique<work>(path, options, extra.bases());
+  auto started = std::make_unique<work>(path, options, extra);
   work_ = started.get();
   start(std::move(started));
 }
@@ -238,6 +296,7 @@ archive_appender::archive_appender(const std::string& path, const append_options
 const archive_info& archive_appender::before() const { return work_->before(); }
 parsing archive_appender::parsing() const { return work_->parsing(); }
 bool archive_appender::parses_again() const { return work_->parses_again(); }
+const torn_end& archive_appender::torn() const { return work_->torn(); }
 bool archive_appender::has_member(std::string_view name) const { return work_->has_member(name); }
 const std::string& archive_appender::warning() const { return work_->warning(); }
 std::uint64_t archive_appender::least_memory() const { return work_->least_memory(); }

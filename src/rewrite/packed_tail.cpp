@@ -40,9 +40,7 @@ packed_tail::packed_tail(const storage& file, const archive_place& place, const 
   directory_.fetch_noted(file, place, no_budget);
   if (!header_.base) return;
   // The encoder reads its own blocks from the new file, and those of the past from this one.
-  const auto home =
-      std::make_shared<const base_file>(base_file{{std::shared_ptr<void>(), &file}, ""});
-  past_ = {*header_.base, past_of(*last, header_.base->point, home)};
+  past_ = {*header_.base, past_of(*last, header_.base->point, base_file::borrow(file))};
 }
 
 packed_frame packed_tail::last_frame() const {

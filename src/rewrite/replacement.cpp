@@ -31,6 +31,12 @@ std::string behind_links(std::filesystem::path path) {
 
 }  // namespace
 
+void throw_written_meanwhile() {
+  throw error(errc::io,
+              "another program has written the archive meanwhile; it is left as that made it",
+              std::make_error_code(std::errc::file_exists));
+}
+
 replacement::replacement(const std::string& path, unsigned mode, temporary_callback on_temporary)
     : mode_(mode), on_temporary_(std::move(on_temporary)) {
   while (!lock(anchored(path))) old_.reset();
@@ -102,11 +108,7 @@ std::string replacement::commit() {
   const bool replaces = old_.get() >= 0;
   if (replaces) copy_access_exactly(old_.get(), new_->descriptor());
   new_->sync_data();
-  if (identity_at_path() != opened_) {
-    throw error(errc::io,
-                "another program has written the archive meanwhile; it is left as that made it",
-                std::make_error_code(std::errc::file_exists));
-  }
+  if (identity_at_path() != opened_) throw_written_meanwhile();
   std::string warning;
   try {
     new_->commit(replaces);
@@ -117,6 +119,11 @@ std::string replacement::commit() {
   }
   give_up();
   return warning;
+}
+
+void replacement::expect_named() const {
+  const identity now = identity_at_path();
+  if (now.device != opened_.device || now.inode != opened_.inode) throw_written_meanwhile();
 }
 
 // Whoever reads the old file has a copy of the descriptor, which would keep the lock.

@@ -10,6 +10,9 @@
 
 namespace lzend::detail {
 
+/// For a change by someone who took no lock.
+[[noreturn]] void throw_written_meanwhile();
+
 /// A file that is to be replaced by a new one, which the same people can read and write. It is
 /// locked against others who would do the same.
 class replacement {
@@ -37,6 +40,8 @@ class replacement {
   /// Throws if someone who took no lock has changed or made the file meanwhile. It never throws
   /// once the new file is in place: the result is then a warning, or empty.
   std::string commit();
+  /// For one who changes the old file itself: throws if that has lost its name.
+  void expect_named() const;
   /// Removes the new file, if it is not in place, and lets others have the lock.
   void give_up() noexcept;
 

@@ -8,13 +8,14 @@
 #include <algorithm>
 
 #include "base/system.hpp"
+#include "storage/unfinished_end.hpp"
 
 namespace lzend::detail {
 
 file_storage::file_storage(int descriptor, u64 origin)
     : descriptor_(fcntl(descriptor, F_DUPFD_CLOEXEC, 0)), origin_(origin) {
   if (descriptor_.get() < 0) throw_system_error("cannot keep the file open");
-  const auto end = static_cast<u64>(current_stamp()[0]);
+  const u64 end = finished_size(descriptor_.get());
   size_ = end - std::min(end, origin);
 }
 

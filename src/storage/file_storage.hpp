@@ -30,7 +30,8 @@ struct watch_list {
 /// signal. Hints go unused, as the kernel reads ahead by itself.
 class file_storage final : public storage {
  public:
-  /// Stands for the file from offset `origin` to its present end. Keeps a copy of the descriptor.
+  /// Stands for the file from offset `origin` to its present end, less an append that is under way.
+  /// Keeps a copy of the descriptor.
   file_storage(int descriptor, u64 origin);
 
   [[nodiscard]] u64 size() const override { return size_; }

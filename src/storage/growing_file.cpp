@@ -27,9 +27,7 @@ std::unique_ptr<growing_file> growing_file::of_output(int descriptor, u64 writte
 }
 
 u64 growing_file::present_size() const {
-  struct stat status {};
-  if (fstat(descriptor_.get(), &status) != 0) throw_system_error("read error");
-  return std::max(static_cast<u64>(status.st_size), origin_) - origin_;
+  return std::max(size_of_file(descriptor_.get()), origin_) - origin_;
 }
 
 std::size_t growing_file::read(u64 offset, char* buffer, std::size_t length) const {

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "format/held_ends.hpp"
 #include "format/v2/catalogue_blocks.hpp"
 
 namespace lzend::detail {
@@ -67,6 +68,8 @@ void block_sink::put_marks(u64 until, bool always) {
 
 u32 block_sink::put(std::string_view payload, const block_totals& totals) {
   begin();
+  if (const std::string note = head_.base ? note_of_ends(payload) : ""; !note.empty())
+    blocks_.put(block_kind::held_ends, note);
   block_entry entry{blocks_.position(), 0, totals};
   blocks_.put(entry.kind(), payload);
   entry.size = blocks_.position() - entry.position;

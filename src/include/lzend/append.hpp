@@ -23,6 +23,15 @@ struct append_options {
   std::function<void(std::uint64_t)> on_old_text = nullptr;
 };
 
+/// What an interrupted append, or a cut, had left at the end of a file.
+struct torn_end {
+  std::uint64_t offset = 0;
+  /// 0 if the file was whole.
+  std::uint64_t size = 0;
+  /// Whether it lacked only its end mark, and has got that. Otherwise it is dropped.
+  bool is_completed = false;
+};
+
 /// Adds text and members to an archive in a file, or to the last of concatenated ones. New text
 /// copies from all that the last frame holds. What does not fit the budget is read back from the
 /// new file. If the budget is too small even for that, a new frame starts, which `tally` counts as
@@ -40,10 +49,14 @@ struct append_options {
 /// no members, the first new member makes one of that text too: "unnamed", or if that name is
 /// taken, the first free one of "unnamed.2", "unnamed.3" and so on. Where a file ends
 /// with several such archives, they are parsed again as one, which gets that name.
+///
+/// With `extra_options::set_in_place`, it adds an increment to the end of the file itself, which
+/// must end with a packed archive. After a failure, or without `finish`, the file is cut back. Old
+/// text is given no name, and only the blocks of the last frame are checked.
 class LZEND_API archive_appender final : public archive_builder {
  public:
   explicit archive_appender(const std::string& path, const append_options& options = {});
-  /// It takes the bases of `extra`: those that the file's increments need, and for an archive that
+  /// The bases of `extra` are those that the file's increments need, and for an archive that
   /// is created, what makes that an increment.
   archive_appender(const std::string& path, const append_options& options,
                    const extra_options& extra);
@@ -55,6 +68,8 @@ class LZEND_API archive_appender final : public archive_builder {
   /// Whether old text is going to be parsed again. Increments on it then lose their base; any
   /// other append leaves them whole.
   [[nodiscard]] bool parses_again() const;
+  /// In place: the constructor completes a torn end, and the first `write` or `finish` drops one.
+  [[nodiscard]] const torn_end& torn() const;
   /// Whether a new member cannot have this name.
   [[nodiscard]] bool has_member(std::string_view name) const;
   /// As `least_memory_for`, with the old names, and with the old text where that is parsed again.

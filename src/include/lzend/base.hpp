@@ -37,6 +37,8 @@ class LZEND_API base_list {
   base_list& add(std::shared_ptr<const storage> bytes, const std::string& name);
 
   [[nodiscard]] bool empty() const;
+  /// Whether the last file ends with a torn increment, which is left out.
+  [[nodiscard]] bool ends_torn() const;
   /// The bytes that it holds. They count against no other object's budget.
   [[nodiscard]] std::uint64_t memory() const;
 
