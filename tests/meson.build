@@ -131,6 +131,7 @@ command_tests = {
   'cli/flags': [],
   'cli/formats': [],
   'cli/genomes': [],
+  'cli/in_place': [],
   'cli/increments': [],
   'cli/large_increments': ['slow'],
   'cli/levels': [],

@@ -43,7 +43,8 @@ command::command(const options& settings)
   if (has_pipe && !settings.takes_text() && !(is_streamed && settings.members.empty()))
     budget_.growth = 4.0 / 3;
   if (settings.is("salvage")) budget_.growth *= 2;
-  bases_ = open_bases(settings.bases, budget_, settings.may_spool);
+  bases_ = open_bases(settings.bases, budget_, settings.may_spool,
+                      [&](const std::string& text) { report_.notice(text); });
   for (const std::string& path : settings.bases) {
     if (status_of(path, status)) guarded_.add(status);
   }
@@ -68,6 +69,12 @@ extra_options command::extra_for(const output& out) {
     report_.notice(name + ": its old blocks " + problem.what());
   };
   return extra().set_output_file(out.number()).set_on_spool_failure(tell);
+}
+
+extra_options command::extra_to_read(const input& file) {
+  return extra().set_on_torn_append([this, name = file.name()](const data_error& tear) {
+    report_.warning(name + ": " + explain_torn_append(tear));
+  });
 }
 
 void command::blame(const std::string& name, const std::function<void()>& work,
@@ -119,7 +126,7 @@ archive command::open_archive(input& file, std::uint64_t memory) {
   file.wait();
   budget_.holds_pipe = !file.is_regular();
   return archive::open(file.number(), archive::recovery::never, options_for(file, memory),
-                       extra().set_may_lack_base(settings_.is("list")));
+                       extra_to_read(file).set_may_lack_base(settings_.is("list")));
 }
 
 archive command::open_or_recover(input& file, bool opens_tear) {
@@ -132,7 +139,7 @@ archive command::open_or_recover(input& file, bool opens_tear) {
     report_.error(file.name() + ": " + explain(fault));
   };
   return archive::open(file.number(), archive::recovery::if_damaged, how,
-                       extra().set_on_fault(tell));
+                       extra_to_read(file).set_on_fault(tell));
 }
 
 mode_t command::mode_by_walk(const std::string& path,

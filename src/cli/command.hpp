@@ -43,6 +43,8 @@ class command {
   }
   /// The same for writing an archive to `out`.
   [[nodiscard]] extra_options extra_for(const output& out);
+  /// The same for reading an archive, with a warning for a torn append.
+  [[nodiscard]] extra_options extra_to_read(const input& file);
   /// From now on, the figure in a refusal covers what an append needs for the old archive.
   void note_append(const std::string& name, const archive_appender& target) {
     output_name_ = name;

@@ -17,7 +17,7 @@ _lzend() {
     *)
       [[ $word == -* ]] || return 0
       choices="--best --extreme --no-unwrap --greedy --engine --fast --limit --memory --threads
-        --no-spool --base
+        --no-spool --base --in-place
         --compress --decompress --test --list --json --member --range --append --convert --verify
         --extract --inside --directory --region --region-file --delete --dry-run --salvage
         --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto

@@ -39,7 +39,10 @@ class search_run {
         settings.memory,
         fixed_overhead + settings.pattern_memory + (settings.changes ? settings.memory / 5 : 0),
         settings.changes ? 5.0 : 2.0};
-    bases_ = tool::open_bases(settings.bases, budget_, settings.may_spool);
+    bases_ =
+        tool::open_bases(settings.bases, budget_, settings.may_spool, [&](const std::string& text) {
+          if (!settings.silent) tool::print_to_stderr("lzendgrep: " + text + '\n');
+        });
     patterns_ = (settings.match.syntax == syntax::perl ? make_perl_matcher
                                                        : make_posix_matcher)(settings.match);
     out_.emplace(settings, *patterns_);
@@ -114,12 +117,15 @@ class search_run {
       if (!settings_.silent) out_->complain(printable(name_of(path)) + ": " + text);
     };
     std::optional<data_error> fault;
-    const auto [opened, is_archive] =
-        open_any_file_with(file.get(), {budget_.for_library(), warn, settings_.threads},
-                           extra_options()
-                               .set_may_spool(settings_.may_spool)
-                               .set_bases(bases_)
-                               .set_on_fault([&](const data_error& problem) { fault = problem; }));
+    const auto [opened, is_archive] = open_any_file_with(
+        file.get(), {budget_.for_library(), warn, settings_.threads},
+        extra_options()
+            .set_may_spool(settings_.may_spool)
+            .set_bases(bases_)
+            .set_on_torn_append([&](const data_error& tear) {
+              complain(printable(name_of(path)) + ": " + tool::explain_torn_append(tear));
+            })
+            .set_on_fault([&](const data_error& problem) { fault = problem; }));
     const std::string own_name =
         path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
     return {{opened, own_name, extra_options().set_on_flaw(tell)},

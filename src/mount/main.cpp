@@ -52,7 +52,8 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
   struct stat model {};
   if (file.get() < 0 || fstat(file.get(), &model) != 0) tool::throw_errno(name);
   budget.holds_pipe = !S_ISREG(model.st_mode);
-  const base_list bases = tool::open_bases(given.bases, budget, true);
+  const base_list bases =
+      tool::open_bases(given.bases, budget, true, [](const std::string& text) { say(text); });
   try {
     const auto warn = [&](const std::string& text) { say(name + ": " + text); };
     const auto tell = [name](const std::string& member, const std::string& flaw,

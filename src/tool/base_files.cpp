@@ -11,8 +11,8 @@
 
 namespace lzend::tool {
 
-base_list open_bases(const std::vector<std::string>& paths, process_budget& budget,
-                     bool may_spool) {
+base_list open_bases(const std::vector<std::string>& paths, process_budget& budget, bool may_spool,
+                     const warning_callback& notice) {
   base_list bases(budget.for_library(), may_spool);
   bool has_pipe = false;
   for (const std::string& path : paths) {
@@ -27,6 +27,9 @@ base_list open_bases(const std::vector<std::string>& paths, process_budget& budg
     } catch (const std::exception& problem) {
       throw failure(subject + ": " + explain(problem, budget, true));
     }
+    if (bases.ends_torn())
+      notice(subject +
+             ": it ends with a truncated archive, or an interrupted append, which is left out");
   }
   budget.overhead += bases.memory() / mebibyte * mebibyte;
   // A piped base takes up to a quarter of any budget.

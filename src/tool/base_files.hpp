@@ -1,6 +1,6 @@
 #pragma once
 
-#include <lzend/base.hpp>
+#include <lzend/archive.hpp>
 
 #include <string>
 #include <vector>
@@ -11,6 +11,7 @@ namespace lzend::tool {
 
 /// Opens the files of --base, where "-" is standard input, and takes their memory out of `budget`.
 /// Throws a `failure` that names the file.
-base_list open_bases(const std::vector<std::string>& paths, process_budget& budget, bool may_spool);
+base_list open_bases(const std::vector<std::string>& paths, process_budget& budget, bool may_spool,
+                     const warning_callback& notice);
 
 }  // namespace lzend::tool

@@ -41,4 +41,10 @@ std::string name_of_text(const std::string& archive_path) {
   return archive_path == "-" ? "unnamed" : name;
 }
 
+std::string explain_torn_append(const data_error& tear) {
+  return tear.what() + std::string(
+                           "; it is left out; 'lzend --salvage' saves what is left of it, and "
+                           "'lzend --append --in-place' completes or drops it");
+}
+
 }  // namespace lzend::tool

@@ -1,6 +1,8 @@
 // How the commands word what the library throws.
 #pragma once
 
+#include <lzend/error.hpp>
+
 #include <cstdint>
 #include <exception>
 #include <string>
@@ -30,5 +32,8 @@ std::string explain(const std::exception& problem, const process_budget& budget,
 
 /// The name for the text of an archive that has no members: that of its file, less ".lzend".
 std::string name_of_text(const std::string& archive_path);
+
+/// For a file that is read without its torn end.
+std::string explain_torn_append(const data_error& tear);
 
 }  // namespace lzend::tool

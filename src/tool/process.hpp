@@ -29,6 +29,9 @@ void print_to_stderr(std::string_view text);
 /// The path must stay in place until this is called again, with it or with null.
 void remove_on_signal(const char* path);
 
+/// A fatal signal cuts this file back to `size`, until this is called with -1.
+void cut_back_on_signal(int descriptor, std::uint64_t size);
+
 /// Starts a thread that leaves the fatal signals to the main one.
 std::thread start_thread(std::function<void()> work);
 

@@ -82,7 +82,8 @@ def damage_archive(trial, rng):
 
     decoded = read("-dc")
     expect(text.startswith(decoded.out), "-d gave wrong bytes")
-    expect_same(read("-t").status, decoded.status, "the verdict of -t")
+    # Only -d passes over what may be a torn append, and only in a file.
+    expect_same(read("-t").status, min(decoded.status, 1), "the verdict of -t")
     # Nothing shows a cut between two archives, or the loss of their padding.
     is_joined = trial.model.is_joined or sound
     expect(decoded.status != 0 or is_joined, "the damage went unnoticed")

@@ -5,6 +5,8 @@ from reading import draw_range
 from trial import ARCHIVE, Skip, draw_resources, expect, expect_same
 from writing import offer
 
+END = 23  # The size of an archive's last block.
+
 
 def need_base(trial):
     if not trial.ends_packed() or trial.model.is_nameless:
@@ -36,6 +38,43 @@ def join_increments(trial, rng):
             file.write(data)
             trial.model.members += members
     trial.model.is_joined = True
+
+
+def grow_in_place(trial, rng):
+    """An earlier try may have been torn at any byte."""
+    need_base(trial)
+    model = trial.model
+    for is_torn in [True] * rng.randrange(2) + [False]:
+        old = trial.archive.read_bytes()
+        members, words, data = offer(trial, rng, True)
+        level = rng.choice(trial.scale.levels)
+        trial.run("lzend", ["--append", "--in-place", "-o", ARCHIVE, *words,
+                            *([f"-{level}"] if level else [])],
+                  draw_resources(rng), data)
+        new = trial.archive.read_bytes()
+        # A file that ends with no packed text is replaced.
+        is_added = int.from_bytes(new[-12:-4], "little") == len(new) - len(old)
+        if is_torn and is_added and not tear(trial, rng, len(old), new):
+            continue
+        expect(new.startswith(old) or not is_torn or not is_added,
+               "old bytes have changed")
+        model.members += members
+    model.is_joined = True
+
+
+def tear(trial, rng, start, whole):
+    """Whether the next append is going to complete it."""
+    lost = min(rng.choice((END, rng.randint(1, 99),
+                           rng.randint(1, len(whole) - start))),
+               len(whole) - start - 1)
+    trial.tell(f"# it loses its last {lost} bytes, of {len(whole) - start}")
+    trial.archive.write_bytes(whole[:-lost])
+    text = trial.model.text
+    expect_same(trial.read(rng, ["-xc", None], statuses=(2,)).out, text,
+                "the earlier members")
+    expect_same(trial.run("lzend", ["-dc", ARCHIVE], draw_resources(rng),
+                          statuses=(2,)).out, text, "the earlier text")
+    return lost <= END
 
 
 def read_increment(trial, rng):
@@ -75,5 +114,5 @@ def read_increment(trial, rng):
         expect(not text or not trial.model.text, "it is no increment")
 
 
-CHANGES = (join_increments,)
+CHANGES = join_increments, grow_in_place
 STEPS = (read_increment,)

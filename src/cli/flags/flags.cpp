@@ -247,6 +247,7 @@ constexpr auto fourth_table = std::to_array<row>({
     {"exclude-from", 'X', takes::value, add_text<&given_options::exclude_files>},
     {"ignore-failed-read", 0, takes::nothing, set<&given_options::ignore_failed_read, true>},
     {"base", 0, takes::value, add_text<&given_options::bases>},
+    {"in-place", 0, takes::nothing, set<&given_options::in_place, true>},
     {"no-spool", 0, takes::nothing, set<&given_options::may_spool, false>},
 });
 

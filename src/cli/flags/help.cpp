@@ -39,6 +39,7 @@ What to do (the default is to compress FILE to FILE.lzend):
                          write bases, as samtools faidx does (repeatable)
       --region-file FILE the same for a region on each line
       --append           add the FILEs as members to the archive that -o names
+      --in-place         write them at its end, and not a new file
       --base ARCHIVE     write an increment, which holds only what ARCHIVE
                          lacks, or read one (repeatable, for a chain)
       --delete           remove members: lzend --delete ARCHIVE PATTERN...

@@ -81,6 +81,7 @@ void settle_output(given_options& o) {
           "--delete replaces the archive, and does not go with -c");
   require(!o.is("salvage") || o.has_one_output(), "--salvage needs the new archive as -o FILE");
   require(!o.output_directory || !o.has_one_output(), "--output-dir-* does not go with -c or -o");
+  require(!o.in_place || o.is("append"), "--in-place goes with --append");
   require(!o.is("append") || o.output, "--append needs the archive as -o FILE");
   require(!o.is("append") || o.format == format::lzend, "--append goes with --format lzend");
   require(!o.int_size_given || o.format == format::toolkit,

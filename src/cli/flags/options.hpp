@@ -52,6 +52,7 @@ struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is 
   /// Whether standard input is the input only because none is named.
   bool implied_stdin = false;
   bool single_archive = false;
+  bool in_place = false;
   /// The files of --base, in their order.
   std::vector<std::string> bases;
   /// Whether -dc copies input that is no archive. Unset, it follows -f.

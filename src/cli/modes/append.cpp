@@ -64,19 +64,28 @@ void append_to(command& run, const std::string& name, task& job) {
       stat(job.output->c_str(), &status) == 0 && run.guarded().contains(status)) {
     throw failure(name + ": is also an input of this run");
   }
-  archive_appender target(*job.output,
-                          {within_budget(run), run.mode_at(*job.output, job.inputs),
-                           remove_on_signal, [&](std::uint64_t bytes) { done.text.add(bytes); }},
-                          run.extra());
+  archive_appender target(
+      *job.output,
+      {within_budget(run), run.mode_at(*job.output, job.inputs), remove_on_signal,
+       [&](std::uint64_t bytes) { done.text.add(bytes); }},
+      run.extra().set_in_place(settings.in_place).set_on_growth(cut_back_on_signal));
   run.note_append(name, target);
+  const torn_end& torn = target.torn();
+  const std::string subject = name + ": the torn archive at byte " + std::to_string(torn.offset);
+  if (torn.is_completed)
+    run.report().notice(subject + " lacked only its end mark, and is whole now");
   refuse_taken_names(settings, job, target);
+  if (torn.size != 0 && !torn.is_completed)
+    run.report().notice(subject + " cannot be completed, so its " + std::to_string(torn.size) +
+                        " bytes are dropped");
   tell_what_is_kept(run, name, target);
   tell_of_more_readers(run, name, job);
   // The inputs' sizes would not tell how long the old text takes.
   if (target.parsing() != parsing::packed && target.before().text_size != 0) done.expected.set(0);
   feeder(run, target).feed(job, true);
   if (!target.warning().empty()) run.report().warning(name + ": " + target.warning());
-  done.written.set(target.written());
+  const std::uint64_t kept = target.before().torn_at ? torn.offset : target.before().file_size;
+  done.written.set(target.written() - (settings.in_place ? std::min(kept, target.written()) : 0));
   run.report().detail(name + ": " + readable_size(target.before().file_size) + " -> " +
                       readable_size(target.written()));
 }

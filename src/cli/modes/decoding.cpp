@@ -33,7 +33,8 @@ bool passes_through(const options& settings, input& file) {
          !may_be_archive(file.peek(archive_detection_bytes));
 }
 
-void pump(input& file, codec& decoder, relay& text) {
+/// It reads no more than `most` bytes, as an append may be under way.
+void pump(input& file, std::uint64_t most, codec& decoder, relay& text) {
   std::string buffer(read_size, '\0');
   std::string_view unread;
   for (bool last = false, finished = false; !finished;) {
@@ -48,7 +49,9 @@ void pump(input& file, codec& decoder, relay& text) {
     }
     send();
     if (finished || end == room.data() + room.size()) continue;
-    unread = {buffer.data(), file.read(buffer)};
+    const std::span<char> wanted(buffer.data(), std::min<std::uint64_t>(buffer.size(), most));
+    unread = {buffer.data(), most == 0 ? 0 : file.read(wanted)};
+    most -= unread.size();
     last = unread.empty();
   }
 }
@@ -70,9 +73,12 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
   run.blame(file.name(), [&] {
     std::exception_ptr index_fault;
     try {
+      // A test fails at a torn append, and names what is lost.
+      extra_options reading =
+          consumer && !settings.single_archive ? run.extra_to_read(file) : run.extra();
       // What follows the first archive may be an increment that is not wanted.
       index = index_of(file, {memory, nullptr, settings.parsing.threads},
-                       run.extra().set_may_lack_base(settings.single_archive), index_fault);
+                       reading.set_may_lack_base(settings.single_archive), index_fault);
     } catch (const memory_error&) {
       // Decoding needs no list of the archives or the names. Checking and removing do.
       if (!consumer || settings.remove_input) throw;
@@ -81,7 +87,7 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
     const auto count = [&](const phrase_tally& now) { run.done().update(seen, now); };
     // Only through the index can a frame be read in less memory, or the catalogue be checked.
     if (index && (index->info().decode_memory + held_by(index->info()) > memory ||
-                  index->decodes_in_place() || !consumer)) {
+                  index->decodes_in_place() || index->info().torn_at || !consumer)) {
       run.done().expected_text.set(run.done().text.get() + index->size());
       index->decode(deliver, {.single_archive = settings.single_archive, .on_tally = count});
       run.done().read.add(index->info().file_size);
@@ -93,7 +99,7 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
                                                   settings.single_archive, count},
                                                  run.extra());
     try {
-      text.run([&] { pump(file, *decoder, text); });
+      text.run([&] { pump(file, index ? index->info().file_size : no_limit, *decoder, text); });
     } catch (const foreign_error&) {
       if (!index_fault) throw;
       std::rethrow_exception(index_fault);  // The file's end may show that it was an archive.
