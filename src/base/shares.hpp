@@ -41,6 +41,8 @@ constexpr u64 table_growth(u64 spare) { return spare / 2; }
 // `rest` is what the ring, the newest sequences and the maps of the blocks leave. The cache gets
 // all that the tables do not.
 
+/// An increment's text that is held until it is known to be short.
+constexpr u64 short_text(u64 budget) { return budget / 128; }
 constexpr u64 waiting_sequences(u64 budget) { return budget / 32; }
 constexpr u64 dense_table(u64 rest) { return rest / 8; }
 constexpr u64 sparse_table(u64 rest) { return rest / 12; }

@@ -1,12 +1,14 @@
 #include "codec/outgrown_frame.hpp"
 
 #include "base/shares.hpp"
+#include "codec/past_sifting.hpp"
 
 namespace lzend::detail {
 namespace {
 
 /// A cache is of use only if it holds this many blocks.
 constexpr u64 least_blocks = 3;
+constexpr u64 cache_for_short_text = 160 * mebibyte;
 
 /// What the ring and a chunk take.
 u64 input_memory(const packed_sizes& sizes) {
@@ -35,9 +37,14 @@ std::optional<outgrown_plan> outgrown_plan::make(u64 budget, const packed_sizes&
   return outgrown_plan{tables, backlog, least};
 }
 
+void outgrown_plan::shrink_for(u64 text) {
+  tables.dense = std::min(tables.dense, std::bit_ceil(2 * sizeof(u64) * text));
+  tables.sparse = std::min(tables.sparse, tables.dense / 2);
+  most_cache = std::min(most_cache, std::max(least_cache, cache_for_short_text));
+}
+
 outgrown_frame::outgrown_frame(sequence_store& store, packed_parser& parser, packed_writer& writer,
-                               const outgrown_plan& plan, u64 budget,
-                               const byte_callback& on_new_literals)
+                               const outgrown_plan& plan, u64 budget)
     : store_(store),
       parser_(parser),
       writer_(writer),
@@ -49,8 +56,6 @@ outgrown_frame::outgrown_frame(sequence_store& store, packed_parser& parser, pac
   store_.reserve(sizes.unparsed(), sizes.unparsed_sequences(), sizes.unparsed());
   parser_.read_through(cache_, plan_.tables);
   fit_cache(budget);
-  index(on_new_literals);
-  writer_.pass_blocks_to(cache_);
 }
 
 // The parser may look at the last sequence that is settled.
@@ -121,6 +126,30 @@ void outgrown_frame::index(const byte_callback& on_new_literals) {
   }
   const u64 unwritten = writer_.rest().first_sequence;
   index_runs({&store_[unwritten], store_.size() - unwritten + 1});
+  writer_.pass_blocks_to(cache_);
+}
+
+void outgrown_frame::index_for(const anchor_sieve& sieve, const borrowed_past& past, u64 budget) {
+  // The pages that are kept are few, so the threads get half of the cache for now.
+  cache_.resize(
+      std::max(cache_.page_memory() / 2, std::min(cache_.page_memory(), plan_.least_cache)));
+  std::vector<anchor> found = sift_past(past, sieve, parser_.judge(), cache_, writer_.threads(),
+                                        budget - std::min(budget, memory()));
+  fit_cache(budget);
+  auto next = found.begin();
+  for (u64 number = 0; number < past.map.groups.size(); ++number) {
+    const std::span<const placed_sequence> all = writer_.sequences(number);
+    cache_.add_group(all);
+    for (; next != found.end() && next->position < all.back().literal; ++next) {
+      const placed_sequence& own =
+          *(std::ranges::partition_point(
+                all, [&](const placed_sequence& one) { return one.literal <= next->position; }) -
+            1);
+      next->position = own.literals_start() + (next->position - own.literal);
+    }
+  }
+  parser_.index_sifted({found.begin(), next});
+  writer_.pass_blocks_to(cache_);
 }
 
 }  // namespace lzend::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "codec/packed_writer.hpp"
+#include "parse/packed/anchor_sieve.hpp"
 #include "parse/packed/packed_parser.hpp"
 
 namespace lzend::detail {
@@ -10,6 +11,9 @@ struct outgrown_plan {
   /// Nothing if the cache would be too small for the blocks of `frame`.
   static std::optional<outgrown_plan> make(u64 budget, const packed_sizes& sizes,
                                            const frame_entry& frame);
+
+  /// Takes no more than a short text needs.
+  void shrink_for(u64 text);
 
   table_sizes tables;
   /// As in `block_sizes`.
@@ -23,10 +27,15 @@ struct outgrown_plan {
 /// spare.
 class outgrown_frame {
  public:
-  /// The writer keeps its blocks already. Each is read once, for the sparse table. If the parser
-  /// has never seen them, `on_new_literals` is set, and gets them too.
+  /// The writer keeps its blocks already. One of the next two calls must follow.
   outgrown_frame(sequence_store& store, packed_parser& parser, packed_writer& writer,
-                 const outgrown_plan& plan, u64 budget, const byte_callback& on_new_literals);
+                 const outgrown_plan& plan, u64 budget);
+
+  /// Reads each block once, for the sparse table. If the parser has never seen them,
+  /// `on_new_literals` is set, and gets them too.
+  void index(const byte_callback& on_new_literals);
+  /// For a frame that is only a past so far, and will get no text but that of `sieve`.
+  void index_for(const anchor_sieve& sieve, const borrowed_past& past, u64 budget);
 
   /// Makes room for another chunk, and a `finish`. Returns false if the frame must end instead.
   [[nodiscard]] bool make_room(u64 budget);
@@ -37,7 +46,6 @@ class outgrown_frame {
   void drop_written();
   [[nodiscard]] u64 measure() const;
   void fit_cache(u64 budget);
-  void index(const byte_callback& on_new_literals);
 
   sequence_store& store_;
   packed_parser& parser_;

@@ -57,7 +57,8 @@ packed_sizes packed_encoder::plan() const {
 
 // Only one thread's coder counts, so that frames end at the same places with any number of them.
 u64 packed_encoder::parser_budget() const {
-  const u64 others = writer_.memory() + catalogue_memory_ + (frame_ ? frame_->dna.memory() : 0);
+  const u64 others =
+      writer_.memory() + catalogue_memory_ + held_memory() + (frame_ ? frame_->dna.memory() : 0);
   return budget_ - std::min(budget_, others);
 }
 
@@ -84,8 +85,8 @@ bool packed_encoder::can_resume(const block_totals& totals) const {
 // It allows for all that can take from the parser's budget before the plan is made again.
 bool packed_encoder::can_resume_outgrown(const frame_entry& old) const {
   const packed_sizes sizes = plan();
-  const u64 others =
-      writer_.memory_for(sizes.block) + shares::strand_table(budget_) + 2 * old.group_memory();
+  const u64 others = writer_.memory_for(sizes.block) + shares::strand_table(budget_) +
+                     2 * old.group_memory() + held_memory();
   return old.totals().text + sizes.chunk <= sequence::most_text &&
          outgrown_plan::make(budget_ - std::min(budget_, others), sizes, old);
 }
@@ -122,22 +123,51 @@ void packed_encoder::resume(std::unique_ptr<sequence_store> store, unwritten_par
   frame_->parser.index_old_text(parser_budget());
 }
 
-void packed_encoder::begin_increment() {
+u64 packed_encoder::longest_short_text() const {
+  const u64 whole = past_->map.whole_memory();
+  if (whole < std::min(tuning_.least_sifted, budget_)) return 0;
+  return std::min(past_->map.literals / tuning_.short_ratio, shares::short_text(budget_));
+}
+
+// Which strand DNA is brought to depends on all the old text, so its anchors are not known before.
+std::optional<anchor_sieve> packed_encoder::sieve_of_held() const {
+  unwrapper lines;
+  dna_aligner dna;
+  std::string inner;
+  for (u64 at = 0; at < held_.size(); at += tuning_.chunk) {
+    std::string_view chunk = std::string_view(held_).substr(at, tuning_.chunk);
+    if (unwraps_ && dna.finds_dna_in(chunk = lines.unwrap(chunk))) return std::nullopt;
+    inner += chunk;
+  }
+  return anchor_sieve(std::move(inner));
+}
+
+void packed_encoder::begin_increment(bool is_short) {
+  const stage_clock::turn timed(clock_, stage::preparing);
   const packed_frame& map = past_->map;
+  const frame_entry whole = entry_of(map);
+  // A past of one group would pass for one that has been loaded.
+  if (is_short && map.groups.size() > 1) {
+    if (auto made = sieve_of_held()) sieve_.emplace(std::move(*made));
+    if (!can_resume_outgrown(whole) || !writer_.written().can_keep()) sieve_.reset();
+  }
   std::unique_ptr<sequence_store> store;
-  if (map.whole_memory() <= budget_ && can_resume(map.totals)) {
+  if (const u64 needed = map.whole_memory() + held_memory();
+      !sieve_ && needed <= budget_ && can_resume(map.totals)) {
     store = std::make_unique<sequence_store>();
-    const stage_clock::turn timed(clock_, stage::preparing);
-    past_->load(*store, writer_.threads(), budget_ - map.whole_memory());
+    past_->load(*store, writer_.threads(), budget_ - needed);
   } else {
-    if (const frame_entry whole = entry_of(map); !can_resume_outgrown(whole))
-      refuse_increment(whole);
+    if (!can_resume_outgrown(whole)) refuse_increment(whole);
     store = store_for_end(map, block_loader().group(past_->file(), map, map.groups.size() - 1));
   }
   unwritten_part rest;
   rest.first_sequence = store->size();
   rest.first_literal = map.literals;
   resume(std::move(store), std::move(rest), 0);
+  for (u64 at = 0; at < held_.size(); at += tuning_.chunk)
+    parse(std::string_view(held_).substr(at, tuning_.chunk));
+  sieve_.reset();
+  std::string().swap(held_);
 }
 
 u64 packed_encoder::budget_behind(const frame_entry& whole) {
@@ -194,9 +224,12 @@ bool packed_encoder::outgrow(const byte_callback& on_new_literals) {
   auto plan = outgrown_plan::make(budget, frame_->parser.sizes(), writer_.open_frame());
   if (!plan) return false;
   plan->most_cache = tuning_.most_cache;
+  if (sieve_) plan->shrink_for(held_.size());
   writer_.keep_blocks(frame_->parser.settled(), plan->backlog);
   if (!writer_.written().can_keep()) return false;
-  frame_->outgrown.emplace(*frame_->store, frame_->parser, writer_, *plan, budget, on_new_literals);
+  frame_->outgrown.emplace(*frame_->store, frame_->parser, writer_, *plan, budget);
+  sieve_ ? frame_->outgrown->index_for(*sieve_, *past_, budget)
+         : frame_->outgrown->index(on_new_literals);
   return true;
 }
 
@@ -214,8 +247,16 @@ std::string_view packed_encoder::prepare(std::string_view chunk) {
 }
 
 void packed_encoder::take(std::string_view chunk) {
+  if (past_ && !frame_) {
+    if (held_.size() + chunk.size() <= longest_short_text())
+      return static_cast<void>(held_ += chunk);
+    begin_increment(false);
+  }
+  parse(chunk);
+}
+
+void packed_encoder::parse(std::string_view chunk) {
   const stage_clock::turn timed(clock_, stage::parsing);
-  if (past_ && !frame_) begin_increment();
   if (frame_ && !make_room()) break_frame();
   if (!frame_) {
     begin_frame(std::make_unique<sequence_store>(), {}, 0);
@@ -291,6 +332,7 @@ void packed_encoder::set_memory(u64 bytes) {
 
 void packed_encoder::end_text() {
   chunks_.flush([this](std::string_view chunk) { take(chunk); });
+  if (!held_.empty()) begin_increment(true);
   end_frame();
 }
 

@@ -17,6 +17,10 @@ struct packed_tuning {
   /// A frame with more literals counts as having outgrown memory, and its cache gets no more bytes.
   u64 most_held = no_limit;
   u64 most_cache = no_budget;
+  /// A past that takes less memory is loaded however short the new text is.
+  u64 least_sifted = 192 * mebibyte;
+  /// A text counts as short if the past has so many times as many literals.
+  u64 short_ratio = 128;
 };
 
 /// Text in, a packed archive out: unwrapper, parser and writer, within one budget.
@@ -80,15 +84,21 @@ class packed_encoder final : public text_encoder {
   };
 
   [[nodiscard]] packed_sizes plan() const;
+  [[nodiscard]] u64 held_memory() const {
+    return held_.size() * (sieve_ ? anchor_sieve::memory_a_byte : 2);
+  }
   [[nodiscard]] u64 parser_budget() const;
   [[nodiscard]] u64 spare_memory() const;
   [[nodiscard]] u64 growth() const { return frame_->outgrown ? 0 : frame_->parser.growth(); }
   void begin_frame(std::unique_ptr<sequence_store> store, unwritten_part rest, u64 outer_size);
-  void begin_increment();
+  [[nodiscard]] u64 longest_short_text() const;
+  [[nodiscard]] std::optional<anchor_sieve> sieve_of_held() const;
+  void begin_increment(bool is_short);
   bool make_room();
   bool outgrow(const byte_callback& on_new_literals);
   std::string_view prepare(std::string_view chunk);
   void take(std::string_view chunk);
+  void parse(std::string_view chunk);
   void break_frame();
   void end_frame();
   void end_text();
@@ -106,6 +116,8 @@ class packed_encoder final : public text_encoder {
   packed_writer writer_;
   chunker chunks_;
   std::optional<borrowed_past> past_;
+  std::string held_;  // The start of an increment's text, while that may be all of it.
+  std::optional<anchor_sieve> sieve_;
   std::optional<frame> frame_;
   u64 catalogue_memory_ = 0;  // As it was when the last chunk was complete.
   u64 taken_ = 0;             // How much of the next chunk has come.

@@ -31,7 +31,13 @@ void frame_cache::resize(u64 page_memory) {
 
 void frame_cache::add_literals(std::string_view bytes) {
   put_literals(block_starts_.back(), bytes);
-  block_starts_.push_back(block_starts_.back() + bytes.size());
+  skip_literals(bytes.size());
+}
+
+void frame_cache::put_pages(u64 first, std::string_view block, u64 from, u64 until) {
+  from -= std::min(from, (first + from) % page_pool::page_size);
+  until = divide_up(first + until, page_pool::page_size) * page_pool::page_size - first;
+  put_literals(first + from, block.substr(from, until - from));
 }
 
 void frame_cache::add_group(std::span<const placed_sequence> all) {

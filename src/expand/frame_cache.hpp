@@ -46,6 +46,11 @@ class frame_cache {
   void add_literals(std::string_view bytes);
   void add_group(std::span<const placed_sequence> all);
 
+  /// Takes the next block of literals by its size alone.
+  void skip_literals(u64 count) { block_starts_.push_back(block_starts_.back() + count); }
+  /// Keeps the pages with [from, until) of such a block, whose first literal is number `first`.
+  void put_pages(u64 first, std::string_view block, u64 from, u64 until);
+
   /// Adds credit for decoding so many bytes.
   void earn(u64 bytes);
   /// Whether credit has been lacking for a fetch since the last call.

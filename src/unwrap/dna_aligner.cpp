@@ -38,8 +38,7 @@ dna_aligner::probe dna_aligner::look_at(std::string_view piece) {
 void dna_aligner::learn(std::string_view text) {
   for (u64 from = 0; from < text.size(); from += changed_stretch::farthest_shift) {
     const std::string_view piece = text.substr(from, changed_stretch::farthest_shift);
-    if (const probe found = look_at(piece); found.capitals + found.small != 0)
-      strands_.learn(piece);
+    if (finds_dna_in(piece)) strands_.learn(piece);
   }
 }
 

@@ -19,6 +19,12 @@ class dna_aligner {
   /// Takes in inner text that was written before.
   void learn(std::string_view text);
 
+  /// Whether `align` would take a piece for DNA.
+  [[nodiscard]] bool finds_dna_in(std::string_view piece) {
+    const probe found = look_at(piece);
+    return found.capitals + found.small != 0;
+  }
+
   /// The next piece, changed. It lasts until the next call, and no longer than the piece, which has
   /// at most `changed_stretch::farthest_shift` bytes.
   std::string_view align(std::string_view piece);

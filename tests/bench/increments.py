@@ -1,14 +1,20 @@
-"""Stores releases at -3 as increments, beside appends and xdelta3's patches.
+"""Stores releases at -3 as increments, beside appends and xdelta3's patches,
+and appends small files in place.
 
 The files may be compressed, and come in the order of their versions.
 """
 import os
+import pathlib
+import random
+import re
 import shutil
 
 from measure import (command_line, duration, existing, heading, in_scratch,
-                     megabytes, require, row, run, times)
+                     mebibytes, megabytes, require, row, run, times)
 
 PACK = "lzend -3 --from-auto "
+GROW = "lzend --append --in-place "
+COPY = "cp one grown; sync grown"
 SLACK = 2000  # Bytes that an increment may have beyond an append's.
 
 
@@ -57,6 +63,62 @@ def compare_shards(names):
     print(f"A base and two shards have {ratio:.3f} times the size of one run.")
 
 
+def best(line, *words, before="true"):
+    costs = []
+    for _ in range(3):
+        run(before)
+        costs.append(run(line, *words))
+    return min(costs, key=lambda cost: cost.seconds)
+
+
+def add_small_files():
+    """`one` has all the releases, and `new` is the text of the last."""
+    size = os.path.getsize("new")
+    rng = random.Random(1)
+    with open("new", "rb") as text:
+        scraps = [os.pread(text.fileno(), 10_000, rng.randrange(size))
+                  for _ in range(100)]
+    run(f"dd if=new bs=1MB count=1 skip={size // 2_000_000} status=none"
+        " | sed s/if/IF/ > edited")
+    pathlib.Path("scraps").write_bytes(b"".join(scraps))
+    pathlib.Path("random").write_bytes(rng.randbytes(1_000_000))
+    whole = best("lzend -dc one > /dev/null")
+    heading("1 MB", "in place", "of `-dc`", "memory", "adds", "written",
+            "`--append`", "adds")
+    old = os.path.getsize("one")
+    for name in "edited", "scraps", "random":
+        own = best(GROW + "{} -M300Mi -o grown", name, before=COPY)
+        added = os.path.getsize("grown") - old
+        run("lzend --verify {} --member {} grown", name, name)
+        run(COPY + "; strace -fqqo log -P grown -e write " + GROW
+            + "{} -M300Mi -o grown", name)
+        written = sum(map(int, re.findall(
+            r"= (\d+)$", pathlib.Path("log").read_text(), re.MULTILINE)))
+        plain = best("lzend --append {} -o grown", name, before=COPY)
+        row(name, duration(own.seconds), times(own.seconds, whole.seconds),
+            mebibytes(own.memory), f"{added:,}", f"{written:,}",
+            duration(plain.seconds), f"{os.path.getsize('grown') - old:,}")
+
+
+def add_many():
+    """Each append is a kilobyte of `edited`, and a line of its own."""
+    text = pathlib.Path("edited").read_bytes()
+    run("lzend -3 edited -o many")
+    heading("appends", "size", "`-l`", "`--range`", "the next append")
+    for number in range(1, 1001):
+        pathlib.Path("piece").write_bytes(
+            text[number * 900:][:1000] + b"%d\n" % number)
+        run(GROW + f"--name {number} -o many < piece")
+        if number not in (100, 1000):
+            continue
+        costs = (best("lzend -l many"),
+                 best(f"lzend --range {len(text) + number * 500}:4096 many"
+                      " > /dev/null"),
+                 best(GROW + "piece -o grown", before="cp many grown; sync"))
+        row(f"{number:,}", f"{os.path.getsize('many'):,}",
+            *(duration(cost.seconds) for cost in costs))
+
+
 def main(given):
     names = [path.name for path in given.files]
     require(len(names) >= 3, "three files or more")
@@ -64,6 +126,8 @@ def main(given):
         os.symlink(path, path.name)
     compare_pairs(names)
     compare_shards(names)
+    add_small_files()
+    add_many()
 
 
 if __name__ == "__main__":

@@ -30,6 +30,15 @@ class LargeBase(Case):
         self.assertLess(len(self.get("all")), len(base) + 3 * MIB)
         self.peak_within(80, "-t", "all")
 
+    def test_a_short_text_is_sifted_within_the_budget(self):
+        short = b"".join(self.first[at:at + 4000]
+                         for at in range(0, 100 * MIB, MIB))
+        old = len(self.get("a"))
+        self.peak_within(80, "--append", "--in-place", "--name=short", "-o",
+                         "a", data=short)
+        self.assertLess(len(self.get("a")), old + 4000)
+        self.assertSame(self.lzend("--member=short", "a"), short)
+
     def test_a_refusal_has_a_figure_that_is_enough(self):
         self.put("b", self.with_asked_memory(40, "--base=a", "-c", "two"))
         self.with_asked_memory(80, "--base=a", "--no-spool", "-c", "two")

@@ -14,6 +14,13 @@
 namespace lzend::testing {
 namespace {
 
+/// Any text counts as short that its past has more literals than.
+detail::packed_tuning sifting(detail::packed_tuning tuning) {
+  tuning.least_sifted = 0;
+  tuning.short_ratio = 1;
+  return tuning;
+}
+
 /// Texts that share much with each other.
 class relatives {
  public:
@@ -30,6 +37,7 @@ class relatives {
   detail::packed_tuning tuning() {
     detail::packed_tuning result = tiny_blocks(random_());
     if (random_() % 2 == 0) result.most_held = random_() % 12'000;
+    if (random_() % 2 == 0) result = sifting(result);
     return result;
   }
   std::uint64_t below(std::uint64_t bound) { return random_() % bound; }
@@ -182,6 +190,18 @@ RC_GTEST_PROP(Increments, GiveNoWrongByteAfterDamage, (std::uint64_t seed)) {
     }
     RC_ASSERT(sound.read(left[number].offset, left[number].size) == expected);
   }
+}
+
+TEST(Increments, FindScatteredScrapsOfALargeBaseBySifting) {
+  const std::string old = random_text(1, 9 * detail::mebibyte);
+  const std::string base = encode(old, at_level(1));
+  std::mt19937_64 random(1);
+  std::string text;
+  for (int i = 0; i < 500; ++i) text += old.substr(random() % (old.size() - 400), 400);
+  const std::string sifted = pack_on({base}, text, at_level(1), sifting({}));
+  EXPECT_LT(sifted.size(), text.size() / 25);
+  EXPECT_EQ(decode_with(sifted, with_bases({base})), text);
+  EXPECT_TRUE(pack_on({base}, text, at_level(1, 3), sifting({})) == sifted);
 }
 
 void expect_refused(const std::string& base, const std::string& wrong, const std::string& text) {

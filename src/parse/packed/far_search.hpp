@@ -18,10 +18,14 @@ class far_search {
 
   [[nodiscard]] sparse_table& table() { return table_; }
 
+  /// For a short text, which cannot need many blocks.
+  void lift_epochs() { has_epochs_ = false; }
+
   /// Comes before `size` more bytes are parsed, from `position` on.
   void begin_chunk(u64 position, u64 size) {
     cache_.earn(credit_a_byte * size);
-    epochs_.move_on(position, cache_.weight(), cache_.page_memory(), cache_.take_refusal());
+    if (has_epochs_)
+      epochs_.move_on(position, cache_.weight(), cache_.page_memory(), cache_.take_refusal());
   }
 
   /// Enters an anchor, for which the dense table has given `old`. Returns the earlier position that
@@ -63,6 +67,7 @@ class far_search {
   sparse_table table_;
   guides guides_;
   epochs epochs_;
+  bool has_epochs_ = true;
 };
 
 }  // namespace lzend::detail

@@ -62,6 +62,11 @@ void packed_parser::index_old_text(u64 budget) {
   enter();
 }
 
+void packed_parser::index_sifted(std::span<const anchor> all) {
+  far_->lift_epochs();
+  for (const anchor& next : all) table_.exchange(next);
+}
+
 void packed_parser::index_old_run(u64 position, u64 literal, std::string_view run, u64 readable,
                                   bool is_new) {
   const u64 end = std::min(run.size() - std::min(run.size(), anchor::gram - 1),

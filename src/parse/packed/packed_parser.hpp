@@ -64,6 +64,9 @@ class packed_parser {
   /// Enters the anchors of some literals that lie at `position` in the sparse table, and in the
   /// dense one if that `is_new` to them. `readable` bytes lie in a row from their start on.
   void index_old_run(u64 position, u64 literal, std::string_view run, u64 readable, bool is_new);
+  /// In place of that, for a short text: enters just the old anchors that it has too.
+  void index_sifted(std::span<const anchor> all);
+  [[nodiscard]] const text_judge& judge() const { return judge_; }
   /// Says that the store has dropped so many sequences.
   void forget(u64 sequences) { placer_.forget(sequences); }
 

@@ -24,11 +24,12 @@ thresholds thresholds_for(std::string_view sample, u64 near, bool lzma) {
     unprintable += static_cast<u32>(byte >= 0x80) + static_cast<u32>(byte != 0 && byte < '\t');
   }
   // Literal bases cost two bits each, and no coder finds short copies among them.
-  if (u64{bases} * 4 > sample.size() * 3) return {32, 32, 8, 12, 32};
+  if (u64{bases} * 4 > sample.size() * 3) return {32, 32, 8, 12, thresholds::high_density};
   // Machine code costs more for each literal, and its versions differ in many short addresses.
   // LZMA2 codes such changes more cheaply than sequences do.
-  if (!lzma && u64{unprintable} * 8 > sample.size()) return {32, near / 2, 8, 12, 16, false};
-  return {64, near, 16, 24, 16};
+  if (!lzma && u64{unprintable} * 8 > sample.size())
+    return {32, near / 2, 8, 12, thresholds::usual_density, false};
+  return {64, near, 16, 24, thresholds::usual_density};
 }
 
 }  // namespace

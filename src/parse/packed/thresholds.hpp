@@ -9,6 +9,9 @@ namespace lzend::detail {
 
 /// From which lengths on a copy takes fewer bits than its bytes would as literals.
 struct thresholds {
+  static constexpr u8 usual_density = 16;
+  static constexpr u8 high_density = 32;
+
   /// At a new distance.
   u64 far;
   /// The same, if the source is in the current block of literals, whose coder finds it too.
