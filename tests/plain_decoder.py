@@ -368,16 +368,24 @@ def read_rows(rows):
         yield name, offset, size
 
 
-def catalogue(data):
-    """What the catalogue of a file's only archive lists, for each stretch."""
-    source = Bytes(data)
+def catalogue_bytes(data):
+    """The catalogues of a chain of archives that each have one, joined."""
+    if not data:
+        return b""
+    start = len(data) - Bytes(data[-12:]).fixed(8)
+    source = Bytes(data[start:])
     source.at = end = Bytes(data[-20:]).fixed(8) - 29
     kind, locator = source.block(0)
     check(kind == b"z" and locator.take(4) == b"list", "no catalogue")
-    source.at, inner = locator.fixed(8), b""
+    source.at, inner = locator.fixed(8), catalogue_bytes(data[:start])
     while source.at < end:
         inner += source.block(0)[1].data
-    text, members = decode(inner)
+    return inner
+
+
+def catalogue(data):
+    """What they list for each stretch. A later one wins."""
+    text, members = decode(catalogue_bytes(data))
     return {name: list(read_rows(Bytes(text[offset:offset + size])))
             for name, offset, size in members}
 

@@ -113,7 +113,7 @@ std::vector<wanted_base> archive::wanted_bases() const {
   for (const detail::archive_part& part : detail::unmoved(state_).map.parts()) {
     const detail::increment_facts* own = part.increment.get();
     if (own != nullptr && !own->parent && seen.insert(own->link.point.id).second)
-      all.push_back(own->link.wanted(own->is_given));
+      all.push_back(own->link.wanted(!own->given.empty()));
   }
   return all;
 }

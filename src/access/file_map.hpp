@@ -6,7 +6,7 @@
 #include <mutex>
 #include <span>
 
-#include "format/survey.hpp"
+#include "format/frame_past.hpp"
 
 namespace lzend::detail {
 
@@ -17,8 +17,8 @@ struct increment_facts {
   std::optional<u64> parent = std::nullopt;
   /// Whether it goes on from the very end of that archive.
   bool is_at_end = false;
-  /// Otherwise, whether the base is among those that were given.
-  bool is_given = false;
+  /// Otherwise, the base behind its ancestors, if it is among those that were given.
+  base_line given = {};
 };
 
 /// One of the archives that are concatenated in a file.

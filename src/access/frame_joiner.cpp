@@ -39,8 +39,7 @@ std::optional<packed_frame> frame_joiner::find_past(increment_facts& result) {
   const base_error lack(result.link.wanted(), given_ != nullptr || !line_.empty());
   line_.clear();
   std::optional<packed_frame> past;
-  if (given_ != nullptr) past = given_->past_at(point, is_recovering_);
-  result.is_given = past.has_value();
+  if (given_ != nullptr) past = given_->past_at(point, is_recovering_, &result.given);
   if (past) return past;
   // Behind the start of a damaged file, the base may be among what is lost.
   if (!may_lack_base_ && !(is_recovering_ && offset_ != 0)) throw base_error(lack);
@@ -64,8 +63,9 @@ void frame_joiner::add(packed_frame own, frame_facts& facts) {
     found_ = std::make_shared<const increment_facts>(std::move(result));
     facts.extends = !past;
     if (past) {
-      budget_.count_index(2 * (past->literal_blocks.size() + past->groups.size()) *
-                          sizeof(frame_block));
+      budget_.count_index(found_->given.capacity() * sizeof(base_archive) +
+                          2 * (past->literal_blocks.size() + past->groups.size()) *
+                              sizeof(frame_block));
       hide(*past);
       extend(*past, own);
       open_ = &reader_.add(std::move(*past));

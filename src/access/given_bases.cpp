@@ -54,8 +54,11 @@ void given_bases::add(const opened_storage& file, const std::string& name) {
     archive_facts facts =
         read_packed_index(*file.bytes, place, std::nullopt,
                           [&](packed_frame next) { own.push_back(std::move(next)); });
+    archives_.push_back({{last_file_, place, 0}});
+    memory_ += 2 * sizeof(relative);
     for (const packed_frame& next : own) add_frame(next, facts.base, last_file_);
     for (const frame_facts& next : facts.frames) {
+      archives_.back().own.text_size += next.text_size;
       for (const u64 end : next.telling_ends) watched.add(end);
     }
     last_facts_ = std::move(facts);
@@ -67,22 +70,33 @@ void given_bases::add_frame(const packed_frame& own, const std::optional<base_li
                             const std::shared_ptr<const base_file>& home) {
   if (!base) {
     frames_.emplace_back(own.limit);
-  } else if (const auto found = line_.find(*home->bytes, base->point, false); !found) {
-    throw base_error(base->wanted(), !line_.empty());
-  } else if (found->map != &frames_.back() || base->point.text != found->map->totals.text) {
-    memory_ += memory_of_map(frames_.emplace_back(past_of(*found->map, base->point)));
+  } else {
+    const auto found = line_.find(*home->bytes, base->point, false);
+    if (!found) throw base_error(base->wanted(), !line_.empty());
+    archives_.back().parent = found->archive;
+    if (found->map != &frames_.back() || base->point.text != found->map->totals.text)
+      memory_ += memory_of_map(frames_.emplace_back(past_of(*found->map, base->point)));
   }
   const u64 first_group = frames_.back().groups.size();
   extend(frames_.back(), own, home);
-  line_.add(frames_.back(), first_group, base, 0);
+  line_.add(frames_.back(), first_group, base, archives_.size() - 1);
   last_frame_ = &frames_.back();
   memory_ += memory_of_map(own);
 }
 
-std::optional<packed_frame> given_bases::past_at(const base_point& point,
-                                                 bool trusts_counts) const {
+std::optional<packed_frame> given_bases::past_at(const base_point& point, bool trusts_counts,
+                                                 base_line* line) const {
   const auto found = line_.find(*last_file_->bytes, point, trusts_counts);
+  if (found && line != nullptr) *line = line_to(found->archive);
   return found ? std::optional(past_of(*found->map, point)) : std::nullopt;
+}
+
+base_line given_bases::line_to(u64 archive) const {
+  base_line line;
+  for (std::optional<u64> next = archive; next; next = archives_[*next].parent)
+    line.push_back(archives_[*next].own);
+  std::ranges::reverse(line);
+  return line;
 }
 
 const archive_facts& given_bases::last_facts() const {

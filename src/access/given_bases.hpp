@@ -22,9 +22,10 @@ class given_bases {
   [[nodiscard]] u64 memory() const { return memory_; }
   [[nodiscard]] bool ends_torn() const { return ends_torn_; }
 
-  /// The past that ends at a point. `trusts_counts` is as for `lineage::find`.
-  [[nodiscard]] std::optional<packed_frame> past_at(const base_point& point,
-                                                    bool trusts_counts) const;
+  /// The past that ends at a point, and the archives that have it. `trusts_counts` is as for
+  /// `lineage::find`.
+  [[nodiscard]] std::optional<packed_frame> past_at(const base_point& point, bool trusts_counts,
+                                                    base_line* line = nullptr) const;
 
   /// The header of the last archive. Throws if that is not packed.
   [[nodiscard]] const archive_facts& last_facts() const;
@@ -33,7 +34,16 @@ class given_bases {
   /// What a new increment goes on from. Nothing if there is no such frame.
   [[nodiscard]] std::optional<borrowed_past> last_past() const;
 
+  /// The archives that have that.
+  [[nodiscard]] base_line last_line() const { return line_to(line_.back().archive); }
+
  private:
+  struct relative {
+    base_archive own;
+    std::optional<u64> parent = std::nullopt;
+  };
+
+  [[nodiscard]] base_line line_to(u64 archive) const;
   void add_frame(const packed_frame& own, const std::optional<base_link>& base,
                  const std::shared_ptr<const base_file>& home);
 
@@ -42,6 +52,7 @@ class given_bases {
   std::shared_ptr<const base_file> last_file_;
   std::optional<archive_facts> last_facts_;
   std::deque<packed_frame> frames_;  // The lineage points to them.
+  std::vector<relative> archives_;
   lineage line_;
   const packed_frame* last_frame_ = nullptr;
   u64 memory_ = 0;

@@ -14,7 +14,10 @@ std::unique_ptr<detail::text_encoder> detail::make_increment_encoder(byte_callba
   options = going_on_with(options, bases.last_facts());
   auto encoder =
       std::make_unique<packed_encoder>(std::move(output), options, extra, written_part{}, tuning);
-  if (std::optional<borrowed_past> past = bases.last_past()) encoder->go_on_from(std::move(*past));
+  if (std::optional<borrowed_past> past = bases.last_past()) {
+    encoder->go_on_from(std::move(*past));
+    encoder->set_ancestors(bases.last_line());
+  }
   return encoder;
 }
 

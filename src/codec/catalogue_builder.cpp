@@ -12,10 +12,8 @@ u64 memory_of(const member_rows& listed) { return listed.rows.size() + 2 * sizeo
 
 }  // namespace
 
-catalogue_builder::catalogue_builder(u64 memory, u64 text_size, u64 named,
-                                     std::vector<member_rows> old)
-    : most_memory_(memory), kept_(std::move(old)), position_(text_size), named_(named) {
-  for (const member_rows& listed : kept_) kept_bytes_ += memory_of(listed);
+catalogue_builder::catalogue_builder(u64 memory, u64 text_size, u64 named)
+    : most_memory_(memory), position_(text_size), named_(named) {
   begin_member();
 }
 

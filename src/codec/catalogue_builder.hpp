@@ -13,8 +13,7 @@ class catalogue_builder {
  public:
   /// The archive has `text_size` bytes already, of which `named` belong to members. The rows take
   /// at most `memory`, and members beyond that are left out.
-  catalogue_builder(u64 memory, u64 text_size = 0, u64 named = 0,
-                    std::vector<member_rows> old = {});
+  explicit catalogue_builder(u64 memory, u64 text_size = 0, u64 named = 0);
   catalogue_builder(const catalogue_builder&) = delete;
   catalogue_builder& operator=(const catalogue_builder&) = delete;
   ~catalogue_builder() = default;

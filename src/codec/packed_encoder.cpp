@@ -2,13 +2,13 @@
 
 #include "base/memory_budget.hpp"
 #include "base/shares.hpp"
+#include "codec/catalogue_coder.hpp"
 
 namespace lzend::detail {
 namespace {
 
 /// A small budget shrinks the blocks down to this, until their coder keeps to its share.
 constexpr u64 smallest_block = 64 * kibibyte;
-constexpr int catalogue_level = 4;
 /// Reading the clock would take longer than scanning a shorter piece.
 constexpr u64 shortest_timed = 4 * kibibyte;
 
@@ -31,15 +31,14 @@ u64 budget_for_increment(const parser_options& options, const packed_frame& base
 
 packed_encoder::packed_encoder(byte_callback output, const parser_options& options,
                                const extra_options& extra, written_part written,
-                               packed_tuning tuning, u64 text_size, std::vector<member_rows> listed)
+                               packed_tuning tuning, u64 text_size)
     : level_(settings_of(options)),
       limit_(options.limit),
       budget_(budget_or_default(options.memory)),
       unwraps_(options.unwrap),
       tuning_(std::move(tuning)),
       after_frame_(!written.frames.empty() && written.open_frame.blocks().empty()),
-      catalogue_(shares::catalogue(budget_), text_size, written.members.text_size(),
-                 std::move(listed)),
+      catalogue_(shares::catalogue(budget_), text_size, written.members.text_size()),
       writer_(std::move(output), level_, options.threads,
               {options.limit, options.level, options.extreme, options.unwrap}, std::move(written),
               extra, clock_),
@@ -304,23 +303,6 @@ void packed_encoder::add_member(std::string_view name, u64 size) {
   catalogue_.add_member(size);
 }
 
-// Versions have nearly the same rows, so the catalogue is a packed archive itself.
-std::string packed_encoder::code_catalogue() {
-  const std::vector<member_rows> listed = catalogue_.finish();
-  std::string bytes;
-  if (listed.empty()) return bytes;
-  packed_encoder coder([&](std::string_view part) { bytes += part; },
-                       {.memory = budget_, .threads = 1, .level = catalogue_level, .unwrap = false},
-                       extra_options().set_may_spool(false));
-  for (const member_rows& next : listed) {
-    coder.add_member(catalogue_name(next.text), next.rows.size());
-    coder.write(next.rows);
-  }
-  coder.end_text();
-  coder.writer_.finish("");
-  return bytes;
-}
-
 void packed_encoder::set_memory(u64 bytes) {
   budget_ = budget_or_default(bytes);
   if (frame_ && (frame_->outgrown || frame_->parser.memory() + writer_.memory() > budget_) &&
@@ -339,7 +321,10 @@ void packed_encoder::end_text() {
 void packed_encoder::finish() {
   end_text();
   const stage_clock::turn timed(clock_, stage::writing);
-  writer_.finish(code_catalogue());
+  const std::vector<member_rows> listed =
+      tuning_.has_catalogue ? catalogue_.finish() : std::vector<member_rows>();
+  writer_.finish(code_catalogue_ ? code_catalogue_(listed, budget_)
+                                 : code_catalogue(listed, budget_, ancestors_));
 }
 
 phrase_tally packed_encoder::tally() const {

@@ -10,7 +10,7 @@
 
 namespace lzend::detail {
 
-/// Lets tests change the sizes of each frame, after they have been planned.
+/// Mostly for tests: it lets them change the sizes of each frame, after they have been planned.
 struct packed_tuning {
   u64 chunk = packed_sizes::usual_chunk;
   std::function<void(packed_sizes&, block_sizes&)> shrink = nullptr;
@@ -21,21 +21,27 @@ struct packed_tuning {
   u64 least_sifted = 192 * mebibyte;
   /// A text counts as short if the past has so many times as many literals.
   u64 short_ratio = 128;
+  bool has_catalogue = true;
 };
 
 /// Text in, a packed archive out: unwrapper, parser and writer, within one budget.
 class packed_encoder final : public text_encoder {
  public:
-  /// With `written`, it goes on with an archive that has begun, has `text_size` bytes of text
-  /// with those that `resume` brings, and had the rows `listed` in its catalogue.
+  /// Makes the catalogue of an archive that had one, from the new members' rows and a budget.
+  using catalogue_coder = std::function<std::string(const std::vector<member_rows>&, u64)>;
+
+  /// With `written`, it goes on with an archive that has begun, and has `text_size` bytes of text
+  /// with those that `resume` brings.
   packed_encoder(byte_callback output, const parser_options& options,
                  const extra_options& extra = {}, written_part written = {},
-                 packed_tuning tuning = {}, u64 text_size = 0,
-                 std::vector<member_rows> listed = {});
+                 packed_tuning tuning = {}, u64 text_size = 0);
 
   /// Makes the archive an increment, which has one frame or is refused. It comes before any text.
   /// Unless `resume` follows, the first text loads the past.
   void go_on_from(borrowed_past past) { past_ = std::move(past); }
+  /// Those of an increment, whose catalogues its own may go on from.
+  void set_ancestors(base_line ancestors) { ancestors_ = std::move(ancestors); }
+  void set_catalogue_coder(catalogue_coder code) { code_catalogue_ = std::move(code); }
   /// A budget in which an increment's frame can go on behind these blocks, with room for more.
   [[nodiscard]] u64 budget_behind(const frame_entry& whole);
   /// Throws what keeps an increment's frame from going on, now that it has these blocks.
@@ -102,7 +108,6 @@ class packed_encoder final : public text_encoder {
   void break_frame();
   void end_frame();
   void end_text();
-  std::string code_catalogue();
 
   level_settings level_;
   u64 limit_;
@@ -113,6 +118,8 @@ class packed_encoder final : public text_encoder {
   bool has_outgrown_ = false;
   stage_clock clock_;
   catalogue_builder catalogue_;
+  base_line ancestors_;
+  catalogue_coder code_catalogue_;
   packed_writer writer_;
   chunker chunks_;
   std::optional<borrowed_past> past_;

@@ -30,6 +30,15 @@ frame_entry entry_of(const packed_frame& frame);
 std::unique_ptr<sequence_store> store_for_end(const packed_frame& frame,
                                               const sequence_group& last);
 
+/// One archive in its file.
+struct base_archive {
+  std::shared_ptr<const base_file> home;
+  archive_place place;
+  u64 text_size;
+};
+/// An archive behind its ancestors, from the oldest on.
+using base_line = std::vector<base_archive>;
+
 /// A past whose blocks all have a home.
 struct borrowed_past {
   base_link link;

@@ -2,15 +2,18 @@
 
 #include <charconv>
 
+#include "access/catalogue_bases.hpp"
 #include "base/shares.hpp"
 
 namespace lzend::detail {
 
-catalogue::catalogue(const storage& file, const archive_place& place, u64 text_size, u64 memory) {
-  std::string bytes = read_catalogue(file, place, text_size, shares::catalogue(memory));
+catalogue::catalogue(std::string bytes, u64 memory, const std::function<base_list()>& bases) {
   if (bytes.empty()) return;
   try {
-    rows_ = archive::from_bytes(std::move(bytes), {shares::open_catalogue(memory), nullptr, 1});
+    const extra_options extra =
+        extra_options().set_bases(needs_base(bytes) ? bases() : base_list());
+    rows_ = archive::open_bytes(std::move(bytes), archive::recovery::never,
+                                {shares::open_catalogue(memory), nullptr, 1}, extra);
     for (const member& next : rows_->info().members) {
       extent text;
       const char* const end = next.name.data() + next.name.size();
@@ -32,17 +35,6 @@ std::optional<std::string> catalogue::rows_for(extent text) const try {
   return rows_->read(found->second.offset, found->second.size);
 } catch (const error&) {
   return std::nullopt;
-}
-
-std::vector<member_rows> catalogue::all(u64 memory) const {
-  std::vector<member_rows> found;
-  for (const auto& [key, place] : listed_) {
-    if (place.size > memory) break;
-    memory -= place.size;
-    const extent text{key.first, key.second};
-    if (auto rows = rows_for(text)) found.push_back({text, std::move(*rows)});
-  }
-  return found;
 }
 
 }  // namespace lzend::detail

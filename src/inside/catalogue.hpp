@@ -8,17 +8,16 @@
 
 namespace lzend::detail {
 
-/// The catalogue of one archive. It only saves time, so one that is damaged or does not fit the
-/// budget acts as if it listed nothing. Safe from many threads.
+/// The catalogue of one archive. It only saves time, so one that is damaged, lacks its base or does
+/// not fit the budget acts as if it listed nothing. Safe from many threads.
 class catalogue {
  public:
-  catalogue(const storage& file, const archive_place& place, u64 text_size, u64 memory);
+  /// `bases` is called if it is an increment.
+  catalogue(std::string bytes, u64 memory, const std::function<base_list()>& bases);
 
   /// The rows for the member that has this stretch, which counts from the start of that archive's
   /// own text. Nothing if it is not listed.
   [[nodiscard]] std::optional<std::string> rows_for(extent text) const;
-  /// The members' rows, in order, until they fill `memory` bytes.
-  [[nodiscard]] std::vector<member_rows> all(u64 memory) const;
 
  private:
   std::optional<archive> rows_;  // A catalogue is itself an archive, with a member for each list.

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "access/file_map.hpp"
+#include <deque>
+
+#include "access/catalogue_bases.hpp"
 #include "inside/catalogue.hpp"
 #include "inside/name_budget.hpp"
 
@@ -20,15 +22,16 @@ class shared_listings {
   std::optional<std::string> rows_for(extent text);
 
  private:
-  const catalogue& catalogue_of(u64 part);
+  std::shared_ptr<const catalogue> catalogue_of(u64 part);
 
   const storage& file_;
   const file_map& map_;
   u64 memory_;
   name_budget names_;
   std::mutex mutex_;
-  std::map<u64, catalogue>
-      catalogues_;  // By the numbers of their parts. Each is read on first use.
+  catalogue_bases bases_;
+  /// The last few that were used, with the numbers of their parts.
+  std::deque<std::pair<u64, std::shared_ptr<const catalogue>>> catalogues_;
 };
 
 }  // namespace lzend::detail

@@ -228,16 +228,15 @@ class archive_appender::work final : public detail::text_encoder {
         [this](std::string_view bytes) { growth_->write(bytes); }, options_for_increment(),
         growth_->as_output());
     encoder->go_on_from(std::move(past));
+    encoder->set_ancestors(detail::line_at_end(source()));
     encoder_ = std::move(encoder);
   }
 
   void resume(const byte_callback& output) {
-    const detail::packed_frame* frame = last().increment ? &last_frame() : nullptr;
-    encoder_ = detail::packed_tail(detail::storage_of(source()), last().place, frame)
-                   .resume(options_.parsing, output, [this](u64 size) {
-                     file_.begin(size);
-                     return file_.as_output();
-                   });
+    encoder_ = detail::packed_tail(source()).resume(options_.parsing, output, [this](u64 size) {
+      file_.begin(size);
+      return file_.as_output();
+    });
   }
 
   // The decoder and the parser work side by side, and share the budget until the old text is done.

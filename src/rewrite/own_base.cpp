@@ -1,6 +1,7 @@
 #include "rewrite/own_base.hpp"
 
 #include "access/behind_archive.hpp"
+#include "access/catalogue_bases.hpp"
 #include "format/lineage.hpp"
 
 namespace lzend::detail {
@@ -21,6 +22,13 @@ borrowed_past past_at_end(const archive& source, const std::string& path) {
   const ancestor own{&frame, first, frame.groups.size() - first,
                      base.increment ? base.increment->link.point.id : 0, 0};
   return own.whole_past(base_file::borrow(storage_of(source)), path);
+}
+
+base_line line_at_end(const archive& source) {
+  const archive_part& base = *last_base(source);
+  base_line line = ancestors_of(storage_of(source), map_of(source), base);
+  line.push_back({base_file::borrow(storage_of(source)), base.place, base.text.size});
+  return line;
 }
 
 }  // namespace lzend::detail

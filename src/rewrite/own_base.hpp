@@ -12,5 +12,7 @@ const archive_part* last_base(const archive& source);
 
 /// Its whole frame, which lasts as long as `source`. `path` is the file's.
 borrowed_past past_at_end(const archive& source, const std::string& path);
+/// It and its ancestors, likewise.
+base_line line_at_end(const archive& source);
 
 }  // namespace lzend::detail

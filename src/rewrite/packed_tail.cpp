@@ -1,8 +1,8 @@
 #include "rewrite/packed_tail.hpp"
 
-#include "base/shares.hpp"
+#include "access/behind_archive.hpp"
 #include "format/frame_loader.hpp"
-#include "inside/catalogue.hpp"
+#include "rewrite/catalogue_tail.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -32,15 +32,17 @@ void take_up(const packed_frame& frame, u64 first_group, std::span<const sequenc
 
 }  // namespace
 
-packed_tail::packed_tail(const storage& file, const archive_place& place, const packed_frame* last)
-    : file_(file),
-      place_(place),
-      header_(packed_header::read(file, place)),
-      directory_(packed_directory::read(read_ending(file, place), place.start)) {
-  directory_.fetch_noted(file, place, no_budget);
+packed_tail::packed_tail(const archive& source)
+    : source_(source),
+      file_(storage_of(source)),
+      place_(map_of(source).parts().back().place),
+      header_(packed_header::read(file_, place_)),
+      directory_(packed_directory::read(read_ending(file_, place_), place_.start)) {
+  directory_.fetch_noted(file_, place_, no_budget);
   if (!header_.base) return;
   // The encoder reads its own blocks from the new file, and those of the past from this one.
-  past_ = {*header_.base, past_of(*last, header_.base->point, base_file::borrow(file))};
+  const packed_frame& last = *packed_map(source, source.info().frames - 1);
+  past_ = {*header_.base, past_of(last, header_.base->point, base_file::borrow(file_))};
 }
 
 packed_frame packed_tail::last_frame() const {
@@ -122,19 +124,20 @@ std::unique_ptr<sequence_store> packed_tail::load_last_group(unwritten_part& res
   return store_for_end(frame, last);
 }
 
-std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
-                                                  const byte_callback& output,
-                                                  const std::function<extra_options(u64)>& keep,
-                                                  const packed_tuning& tuning) {
+std::unique_ptr<packed_encoder> packed_tail::resume(const parser_options& given,
+                                                    const byte_callback& output,
+                                                    const std::function<extra_options(u64)>& keep,
+                                                    const packed_tuning& tuning) {
   const parser_options options = options_with(given);
   const std::vector<frame_entry>& frames = directory_.frames;
   u64 text_size = 0;
   for (const frame_entry& frame : frames) text_size += frame.totals().outer_text();
   const auto start = [&](written_part written) {
     const extra_options extra = keep(place_.start + written.position);
-    return std::make_unique<packed_encoder>(
-        output, options, extra, std::move(written), tuning, text_size,
-        catalogue(file_, place_, text_size, options.memory).all(shares::catalogue(options.memory)));
+    auto encoder = std::make_unique<packed_encoder>(output, options, extra, std::move(written),
+                                                    tuning, text_size);
+    encoder->set_catalogue_coder(std::bind_front(extend_catalogue, source_));
+    return encoder;
   };
 
   packed_encoder planner(nullptr, options, {}, {}, tuning);

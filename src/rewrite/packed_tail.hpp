@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lzend/archive.hpp>
+
 #include "codec/packed_encoder.hpp"
 
 namespace lzend::detail {
@@ -7,8 +9,8 @@ namespace lzend::detail {
 /// The end of a packed archive, from which it can grow.
 class packed_tail {
  public:
-  /// For an increment, `last` is the map of the file's last frame, and outlives the call.
-  packed_tail(const storage& file, const archive_place& place, const packed_frame* last = nullptr);
+  /// That of the file's last archive.
+  explicit packed_tail(const archive& source);
 
   /// Those of the archive, with what `given` may change.
   [[nodiscard]] parser_options options_with(const parser_options& given) const;
@@ -17,9 +19,9 @@ class packed_tail {
   /// encoder whose output follows them, and which has the old members. `keep` returns that
   /// encoder's extra options. A frame that does not fit memory goes on only if they name the
   /// output.
-  std::unique_ptr<text_encoder> resume(const parser_options& given, const byte_callback& output,
-                                       const std::function<extra_options(u64)>& keep,
-                                       const packed_tuning& tuning = {});
+  std::unique_ptr<packed_encoder> resume(const parser_options& given, const byte_callback& output,
+                                         const std::function<extra_options(u64)>& keep,
+                                         const packed_tuning& tuning = {});
 
  private:
   [[nodiscard]] u64 first_recoded(u64 block_size, bool same_coder) const;
@@ -29,6 +31,7 @@ class packed_tail {
                                                      unwritten_part& rest) const;
   [[nodiscard]] std::unique_ptr<sequence_store> load_last_group(unwritten_part& rest) const;
 
+  archive source_;
   const storage& file_;
   archive_place place_;
   packed_header header_;

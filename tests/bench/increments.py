@@ -72,13 +72,13 @@ def best(line, *words, before="true"):
 
 
 def add_small_files():
-    """`one` has all the releases, and `new` is the text of the last."""
-    size = os.path.getsize("new")
+    """`one` has all the releases, and `old` is the text of the last."""
+    size = os.path.getsize("old")
     rng = random.Random(1)
-    with open("new", "rb") as text:
+    with open("old", "rb") as text:
         scraps = [os.pread(text.fileno(), 10_000, rng.randrange(size))
                   for _ in range(100)]
-    run(f"dd if=new bs=1MB count=1 skip={size // 2_000_000} status=none"
+    run(f"dd if=old bs=1MB count=1 skip={size // 2_000_000} status=none"
         " | sed s/if/IF/ > edited")
     pathlib.Path("scraps").write_bytes(b"".join(scraps))
     pathlib.Path("random").write_bytes(rng.randbytes(1_000_000))

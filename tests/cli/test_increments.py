@@ -1,6 +1,7 @@
 """--base: archives that hold only what another one lacks."""
 import json
 import os
+import tarfile
 
 from harness import TEXT, Case, bases, fasta, noise
 from mount_case import Mounting
@@ -211,6 +212,37 @@ class Changing(Family):
     def test_convert_makes_one_archive(self):
         self.shell("""cat a b c | lzend --convert -c > joined
                       lzend -3c one two three | cmp - joined""")
+
+
+class Catalogues(Case):
+    def make_tar(self, name, extra):
+        """Its list takes far more than its files do."""
+        with tarfile.open(self.dir / name, "w") as tar:
+            for number in range(400):
+                tar.addfile(tarfile.TarInfo(noise(20, number).hex()))
+            tar.addfile(tarfile.TarInfo(extra))
+
+    def test_an_increment_shares_the_list_of_its_base(self):
+        for name in "1", "2", "3", "4":
+            self.make_tar(name, "only" + name)
+        self.shell("""lzend -3 1 -o a; lzend --base a 2 -o b
+                      tar cf small 1 --transform s/1/x/
+                      lzend --base a --append --in-place small -o b
+                      lzend --base a --append --in-place 3 -o b
+                      lzend --base a --append 4 -o b
+                      lzend --append --name later -o a < 4""")
+        self.assertLess(len(self.get("b")), 5000)
+        self.shell("lzend --base a -t b; cat a b > all; lzend -t all")
+        # With no text to be had, only the catalogues can tell the names.
+        broken = bytearray(self.get("a"))
+        broken[200] ^= 1
+        self.put("a", broken)
+        self.put("all", broken + self.get("b"))
+        self.lzend("--range=0:99", "a", status=1, says="damaged")
+        for words in ["all"], ["--base=a", "b"]:
+            listed = self.lzend("-l", "--inside", *words)
+            for name in b"2/only2", b"3/only3", b"4/only4":
+                self.assertIn(name, listed)
 
 
 class Mounted(Mounting):

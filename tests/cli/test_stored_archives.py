@@ -58,6 +58,17 @@ class StoredArchives(Case):
         for folder in "v2.1", "release3":
             self.compare_catalogue(ARCHIVES / folder / "catalogue.lzend")
 
+    def test_the_plain_decoder_reads_the_catalogue_of_an_increment(self):
+        path = ARCHIVES / "increments/catalogue.lzend"
+        listing = json.loads(self.lzend("-l", "--inside", "--json", path))
+        rows = plain["catalogue"](path.read_bytes())
+        last = listing["members"][-1]
+        self.assertEqual(
+            [f"{last['name']}/{row[0].decode()}"
+             for row in rows[b"0:%d" % last["size"]]],
+            [one["name"] for one in listing["files"]
+             if one["name"].startswith(last["name"] + "/")])
+
     def compare_catalogue(self, path):
         listing = json.loads(self.lzend("-l", "--inside", "--json", path))
         rows = plain["catalogue"](path.read_bytes())

@@ -83,9 +83,8 @@ TEST(Catalogue, ListsMembersThatAreNamedInTimeAndSurvivesAnAppend) {
   EXPECT_FALSE(detail::shared_listings::of(first).rows_for({0, 4}));
 
   const std::string old = pack_members({{"t", tar}});
-  const detail::memory_storage file(old);
   std::string bytes;
-  const auto encoder = detail::packed_tail(file, detail::survey(file).archives[0])
+  const auto encoder = detail::packed_tail(archive::from_bytes(old))
                            .resume(at_level(1), append_to(bytes), [&](std::uint64_t size) {
                              bytes = old.substr(0, size);
                              return extra_options();

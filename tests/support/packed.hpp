@@ -93,19 +93,13 @@ inline std::string pack_on(const std::vector<std::string>& bases, std::string_vi
 /// Appends to the last of some archives, which has no members.
 inline std::string pack_more(const std::string& old, std::string_view text,
                              const parser_options& options, const detail::packed_tuning& tuning) {
-  const detail::memory_storage file(old);
   const readable_output out;
   const auto keep = [&](std::uint64_t size) {
     out.callback()(old.substr(0, size));
     return out.extra();
   };
   const archive whole = archive::from_bytes(old);
-  const detail::archive_part& last = detail::map_of(whole).parts().back();
-  const auto encoder =
-      detail::packed_tail(
-          file, last.place,
-          last.increment ? detail::packed_map(whole, whole.info().frames - 1) : nullptr)
-          .resume(options, out.callback(), keep, tuning);
+  const auto encoder = detail::packed_tail(whole).resume(options, out.callback(), keep, tuning);
   encoder->write(text);
   encoder->finish();
   return out.bytes();
