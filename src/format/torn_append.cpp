@@ -77,7 +77,7 @@ bool is_torn_append(const storage& file, u64 start) try {
     const auto kind = static_cast<block_kind>(buffer[0]);
     if (kind == block_kind::literals && !is_increment) return false;
     const u64 size = claimed_size(buffer).value_or(no_limit);
-    if (size > file.size() - blocks.last) break;
+    if (size > present - blocks.last) break;
     blocks.pass(size);
   }
   return !has_other_end(file, start, blocks, present - std::min(present - start, archive_end::size),

@@ -110,13 +110,17 @@ TEST_F(InPlace, SurvivesATearAtEveryByte) {
 }
 
 TEST_F(InPlace, SurvivesATearInTextThatHoldsArchives) {
-  const std::string inner = encode(random_text(3, 300), at_level(1));
+  const std::string inner = encode(random_text(3, 1500), at_level(1));
+  const auto tear_held = [&](const std::string& text, const std::string& name, bool zeros) {
+    tear_everywhere(text, name, zeros);
+    EXPECT_NE(get().find("ends"), std::string::npos);
+  };
   const std::string noise = random_text(4, 100);
-  tear_everywhere(inner, "inner", false);
-  tear_everywhere(noise + inner + encode("greedy") + std::string(9, '\0') + '!', "", true);
-  tear_everywhere(noise + inner + noise, "", false);
+  tear_held(inner, "inner", false);
+  tear_held(noise + inner + encode("greedy") + std::string(9, '\0') + '!', "", true);
+  tear_held(noise + inner + noise, "", false);
   // These ends tell of starts that are not there.
-  tear_everywhere(inner.substr(100) + noise, "", false);
+  tear_held(inner.substr(100) + noise, "", false);
   tear_everywhere(old_ + noise, "itself", false);
 }
 
