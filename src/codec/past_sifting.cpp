@@ -7,6 +7,8 @@ namespace {
 
 /// How far from an anchor a match may go on with no other anchor.
 constexpr u64 anchor_reach = 256;
+/// Whole blocks would push the pages that have been kept out of the cache.
+constexpr u64 fetch_reach = 128 * kibibyte;
 
 struct sifted_block {
   const frame_block* from = nullptr;
@@ -22,6 +24,7 @@ std::vector<anchor> sift_past(const borrowed_past& past, const anchor_sieve& sie
                               const text_judge& judge, frame_cache& cache, u64 threads, u64 spare) {
   const std::vector<frame_block>& blocks = past.map.literal_blocks;
   for (const frame_block& next : blocks) cache.skip_literals(next.entry.totals.literals);
+  cache.narrow_fetches(fetch_reach);
   std::vector<anchor> all;
   std::vector<bool> is_known(sieve.size());
   const auto take = [&](const sifted_block& done) {

@@ -104,7 +104,8 @@ page_pool::page* frame_cache::fetch_literals(u64 number) {
   if (!pay(block_starts_[block + 1] - first)) return nullptr;
   const std::string_view bytes = source_.literals(block);
   if (bytes.empty()) return nullptr;
-  put_literals(first, bytes);
+  const u64 offset = number - first;
+  put_pages(first, bytes, offset - std::min(offset, fetch_reach_), offset + fetch_reach_);
   // The block's later pages may have pushed this one out again.
   const u64 from = std::max(first, number - number % page_pool::page_size);
   put_literals(from,

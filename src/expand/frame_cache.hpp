@@ -51,6 +51,9 @@ class frame_cache {
   /// Keeps the pages with [from, until) of such a block, whose first literal is number `first`.
   void put_pages(u64 first, std::string_view block, u64 from, u64 until);
 
+  /// From now on, a fetch keeps only the literals within so many of the wanted one.
+  void narrow_fetches(u64 reach) { fetch_reach_ = reach; }
+
   /// Adds credit for decoding so many bytes.
   void earn(u64 bytes);
   /// Whether credit has been lacking for a fetch since the last call.
@@ -174,6 +177,7 @@ class frame_cache {
   std::vector<u64> page_starts_{0};   // The position of each page of sequences.
 
   u64 credit_ = no_budget;
+  u64 fetch_reach_ = sequence::most_text;
   bool may_fetch_ = false;
   bool has_refused_ = false;
   entry* found_ = nullptr;  // The sequence that was found last, until a page is added.

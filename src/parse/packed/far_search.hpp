@@ -18,13 +18,13 @@ class far_search {
 
   [[nodiscard]] sparse_table& table() { return table_; }
 
-  /// For a short text, which cannot need many blocks.
-  void lift_epochs() { has_epochs_ = false; }
+  /// A short text cannot need many blocks. It has no epochs, and each anchor gives a guide.
+  void expect_short_text() { is_short_ = true; }
 
   /// Comes before `size` more bytes are parsed, from `position` on.
   void begin_chunk(u64 position, u64 size) {
     cache_.earn(credit_a_byte * size);
-    if (has_epochs_)
+    if (!is_short_)
       epochs_.move_on(position, cache_.weight(), cache_.page_memory(), cache_.take_refusal());
   }
 
@@ -34,6 +34,7 @@ class far_search {
     if (const u64 sampled = table_.exchange(next); old >= next.position) old = sampled;
     if (old >= next.position || old < epochs_.floor()) return anchor_table::none;
     const u64 distance = next.position - old;
+    if (is_short_) guides_.add(next.position, distance);
     guides_.hear(next.position, distance, table_.spacing());
     return trust_if_guide(next.position, distance) || epochs_.admits(old) ? old
                                                                           : anchor_table::none;
@@ -67,7 +68,7 @@ class far_search {
   sparse_table table_;
   guides guides_;
   epochs epochs_;
-  bool has_epochs_ = true;
+  bool is_short_ = false;
 };
 
 }  // namespace lzend::detail

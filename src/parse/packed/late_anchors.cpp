@@ -63,7 +63,7 @@ void packed_parser::index_old_text(u64 budget) {
 }
 
 void packed_parser::index_sifted(std::span<const anchor> all) {
-  far_->lift_epochs();
+  far_->expect_short_text();
   for (const anchor& next : all) table_.exchange(next);
 }
 
