@@ -84,7 +84,7 @@ void archive::state::expect_room_for(const detail::file_survey& found) const {
 }
 
 detail::archive_facts archive::state::read_packed(const detail::archive_place& place,
-                                                  detail::frame_joiner& joiner) {
+                                                  detail::frame_joiner& joiner) const {
   std::vector<detail::packed_frame> own;
   detail::archive_facts facts =
       read_packed_index(file(), place, budget.memory(),

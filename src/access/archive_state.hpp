@@ -46,7 +46,7 @@ class archive::state {
 
   void read_directories(const warning_callback& on_warning, const extra_options& extra);
   detail::archive_facts read_packed(const detail::archive_place& place,
-                                    detail::frame_joiner& joiner);
+                                    detail::frame_joiner& joiner) const;
   void expect_room_for(const detail::file_survey& found) const;
   void read_sound_blocks(const extra_options& extra);
   void add_recovered(detail::recovered_part left, detail::u64 offset, detail::frame_joiner& joiner);

@@ -55,8 +55,8 @@ def compare_shards(names):
     half = (len(names) + 1) // 2
     run(PACK + "{} -o one", names)
     run(PACK + "{} -o first", names[0])
-    run(f"(cat first; {PACK} --base first -c {{}}; {PACK} --base first -c {{}})"
-        " > shards", names[1:half], names[half:])
+    shard = PACK + "--base first -c {}"
+    run(f"(cat first; {shard}; {shard}) > shards", names[1:half], names[half:])
     require(len({run(f"cat {name} | lzend -d | cksum").stdout
                  for name in ("one", "shards")}) == 1, "equal texts")
     ratio = os.path.getsize("shards") / os.path.getsize("one")

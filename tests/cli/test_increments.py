@@ -158,7 +158,7 @@ class Refusals(Family):
         self.assertEqual(self.names("saved"), ["two.damaged"])
         saved = self.lzend("-dc", "saved")
         self.assertSame(saved[-4000:], SECOND[-4000:])
-        self.assertTrue(all(got in (0, own) for got, own in zip(saved, SECOND)))
+        self.assertTrue(all(a in (0, b) for a, b in zip(saved, SECOND)))
 
     def test_an_increment_that_loses_its_start_keeps_its_base(self):
         self.put("bad", self.get("a") + bytes(60) + self.get("b")[60:])
@@ -198,7 +198,8 @@ class Changing(Family):
                 self.assertEqual(self.names("all"), left)
                 self.assertSame(self.shell("cat all | lzend -d"),
                                 b"".join(texts[name] for name in left))
-                self.assertLess(len(self.get("all")), len(self.get("a")) + 9999)
+                self.assertLess(len(self.get("all")),
+                                len(self.get("a")) + 9999)
 
     def test_deleting_the_last_increments_leaves_the_rest_as_it_is(self):
         self.shell("cat a b c star > all; lzend --delete all three other")

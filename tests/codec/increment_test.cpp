@@ -231,14 +231,14 @@ TEST(Increments, RefuseABaseThatDiffersInOneByte) {
 }
 
 TEST(Increments, RefuseTheSameTextInAnotherForm) {
-  std::string bases = random_bases(1, 20'000);
-  for (char& byte : std::span(bases).first(9000)) byte |= 0x20;
+  std::string dna = random_bases(1, 20'000);
+  for (char& byte : std::span(dna).first(9000)) byte |= 0x20;
   parser_options as_it_is = at_level(1);
   as_it_is.unwrap = false;
-  const std::string capitals = encode(bases, at_level(1));
+  const std::string capitals = encode(dna, at_level(1));
   ASSERT_TRUE(archive::from_bytes(capitals).info().unwrapped);
-  expect_refused(capitals, encode(bases, as_it_is), bases);
-  expect_refused(encode(bases, as_it_is), capitals, bases);
+  expect_refused(capitals, encode(dna, as_it_is), dna);
+  expect_refused(encode(dna, as_it_is), capitals, dna);
 
   const std::string text = mutated_copies(1, 1000, 20, 256);
   as_it_is.limit = 100;

@@ -32,8 +32,8 @@ class InPlace : public ::testing::Test {
     return {path_, {at_level(level)}, extra_options().set_in_place(true)};
   }
   /// Without a name, it adds no member.
-  torn_end add(const std::string& text,
-               const std::string& name = "") const {  // NOLINT(modernize-use-nodiscard)
+  // NOLINTNEXTLINE(modernize-use-nodiscard)
+  torn_end add(const std::string& text, const std::string& name = "") const {
     archive_appender out = appender();
     out.write(text);
     if (!name.empty()) out.add_member(name, text.size());

@@ -3,7 +3,7 @@
 namespace lzend::detail {
 namespace {
 
-constexpr u64 sieve_batch = 2048;
+constexpr u64 sifted_at_once = 2048;
 
 }  // namespace
 
@@ -13,14 +13,14 @@ anchor_sieve::anchor_sieve(std::string text) {
   text.append(anchor_overread, '\0');
   std::vector<anchor> batch;
   for (const u8 density : {thresholds::usual_density, thresholds::high_density}) {
-    for (u64 at = 0; at < end; at += sieve_batch) {
+    for (u64 at = 0; at < end; at += sifted_at_once) {
       batch.clear();
-      find_anchors(loops_, as_bytes(&text[at]), at, std::min(end - at, sieve_batch), density,
+      find_anchors(loops_, as_bytes(&text[at]), at, std::min(end - at, sifted_at_once), density,
                    batch);
       for (const anchor& next : batch) hashes_.push_back(next.hash);
     }
     std::ranges::sort(hashes_);
-    hashes_.erase(std::ranges::unique(hashes_).begin(), hashes_.end());
+    hashes_.erase(std::unique(hashes_.begin(), hashes_.end()), hashes_.end());
   }
   filter_.resize(std::bit_ceil(hashes_.size() / 4 + 1));
   for (const u64 hash : hashes_) filter_[word_of(hash)] |= bits_of(hash);
@@ -32,10 +32,10 @@ void anchor_sieve::sift(std::string_view literals, text_judge judge, findings& o
   out.found.clear();
   std::vector<anchor> batch;
   const u64 end = literals.size() - std::min(literals.size(), anchor_overread);
-  for (u64 at = 0; at < end; at += sieve_batch) {
+  for (u64 at = 0; at < end; at += sifted_at_once) {
     judge.look_at_old(at, literals.substr(at));
     batch.clear();
-    find_anchors(loops_, as_bytes(&literals[at]), at, std::min(end - at, sieve_batch),
+    find_anchors(loops_, as_bytes(&literals[at]), at, std::min(end - at, sifted_at_once),
                  judge.least().density, batch);
     for (const anchor& next : batch) {
       if ((bits_of(next.hash) & ~filter_[word_of(next.hash)]) != 0) continue;
