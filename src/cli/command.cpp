@@ -46,7 +46,9 @@ command::command(const options& settings)
   bases_ = open_bases(settings.bases, budget_, settings.may_spool,
                       [&](const std::string& text) { report_.notice(text); });
   for (const std::string& path : settings.bases) {
-    if (status_of(path, status)) guarded_.add(status);
+    if (!status_of(path, status)) continue;
+    guarded_.add(status);
+    base_files_.add(status);
   }
   if (settings.is("compress") && !bases_.empty())
     least_to_append_ = least_memory_with(settings.parsing, extra());

@@ -37,6 +37,11 @@ class command {
     return bytes + budget_.overhead;
   }
 
+  /// Whether this is one of the files of --base.
+  [[nodiscard]] bool is_base(const struct stat& status) const {
+    return base_files_.contains(status);
+  }
+
   /// What the options say beyond the library's structs.
   [[nodiscard]] extra_options extra() const {
     return extra_options().set_may_spool(settings_.may_spool).set_bases(bases_);
@@ -103,6 +108,7 @@ class command {
   protected_files guarded_;
   process_budget budget_{};
   base_list bases_;
+  protected_files base_files_;
   std::uint64_t least_to_append_ = 0;       // To an archive, or to bases.
   std::optional<std::string> output_name_;  // Of the archive that is being written.
 };

@@ -103,6 +103,7 @@ void reporter::failed_read(const std::string& message) {
 }
 
 void reporter::notice(const std::string& message) { say(0, message); }
+void reporter::loss(const std::string& message) { say(-1, message); }
 void reporter::detail(const std::string& message) { say(1, message); }
 
 double reporter::seconds() const {

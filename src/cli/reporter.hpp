@@ -90,6 +90,8 @@ class reporter {
   void failed_read(const std::string& message);
   /// Worth knowing, but nothing went wrong.
   void notice(const std::string& message);
+  /// The same if something goes that could have been of use. It is as hard to silence as an error.
+  void loss(const std::string& message);
   /// Only with -v.
   void detail(const std::string& message);
   void print_stats();

@@ -45,7 +45,10 @@ class archive_appender::work final : public detail::text_encoder {
 
   [[nodiscard]] const archive_info& before() const { return old_ ? old_->info() : nothing_; }
   [[nodiscard]] lzend::parsing parsing() const { return parsing_; }
-  [[nodiscard]] bool parses_again() const { return old_ && !growth_ && !resumes(); }
+  [[nodiscard]] bool parses_again() const {
+    return !resumes() &&
+           std::ranges::count(tail_, parsing::packed, &detail::archive_part::parsing) != 0;
+  }
   [[nodiscard]] const torn_end& torn() const { return torn_; }
   [[nodiscard]] bool has_member(std::string_view name) const { return names_.contains(name); }
   [[nodiscard]] u64 written() const {
@@ -177,6 +180,11 @@ class archive_appender::work final : public detail::text_encoder {
     u64 count = 0;
     while (count < parts.size() && parts.last(count + 1)[0].member_count == 0) {
       if (parts.last(++count)[0].text.size != 0) tail_ = parts.last(count);
+    }
+    // An increment, and so its base, may have other descendants.
+    if (std::ranges::any_of(tail_, [](const auto& part) { return part.increment != nullptr; })) {
+      tail_ = parts.last(1);
+      count = std::min<u64>(count, 1);
     }
     if (count == 0 || tail_size() == 0) return;
     // Earlier text with no name keeps its path.

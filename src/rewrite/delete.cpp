@@ -2,8 +2,10 @@
 
 #include <lzend/delete.hpp>
 
+#include "access/given_bases.hpp"
 #include "base/shares.hpp"
 #include "base/system.hpp"
+#include "codec/packed_encoder.hpp"
 #include "rewrite/delete_choice.hpp"
 #include "rewrite/old_options.hpp"
 #include "rewrite/replacement.hpp"
@@ -15,6 +17,25 @@ namespace {
 using detail::archive_part;
 using detail::part_span;
 using detail::u64;
+
+/// Takes the place of some archives. If the first is an increment, so is this one, on the same
+/// point.
+class builder_on_old_base final : public archive_builder {
+ public:
+  builder_on_old_base(byte_callback output, const parser_options& parsing,
+                      const extra_options& extra, const archive_part& first,
+                      const base_list& bases) {
+    if (!first.increment || parsing.level == 0) {
+      start(detail::make_text_encoder(std::move(output), parsing, format::lzend, 0, extra));
+      return;
+    }
+    const detail::base_link& link = first.increment->link;
+    auto encoder = std::make_unique<detail::packed_encoder>(std::move(output), parsing, extra);
+    encoder->go_on_from({link, detail::given_bases::of(bases)->past_at(link.point, false).value()});
+    encoder->set_ancestors(first.increment->given);
+    start(std::move(encoder));
+  }
+};
 
 /// Writes a file's archives again, without some of their members.
 class member_filter {
@@ -102,10 +123,8 @@ class member_filter {
     parsing.memory = memory_ - decoding;
     parsing.threads = options_.threads;
     const u64 start = file_.size();
-    extra_options extra = file_.as_output();
-    if (parts[0].increment && parsing.level != 0) extra.set_bases(bases_);
-    archive_builder out([&](std::string_view bytes) { file_.write(bytes); }, parsing, format::lzend,
-                        writer_options{}.int_size, extra);
+    builder_on_old_base out([&](std::string_view bytes) { file_.write(bytes); }, parsing,
+                            file_.as_output(), parts[0], bases_);
     for (const kept_text& next : kept_) out.add_member(next.name, next.text.size);
     std::span<const kept_text> kept = kept_;
     u64 at = parts[0].text.offset;

@@ -187,7 +187,31 @@ class Changing(Family):
 
     def test_an_append_says_if_it_parses_a_base_again(self):
         self.shell("lzend -3 < one > x; lzend -3 < two >> x")
-        self.lzend("--append", "three", "-o", "x", says="lose their base")
+        self.shell("lzend -3 < one > y; echo greedy | lzend >> y")
+        for name in "xy":
+            self.lzend("-q", "--append", "three", "-o", name,
+                       says="lose their base")
+
+    def test_an_append_parses_no_increment_again(self):
+        self.shell("""lzend -3 < one > x; lzend --base x < two > y
+                      cat x y > all; lzend --append three -o all""")
+        self.assertEqual(self.stderr, "")
+        self.assertTrue(self.get("all").startswith(self.get("x")))
+        self.assertSame(self.lzend("--base=all", "-dc", "y"), SECOND)
+        self.assertSame(self.lzend("-xc", "all"), FIRST + SECOND + THIRD)
+
+    def test_a_base_is_not_removed(self):
+        self.lzend("--base=a", "--rm", "a", "two", "-o", "x",
+                   says="a is kept, because it is a base")
+        self.assertNotIn("two", self.files())
+        self.assertSame(self.lzend("--base=a", "--member=two", "x"), SECOND)
+
+    def test_delete_keeps_an_increment_on_its_own_base(self):
+        self.shell("""lzend --base a two three -o x; cat a x > week
+                      lzend --base week --delete x two""")
+        self.assertSame(self.lzend("--base=a", "-dc", "x"), THIRD)
+        self.lzend("--base=a", "--base=x", "--delete", "x", "three", status=1,
+                   says="input")
 
     def test_delete_parses_the_descendants_again(self):
         texts = {"one": FIRST, "two": SECOND, "three": THIRD, "other": THIRD}

@@ -36,6 +36,10 @@ void remove_inputs(command& run, const task& finished, bool output_is_file,
   for (std::size_t i = 0; i < finished.inputs.size(); ++i) {
     const std::string& path = finished.inputs[i];
     if (path == "-" || !S_ISREG(finished.opened[i].st_mode)) continue;
+    if (run.is_base(finished.opened[i])) {
+      run.report().notice("--rm: " + display_name(path) + " is kept, because it is a base");
+      continue;
+    }
     struct stat name {};
     const bool is_link = lstat(path.c_str(), &name) == 0 && S_ISLNK(name.st_mode);
     if ((is_link && !run.settings().force) || (name.st_mode & (S_ISUID | S_ISGID | S_ISVTX)) != 0) {

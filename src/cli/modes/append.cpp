@@ -39,10 +39,10 @@ void tell_what_is_kept(command& run, const std::string& name, const archive_appe
       settings.parsing.limit != target.before().limit) {
     run.report().notice(name + ": keeps its limit; --convert changes that");
   }
-  if (packed && target.parses_again()) {
-    run.report().notice(name +
-                        ": its last archives have no members, and are parsed again as one; "
-                        "increments on them in other files lose their base");
+  if (target.parses_again()) {
+    run.report().loss(name +
+                      ": its last archives have no members, and are parsed again as one; "
+                      "increments on them in other files lose their base");
   }
   if (!packed && target.before().text_size != 0) {
     run.report().detail(name + ": its text is parsed again");

@@ -1,5 +1,6 @@
 // --delete.
 #include "cli/files/feeder.hpp"
+#include "tool/failure.hpp"
 
 namespace lzend::cli {
 namespace {
@@ -19,6 +20,8 @@ void delete_from(command& run) {
   const options& settings = run.settings();
   const std::string& path = run.inputs()[0];
   run.attempt(display_name(path), [&] {
+    if (struct stat status{}; status_of(path, status) && run.is_base(status))
+      throw failure(display_name(path) + ": is also an input of this run, as --base");
     const auto parsing = parsing_for(run, path);
     parsing_watch watch(run);
     delete_options how{run.library_memory(), settings.parsing.threads, settings.dry_run,

@@ -48,7 +48,7 @@ struct torn_end {
 /// `add_member` throws `errc::bad_argument` for a name that is taken. If the archive has text and
 /// no members, the first new member makes one of that text too: "unnamed", or if that name is
 /// taken, the first free one of "unnamed.2", "unnamed.3" and so on. Where a file ends
-/// with several such archives, they are parsed again as one, which gets that name.
+/// with several such archives and no increment, they are parsed again as one, which gets that name.
 ///
 /// With `extra_options::set_in_place`, it adds an increment to the end of the file itself, which
 /// must end with a packed archive. After a failure, or without `finish`, the file is cut back. Old
@@ -65,7 +65,7 @@ class LZEND_API archive_appender final : public archive_builder {
   [[nodiscard]] const archive_info& before() const;
   /// The parsing that the new text gets.
   [[nodiscard]] lzend::parsing parsing() const;
-  /// Whether old text is going to be parsed again. Increments on it then lose their base; any
+  /// Whether packed text is going to be parsed again. Increments on it then lose their base; any
   /// other append leaves them whole.
   [[nodiscard]] bool parses_again() const;
   /// In place: the constructor completes a torn end, and the first `write` or `finish` drops one.

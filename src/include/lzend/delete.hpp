@@ -50,7 +50,7 @@ LZEND_API std::vector<member> delete_and_convert(const std::string& path,
                                                  const parser_options& parsing);
 
 /// Either of those, with the bases of `extra`. Increments whose base is among them stay increments,
-/// on the last one, unless `parsing` has no level.
+/// on that base, unless `parsing` has no level.
 LZEND_API std::vector<member> delete_members_with(const std::string& path,
                                                   const std::vector<std::string>& patterns,
                                                   const delete_options& options,
