@@ -30,14 +30,15 @@ void frame_joiner::forget() {
 std::optional<packed_frame> frame_joiner::find_past(increment_facts& result) {
   const base_point& point = result.link.point;
   if (const auto found = line_.find(file_, point, is_recovering_)) {
-    line_.go_back_to(found->archive);
+    // What is saved need not be in an order that a pipe could take.
+    if (!is_recovering_) line_.go_back_to(found->archive);
     result.parent = found->archive;
     result.is_at_end = found->map == line_.back().map && point.text == found->end();
     if (found->map == open_ && point.text == open_->totals.text) return std::nullopt;
     return past_of(*found->map, point);
   }
   const base_error lack(result.link.wanted(), given_ != nullptr || !line_.empty());
-  line_.clear();
+  if (!is_recovering_) line_.clear();
   std::optional<packed_frame> past;
   if (given_ != nullptr) past = given_->past_at(point, is_recovering_, &result.given);
   if (past) return past;

@@ -5,6 +5,7 @@
 #include <lzend/text.hpp>
 
 #include "base/memory_budget.hpp"
+#include "base/shares.hpp"
 #include "base/system.hpp"
 #include "storage/foreign_storage.hpp"
 
@@ -36,7 +37,17 @@ opened_storage given_bases::open(int descriptor) const {
 }
 
 void given_bases::add(const opened_storage& file, const std::string& name) {
-  const file_survey found = survey(*file.bytes);
+  const u64 budget = budget_or_default(budget_);
+  const file_survey found = survey(*file.bytes, std::max(budget, mebibyte) / kibibyte);
+  // The rest is taken to need as much for each archive.
+  const auto expect_room = [&, before = memory_](u64 done) {
+    const u64 all = found.archives.size() + found.left_out;
+    const u64 held = memory_ - std::min(memory_, before + file.held_memory);
+    if (found.left_out == 0 && before + held <= std::max(shares::bases(budget), mebibyte)) return;
+    throw memory_error("the list of its blocks",
+                       4 * (before + all * std::max(held / std::max<u64>(done, 1), kibibyte)),
+                       budget);
+  };
   if (found.torn && !found.torn->is_append) throw tear_error(*found.torn);
   ends_torn_ = found.torn.has_value();
   if (std::ranges::count(found.archives, file_format::version_2, &archive_place::version) == 0)
@@ -62,6 +73,7 @@ void given_bases::add(const opened_storage& file, const std::string& name) {
       for (const u64 end : next.telling_ends) watched.add(end);
     }
     last_facts_ = std::move(facts);
+    expect_room(static_cast<u64>(&place - found.archives.data()) + 1);
   }
   if (file.file != nullptr) file.file->watch(watched.ends);
 }
@@ -69,9 +81,12 @@ void given_bases::add(const opened_storage& file, const std::string& name) {
 void given_bases::add_frame(const packed_frame& own, const std::optional<base_link>& base,
                             const std::shared_ptr<const base_file>& home) {
   if (!base) {
+    newest_.clear();
     frames_.emplace_back(own.limit);
   } else {
-    const auto found = line_.find(*home->bytes, base->point, false);
+    auto found = newest_.find(*home->bytes, base->point, false);
+    found ? newest_.go_back_to(found->archive) : newest_.clear();
+    if (!found) found = line_.find(*home->bytes, base->point, false);
     if (!found) throw base_error(base->wanted(), !line_.empty());
     archives_.back().parent = found->archive;
     if (found->map != &frames_.back() || base->point.text != found->map->totals.text)
@@ -79,7 +94,8 @@ void given_bases::add_frame(const packed_frame& own, const std::optional<base_li
   }
   const u64 first_group = frames_.back().groups.size();
   extend(frames_.back(), own, home);
-  line_.add(frames_.back(), first_group, base, archives_.size() - 1);
+  for (lineage* list : {&line_, &newest_})
+    list->add(frames_.back(), first_group, base, archives_.size() - 1);
   last_frame_ = &frames_.back();
   memory_ += memory_of_map(own);
 }

@@ -54,6 +54,7 @@ class given_bases {
   std::deque<packed_frame> frames_;  // The lineage points to them.
   std::vector<relative> archives_;
   lineage line_;
+  lineage newest_;  // Only the last archive and its ancestors, among which the next base mostly is.
   const packed_frame* last_frame_ = nullptr;
   u64 memory_ = 0;
   bool ends_torn_ = false;

@@ -36,7 +36,8 @@ base_error::base_error(const wanted_base& wanted, bool had_others)
     : error(errc::missing_base,
             (had_others ? "wrong base" : "missing base") +
                 (": an increment goes on from " + describe(wanted)) +
-                (had_others ? ", which is neither given nor just before it in the file" : "")),
+                (had_others ? ", which is not given, and cannot be had from what comes before it"
+                            : "")),
       wanted_(std::make_shared<const wanted_base>(wanted)) {}
 
 }  // namespace lzend

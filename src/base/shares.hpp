@@ -85,6 +85,8 @@ constexpr u64 budget_for_names(u64 bytes, u64 reading) {
 /// A budget that has room for a further list, beside all that `budget` had room for.
 constexpr u64 budget_beside_list(u64 budget, u64 bytes) { return budget + divide_up(bytes, 3) * 4; }
 constexpr u64 listings(u64 budget) { return std::min(budget / 16, 256 * mebibyte); }
+/// The maps of the files of bases.
+constexpr u64 bases(u64 budget) { return budget / 2; }
 constexpr u64 open_catalogue(u64 budget) { return budget / 8; }
 
 // Reading ranges. The buffers of the threads that decode blocks come first, and `rest` is what they

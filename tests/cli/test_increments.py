@@ -127,6 +127,13 @@ class Refusals(Family):
         self.lzend("--base=b", "--base=a", "-dc", "c", status=1,
                    says="--base b: missing base")
 
+    def test_a_file_in_a_wrong_order_can_be_read_and_saved(self):
+        self.shell("cat a b star c > all")
+        self.lzend("-dc", "all", status=1, says=["wrong base", "'b'"])
+        text = FIRST + SECOND + THIRD + THIRD
+        self.assertSame(self.lzend("--base=all", "-dc", "all"), text)
+        self.assertSame(self.shell("lzend --salvage -c all | lzend -d"), text)
+
     def test_what_cannot_be_a_base(self):
         self.shell("lzend --greedy -c /dev/null > greedy")
         for name, words in (("greedy", "--convert"), ("one", "not an lzend"),

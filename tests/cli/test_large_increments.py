@@ -39,6 +39,13 @@ class LargeBase(Case):
         self.assertLess(len(self.get("a")), old + 4000)
         self.assertSame(self.lzend("--member=short", "a"), short)
 
+    def test_a_base_of_many_archives_is_counted(self):
+        shard = self.lzend("--base=a", data=b"shard")
+        self.put("all", self.get("a") + 5000 * shard)
+        self.put("b", shard)
+        self.assertEqual(self.with_asked_memory(48, "--base=all", "-dc", "b"),
+                         b"shard")
+
     def test_a_refusal_has_a_figure_that_is_enough(self):
         self.put("b", self.with_asked_memory(40, "--base=a", "-c", "two"))
         self.with_asked_memory(80, "--base=a", "--no-spool", "-c", "two")
