@@ -13,7 +13,6 @@ struct extra_options::values {
   bool may_lack_base = false;
   fault_callback on_torn_append;
   bool in_place = false;
-  growth_callback on_growth;
 };
 
 const extra_options::values& extra_options::get() const {
@@ -91,11 +90,5 @@ extra_options& extra_options::set_in_place(bool wanted) {
   return *this;
 }
 bool extra_options::in_place() const { return get().in_place; }
-
-extra_options& extra_options::set_on_growth(growth_callback tell) {
-  change().on_growth = std::move(tell);
-  return *this;
-}
-const extra_options::growth_callback& extra_options::on_growth() const { return get().on_growth; }
 
 }  // namespace lzend

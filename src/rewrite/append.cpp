@@ -31,7 +31,7 @@ class archive_appender::work final : public detail::text_encoder {
         throw error(errc::bad_argument, "a new archive needs a level to grow in place, such as -3");
       return;
     }
-    extra.in_place() ? open_to_grow(extra) : open_old(nullptr);
+    extra.in_place() ? open_to_grow() : open_old(nullptr);
     if (before().format != format::lzend) {
       throw error(errc::wrong_format, "the Toolkit's format cannot grow; convert it first");
     }
@@ -50,6 +50,9 @@ class archive_appender::work final : public detail::text_encoder {
            std::ranges::count(tail_, parsing::packed, &detail::archive_part::parsing) != 0;
   }
   [[nodiscard]] const torn_end& torn() const { return torn_; }
+  void cut_back() noexcept {
+    if (growth_) growth_->cut_back();
+  }
   [[nodiscard]] bool has_member(std::string_view name) const { return names_.contains(name); }
   [[nodiscard]] u64 written() const {
     if (growth_) return growth_->size();
@@ -87,7 +90,6 @@ class archive_appender::work final : public detail::text_encoder {
     const bool adds = !old_ || encoder_ || !added_.empty();
     if (adds) begun().finish();
     if (growth_) {
-      if (!adds) growth_->begin();
       file_.expect_named();
       growth_->commit();
     } else if (adds) {
@@ -131,13 +133,13 @@ class archive_appender::work final : public detail::text_encoder {
 
   // With no packed text to go on from, a torn end could not be told from a cut archive. Such a file
   // is replaced, as by any append.
-  void open_to_grow(const extra_options& extra) {
+  void open_to_grow() {
     open_old([](const data_error& /*tear*/) {});
     if (last().parsing != parsing::packed) {
       throw error(errc::bad_argument,
                   "only an archive that has a level can grow in place; --convert -3 makes one");
     }
-    growth_.emplace(file_.old_descriptor(), file_.old_size(), extra.on_growth());
+    growth_.emplace(file_.old_descriptor(), file_.old_size());
     if (before().torn_at) torn_ = growth_->mend();
     if (torn_.is_completed) open_old(nullptr);
     if (detail::last_base(source()) != nullptr) return;
@@ -304,6 +306,7 @@ const archive_info& archive_appender::before() const { return work_->before(); }
 parsing archive_appender::parsing() const { return work_->parsing(); }
 bool archive_appender::parses_again() const { return work_->parses_again(); }
 const torn_end& archive_appender::torn() const { return work_->torn(); }
+void archive_appender::cut_back() const noexcept { work_->cut_back(); }
 bool archive_appender::has_member(std::string_view name) const { return work_->has_member(name); }
 const std::string& archive_appender::warning() const { return work_->warning(); }
 std::uint64_t archive_appender::least_memory() const { return work_->least_memory(); }

@@ -1,5 +1,7 @@
 #include "rewrite/file_growth.hpp"
 
+#include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/system.hpp"
@@ -16,16 +18,23 @@ void file_growth::seek(u64 offset) const {
 
 void file_growth::sync() const { check_sync(fdatasync(descriptor_)); }
 
-void file_growth::expect_size() {
-  if (size_of_file(descriptor_) == size_) return;
-  is_shared_ = true;
-  throw_written_meanwhile();
+void file_growth::expect_size() const {
+  if (size_of_file(descriptor_) != size_) throw_written_meanwhile();
 }
 
 void file_growth::put(std::string_view bytes) {
   expect_size();
-  write_fully(descriptor_, bytes);
+  writing_thread_ = gettid();
+  try {
+    if (is_cut_) throw error(errc::abandoned, "the append has been cut back");
+    size_ahead_ = size_ + bytes.size();
+    write_fully(descriptor_, bytes);
+  } catch (...) {
+    writing_thread_ = 0;
+    throw;
+  }
   size_ += bytes.size();
+  writing_thread_ = 0;
 }
 
 // What a killed writer has left may not be on the disk yet.
@@ -35,7 +44,7 @@ torn_end file_growth::mend() {
   expect_size();
   if (!torn || !torn->is_append) return {};
   const end_repair repair = plan_repair(file, torn->offset);
-  const torn_end result{torn->offset, size_ - torn->offset, !repair.bytes.empty()};
+  torn_end result{torn->offset, size_ - torn->offset, !repair.bytes.empty(), repair.names};
   start_ = repair.offset;
   if (!result.is_completed) return result;
   sync();
@@ -43,22 +52,22 @@ torn_end file_growth::mend() {
   write_fully(descriptor_, repair.bytes);
   sync();
   seek(0);
-  start_ = size_ = std::max(size_, repair.offset + repair.bytes.size());
+  size_ = start_ = std::max<u64>(size_, repair.offset + repair.bytes.size());
   return result;
 }
 
-// A dropped end must not come back amid the new blocks.
 void file_growth::begin() {
-  expect_size();
-  has_begun_ = true;
   hide_from(descriptor_, start_);
-  if (on_growth_) on_growth_(descriptor_, start_);
-  if (size_ != start_) {
-    if (ftruncate(descriptor_, static_cast<off_t>(start_)) != 0) throw_system_error("write error");
-    size_ = start_;
-    sync();
-  }
   seek(start_);
+}
+
+// It must not come back amid the new blocks.
+void file_growth::drop_torn_end() {
+  expect_size();
+  if (size_ == start_) return;
+  if (ftruncate(descriptor_, static_cast<off_t>(start_)) != 0) throw_system_error("write error");
+  size_ = start_;
+  sync();
 }
 
 // A power cut may keep later pages and lose earlier ones. So the header, which tells what all this
@@ -69,8 +78,10 @@ void file_growth::write(std::string_view bytes) {
     bytes.remove_prefix(size);
     sync();
   };
-  if (size_ == start_)
+  if (size_ahead_ == 0) {
+    drop_torn_end();
     put_first(signature_size + block_size(bytes.substr(signature_size), 0, file_format::version_2));
+  }
   const u64 before_end = bytes.size() - std::min(bytes.size(), archive_end::size);
   if (size_by_end_block(bytes.substr(before_end)) == size_ - start_ + bytes.size())
     put_first(before_end);
@@ -78,21 +89,27 @@ void file_growth::write(std::string_view bytes) {
 }
 
 void file_growth::commit() {
+  if (size_ahead_ == 0) drop_torn_end();
   sync();
   expect_size();
-  end();
+  size_ahead_ = 0;
+  show_all(descriptor_);
+}
+
+// A write that is under way on another thread would make the file longer again.
+void file_growth::cut_back() noexcept {
+  is_cut_ = true;
+  for (pid_t other = 0; (other = writing_thread_) != 0 && other != gettid();) poll(nullptr, 0, 1);
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0) return;
+  const auto present = static_cast<u64>(status.st_size);
+  if (size_ahead_ == 0 || present < size_ || present > size_ahead_) return;
+  if (ftruncate(descriptor_, static_cast<off_t>(start_)) == 0) fdatasync(descriptor_);
+  size_ahead_ = 0;
 }
 
 void file_growth::give_up() noexcept {
-  if (!has_begun_) return;
-  if (!is_shared_ && ftruncate(descriptor_, static_cast<off_t>(start_)) == 0)
-    fdatasync(descriptor_);
-  end();
-}
-
-void file_growth::end() noexcept {
-  has_begun_ = false;
-  if (on_growth_) on_growth_(-1, 0);
+  cut_back();
   show_all(descriptor_);
 }
 

@@ -1,6 +1,10 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <lzend/append.hpp>
+
+#include <atomic>
 
 #include "format/torn_append.hpp"
 
@@ -11,13 +15,13 @@ namespace lzend::detail {
 class file_growth {
  public:
   /// The descriptor outlives it. The file has `size` bytes.
-  file_growth(int descriptor, u64 size, extra_options::growth_callback on_growth)
-      : descriptor_(descriptor), start_(size), size_(size), on_growth_(std::move(on_growth)) {}
+  file_growth(int descriptor, u64 size) : descriptor_(descriptor), start_(size), size_(size) {}
   file_growth(const file_growth&) = delete;
   file_growth& operator=(const file_growth&) = delete;
   ~file_growth() { give_up(); }
 
-  /// For a file with a torn append. That is completed now if it can be, or else dropped by `begin`.
+  /// For a file with a torn append. That is completed now if it can be, or else dropped when the
+  /// file first changes.
   torn_end mend();
 
   void begin();
@@ -30,22 +34,26 @@ class file_growth {
   }
   /// Makes what has been written last.
   void commit();
-  /// Cuts the file back, unless `commit` has returned.
+  /// Cuts the file back, unless `commit` has returned, or another program has changed its size.
+  /// It is safe in a signal handler, and from any thread.
+  void cut_back() noexcept;
+  /// The same, and shows the file to readers again.
   void give_up() noexcept;
 
  private:
+  void drop_torn_end();
   void put(std::string_view bytes);
   void seek(u64 offset) const;
   void sync() const;
-  void expect_size();
-  void end() noexcept;
+  void expect_size() const;
 
   int descriptor_;
   u64 start_;  // Of the new archive.
-  u64 size_;
-  extra_options::growth_callback on_growth_;
-  bool has_begun_ = false;
-  bool is_shared_ = false;  // Whether another program has written too, whose bytes must stay.
+  std::atomic<u64> size_;
+  /// The size that the file has once the last write is done. It is 0 if nothing is to be cut back.
+  std::atomic<u64> size_ahead_ = 0;
+  std::atomic<pid_t> writing_thread_ = 0;
+  std::atomic<bool> is_cut_ = false;
 };
 
 }  // namespace lzend::detail

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <malloc.h>
 #include <pthread.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <lzend/error.hpp>
@@ -25,17 +24,7 @@ constexpr std::array fatal_signals = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGPIP
 /// kept open in case it is renamed.
 std::atomic<const char*> unfinished_output{nullptr};
 std::atomic<int> unfinished_directory{-1};
-std::atomic<int> grown_file{-1};
-std::atomic<std::uint64_t> size_before_growth{0};
-
-// Another thread may be writing. The limit keeps that from making the file longer again.
-void cut_back() {
-  const int file = grown_file;
-  if (file < 0) return;
-  const rlimit limit{size_before_growth, size_before_growth};
-  setrlimit(RLIMIT_FSIZE, &limit);
-  if (ftruncate(file, static_cast<off_t>(limit.rlim_cur)) == 0) fdatasync(file);
-}
+std::atomic<const archive_appender*> unfinished_append{nullptr};
 
 sigset_t fatal_set() {
   sigset_t set;
@@ -49,7 +38,7 @@ sigset_t fatal_set() {
 // so, and exits with the status that a shell would show.
 void clean_up_and_die(int number) {
   if (const char* name = unfinished_output.load()) unlinkat(unfinished_directory, name, 0);
-  cut_back();
+  if (const archive_appender* target = unfinished_append) target->cut_back();
   sigset_t own;
   sigemptyset(&own);
   sigaddset(&own, number);
@@ -167,11 +156,10 @@ void remove_on_signal(const char* path) {
   unfinished_output = path + directory.size();
 }
 
-void cut_back_on_signal(int descriptor, std::uint64_t size) {
-  grown_file = -1;
-  size_before_growth = size;
-  grown_file = descriptor;
+cut_back_on_signal::cut_back_on_signal(const archive_appender& target) {
+  unfinished_append = &target;
 }
+cut_back_on_signal::~cut_back_on_signal() { unfinished_append = nullptr; }
 
 std::thread start_thread(std::function<void()> work) {
   const signal_shield shield;

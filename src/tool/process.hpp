@@ -1,6 +1,8 @@
 // What a command sets up for the whole process: signals, standard descriptors and threads.
 #pragma once
 
+#include <lzend/append.hpp>
+
 #include <csignal>
 #include <cstdint>
 #include <functional>
@@ -29,8 +31,14 @@ void print_to_stderr(std::string_view text);
 /// The path must stay in place until this is called again, with it or with null.
 void remove_on_signal(const char* path);
 
-/// A fatal signal cuts this file back to `size`, until this is called with -1.
-void cut_back_on_signal(int descriptor, std::uint64_t size);
+/// While it lives, a fatal signal undoes an append in place.
+class cut_back_on_signal {
+ public:
+  explicit cut_back_on_signal(const archive_appender& target);
+  cut_back_on_signal(const cut_back_on_signal&) = delete;
+  cut_back_on_signal& operator=(const cut_back_on_signal&) = delete;
+  ~cut_back_on_signal();
+};
 
 /// Starts a thread that leaves the fatal signals to the main one.
 std::thread start_thread(std::function<void()> work);

@@ -82,6 +82,27 @@ class Growing(Archive):
             self.assertEqual(process.wait(), -number)
             self.assertSame(self.get("a"), self.old)
 
+    def test_what_another_program_has_put_there_is_not_cut(self):
+        other = self.old + self.lzend("--base=a", "-c", "two")
+        for is_stopped in False, True:
+            self.put("a", self.old)
+            process = self.start_growing()
+            process.send_signal(signal.SIGSTOP)
+            os.waitpid(process.pid, os.WUNTRACED)
+            self.put("a", other)
+            if is_stopped:
+                process.terminate()
+            process.send_signal(signal.SIGCONT)
+            process.communicate()
+            self.assertNotEqual(process.returncode, 0)
+            self.assertTrue(self.get("a").startswith(other))
+
+    def test_a_file_that_is_growing_is_not_removed(self):
+        self.shell("lzend -3 < one > a")
+        self.start_growing()
+        for mode in "-d", "--convert":
+            self.lzend(mode, "--rm", "a", "-fo", "out", says="being appended")
+
     def test_an_error_cuts_the_file_back(self):
         self.put("big", noise(5 * MIB))
         self.shell("""trap '' XFSZ; ulimit -f 3000
@@ -115,8 +136,16 @@ class Torn(Archive):
         torn = len(self.get("a")) - len(self.old)
         self.lzend(*GROW, "one", status=1, says="already")
         self.assertEqual(len(self.get("a")), len(self.old) + torn)
-        self.lzend(*GROW, "two", says=f"its {torn} bytes are dropped")
+        self.lzend(*GROW, "-M18Mi", "two", status=1, says="needs")
+        self.assertEqual(len(self.get("a")), len(self.old) + torn)
+        self.lzend(*GROW, "-q", "two", says=f"{torn} bytes will be dropped")
         self.assertSame(self.lzend("-dc", "a"), FIRST + SECOND)
+
+    def test_the_members_that_go_are_named(self):
+        self.lzend(*GROW, "two")
+        self.put("a", self.get("a")[:-30])
+        self.lzend(*GROW, says=["'two'", "dropped"])
+        self.assertSame(self.get("a"), self.old)
 
     def test_every_command_reads_the_earlier_members(self):
         self.put("g.fa", fasta(b"g", b"ACGT"))

@@ -143,12 +143,16 @@ TEST_F(InPlace, DropsNoSoundArchiveAndNothingThatIsNoIncrement) {
   }
   expect_refused(old_ + old_.substr(0, 500));
   expect_refused(old_ + encode("greedy").substr(0, 20));
+  std::string damaged = encode(random_text(3, 9000), at_level(1)).substr(0, 8000);
+  expect_refused(old_ + damaged.replace(19, 400, 400, '\0'));
+  expect_refused(old_ + damaged.substr(0, 1000));
   expect_refused(old_ + "other data");
   expect_refused(old_.substr(0, old_.size() - 1));
 }
 
 TEST_F(InPlace, DropsAnAppendWithAHole) {
-  add(random_text(2, 9000));
+  const std::string inner = encode(random_text(3, 5000), at_level(1));
+  add(tar_of({{"noise", random_text(2, 9000)}, {"inner", inner}}), "tar");
   std::string torn = get();
   torn.resize(torn.size() - detail::archive_end::size);
   put(torn.replace(4096, 4096, 4096, '\0'));

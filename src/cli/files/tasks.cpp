@@ -80,6 +80,12 @@ void perform(command& run, task& job, bool binary, std::uint64_t old_warnings,
 
 }  // namespace
 
+void task::note_read(const archive_info& info) {
+  if (S_ISREG(opened.back().st_mode) &&
+      static_cast<std::uint64_t>(opened.back().st_size) > info.file_size)
+    lost = "what is being appended";
+}
+
 void task::note_opened(const input& file) {
   opened.push_back(file.status());
   if (inputs.size() == 1 && file.is_regular()) model.reset(dup(file.number()));

@@ -21,6 +21,8 @@ struct task {
 
   /// Each input is passed to this once it is open.
   void note_opened(const input& file);
+  /// Holds --rm back if the last input has more than was read of it, as during an append in place.
+  void note_read(const archive_info& info);
 };
 
 /// Names an input's own output, or throws `skipped`.

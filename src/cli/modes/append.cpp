@@ -57,6 +57,13 @@ void tell_of_more_readers(command& run, const std::string& name, const task& job
                       display_name(*source) + " keeps out; chmod changes that");
 }
 
+std::string describe_torn(const torn_end& torn) {
+  std::string names;
+  for (const std::string& name : torn.names)
+    names += (names.empty() ? ", which starts with '" : " '") + printable(name) + "',";
+  return "the torn archive at byte " + std::to_string(torn.offset) + names;
+}
+
 void append_to(command& run, const std::string& name, task& job) {
   const options& settings = run.settings();
   totals& done = run.done();
@@ -64,20 +71,21 @@ void append_to(command& run, const std::string& name, task& job) {
       stat(job.output->c_str(), &status) == 0 && run.guarded().contains(status)) {
     throw failure(name + ": is also an input of this run");
   }
-  archive_appender target(
-      *job.output,
-      {within_budget(run), run.mode_at(*job.output, job.inputs), remove_on_signal,
-       [&](std::uint64_t bytes) { done.text.add(bytes); }},
-      run.extra().set_in_place(settings.in_place).set_on_growth(cut_back_on_signal));
+  archive_appender target(*job.output,
+                          {within_budget(run), run.mode_at(*job.output, job.inputs),
+                           remove_on_signal, [&](std::uint64_t bytes) { done.text.add(bytes); }},
+                          run.extra().set_in_place(settings.in_place));
   run.note_append(name, target);
+  const cut_back_on_signal guard(target);
   const torn_end& torn = target.torn();
-  const std::string subject = name + ": the torn archive at byte " + std::to_string(torn.offset);
   if (torn.is_completed)
-    run.report().notice(subject + " lacked only its end mark, and is whole now");
+    run.report().notice(name + ": " + describe_torn(torn) +
+                        " lacked only its end mark, and is whole now");
   refuse_taken_names(settings, job, target);
-  if (torn.size != 0 && !torn.is_completed)
-    run.report().notice(subject + " cannot be completed, so its " + std::to_string(torn.size) +
-                        " bytes are dropped");
+  if (torn.size != 0 && !torn.is_completed) {
+    run.report().loss(name + ": " + describe_torn(torn) + " cannot be completed, so its " +
+                      std::to_string(torn.size) + " bytes will be dropped");
+  }
   tell_what_is_kept(run, name, target);
   tell_of_more_readers(run, name, job);
   // The inputs' sizes would not tell how long the old text takes.

@@ -26,6 +26,7 @@ void convert_one(command& run, task& job, output& out) {
     }
   }
 
+  if (job.inputs[0] != "-") job.note_read(info);
   if (info.torn_at) job.lost = "the torn archive";
   rewrite_options wanted{settings.format, settings.int_size};
   wanted.parse_again = parsing_asked_for(settings, source);

@@ -34,6 +34,7 @@ void decompress(command& run) {
                                  [&](std::string_view text) { out.write(text); });
       const archive_info* index = source ? &source->info() : nullptr;
       job.lost = lost_in_text(settings, job, index);
+      if (index != nullptr && path != "-") job.note_read(*index);
       if (out.is_file() && index != nullptr && index->members.size() > 1) {
         run.report().notice(
             display_name(path) + ": its " + std::to_string(index->members.size()) +

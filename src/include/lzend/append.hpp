@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include <lzend/archive.hpp>
 #include <lzend/builder.hpp>
@@ -30,6 +31,8 @@ struct torn_end {
   std::uint64_t size = 0;
   /// Whether it lacked only its end mark, and has got that. Otherwise it is dropped.
   bool is_completed = false;
+  /// The first few of its members, as far as they are known.
+  std::vector<std::string> names = {};
 };
 
 /// Adds text and members to an archive in a file, or to the last of concatenated ones. New text
@@ -68,8 +71,12 @@ class LZEND_API archive_appender final : public archive_builder {
   /// Whether packed text is going to be parsed again. Increments on it then lose their base; any
   /// other append leaves them whole.
   [[nodiscard]] bool parses_again() const;
-  /// In place: the constructor completes a torn end, and the first `write` or `finish` drops one.
+  /// In place: the constructor completes a torn end, or else it is dropped when the first new
+  /// byte is written, or by `finish`.
   [[nodiscard]] const torn_end& torn() const;
+  /// In place: cuts the file back, for a process that is about to end. It is safe in a signal
+  /// handler, and while another thread writes, which then fails.
+  void cut_back() const noexcept;
   /// Whether a new member cannot have this name.
   [[nodiscard]] bool has_member(std::string_view name) const;
   /// As `least_memory_for`, with the old names, and with the old text where that is parsed again.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -22,7 +21,6 @@ class LZEND_API extra_options {
   using flaw_callback =
       std::function<void(const std::string& path, const std::string& flaw, bool is_partial)>;
   using failure_callback = std::function<void(const error&)>;
-  using growth_callback = std::function<void(int descriptor, std::uint64_t old_size)>;
   using fault_callback = std::function<void(const data_error&)>;
 
   /// For `contents`: the paths that `select` leaves out, and so extracting and searching too.
@@ -76,11 +74,6 @@ class LZEND_API extra_options {
   /// For an `archive_appender`: adds an increment to the end of the file itself.
   extra_options& set_in_place(bool wanted);
   [[nodiscard]] bool in_place() const;
-
-  /// For that: hears the file's descriptor and its old size before it grows, and -1 once it is
-  /// whole again. A signal handler can so cut it back.
-  extra_options& set_on_growth(growth_callback tell);
-  [[nodiscard]] const growth_callback& on_growth() const;
 
  private:
   struct values;
