@@ -79,6 +79,12 @@ def of_later_frames(refusals):
     return all("decoding needs" in message for message in refusals)
 
 
+def of_wide_piped_window(refusals):
+    """The window of a pipe that has not been read yet is taken as 65 MiB."""
+    return (len(refusals) == 2 and "window" not in refusals[0]
+            and "(stdin): the window" in refusals[1])
+
+
 class Trial:
     def __init__(self, build, folder, scale, checks_peak):
         self.build = build
@@ -141,7 +147,8 @@ class Trial:
         that, by lzend(1), the earlier ones could not foresee.
         """
         refusals = []
-        while len(refusals) < 2 or unforeseen(refusals):
+        while (len(refusals) < 2 or unforeseen(refusals)
+               or of_wide_piped_window(refusals)):
             if prepare:
                 prepare()
             result, peak = self.run_once(name, words, resources, data)
