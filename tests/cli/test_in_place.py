@@ -76,10 +76,10 @@ class Growing(Archive):
         self.assertEqual(self.names("a"), ["one", "big"])
 
     def test_a_signal_cuts_the_file_back(self):
-        for number in signal.SIGTERM, signal.SIGHUP:
+        for number in signal.SIGTERM, signal.SIGALRM:
             process = self.start_growing()
             process.send_signal(number)
-            self.assertEqual(process.wait(), -number)
+            self.assertEqual(process.wait(120), -number)
             self.assertSame(self.get("a"), self.old)
 
     def test_what_another_program_has_put_there_is_not_cut(self):
