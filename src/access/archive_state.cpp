@@ -86,9 +86,7 @@ void archive::state::expect_room_for(const detail::file_survey& found) const {
 detail::archive_facts archive::state::read_packed(const detail::archive_place& place,
                                                   detail::frame_joiner& joiner) const {
   std::vector<detail::packed_frame> own;
-  detail::archive_facts facts =
-      read_packed_index(file(), place, budget.memory(),
-                        [&](detail::packed_frame next) { own.push_back(std::move(next)); });
+  detail::archive_facts facts = read_packed_index(file(), place, budget.memory(), own);
   joiner.begin_archive(map.parts().size(), place.start, facts.base);
   for (u64 i = 0; i < own.size(); ++i) joiner.add(std::move(own[i]), facts.frames[i]);
   return facts;

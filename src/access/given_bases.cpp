@@ -62,9 +62,7 @@ void given_bases::add(const opened_storage& file, const std::string& name) {
       continue;
     }
     std::vector<packed_frame> own;
-    archive_facts facts =
-        read_packed_index(*file.bytes, place, std::nullopt,
-                          [&](packed_frame next) { own.push_back(std::move(next)); });
+    archive_facts facts = read_packed_index(*file.bytes, place, std::nullopt, own);
     archives_.push_back({{last_file_, place, 0}});
     memory_ += 2 * sizeof(relative);
     for (const packed_frame& next : own) add_frame(next, facts.base, last_file_);

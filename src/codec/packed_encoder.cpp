@@ -312,14 +312,10 @@ void packed_encoder::set_memory(u64 bytes) {
   if (frame_) writer_.write(frame_->parser.settled(), shares::coder_threads(spare_memory()));
 }
 
-void packed_encoder::end_text() {
+void packed_encoder::finish() {
   chunks_.flush([this](std::string_view chunk) { take(chunk); });
   if (!held_.empty()) begin_increment(true);
   end_frame();
-}
-
-void packed_encoder::finish() {
-  end_text();
   const stage_clock::turn timed(clock_, stage::writing);
   const std::vector<member_rows> listed =
       tuning_.has_catalogue ? catalogue_.finish() : std::vector<member_rows>();

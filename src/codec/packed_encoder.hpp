@@ -107,7 +107,6 @@ class packed_encoder final : public text_encoder {
   void parse(std::string_view chunk);
   void break_frame();
   void end_frame();
-  void end_text();
 
   level_settings level_;
   u64 limit_;

@@ -69,7 +69,6 @@ packed_writer::packed_writer(byte_callback output, const level_settings& level, 
       sink_(std::move(output), head, std::move(written), column_codings(level).front()),
       coding_(literal_coding(level)),
       columns_(make_column_coder(level)),
-      threads_(threads_or_cores(threads)),
       jobs_(threads) {}
 
 u64 packed_writer::coded_size(const level_settings& level, std::string_view literals) {

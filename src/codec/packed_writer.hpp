@@ -111,7 +111,7 @@ class packed_writer final : public frame_source {
   std::string_view literals(u64 number) override;
   std::span<const placed_sequence> sequences(u64 number) override;
 
-  [[nodiscard]] u64 threads() const { return threads_; }
+  [[nodiscard]] u64 threads() const { return jobs_.threads(); }
   [[nodiscard]] bool is_threaded() const { return jobs_.threaded(); }
   [[nodiscard]] u64 longest_phrase() const { return longest_phrase_; }
 
@@ -151,7 +151,6 @@ class packed_writer final : public frame_source {
   column_coder columns_;
   stream_decoder checker_;
   block_loader loader_;
-  u64 threads_;
   job_pool<job> jobs_;
   block_ahead ahead_{written_};
   const sequence_store* store_ = nullptr;

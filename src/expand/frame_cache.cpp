@@ -107,9 +107,7 @@ page_pool::page* frame_cache::fetch_literals(u64 number) {
   const u64 offset = number - first;
   put_pages(first, bytes, offset - std::min(offset, fetch_reach_), offset + fetch_reach_);
   // The block's later pages may have pushed this one out again.
-  const u64 from = std::max(first, number - number % page_pool::page_size);
-  put_literals(from,
-               bytes.substr(from - first, page_pool::page_size - from % page_pool::page_size));
+  put_pages(first, bytes, offset, offset + 1);
   return pool_.find(literal_key(number));
 }
 

@@ -61,8 +61,7 @@ void packed_frame::add(const block_entry& entry, u64 offset,
 }
 
 archive_facts read_packed_index(const storage& file, const archive_place& place,
-                                std::optional<u64> memory,
-                                const std::function<void(packed_frame)>& take) {
+                                std::optional<u64> memory, std::vector<packed_frame>& maps) {
   const auto head = packed_header::read(file, place);
   auto directory =
       packed_directory::read(read_ending(file, place), place.start, memory.has_value());
@@ -74,7 +73,7 @@ archive_facts read_packed_index(const storage& file, const archive_place& place,
     return place.start + next.position + next.size;
   };
   for (const frame_entry& frame : directory.frames) {
-    take(packed_frame(frame, place.start, head.limit));
+    maps.emplace_back(frame, place.start, head.limit);
     const block_totals& totals = frame.totals();
     // The first block is the first to be overwritten, and the last has the hash of the text.
     facts.frames.push_back({totals.outer_text(),

@@ -81,6 +81,11 @@ struct packed_frame : block_needs {
   /// As that of `frame_entry`.
   [[nodiscard]] u64 whole_memory() const { return decode_memory(literals, totals); }
 
+  /// How many of `threads` may load it, if all but the first share `spare` bytes.
+  [[nodiscard]] u64 loading_threads(u64 threads, u64 spare) const {
+    return std::min(threads, 1 + spare / (block_memory + group_memory));
+  }
+
   /// The number of the last of `blocks` whose `field` is at most `value`.
   static u64 last_by(const std::vector<frame_block>& blocks, u64 frame_block::*field, u64 value) {
     u64 low = 0;
@@ -112,12 +117,11 @@ struct packed_frame : block_needs {
   std::shared_ptr<const base_error> lack_of_base = nullptr;
 };
 
-/// Reads the header and the directory of a packed archive, and passes on the map of each frame.
+/// Reads the header and the directory of a packed archive, and adds each frame to `maps`.
 /// Throws `memory_error` if the members' names take more than their share of `memory`. With no
 /// figure for that, they are left out. The map of an increment has only its own blocks.
 archive_facts read_packed_index(const storage& file, const archive_place& place,
-                                std::optional<u64> memory,
-                                const std::function<void(packed_frame)>& take);
+                                std::optional<u64> memory, std::vector<packed_frame>& maps);
 
 /// Puts the sequences of a group in their frame, with an extra one that tells where the last ends.
 void place_group(std::span<const sequence> all, const frame_block& from,

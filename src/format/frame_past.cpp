@@ -80,8 +80,7 @@ std::unique_ptr<sequence_store> store_for_end(const packed_frame& frame,
 }
 
 void borrowed_past::load(sequence_store& store, u64 threads, u64 spare) const {
-  load_frame(file(), map, frame_part::whole,
-             std::min(threads, 1 + spare / (map.block_memory + map.group_memory)), store,
+  load_frame(file(), map, frame_part::whole, map.loading_threads(threads, spare), store,
              [](u64 /*number*/, const sequence_group& /*rest*/) {});
 }
 

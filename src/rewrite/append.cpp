@@ -151,16 +151,7 @@ class archive_appender::work final : public detail::text_encoder {
     return *detail::packed_map(source(), before().frames - 1);
   }
   [[nodiscard]] parser_options options_for_increment() const {
-    const parser_options& given = options_.parsing;
-    parser_options options = last().options;
-    options.memory = given.memory;
-    options.threads = given.threads;
-    options.unwrap = options.unwrap && given.unwrap;
-    if (given.level != 0) {
-      options.level = given.level;
-      options.extreme = given.extreme;
-    }
-    return options;
+    return detail::options_to_append(last().options, options_.parsing);
   }
 
   /// Whether the old text stays as it is, and need not be parsed again.

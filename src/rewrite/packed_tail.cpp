@@ -32,6 +32,15 @@ void take_up(const packed_frame& frame, u64 first_group, std::span<const sequenc
 
 }  // namespace
 
+parser_options options_to_append(const parser_options& old, const parser_options& given) {
+  parser_options options =
+      going_on_with(given, {.level = old.level, .extreme = old.extreme, .may_unwrap = old.unwrap});
+  options.limit = old.limit;
+  options.engine = engine::leap;
+  options.fast = false;
+  return options;
+}
+
 packed_tail::packed_tail(const archive& source)
     : source_(source),
       file_(storage_of(source)),
@@ -52,14 +61,6 @@ packed_frame packed_tail::last_frame() const {
   hide(whole);
   extend(whole, own);
   return whole;
-}
-
-parser_options packed_tail::options_with(const parser_options& given) const {
-  parser_options options = going_on_with(given, header_.facts());
-  options.limit = header_.limit;
-  options.engine = engine::leap;
-  options.fast = false;
-  return options;
 }
 
 /// The last group is always coded again. So is a last block of literals that is not full, with the
@@ -106,8 +107,7 @@ std::unique_ptr<sequence_store> packed_tail::load(u64 first_group, u64 threads, 
   first_group += frame.hidden_groups;
   auto store = std::make_unique<sequence_store>();
   std::vector<sequence_group> recoded(frame.groups.size() - first_group);
-  load_frame(file_, frame, frame_part::whole,
-             std::min(threads, 1 + spare / (frame.block_memory + frame.group_memory)), *store,
+  load_frame(file_, frame, frame_part::whole, frame.loading_threads(threads, spare), *store,
              [&](u64 number, sequence_group found) {
                if (number >= first_group) recoded[number - first_group] = std::move(found);
              });
@@ -124,11 +124,11 @@ std::unique_ptr<sequence_store> packed_tail::load_last_group(unwritten_part& res
   return store_for_end(frame, last);
 }
 
-std::unique_ptr<packed_encoder> packed_tail::resume(const parser_options& given,
-                                                    const byte_callback& output,
-                                                    const std::function<extra_options(u64)>& keep,
-                                                    const packed_tuning& tuning) {
-  const parser_options options = options_with(given);
+std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
+                                                  const byte_callback& output,
+                                                  const std::function<extra_options(u64)>& keep,
+                                                  const packed_tuning& tuning) {
+  const parser_options options = options_to_append(map_of(source_).parts().back().options, given);
   const std::vector<frame_entry>& frames = directory_.frames;
   u64 text_size = 0;
   for (const frame_entry& frame : frames) text_size += frame.totals().outer_text();

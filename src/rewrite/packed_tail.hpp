@@ -6,22 +6,22 @@
 
 namespace lzend::detail {
 
+/// Those of a packed archive, with what `given` may change.
+parser_options options_to_append(const parser_options& old, const parser_options& given);
+
 /// The end of a packed archive, from which it can grow.
 class packed_tail {
  public:
   /// That of the file's last archive.
   explicit packed_tail(const archive& source);
 
-  /// Those of the archive, with what `given` may change.
-  [[nodiscard]] parser_options options_with(const parser_options& given) const;
-
   /// Checks every block. Then it calls `keep` with how many bytes of the file stay, and returns an
   /// encoder whose output follows them, and which has the old members. `keep` returns that
   /// encoder's extra options. A frame that does not fit memory goes on only if they name the
   /// output.
-  std::unique_ptr<packed_encoder> resume(const parser_options& given, const byte_callback& output,
-                                         const std::function<extra_options(u64)>& keep,
-                                         const packed_tuning& tuning = {});
+  std::unique_ptr<text_encoder> resume(const parser_options& given, const byte_callback& output,
+                                       const std::function<extra_options(u64)>& keep,
+                                       const packed_tuning& tuning = {});
 
  private:
   [[nodiscard]] u64 first_recoded(u64 block_size, bool same_coder) const;
