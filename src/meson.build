@@ -37,6 +37,7 @@ core_sources = files(
   'base/page_warmer.cpp',
   'base/sparse_writer.cpp',
   'base/stage_clock.cpp',
+  'base/stopping.cpp',
   'base/system.cpp',
   'base/text.cpp',
   'codec/block_ahead.cpp',

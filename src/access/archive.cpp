@@ -59,6 +59,7 @@ archive::archive(const std::string& path, const archive_options& options,
 
 archive archive::open(int descriptor, recovery when, const archive_options& options,
                       const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
   const detail::opened_storage file = detail::open_storage(
       descriptor, detail::budget_or_default(options.memory), extra.may_spool());
   return archive(state::open(file, when, options, extra));

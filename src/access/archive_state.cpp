@@ -37,6 +37,7 @@ archive::state::handle archive::state::make(const detail::opened_storage& file,
 archive::state::handle archive::state::open(const detail::opened_storage& file, recovery when,
                                             const archive_options& options,
                                             const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
   const auto by_index = [&](const warning_callback& on_warning) {
     handle opened = make(file, options);
     opened->read_directories(on_warning, extra);

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "access/frame_reader.hpp"
+#include "base/stopping.hpp"
 
 namespace lzend::detail {
 
@@ -35,6 +36,7 @@ void read_pieces(frame_reader& reader, u64 frame, extent range, u64 planned_end,
     const window_handle window =
         reader.window(frame, at, range.end() - at, std::max(planned_end, range.end()) - at);
     for (const u64 end = std::min(range.end(), window->end()); at < end;) {
+      check_stop();
       const u64 size = std::min(end - at, frame_reader::narrow_window);
       const u64 from = at - window->start;
       take(frame_piece{at, window->text.view().substr(from, size),

@@ -44,14 +44,14 @@ void packed_blocks::lend(u64 bytes, u64 literals) {
 void packed_blocks::with_decoder(u64 memory, const std::function<void(decoder&)>& work) {
   if (memory > budget_) throw memory_error("decoding", least_memory(), budget_);
   std::unique_lock lock(mutex_);
-  decoder_freed_.wait(lock, [&] { return busy_ < most_decoders_; });
+  while (busy_ >= most_decoders_) wait_or_stop(decoder_freed_, lock);
   idle_.reserve(most_decoders_);
   if (idle_.empty()) idle_.push_back(std::make_unique<decoder>());
   const auto give_back = [this](decoder* used) {
     const std::scoped_lock again(mutex_);
     std::unique_ptr<decoder> owned(used);
     if (idle_.size() + --busy_ < most_decoders_) idle_.push_back(std::move(owned));
-    decoder_freed_.notify_one();
+    decoder_freed_.notify_all();
   };
   const std::unique_ptr<decoder, decltype(give_back)> taken(idle_.back().release(), give_back);
   idle_.pop_back();

@@ -67,7 +67,7 @@ class packed_reader final : public frame_reader {
 
   /// Whoever moves memory between the caches, the loaded frames and the wide windows holds this. It
   /// also guards the next three.
-  std::mutex memory_mutex_;
+  patient_mutex memory_mutex_;
   u64 set_aside_ = 0;
   u64 window_memory_ = 0;
   u64 plannable_ = no_limit;  // The widest window whose plan is likely to fit its memory.

@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "access/frame_reader.hpp"
+#include "base/stopping.hpp"
 #include "expand/phrase_store.hpp"
 #include "format/recovery.hpp"
 
@@ -33,7 +34,7 @@ class patchy_reader final : public frame_reader {
 
   const storage& file_;
   std::vector<std::shared_ptr<const patchy_phrases>> frames_;
-  std::mutex mutex_;
+  patient_mutex mutex_;
   u64 budget_;
   memory_account account_;
   u64 loaded_ = no_limit;

@@ -69,7 +69,7 @@ void phrase_reader::set_aside(u64 bytes) {
 }
 
 bool phrase_reader::read_loaded(u64 frame, u64 offset, std::span<u8> out) {
-  const std::shared_lock lock(stores_mutex_);
+  const std::shared_lock lock = share_or_stop(stores_mutex_);
   const phrase_store* store = frames_[frame].store.get();
   if (store == nullptr || store->text_size() < offset + out.size()) return false;
   store->read(offset, out);

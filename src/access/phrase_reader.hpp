@@ -5,6 +5,7 @@
 
 #include "access/frame_reader.hpp"
 #include "access/phrase_group_cache.hpp"
+#include "base/stopping.hpp"
 #include "expand/phrase_store.hpp"
 
 namespace lzend::detail {
@@ -42,7 +43,7 @@ class phrase_reader final : public frame_reader {
   void load(u64 frame, u64 groups);
 
   std::unique_ptr<phrase_index> index_;
-  std::mutex index_mutex_;
+  patient_mutex index_mutex_;
   std::shared_mutex stores_mutex_;  // Whoever changes a store holds both mutexes.
   u64 budget_;
   memory_account account_;

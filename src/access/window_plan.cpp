@@ -75,6 +75,7 @@ class lane {
       ask(window_start_ + from, size, from, false);
     }
     while (!due_.empty()) {
+      check_stop();
       const u64 number = due_.top();
       due_.pop();
       answer_all(blocks, number, losses);
@@ -260,6 +261,7 @@ void spell_by_plan(packed_blocks& blocks, const packed_frame& frame, inner_windo
   for (const std::span<u8> bytes : {window.text, window.mask}) {
     if (bytes.empty()) continue;
     for (const lane& next : lanes) {
+      check_stop();
       for (const repeat& copy : next.repeats()) {
         copy_bytes(&bytes[copy.target], &bytes[copy.source], copy.size);
       }

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "base/jobs.hpp"
-
 namespace lzend::detail {
 namespace {
 
@@ -63,7 +61,7 @@ void window_pool::spell_ahead(const std::function<window_handle()>& spell) {
 
 window_handle window_pool::move_on(u64 frame, u64 offset) {
   // This waits for the task. If it has failed, the caller spells that window, and meets the fault.
-  ahead_done_ = {};
+  ahead_done_.join();
   const std::scoped_lock lock(mutex_);
   const kept_window next{wide_.frame, std::exchange(ahead_, nullptr)};
   wide_.window = nullptr;

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <atomic>
-#include <future>
 #include <mutex>
 
 #include "access/frame_reader.hpp"
+#include "base/jobs.hpp"
 
 namespace lzend::detail {
 
@@ -60,7 +60,7 @@ class window_pool {
 
   window_handle ahead_;
   /// Declared last, so destroyed first: its task uses the other members.
-  std::future<void> ahead_done_;
+  started_job ahead_done_;
 };
 
 }  // namespace lzend::detail

@@ -13,6 +13,7 @@ struct extra_options::values {
   bool may_lack_base = false;
   fault_callback on_torn_append;
   bool in_place = false;
+  std::stop_token stop_token;
 };
 
 const extra_options::values& extra_options::get() const {
@@ -90,5 +91,11 @@ extra_options& extra_options::set_in_place(bool wanted) {
   return *this;
 }
 bool extra_options::in_place() const { return get().in_place; }
+
+extra_options& extra_options::set_stop_token(std::stop_token token) {
+  change().stop_token = std::move(token);
+  return *this;
+}
+const std::stop_token& extra_options::stop_token() const { return get().stop_token; }
 
 }  // namespace lzend

@@ -40,18 +40,48 @@ u64 threads_or_cores(unsigned threads) {
   return std::clamp<u64>(usable, 1, quota);
 }
 
-std::future<void> start_job(bool threaded, const std::function<void()>& work) {
+started_job& started_job::operator=(started_job&& other) noexcept {
+  stop();
+  done_ = std::move(other.done_);
+  stopper_ = std::move(other.stopper_);
+  return *this;
+}
+
+void started_job::stop() noexcept {
+  if (done_.valid()) stopper_.request_stop();
+  join();
+}
+
+bool started_job::is_busy() const {
+  return done_.wait_for(std::chrono::seconds(0)) == std::future_status::timeout;
+}
+
+void started_job::wait() const {
+  if (!may_be_stopped()) return done_.wait();
+  while (done_.wait_for(stop_interval) == std::future_status::timeout) check_stop();
+}
+
+void started_job::get() {
+  wait();
+  done_.get();
+}
+
+started_job start_job(bool threaded, const std::function<void()>& work, std::stop_source stopper) {
   if (threaded) {
     try {
       const all_signals_blocked blocked;
-      return std::async(std::launch::async, work);
+      const auto run = [work, token = stopper.get_token()] {
+        const stop_scope heeded(token);
+        work();
+      };
+      return {std::async(std::launch::async, run), stopper};
     } catch (const std::system_error&) {
       // It runs on this thread instead.
     }
   }
   std::future<void> done = std::async(std::launch::deferred, work);
   done.wait();
-  return done;
+  return {std::move(done), std::move(stopper)};
 }
 
 }  // namespace lzend::detail

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "base/bits.hpp"
+#include "base/stopping.hpp"
 
 namespace lzend::detail {
 
@@ -40,7 +40,7 @@ class lru_cache {
     std::unique_lock lock(mutex_);
     for (auto found = entries_.find(key); found != entries_.end(); found = entries_.find(key)) {
       if (found->second.value) return touch(found->second);
-      loaded_.wait(lock);
+      wait_or_stop(loaded_, lock);
     }
     entry& added = entries_[key] = {nullptr, bytes, {}};
     used_ += bytes;

@@ -2,7 +2,6 @@
 
 #include <sys/mman.h>
 
-#include "base/jobs.hpp"
 #include "base/page_array.hpp"
 
 namespace lzend::detail {
@@ -11,21 +10,16 @@ namespace lzend::detail {
 void page_warmer::start([[maybe_unused]] std::span<u8> pages) {
   stop();
 #ifdef MADV_POPULATE_WRITE
-  stopping_ = false;
   done_ = start_job(true, [this, pages] {
     clock_.charge(stage::paging, [&] {
-      for (u64 end = pages.size(), from = 0; end != 0 && !stopping_; end = from) {
+      for (u64 end = pages.size(), from = 0; end != 0; end = from) {
+        check_stop();
         from = (end - 1) / page_block::huge_page * page_block::huge_page;
         if (madvise(&pages[from], end - from, MADV_POPULATE_WRITE) != 0) return;
       }
     });
   });
 #endif
-}
-
-void page_warmer::stop() {
-  stopping_ = true;
-  done_ = {};
 }
 
 }  // namespace lzend::detail

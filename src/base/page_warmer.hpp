@@ -1,8 +1,8 @@
 #pragma once
 
-#include <future>
 #include <span>
 
+#include "base/jobs.hpp"
 #include "base/stage_clock.hpp"
 
 namespace lzend::detail {
@@ -15,17 +15,15 @@ class page_warmer {
   explicit page_warmer(stage_clock& clock) : clock_(clock) {}
   page_warmer(const page_warmer&) = delete;
   page_warmer& operator=(const page_warmer&) = delete;
-  ~page_warmer() { stop(); }
 
   /// The pages may be used at once, and must stay mapped until `stop`. It goes from their end to
   /// their start, so that it meets their user only once.
   void start(std::span<u8> pages);
-  void stop();
+  void stop() { done_ = {}; }
 
  private:
   stage_clock& clock_;
-  std::atomic<bool> stopping_ = false;
-  std::future<void> done_;
+  started_job done_;
 };
 
 }  // namespace lzend::detail

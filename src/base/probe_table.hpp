@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/page_array.hpp"
+#include "base/stopping.hpp"
 
 namespace lzend::detail {
 
@@ -80,6 +81,7 @@ class probe_table {
     const u64 new_slots = lines_ * line_slots;
     std::vector<Slot> late;  // Those whose new place is in the part that has not been swept yet.
     for (u64 from = old_slots; from-- > 0;) {
+      check_stop_at(from);
       const Slot moved = slots_[from];
       if (moved.empty()) continue;
       slots_[from] = {};

@@ -17,6 +17,8 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 
 void throw_system_error(const std::string& action) {
@@ -24,9 +26,19 @@ void throw_system_error(const std::string& action) {
   throw error(errc::io, (action.empty() ? "" : action + ": ") + code.message(), code);
 }
 
-bool wait_to_retry(int descriptor, short poll_events) {
+void wait_until_ready(int descriptor, short poll_events) {
   pollfd wanted{descriptor, poll_events, 0};
-  return (errno == EAGAIN && poll(&wanted, 1, -1) >= 0) || errno == EINTR;
+  const int patience = may_be_stopped() ? static_cast<int>(stop_interval.count()) : -1;
+  for (int ready = 0; ready <= 0; check_stop()) {
+    ready = poll(&wanted, 1, patience);
+    if (ready < 0 && errno != EINTR) throw_system_error("cannot wait for a file");
+  }
+}
+
+bool wait_to_retry(int descriptor, short poll_events) {
+  if (errno != EAGAIN && errno != EINTR) return false;
+  errno == EAGAIN ? wait_until_ready(descriptor, poll_events) : check_stop();
+  return true;
 }
 
 u64 size_of_file(int descriptor) {
@@ -72,8 +84,10 @@ u64 read_fully(int descriptor, u64 size, Read read_more) {
 }  // namespace
 
 u64 read_stream(int descriptor, std::span<char> out) {
-  return read_fully(descriptor, out.size(),
-                    [&](u64 done) { return read(descriptor, &out[done], out.size() - done); });
+  return read_fully(descriptor, out.size(), [&](u64 done) {
+    if (may_be_stopped()) wait_until_ready(descriptor, POLLIN);
+    return read(descriptor, &out[done], out.size() - done);
+  });
 }
 
 u64 read_file_at(int descriptor, u64 offset, std::span<char> out) {

@@ -12,6 +12,9 @@ namespace lzend::detail {
 /// Throws the `errc::io` for `errno`. An empty `action` leaves only the system's words.
 [[noreturn]] void throw_system_error(const std::string& action);
 
+/// Waits for `poll_events`, unless the caller is stopped.
+void wait_until_ready(int descriptor, short poll_events);
+
 /// Says whether a read or a write that has just failed is worth another try. If the descriptor
 /// was not ready for `poll_events`, it waits until it is.
 bool wait_to_retry(int descriptor, short poll_events);

@@ -33,7 +33,7 @@ class block_ahead {
     std::array<byte_buffer, 2> decoded;  // They take turns.
     u64 turn = 0;
     /// Declared last, so destroyed first: its task uses the others.
-    std::future<void> done;
+    started_job done;
   };
 
   void start(u64 number);

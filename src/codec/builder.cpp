@@ -45,7 +45,9 @@ archive_builder::archive_builder(byte_callback output, const parser_options& opt
 
 archive_builder::archive_builder(byte_callback output, const parser_options& options,
                                  lzend::format to, unsigned int_size, const extra_options& extra) {
-  start(detail::make_text_encoder(std::move(output), options, to, int_size, extra));
+  auto encoder = detail::make_text_encoder(std::move(output), options, to, int_size, extra);
+  encoder->stop = extra.stop_token();
+  start(std::move(encoder));
 }
 
 void archive_builder::start(std::unique_ptr<detail::text_encoder> encoder) {

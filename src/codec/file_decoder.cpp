@@ -8,7 +8,8 @@ namespace lzend {
 namespace detail {
 
 file_decoder::file_decoder(const decoder_options& options, const extra_options& extra)
-    : shared_{options, {}, {}, extra.may_spool(), extra.bases()} {
+    : guarded_codec(extra.stop_token()),
+      shared_{options, {}, {}, extra.may_spool(), extra.bases()} {
   shared_.options.memory = budget_or_default(options.memory);
 }
 

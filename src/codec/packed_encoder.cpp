@@ -255,6 +255,7 @@ void packed_encoder::take(std::string_view chunk) {
 }
 
 void packed_encoder::parse(std::string_view chunk) {
+  check_stop();
   const stage_clock::turn timed(clock_, stage::parsing);
   if (frame_ && !make_room()) break_frame();
   if (!frame_) {

@@ -65,6 +65,7 @@ class packed_encoder final : public text_encoder {
   [[nodiscard]] u64 lendable_memory() const override;
   [[nodiscard]] bool has_outgrown_memory() const override { return has_outgrown_; }
   [[nodiscard]] double busy_seconds(stage part) const override { return clock_.seconds(part); }
+  void on_failure() noexcept override { writer_.stop_jobs(); }
 
  private:
   struct frame {

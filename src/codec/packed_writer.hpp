@@ -99,6 +99,8 @@ class packed_writer final : public frame_source {
   [[nodiscard]] u64 blocks_begun() const { return blocks_begun_; }
   /// Finishes the blocks that it has begun.
   void finish_blocks();
+  /// Gives them up instead, for good.
+  void stop_jobs() noexcept { jobs_.stop(); }
   /// Writes as `write` does, and makes all blocks readable, if it can. From now on, no more than
   /// `backlog` sequences wait.
   void keep_blocks(u64 settled, u64 backlog);

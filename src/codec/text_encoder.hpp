@@ -6,8 +6,8 @@
 #include <memory>
 #include <utility>
 
-#include "base/bits.hpp"
 #include "base/sticky_failure.hpp"
+#include "base/stopping.hpp"
 
 namespace lzend {
 namespace detail {
@@ -28,6 +28,9 @@ class text_encoder {
   [[nodiscard]] virtual double busy_seconds(stage /*part*/) const { return 0; }
   /// Comes after a call has thrown. No call but those that are const will follow.
   virtual void on_failure() noexcept {}
+
+  /// The builder heeds it during each call.
+  std::stop_token stop;
 };
 
 /// Writes the phrases one by one: in format version 1, the Toolkit's, or as text.
@@ -53,6 +56,8 @@ class archive_builder::state {
     try {
       failure_.guard([&] {
         if (finished_) throw error(errc::bad_argument, "the archive is finished");
+        const stop_scope heeded(encoder_->stop);
+        detail::check_stop();
         work(*encoder_);
       });
     } catch (...) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/stopping.hpp"
 #include "format/fields.hpp"
 
 namespace lzend::detail {
@@ -16,6 +17,7 @@ void expect_within(const storage& file, u64 offset, u64 size) {
 }  // namespace
 
 void read_exactly(const storage& file, u64 offset, std::span<char> out) {
+  check_stop();
   expect_within(file, offset, out.size());
   const u64 count = out.empty() ? 0 : file.read(offset, out.data(), out.size());
   if (count < out.size()) throw_truncated(offset + count);
@@ -34,6 +36,7 @@ std::string_view read_ahead::view(u64 offset, u64 size) {
   run_ = offset == last_end_ ? run_ + size : 0;
   last_end_ = offset + size;
   if (offset < buffer_offset_ || offset + size > buffer_offset_ + buffered_) {
+    check_stop();
     buffered_ = 0;  // A read that throws may have changed the buffer.
     buffer_offset_ = offset;
     buffer_.resize(

@@ -163,7 +163,7 @@ class contents::state {
   std::mutex mutex_;
   std::optional<name_tree> tree_;
   std::recursive_mutex flaw_mutex_;  // So that `on_flaw` runs on one thread at a time.
-  std::mutex listing_mutex_;
+  detail::patient_mutex listing_mutex_;
   std::vector<bool> plain_;       // By member: whether it is known to be no tar.
   std::set<std::size_t> flawed_;  // The members of which `on_flaw` has heard.
   std::set<std::size_t> glanced_;
@@ -264,6 +264,7 @@ void contents::copy(const entry& file, extent range, const byte_callback& output
   u64 at = range.offset;
   const auto pass_zeros = [&](u64 until) {
     for (u64 size = 0; at < until; at += size) {
+      detail::check_stop();
       size = std::min<u64>(until - at, zeros.size());
       output(std::string_view(zeros).substr(0, size));
     }

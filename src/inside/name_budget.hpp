@@ -39,7 +39,7 @@ class name_budget {
  private:
   const reading_budget& budget_;
   std::shared_ptr<std::atomic<u64>> used_ = std::make_shared<std::atomic<u64>>(0);
-  std::mutex mutex_;
+  patient_mutex mutex_;
   std::vector<std::weak_ptr<listing_cache>> caches_;
 };
 

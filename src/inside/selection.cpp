@@ -5,7 +5,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "base/bits.hpp"
+#include "base/stopping.hpp"
 #include "scan/path_pattern.hpp"
 
 namespace lzend {
@@ -63,6 +63,7 @@ class selector {
     };
     for (std::size_t number = 0; number < all_.size(); ++number) {
       if (!whole_[number] && !deeper_.contains(number)) continue;
+      detail::check_stop();
       const std::string path = all_.tree().path(all_.tree().node_of(number));
       const u64 planned_end = whole_[number] ? runs.end_for(number, whole_, text_of) : 0;
       const bool opens =
@@ -191,6 +192,7 @@ class selector {
       if (node == name_tree::none) continue;
       if (const auto item = listing.tree[node].item; item == name_tree::none || !chosen[item])
         continue;
+      detail::check_stop();
       next.file = listing.entries[i];
       next.file.name.assign(prefix) += listing.tree.path(node);
       if (node == name_tree::root) next.file.name += '.';

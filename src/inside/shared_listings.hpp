@@ -28,7 +28,7 @@ class shared_listings {
   const file_map& map_;
   u64 memory_;
   name_budget names_;
-  std::mutex mutex_;
+  patient_mutex mutex_;
   catalogue_bases bases_;
   /// The last few that were used, with the numbers of their parts.
   std::deque<std::pair<u64, std::shared_ptr<const catalogue>>> catalogues_;

@@ -6,6 +6,7 @@
 #include <memory>
 #include <utility>
 
+#include "base/stopping.hpp"
 #include "expand/phrase_store.hpp"
 #include "parse/fingerprint.hpp"
 
@@ -49,11 +50,13 @@ class phrase_output {
 
   void put(const frame_phrase& next) {
     resume();
+    check_stop_at(count_, 256);
     handler_.on_phrase(next.in_stream(frame_start_));
     ++count_;
   }
   void put_text(std::string_view text) {
     if (text.empty()) return;
+    check_stop();
     resume();
     handler_.on_text(text);
   }

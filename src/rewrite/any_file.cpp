@@ -89,6 +89,7 @@ opened_text open_any_file(int descriptor, const archive_options& options,
 
 opened_text open_any_file_with(int descriptor, const archive_options& options,
                                const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
   std::string start;
   struct stat status {};
   const bool is_regular =

@@ -99,6 +99,7 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void on_failure() noexcept override {
+    if (encoder_) encoder_->on_failure();
     if (growth_) growth_->give_up();
     file_.give_up();
   }
@@ -288,7 +289,9 @@ archive_appender::archive_appender(const std::string& path, const append_options
 
 archive_appender::archive_appender(const std::string& path, const append_options& options,
                                    const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
   auto started = std::make_unique<work>(path, options, extra);
+  started->stop = extra.stop_token();
   work_ = started.get();
   start(std::move(started));
 }

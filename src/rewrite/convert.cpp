@@ -88,6 +88,7 @@ void archive::rewrite(const byte_callback& output, const rewrite_options& option
 void archive::rewrite_with(const byte_callback& output, const rewrite_options& options,
                            const extra_options& extra) const {
   const archive source = *this;  // A callback may destroy this object.
+  const stop_scope heeded(extra.stop_token());
   const detail::part_span parts = detail::map_of(source).parts();
   if (!options.parse_again && keeps_phrases(options.format))
     return keep_phrases(source, output, options);

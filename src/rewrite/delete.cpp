@@ -178,6 +178,7 @@ std::vector<member> delete_members_with(const std::string& path,
                                         const delete_options& options,
                                         const std::optional<parser_options>& parsing,
                                         const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
   extra_options bases = extra_options().set_bases(extra.bases());
   const archive_options reading{options.memory, nullptr, options.threads};
   if (options.dry_run)

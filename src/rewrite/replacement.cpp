@@ -10,6 +10,7 @@
 #include <filesystem>
 
 #include "base/access_rights.hpp"
+#include "base/stopping.hpp"
 #include "base/system.hpp"
 #include "format/file_bytes.hpp"
 #include "storage/file_storage.hpp"
@@ -18,6 +19,8 @@ namespace lzend::detail {
 namespace {
 
 constexpr u64 copy_piece = 256 * kibibyte;
+/// What the kernel copies between two checks for a stop.
+constexpr u64 kernel_piece = 16 * mebibyte;
 
 /// A link may lead to a file that is yet to be made.
 std::string behind_links(std::filesystem::path path) {
@@ -62,8 +65,9 @@ bool replacement::lock(const std::string& given) {
   struct stat status {};
   if (old_.get() < 0 || fstat(old_.get(), &status) != 0) throw_system_error("");
   if (!S_ISREG(status.st_mode)) throw error(errc::bad_argument, "is not a regular file");
-  while (flock(old_.get(), LOCK_EX) != 0) {
-    if (errno != EINTR) throw_system_error("cannot lock the archive");
+  while (flock(old_.get(), LOCK_EX | (may_be_stopped() ? LOCK_NB : 0)) != 0) {
+    if (errno != EINTR && errno != EWOULDBLOCK) throw_system_error("cannot lock the archive");
+    pause_or_stop();
   }
   opened_ = identity_at_path();
   if (opened_.device == status.st_dev && opened_.inode == status.st_ino) return true;
@@ -86,8 +90,9 @@ void replacement::begin(u64 size) {
 // reads and writes take over, and report the fault if there is one.
 void replacement::copy(extent bytes) {
   for (auto from = static_cast<off64_t>(bytes.offset); bytes.size != 0;) {
-    const ssize_t count =
-        copy_file_range(old_.get(), &from, new_->descriptor(), nullptr, bytes.size, 0);
+    check_stop();
+    const ssize_t count = copy_file_range(old_.get(), &from, new_->descriptor(), nullptr,
+                                          std::min(bytes.size, kernel_piece), 0);
     if (count <= 0) break;
     bytes = {static_cast<u64>(from), bytes.size - static_cast<u64>(count)};
     size_ += static_cast<u64>(count);

@@ -46,6 +46,7 @@ void salvage(const contents& left, const damage_report& damage, const byte_callb
 
 void salvage_with(const contents& left, const damage_report& damage, const byte_callback& output,
                   const rewrite_options& options, const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
   const archive& source = left.source();
   parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
   if (parsing.memory == 0) parsing.memory = detail::budget_of(source).for_rewrite();

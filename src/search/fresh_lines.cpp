@@ -170,6 +170,8 @@ class line_hunter {
 std::optional<fresh_hits> find_fresh(const loaded_frame& frame, const line_matcher& matcher,
                                      bool nul_ends_lines, const search_limits& limits) try {
   return search_groups<line_hunter>(frame, limits, matcher, nul_ends_lines, limits.line);
+} catch (const stopped&) {
+  throw;
 } catch (const std::exception&) {
   return std::nullopt;  // The matcher may have failed on a line that no file has.
 }

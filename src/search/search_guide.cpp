@@ -1,6 +1,7 @@
 #include "search/search_guide.hpp"
 
 #include "base/shares.hpp"
+#include "base/stopping.hpp"
 #include "search/search_costs.hpp"
 
 namespace lzend::detail {
@@ -169,6 +170,7 @@ std::optional<u64> search_guide::count_newlines(u64 from, u64 until) {
 
 void search_guide::read(extent range, u64 planned_end, std::string& out) {
   if (range.size == 0) return;
+  check_stop();
   const bool waits = patience_ != no_limit || hits_;
   if (patience_ != no_limit) patience_ -= std::min(patience_, range.size);
   // A short read is spelled from the loaded frame even if nothing can be skipped. It may come

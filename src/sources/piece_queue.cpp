@@ -5,9 +5,7 @@ namespace lzend::detail {
 bool piece_queue::fill(bool last, const std::function<cut(u64, piece&)>& next) {
   if (host_.threads() == 1) return true;
   // A piece that is done, or has next to no work, holds no thread.
-  const auto is_busy = [](const job& running) {
-    return running.done.wait_for(std::chrono::seconds(0)) == std::future_status::timeout;
-  };
+  const auto is_busy = [](const job& running) { return running.done.is_busy(); };
   while (jobs_.size() < 2 * host_.threads() &&
          static_cast<u64>(std::ranges::count_if(jobs_, is_busy)) < host_.threads()) {
     u64 taken = 2 * current_memory_;

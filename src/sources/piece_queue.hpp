@@ -48,7 +48,7 @@ class piece_queue {
     piece plan;
     std::unique_ptr<byte_buffer> text;
     bool whole = false;
-    std::future<void> done;  // Goes first, as it uses the rest.
+    started_job done;  // Goes first, as it uses the rest.
   };
 
   source_host& host_;

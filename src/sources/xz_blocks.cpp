@@ -3,10 +3,9 @@
 // It goes through the container with liblzma's calls for headers, blocks and the index. The
 // library's own threaded decoder fixes its share of memory when it starts, and cannot give any back
 // to a parser whose index grows.
-#include <lzma.h>
-
 #include <array>
 
+#include "base/lzma_steps.hpp"
 #include "base/shares.hpp"
 #include "sources/piece_queue.hpp"
 
@@ -99,12 +98,12 @@ class xz_block_decoder final : public compressed_stream_decoder {
     if (bytes.size() < size) return piece_queue::cut::needs_input;
     const auto work = [header, coded = std::string(bytes.substr(0, size)),
                        text](byte_buffer& buffer) {
-      std::size_t read = header->fields.header_size;
-      std::size_t written = 0;
+      lzma_stream stream{};
+      const lzma_ender ender(&stream, lzma_end);
       buffer.resize(text + 1);
-      return lzma_block_buffer_decode(&header->fields, nullptr, as_bytes(coded.data()), &read,
-                                      coded.size(), as_bytes(buffer.resize(text).data()), &written,
-                                      text) == LZMA_OK;
+      return lzma_block_decoder(&stream, &header->fields) == LZMA_OK &&
+             decode_in_steps(stream, std::string_view(coded).substr(header->fields.header_size),
+                             buffer.resize(text)) == LZMA_STREAM_END;
     };
     out = {ahead_, ahead_ + size, 4 * size + text + header->memory, work};
     ahead_ += size;

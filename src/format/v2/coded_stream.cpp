@@ -1,6 +1,5 @@
 #include "format/v2/coded_stream.hpp"
 
-#include <lzma.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -10,6 +9,7 @@
 #include <new>
 
 #include "base/heap.hpp"
+#include "base/lzma_steps.hpp"
 #include "base/padding.hpp"
 
 namespace lzend::detail {
@@ -17,6 +17,11 @@ namespace {
 
 /// No coder's frame is much shorter.
 constexpr u64 smallest_coded = 12;
+/// A slow coder gets this much between two checks for a stop.
+constexpr u64 coding_step = 16 * kibibyte;
+/// From this level of Zstandard on, a block takes too long to be coded in one call. In steps, it is
+/// copied once more, which the bounds on the tables of those levels leave room for.
+constexpr int least_slow_effort = 10;
 
 void* allocate_for_lzma(void* /*opaque*/, std::size_t count, std::size_t size) {
   return huge_malloc(count * size);
@@ -46,29 +51,55 @@ class lzma_chain {
 
 // These give 0 if the result does not fit.
 u64 code_lzma(std::string_view bytes, std::span<char> out, const coding& how) {
-  std::size_t size = 0;
   coding fitted = how;
   // The usual search is content with a match of 64 bytes, which any run of a filler gives it.
   fitted.extreme = how.extreme || (!how.numbers && is_padded(bytes));
-  const lzma_ret result = lzma_raw_buffer_encode(lzma_chain(bytes.size(), fitted).filters(),
-                                                 &lzma_memory, as_bytes(bytes.data()), bytes.size(),
-                                                 as_bytes(out.data()), &size, out.size());
+  lzma_stream state{};
+  const lzma_ender ender(&state, lzma_end);
+  state.allocator = &lzma_memory;
+  state.next_in = as_bytes(bytes.data());
+  state.next_out = as_bytes(out.data());
+  state.avail_out = out.size();
+  lzma_ret result = lzma_raw_encoder(&state, lzma_chain(bytes.size(), fitted).filters());
+  while (result == LZMA_OK && state.avail_out != 0) {
+    check_stop();
+    const u64 rest = bytes.size() - state.total_in;
+    state.avail_in = std::min(rest, coding_step);
+    result = lzma_code(&state, rest <= coding_step ? LZMA_FINISH : LZMA_RUN);
+  }
   if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
-  return result == LZMA_OK ? size : 0;
+  return result == LZMA_STREAM_END ? state.total_out : 0;
+}
+
+u64 checked_zstd_size(u64 result) {
+  if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+  return ZSTD_isError(result) != 0 ? 0 : result;
+}
+
+u64 code_zstd_in_steps(ZSTD_CCtx* context, std::string_view bytes, std::span<char> out) {
+  ZSTD_CCtx_setPledgedSrcSize(context, bytes.size());
+  ZSTD_inBuffer input{bytes.data(), 0, 0};
+  ZSTD_outBuffer output{out.data(), out.size(), 0};
+  while (output.pos < output.size) {
+    check_stop();
+    input.size = std::min(input.pos + coding_step, bytes.size());
+    const bool is_last = input.size == bytes.size();
+    const u64 left =
+        ZSTD_compressStream2(context, &output, &input, is_last ? ZSTD_e_end : ZSTD_e_continue);
+    if (ZSTD_isError(left) != 0) return checked_zstd_size(left);
+    if (is_last && left == 0) return output.pos;
+  }
+  return 0;
 }
 
 bool decode_lzma(std::string_view coded, std::span<char> out, u64 wanted) {
   lzma_stream state{};
-  const std::unique_ptr<lzma_stream, void (*)(lzma_stream*)> ender(&state, lzma_end);
+  const lzma_ender ender(&state, lzma_end);
   state.allocator = &lzma_memory;
-  state.next_in = as_bytes(coded.data());
-  state.avail_in = coded.size();
-  state.next_out = as_bytes(out.data());
-  state.avail_out = wanted;
   lzma_ret result = lzma_raw_decoder(&state, lzma_chain(out.size()).filters());
-  if (result == LZMA_OK) result = lzma_code(&state, LZMA_FINISH);
+  if (result == LZMA_OK) result = decode_in_steps(state, coded, out.first(wanted));
   if (result == LZMA_MEM_ERROR) throw std::bad_alloc();
-  return state.avail_out == 0 &&
+  return state.total_out == wanted &&
          (wanted < out.size() ? result == LZMA_OK
                               : result == LZMA_STREAM_END && state.avail_in == 0);
 }
@@ -115,12 +146,14 @@ u64 stream_coder::code_zstd(std::string_view bytes, std::span<char> out, int eff
   ZSTD_CCtx_reset(zstd_.get(), ZSTD_reset_session_only);
   ZSTD_CCtx_setParameter(zstd_.get(), ZSTD_c_compressionLevel, effort);
   ZSTD_CCtx_setParameter(zstd_.get(), ZSTD_c_windowLog, static_cast<int>(floor_log2(window)));
-  const u64 size = ZSTD_compress2(zstd_.get(), out.data(), out.size(), bytes.data(), bytes.size());
-  if (ZSTD_getErrorCode(size) == ZSTD_error_memory_allocation) throw std::bad_alloc();
-  return ZSTD_isError(size) != 0 ? 0 : size;
+  if (effort >= least_slow_effort && bytes.size() > ZSTD_BLOCKSIZE_MAX)
+    return code_zstd_in_steps(zstd_.get(), bytes, out);
+  return checked_zstd_size(
+      ZSTD_compress2(zstd_.get(), out.data(), out.size(), bytes.data(), bytes.size()));
 }
 
 void stream_coder::put(std::string& out, std::string_view bytes, const coding& how) {
+  check_stop();
   put_number(out, bytes.size());
   if (bytes.empty()) return;
   const u64 start = out.size();
@@ -172,6 +205,7 @@ bool stream_decoder::decode_zstd(std::string_view coded, std::span<char> out, u6
 }
 
 void stream_decoder::decode(const coded_stream& stream, std::span<char> out, u64 wanted) {
+  check_stop();
   if (stream.coder == method::stored) {
     stream.coded.copy(out.data(), wanted);
   } else if (!(stream.coder == method::zstd ? decode_zstd(stream.coded, out, wanted)

@@ -8,6 +8,7 @@
 #include <lzend/error.hpp>
 #include <lzend/exclusion.hpp>
 #include <lzend/export.hpp>
+#include <lzend/stop.hpp>
 
 namespace lzend {
 
@@ -74,6 +75,14 @@ class LZEND_API extra_options {
   /// For an `archive_appender`: adds an increment to the end of the file itself.
   extra_options& set_in_place(bool wanted);
   [[nodiscard]] bool in_place() const;
+
+#if __cplusplus >= 202002L
+  /// Does what a `stop_scope` does, for the call that gets these options. A builder, an appender,
+  /// an encoder and a decoder keep it for all their calls. An `archive` does not, as it outlasts a
+  /// stop: put its reads in a scope.
+  extra_options& set_stop_token(std::stop_token token);
+  [[nodiscard]] const std::stop_token& stop_token() const;
+#endif
 
  private:
   struct values;

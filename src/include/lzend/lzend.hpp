@@ -24,6 +24,7 @@
 #include <lzend/search.hpp>
 #include <lzend/sources.hpp>
 #include <lzend/stage.hpp>
+#include <lzend/stop.hpp>
 #include <lzend/storage.hpp>
 #include <lzend/text.hpp>
 #include <lzend/version.hpp>

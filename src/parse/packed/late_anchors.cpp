@@ -1,6 +1,8 @@
 // How a `packed_parser` makes text a source of copies after that has gone into the store.
 #include "parse/packed/packed_parser.hpp"
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -34,6 +36,7 @@ void packed_parser::index_thinned(extent text) {
 void packed_parser::index_old_text(u64 budget) {
   constexpr u64 batch = 64;
   const auto enter = [&] {
+    check_stop();
     grow_table(budget);
     enter_anchors();
   };

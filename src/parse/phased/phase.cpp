@@ -3,6 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 
 phase::phase(memory_account& account, const text_window& window)
@@ -34,6 +36,7 @@ bool phase::run(const prefix_trie& trie, u64 end, u64 bound, u64 stop_length, bo
   bool within = true;
   std::array<phrase_id, prefix_trie::batch> candidates;
   while (position_ < end && within) {
+    check_stop();
     const u64 count = std::min(end - position_, prefix_trie::batch);
     trie.approximate_find(position_, frame_start_, bound, {candidates.data(), count});
     for (u64 i = 0; i < count && within; ++i) {
@@ -151,6 +154,7 @@ void phase::settle(u64 count) {
   for (u64 i = count; i + 2 < count_; ++i) marks_.unmark(rank(end(i)));
   for (u64 i = count - std::min<u64>(count, 2); i < count; ++i) marks_.mark(rank(end(i)));
   for (u64 position = boundary + 1; position < position_; ++position) {
+    check_stop_at(position);
     last_phrase& last = last_at(position);
     if (last.link != 0 || last.length == 1) continue;
     // The explicit byte is no part of the copy. The paper's listing overlooks that.

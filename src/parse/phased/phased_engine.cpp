@@ -121,6 +121,7 @@ class phased_engine final : public parse_engine {
     const u64 position = phase_->position();
     u64 count = 0;
     for (; count < phase_->recent_count() && phase_->start(count) + bound_ <= position; ++count) {
+      check_stop_at(count, 256);
       trie_->push(phase_->at(count), phase_->end(count));
     }
     phase_->settle(count);

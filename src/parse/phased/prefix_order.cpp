@@ -5,6 +5,8 @@
 #include <limits>
 #include <new>
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -28,7 +30,9 @@ void prefix_order::build(std::span<const u8> text) {
                  static_cast<saidx_t>(size_)) != 0) {
     throw std::bad_alloc();
   }
+  check_stop();
   compute_common();
+  check_stop();
   tabulate_minima();
 }
 
