@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/stopping.hpp"
 #include "unwrap/dna.hpp"
 
 namespace lzend::detail {
@@ -38,6 +39,7 @@ dna_aligner::probe dna_aligner::look_at(std::string_view piece) {
 void dna_aligner::learn(std::string_view text) {
   for (u64 from = 0; from < text.size(); from += changed_stretch::farthest_shift) {
     const std::string_view piece = text.substr(from, changed_stretch::farthest_shift);
+    check_stop();
     if (finds_dna_in(piece)) strands_.learn(piece);
   }
 }

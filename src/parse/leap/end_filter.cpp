@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -74,6 +76,7 @@ void end_filter::grow() {
   std::array<context_probes, ahead> ring{};
   const phrase_id count = store_.size();
   for (phrase_id id = 1; id <= count + ahead; ++id) {
+    check_stop_at(id);
     if (id > ahead) set(ring[id % ahead]);
     if (id <= count) code_.aim_contexts(view(), store_.tail(id), held_contexts(), ring[id % ahead]);
   }

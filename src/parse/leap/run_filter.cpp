@@ -1,6 +1,7 @@
 #include "parse/leap/run_filter.hpp"
 
 #include "base/content_hash.hpp"
+#include "base/stopping.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -55,6 +56,7 @@ void run_filter::begin() {
   for (phrase_id id = 1; id <= store_.size(); ++id) {
     while (followed_ < store_.end(id)) {
       if (followed_ == first + held) {
+        check_stop();
         std::memmove(piece.data(), piece.data() + held, gap_context);
         first = followed_;
         held = std::min(piece.size() - gap_context, store_.text_size() - first);

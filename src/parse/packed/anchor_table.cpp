@@ -1,5 +1,7 @@
 #include "parse/packed/anchor_table.hpp"
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -46,6 +48,7 @@ void anchor_table::double_size() {
   if (telling_bit + 1 == 64) return;
   slots_.grow(2 * size_);
   for (u64 i = 0; i < size_; ++i) {
+    check_stop_at(i);
     const u64 moved = (slots_[i] >> telling_bit & 1) != 0 ? slots_[i] : 0;
     slots_[size_ + i] = moved;
     slots_[i] ^= moved;
@@ -60,6 +63,7 @@ void anchor_table::fit(u64 most) {
   while (bytes() > most && size_ > bit(first_bits)) {
     size_ /= 2;
     for (u64 i = 0; i < size_; ++i) {
+      check_stop_at(i);
       if (position(slots_[size_ + i]) > position(slots_[i])) slots_[i] = slots_[size_ + i];
     }
   }
