@@ -38,6 +38,7 @@ unit_tests = {
     [
       'access/random_access_test.cpp',
       'access/window_test.cpp',
+      'base/stop_test.cpp',
       'codec/increment_test.cpp',
       'codec/outgrown_test.cpp',
       'codec/packed_test.cpp',
@@ -53,6 +54,7 @@ unit_tests = {
       'base/base_test.cpp',
       'codec/noise_test.cpp',
       'codec/writer_test.cpp',
+      'collection/collection_test.cpp',
       'expand/phrase_store_test.cpp',
       'expand/sequence_store_test.cpp',
       'filters/chain_test.cpp',

@@ -31,6 +31,10 @@ class archive::state {
   state(detail::opened_storage file, detail::u64 memory, unsigned threads);
 
   [[nodiscard]] const storage& file() const { return *opened_.bytes; }
+  /// For another state, which need not watch the file again.
+  [[nodiscard]] detail::opened_storage shared_storage() const {
+    return {opened_.bytes, opened_.held_memory};
+  }
 
   detail::file_map map;
   detail::mixed_reader frames;

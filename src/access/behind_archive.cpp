@@ -59,6 +59,12 @@ archive holding(const archive& source, std::shared_ptr<const void> held) {
   return archive_access::wrap({both, &archive_access::of(source)});
 }
 
+archive reopened(const archive& source, const archive_options& options,
+                 const extra_options& extra) {
+  return archive_access::wrap(archive_access::state::open(
+      archive_access::of(source).shared_storage(), archive::recovery::never, options, extra));
+}
+
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,
                         const extra_options& extra) {
   const opened_storage file = open_storage(descriptor, budget_or_default(options.memory),

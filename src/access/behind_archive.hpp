@@ -40,6 +40,9 @@ void* attachment_of(const archive& source, attachment_maker make);
 /// A copy of an archive that also keeps `held` alive, as its own copies do.
 archive holding(const archive& source, std::shared_ptr<const void> held);
 
+/// Opens the same storage again, and touches nothing of `source` that changes after its opening.
+archive reopened(const archive& source, const archive_options& options, const extra_options& extra);
+
 /// As `archive::open_or_recover`, for a pipe from which the bytes `start` have been read already.
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,
                         const extra_options& extra);

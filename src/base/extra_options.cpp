@@ -13,6 +13,7 @@ struct extra_options::values {
   bool may_lack_base = false;
   fault_callback on_torn_append;
   bool in_place = false;
+  warning_callback on_warning;
   std::stop_token stop_token;
 };
 
@@ -91,6 +92,12 @@ extra_options& extra_options::set_in_place(bool wanted) {
   return *this;
 }
 bool extra_options::in_place() const { return get().in_place; }
+
+extra_options& extra_options::set_on_warning(warning_callback tell) {
+  change().on_warning = std::move(tell);
+  return *this;
+}
+const warning_callback& extra_options::on_warning() const { return get().on_warning; }
 
 extra_options& extra_options::set_stop_token(std::stop_token token) {
   change().stop_token = std::move(token);

@@ -142,6 +142,16 @@ int open_directory_of(const std::string& path) {
   return opened;
 }
 
+std::string behind_links(const std::string& given) {
+  constexpr int most_links = 40;
+  std::filesystem::path path = given;
+  std::error_code problem;
+  for (int i = 0; i < most_links && std::filesystem::is_symlink(path, problem); ++i) {
+    path = path.parent_path() / std::filesystem::read_symlink(path, problem);
+  }
+  return path;
+}
+
 std::string anchored(std::string path) {
   if (path.empty() || path[0] == '/') return path;
   std::error_code problem;

@@ -54,6 +54,9 @@ int open_directory_of(const std::string& path);
 /// if the way to that directory is closed or too long.
 std::string anchored(std::string path);
 
+/// Where the symbolic links at the end of a path lead. That file may be yet to be made.
+std::string behind_links(const std::string& given);
+
 /// 64 bits that differ from run to run. It needs no file, and never fails.
 u64 random_word();
 

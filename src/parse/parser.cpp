@@ -37,20 +37,30 @@ std::uint64_t least_memory_for(parser_options options) try {
 
 class parser::state final : public phrase_handler {
  public:
-  state(phrase_handler* handler, phrase_callback callback, const parser_options& options)
+  state(phrase_handler* handler, phrase_callback callback, const parser_options& options,
+        extra_options extra = {})
       : handler_(handler != nullptr ? *handler : *this),
         callback_(std::move(callback)),
         options_(options),
+        extra_(std::move(extra)),
         // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): `engine_` owns it.
         engine_(detail::make_engine(handler_, options)) {}
 
   void on_phrase(const phrase& next) override { callback_(next); }
+  void on_frame_break() override {
+    if (std::exchange(has_broken_, true) || !extra_.on_warning()) return;
+    extra_.on_warning()(
+        "the index has filled the memory budget, so later phrases cannot copy from earlier ones, "
+        "and are not those of the greedy parsing of the whole text");
+  }
 
   void feed(std::string_view bytes) {
+    const stop_scope heeded(extra_.stop_token());
     failure_.guard([&] { begun().feed(bytes); });
   }
 
   void finish() {
+    const stop_scope heeded(extra_.stop_token());
     failure_.guard([&] {
       begun().finish();
       handler_.on_parsing_end();
@@ -80,15 +90,19 @@ class parser::state final : public phrase_handler {
   phrase_handler& handler_;
   phrase_callback callback_;
   parser_options options_;
+  extra_options extra_;
   std::unique_ptr<detail::parse_engine> engine_;
   detail::sticky_failure failure_;
   bool begun_ = false;
+  bool has_broken_ = false;
 };
 
 parser::parser(phrase_handler& handler, const parser_options& options)
     : state_(std::make_unique<state>(&handler, nullptr, options)) {}
 parser::parser(phrase_callback callback, const parser_options& options)
     : state_(std::make_unique<state>(nullptr, std::move(callback), options)) {}
+parser::parser(phrase_callback callback, const parser_options& options, const extra_options& extra)
+    : state_(std::make_unique<state>(nullptr, std::move(callback), options, extra)) {}
 parser::parser(parser&& other) noexcept = default;
 parser& parser::operator=(parser&& other) noexcept = default;
 parser::~parser() = default;

@@ -7,8 +7,6 @@
 
 #include <lzend/error.hpp>
 
-#include <filesystem>
-
 #include "base/access_rights.hpp"
 #include "base/stopping.hpp"
 #include "base/system.hpp"
@@ -21,16 +19,6 @@ namespace {
 constexpr u64 copy_piece = 256 * kibibyte;
 /// What the kernel copies between two checks for a stop.
 constexpr u64 kernel_piece = 16 * mebibyte;
-
-/// A link may lead to a file that is yet to be made.
-std::string behind_links(std::filesystem::path path) {
-  constexpr int most_links = 40;
-  std::error_code problem;
-  for (int i = 0; i < most_links && std::filesystem::is_symlink(path, problem); ++i) {
-    path = path.parent_path() / std::filesystem::read_symlink(path, problem);
-  }
-  return path;
-}
 
 }  // namespace
 

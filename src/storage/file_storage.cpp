@@ -6,7 +6,9 @@
 #include <lzend/error.hpp>
 
 #include <algorithm>
+#include <array>
 
+#include "base/content_hash.hpp"
 #include "base/system.hpp"
 #include "storage/unfinished_end.hpp"
 
@@ -29,10 +31,12 @@ u64 file_storage::read_at(u64 offset, std::span<char> out) const {
   return read_file_at(descriptor_.get(), origin_ + offset, out);
 }
 
-file_storage::stamp file_storage::current_stamp() const {
+u64 file_storage::current_stamp() const {
   struct stat status {};
   if (fstat(descriptor_.get(), &status) != 0) throw_system_error("read error");
-  return {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+  const std::array<std::int64_t, 3> facts = {status.st_size, status.st_mtim.tv_sec,
+                                             status.st_mtim.tv_nsec};
+  return hash_of({reinterpret_cast<const char*>(facts.data()), sizeof facts}, 0);
 }
 
 // Cutting a file is not overwriting it, so a sample that lies beyond the end keeps its old value.
@@ -53,8 +57,7 @@ void file_storage::watch(const std::vector<u64>& ends) {
 
 void file_storage::expect_unchanged() const {
   if (watched_.empty()) return;
-  const stamp now = current_stamp();
-  const std::scoped_lock lock(stamp_mutex_);
+  const u64 now = current_stamp();
   if (now == checked_stamp_) return;
   if (samples() != old_samples_) {
     throw error(errc::io, "has been overwritten since it was opened",

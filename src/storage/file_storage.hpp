@@ -3,8 +3,7 @@
 #include <lzend/file.hpp>
 #include <lzend/storage.hpp>
 
-#include <array>
-#include <mutex>
+#include <atomic>
 #include <span>
 #include <string>
 #include <vector>
@@ -43,10 +42,8 @@ class file_storage final : public storage {
   void watch(const std::vector<u64>& ends);
 
  private:
-  /// The file's size, and the seconds and nanoseconds of its last change.
-  using stamp = std::array<std::int64_t, 3>;
-
-  [[nodiscard]] stamp current_stamp() const;
+  /// A hash of the file's size and the time of its last change.
+  [[nodiscard]] u64 current_stamp() const;
   [[nodiscard]] std::string samples() const;
   void expect_unchanged() const;
   [[nodiscard]] u64 read_at(u64 offset, std::span<char> out) const;
@@ -56,8 +53,9 @@ class file_storage final : public storage {
   u64 size_ = 0;
   std::vector<u64> watched_;
   std::string old_samples_;
-  mutable std::mutex stamp_mutex_;
-  mutable stamp checked_stamp_{};  // The last one under which the samples were still the old ones.
+  /// The last one under which the samples were still the old ones. It has no lock, so that the
+  /// child of a `fork` can go on reading.
+  mutable std::atomic<u64> checked_stamp_ = 0;
 };
 
 }  // namespace lzend::detail

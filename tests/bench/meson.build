@@ -1,5 +1,6 @@
 executable('generate', 'generate.cpp')
 executable('read_latency', 'read_latency.cpp', dependencies: lzend_dep)
+executable('stopping', 'stopping.cpp', dependencies: lzend_dep, build_by_default: false)
 executable('lz77_count', 'lz77_count.cpp', dependencies: dependency('libdivsufsort'))
 executable(
   'costs',

@@ -8,6 +8,7 @@
 #include <lzend/error.hpp>
 #include <lzend/exclusion.hpp>
 #include <lzend/export.hpp>
+#include <lzend/phrase.hpp>
 #include <lzend/stop.hpp>
 
 namespace lzend {
@@ -76,9 +77,14 @@ class LZEND_API extra_options {
   extra_options& set_in_place(bool wanted);
   [[nodiscard]] bool in_place() const;
 
+  /// For a `collection_writer`, a `collection_reader` or a `parser`: hears, on the calling thread,
+  /// of what the commands would warn of.
+  extra_options& set_on_warning(warning_callback tell);
+  [[nodiscard]] const warning_callback& on_warning() const;
+
 #if __cplusplus >= 202002L
   /// Does what a `stop_scope` does, for the call that gets these options. A builder, an appender,
-  /// an encoder and a decoder keep it for all their calls. An `archive` does not, as it outlasts a
+  /// a parser and a codec keep it for all their calls. An `archive` does not, as it outlasts a
   /// stop: put its reads in a scope.
   extra_options& set_stop_token(std::stop_token token);
   [[nodiscard]] const std::stop_token& stop_token() const;

@@ -8,6 +8,7 @@
 #include <lzend/base.hpp>
 #include <lzend/builder.hpp>
 #include <lzend/codec.hpp>
+#include <lzend/collection.hpp>
 #include <lzend/contents.hpp>
 #include <lzend/damage.hpp>
 #include <lzend/delete.hpp>

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include <lzend/export.hpp>
+#include <lzend/extra_options.hpp>
 #include <lzend/phrase.hpp>
 
 namespace lzend {
@@ -55,6 +56,8 @@ class LZEND_API parser {
   /// `handler` must outlive the parser.
   explicit parser(phrase_handler& handler, const parser_options& options = {});
   explicit parser(phrase_callback callback, const parser_options& options = {});
+  /// Of `extra` it takes the stop token, and `on_warning`, which hears of the first frame break.
+  parser(phrase_callback callback, const parser_options& options, const extra_options& extra);
   parser(parser&& other) noexcept;
   parser& operator=(parser&& other) noexcept;
   ~parser();

@@ -45,6 +45,12 @@ class LZEND_API string_finder {
 LZEND_API void find_string(const archive& source, const string_finder& wanted,
                            const std::function<bool(std::uint64_t offset)>& take);
 
+/// The same for the selected files, in the archive's order, with offsets from the start of each. No
+/// occurrence runs from one into the next. Returns what `contents::select` does.
+LZEND_API std::vector<std::string> find_in_files(
+    const contents& source, const selection& files, const string_finder& wanted,
+    const std::function<bool(const selected_file&, std::uint64_t offset)>& take);
+
 /// Says which lines match. Its verdict on a line must depend on that line's bytes alone.
 class LZEND_API line_matcher {
  public:
