@@ -52,6 +52,7 @@ unit_tests = {
   'library': [
     [
       'base/base_test.cpp',
+      'c/c_interface_test.cpp',
       'codec/noise_test.cpp',
       'codec/writer_test.cpp',
       'collection/collection_test.cpp',
