@@ -28,25 +28,37 @@ if cpp.get_define('_GLIBCXX_DEBUG') != ''
   add_project_arguments(client_args, language: 'cpp')
 endif
 
-boost_found = dependency('boost', modules: ['iostreams'], version: '>=1.74')
-boost_dep = boost_found.as_system()
 threads_dep = dependency('threads')
 public_include = include_directories('src/include', 'filters/include')
 
 subdir('src')
-subdir('filters')
+library_sources = core_sources
+library_deps = core_deps + threads_dep
+# The Python package has no use for the filters, so pip needs no Boost.
+if not get_option('wheel')
+  boost_found = dependency('boost', modules: ['iostreams'], version: '>=1.74')
+  boost_dep = boost_found.as_system()
+  subdir('filters')
+  library_sources += filter_sources
+  library_deps += boost_dep
+endif
 
-# The command and the tests link this; the shared library is made of the same objects.
+# The commands and the tests link this; the shared library is made of the same objects.
 lzend_static = static_library(
   'lzend-objects',
-  core_sources + filter_sources,
+  library_sources,
   include_directories: [public_include, core_include],
-  dependencies: core_deps + [boost_dep, threads_dep],
+  dependencies: library_deps,
   cpp_args: core_args,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options,
   pic: true,
 )
+
+subdir('src/python')
+if get_option('wheel')
+  subdir_done()
+endif
 
 lzend_library = shared_library(
   'lzend',
@@ -129,7 +141,7 @@ endif
 
 install_subdir('src/include/lzend', install_dir: get_option('includedir'))
 install_subdir('filters/include/lzend', install_dir: get_option('includedir'))
-install_man('man/lzend.1', 'man/lzend.3', 'man/lzend.5')
+install_man('man/lzend.1', 'man/lzend.3', 'man/lzend-c.3', 'man/lzend.5')
 install_data(
   'src/cli/completion.bash',
   rename: 'lzend',

@@ -148,6 +148,7 @@ command_tests = {
   'grep/changes': [],
   'grep/grep': [],
   'install/install': [],
+  'install/pip': ['slow'],
   'install/releases': ['slow'],
   'install/subproject': ['slow'],
   'mount/mount': ['threads'],
@@ -161,13 +162,16 @@ foreach name, suites : command_tests
       'LZEND': lzend_command.full_path(),
       'LZEND_BUILD': meson.project_build_root(),
       'LZEND_FAULTS': faults.full_path(),
+      'LZEND_PYTHON': python_package.length() != 0 ? interpreter.full_path() : '',
       'LZEND_SANITIZER': get_option('b_sanitize'),
     },
-    depends: [lzend_command, faults] + grep_command + mount_command + examples + [lzend_library],
+    depends: [lzend_command, faults] + grep_command + mount_command + examples + [lzend_library] +
+      python_package,
     protocol: 'tap',
     suite: ['cli'] + suites,
     timeout: 1800,
   )
 endforeach
 
+subdir('python')
 subdir('soak')

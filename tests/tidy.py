@@ -16,7 +16,7 @@ import sys
 
 # The first pattern that a source's path has names its file.
 GROUPS = {"tests": "_test.cpp", "cli": "src/cli/", "mount": "src/mount/",
-          "grep": "src/(grep|tool)/",
+          "grep": "src/(grep|tool)/", "python": "src/python/",
           "library": r"^\.\./(src|filters/[^/]*$)", "faults": "faults.cpp",
           "programs": ""}
 # The static analyser leaves a function after this many steps on its paths.
