@@ -165,6 +165,8 @@ import('pkgconfig').generate(
   version: meson.project_version(),
 )
 
+subdir('data/cmake')
+
 if not meson.is_subproject()
   subdir('filters/examples')
   subdir('tests')
