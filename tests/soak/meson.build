@@ -1,5 +1,5 @@
 soak_programs = []
-foreach name : ['chain', 'own_storage']
+foreach name : ['chain', 'in_c', 'own_storage']
   soak_programs += executable(
     name,
     name + '.cpp',
@@ -7,6 +7,19 @@ foreach name : ['chain', 'own_storage']
     override_options: 'optimization=1',
   )
 endforeach
+
+# An interpreter cannot load a sanitized package by itself.
+if python_package.length() != 0 and get_option('b_sanitize') == 'none'
+  configure_file(
+    input: 'in_python.py',
+    output: 'in_python',
+    configuration: {
+      'python': interpreter.full_path(),
+      'package': meson.project_build_root() / 'src/python',
+    },
+  )
+  soak_programs += python_package
+endif
 
 soak = [files('run'), '--build', meson.project_build_root()]
 if get_option('b_sanitize') != 'none'
