@@ -1,5 +1,6 @@
 #include "parse/leap/long_phrases.hpp"
 
+#include "base/stopping.hpp"
 #include "parse/leap/context_hash.hpp"
 
 namespace lzend::detail {
@@ -40,6 +41,7 @@ void long_phrases::add_newest(u64 start, u64 end) {
 void long_phrases::add_whole_run(u64 end, u64 length) {
   std::vector<u8> text;
   while (length < std::min(limit_, store_.text_size())) {
+    check_stop();
     const u64 before = store_.text_size() - length;
     const u64 count = std::min({before, length, mebibyte});
     text.resize(longest_context + count + runs_.period());
@@ -90,7 +92,8 @@ std::span<const match> long_phrases::next_candidates(const open_ends& open) {
     const u64 index = position - open.start - 1;
     return index < 64 && (open.invalid & bit(index)) != 0;
   };
-  while (candidates_.empty() && !(positions_.empty() && unscanned_.empty())) {
+  for (u64 step = 1; candidates_.empty() && !(positions_.empty() && unscanned_.empty()); ++step) {
+    check_stop_at(step, 64);
     if (positions_.empty()) {
       start_filter::span& rest = unscanned_.back();
       filter_.scan_part(rest, open.start, open.seen + 1, positions_);

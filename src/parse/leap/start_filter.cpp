@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "base/stopping.hpp"
+
 namespace lzend::detail {
 namespace {
 
@@ -134,6 +136,7 @@ void start_filter::sift(std::vector<u64>& found) const {
   std::array<u64, batch> keys;
   u64 kept = 0;
   for (u64 first = 0; first < found.size(); first += batch) {
+    check_stop_at(first + batch);
     const u64 count = std::min(found.size() - first, batch);
     for (u64 i = 0; i < count; ++i) {
       keys[i] = dense_key(narrow(), found[first + i]);
@@ -162,6 +165,7 @@ void start_filter::scan_sparsely(const sparse_level& level, span part,
   // A batch also needs the sums of the positions near its end, and the next batch's first ones.
   const u64 batch = (sum_sample::most_positions - near()) / word_bytes * word_bytes - word_bytes;
   for (u64 from = part.first; from <= part.last; from += batch, text += batch) {
+    check_stop_at((from - part.first) / batch + 1, 256);
     const u64 count = std::min(part.last + 1 - from, batch);
     code_.sample_sums(text, sparse_width(level), count + std::max(near(), word_bytes), sums,
                       sample);
