@@ -36,6 +36,11 @@ opened_storage given_bases::open(int descriptor) const {
   return open_storage(descriptor, budget - std::min(budget - 1, memory_), may_spool_);
 }
 
+bool given_bases::has_file(int descriptor) const {
+  return std::ranges::any_of(files_,
+                             [&](const auto& own) { return own->is_same_file(descriptor); });
+}
+
 void given_bases::add(const opened_storage& file, const std::string& name) {
   const u64 budget = budget_or_default(budget_);
   const file_survey found = survey(*file.bytes, std::max(budget, mebibyte) / kibibyte);
@@ -53,6 +58,7 @@ void given_bases::add(const opened_storage& file, const std::string& name) {
   if (std::ranges::count(found.archives, file_format::version_2, &archive_place::version) == 0)
     refuse_unpacked("");
   last_file_ = std::make_shared<const base_file>(base_file{file.bytes, name});
+  if (file.file != nullptr) files_.emplace_back(file.bytes, file.file);
   memory_ += file.held_memory;
   watch_list watched;
   for (const archive_place& place : found.archives) {

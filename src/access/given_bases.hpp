@@ -21,6 +21,8 @@ class given_bases {
   void add(const opened_storage& file, const std::string& name);
   [[nodiscard]] u64 memory() const { return memory_; }
   [[nodiscard]] bool ends_torn() const { return ends_torn_; }
+  /// Whether this open file is one of them.
+  [[nodiscard]] bool has_file(int descriptor) const;
 
   /// The past that ends at a point, and the archives that have it. `trusts_counts` is as for
   /// `lineage::find`.
@@ -50,6 +52,7 @@ class given_bases {
   u64 budget_;
   bool may_spool_;
   std::shared_ptr<const base_file> last_file_;
+  std::vector<std::shared_ptr<const file_storage>> files_;  // Those that are regular ones.
   std::optional<archive_facts> last_facts_;
   std::deque<packed_frame> frames_;  // The lineage points to them.
   std::vector<relative> archives_;

@@ -6,12 +6,14 @@
 
 #include <cerrno>
 
+#include "access/given_bases.hpp"
 #include "base/stopping.hpp"
 #include "base/system.hpp"
 
 namespace lzend::detail {
 
-new_archive_file::new_archive_file(const std::string& path, bool replaces) : replaces_(replaces) {
+new_archive_file::new_archive_file(const std::string& path, bool replaces, const base_list& bases)
+    : replaces_(replaces) {
   struct stat named {};
   if (path.empty() || (!replaces && lstat(path.c_str(), &named) == 0)) {
     errno = path.empty() ? ENOENT : EEXIST;
@@ -22,6 +24,11 @@ new_archive_file::new_archive_file(const std::string& path, bool replaces) : rep
   if (old_.get() < 0) {
     pending_.emplace(target);
     return;
+  }
+  if (!bases.empty() && given_bases::of(bases)->has_file(old_.get())) {
+    throw error(errc::bad_argument,
+                "is a base of the new archive, which cannot be read without it; append to it, or "
+                "write to another path");
   }
   struct stat opened {};
   if (fstat(old_.get(), &opened) != 0) throw_system_error("");

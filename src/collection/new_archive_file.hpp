@@ -1,5 +1,6 @@
 #pragma once
 
+#include <lzend/base.hpp>
 #include <lzend/file.hpp>
 
 #include <optional>
@@ -10,8 +11,8 @@ namespace lzend::detail {
 /// cannot be replaced, such as a FIFO or a device.
 class new_archive_file {
  public:
-  /// Unless it `replaces`, anything at the path is refused.
-  new_archive_file(const std::string& path, bool replaces);
+  /// Unless it `replaces`, anything at the path is refused. One of the `bases` always is.
+  new_archive_file(const std::string& path, bool replaces, const base_list& bases);
 
   [[nodiscard]] int descriptor() const { return pending_ ? pending_->descriptor() : old_.get(); }
   void commit();

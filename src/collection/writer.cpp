@@ -58,7 +58,7 @@ class collection_writer::state {
 
   void open_new(const std::string& path, bool replaces) {
     const stop_scope heeded(extra_.stop_token());
-    const int file = file_.emplace(path, replaces).descriptor();
+    const int file = file_.emplace(path, replaces, extra_.bases()).descriptor();
     open([file](std::string_view bytes) { write_fully(file, bytes); }, file);
   }
 

@@ -27,6 +27,13 @@ std::size_t file_storage::read(u64 offset, char* buffer, std::size_t length) con
   return count;
 }
 
+bool file_storage::is_same_file(int descriptor) const {
+  struct stat own {};
+  struct stat other {};
+  return fstat(descriptor_.get(), &own) == 0 && fstat(descriptor, &other) == 0 &&
+         own.st_dev == other.st_dev && own.st_ino == other.st_ino;
+}
+
 u64 file_storage::read_at(u64 offset, std::span<char> out) const {
   return read_file_at(descriptor_.get(), origin_ + offset, out);
 }

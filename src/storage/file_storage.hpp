@@ -36,6 +36,8 @@ class file_storage final : public storage {
   [[nodiscard]] u64 size() const override { return size_; }
   std::size_t read(u64 offset, char* buffer, std::size_t length) const override;
 
+  [[nodiscard]] bool is_same_file(int descriptor) const;
+
   /// From now on, a read throws once the file has been overwritten. Checksums would not show that,
   /// as another archive may have sound blocks in the same places. So whenever the file's time or
   /// size changes, the four bytes before each of `ends` are compared with what they are now.

@@ -87,6 +87,17 @@ class Members(Case):
             lzend.Writer(self.dir / "a").add("a", TEXT)
         self.assertEqual(self.files(), [])
 
+    def test_it_never_replaces_its_own_base(self):
+        path = self.put("a", lzend.compress(TEXT))
+        self.put("more", lzend.compress(b"more", bases=path))
+        (self.dir / "link").symlink_to("a")
+        with open(path, "rb") as file:
+            for bases in path, file, [self.dir / "link", self.dir / "more"]:
+                for target in path, self.dir / "link":
+                    self.assertRaisesRegex(ValueError, "is a base",
+                                           lzend.Writer, target, bases=bases)
+        self.assertSame(self.lzend("-dc", "a"), TEXT)
+
     def test_a_bad_path_is_refused_at_once(self):
         self.assertRaises(FileNotFoundError, lzend.Writer, self.dir / "no/a")
         self.assertRaises(FileNotFoundError, lzend.Writer, "")

@@ -44,6 +44,7 @@ class LZEND_API collection_writer {
   collection_writer(byte_callback output, const parser_options& options,
                     const extra_options& extra = {});
   /// It follows symbolic links. What is no regular file, such as a FIFO, is simply written to.
+  /// It refuses to replace a base that was given by path or descriptor.
   collection_writer(const std::string& path, mode how, const parser_options& options,
                     const extra_options& extra = {});
   collection_writer(const collection_writer&) = delete;
