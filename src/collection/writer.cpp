@@ -91,12 +91,15 @@ class collection_writer::state {
   void begin_member(std::string_view name) {
     expect_usable();
     expect_order(!member_, "the last member has not ended");
+    expect_order(!name.empty(), "a member's name must not be empty");
     if (is_taken(name))
       throw error(errc::bad_argument, "the archive has a member '" + printable(name) + "' already");
     run([&] {
-      member_ = *names_.emplace(name).first;
+      const std::string& kept = *names_.emplace(name).first;
       has_members_ = true;
       end_unnamed();
+      member_ = kept;
+      count_name(name);
     });
   }
 
@@ -160,13 +163,45 @@ class collection_writer::state {
     return names_.contains(name) || (appender_ != nullptr && appender_->has_member(name));
   }
 
+  [[nodiscard]] std::string subject() const {
+    return member_ ? "'" + printable(*member_) + "': " : "";
+  }
+
+  detail::source_feed& feed() {
+    if (feed_) return *feed_;
+    const auto make_room = [this](u64 window) {
+      if (window <= widest_window_) return;
+      widest_window_ = window;
+      share_budget("the source's window");
+    };
+    const auto tell = [this](const std::string& text) { warn(subject() + text); };
+    return feed_.emplace(*builder_,
+                         source_options{options_.memory, make_room, tell, options_.threads});
+  }
+
+  /// A name is held here and in the builder, and once more while the directory is written.
+  void count_name(std::string_view name) {
+    constexpr u64 overhead = 224;
+    const u64 before = std::exchange(names_memory_, names_memory_ + 3 * name.size() + overhead);
+    if (names_memory_ / detail::mebibyte != before / detail::mebibyte)
+      share_budget("so many names");
+  }
+
+  void share_budget(const char* cause) {
+    const u64 taken = widest_window_ + names_memory_ / detail::mebibyte * detail::mebibyte;
+    const u64 least =
+        appender_ != nullptr ? appender_->least_memory() : least_memory_with(options_, extra_);
+    if (taken + least > options_.memory)
+      throw memory_error("parsing beside " + std::string(cause), taken + least, options_.memory);
+    builder_->set_memory(options_.memory - taken);
+  }
+
   void take(std::string_view bytes, bool last) {
     if (source_ == compression::none) {
       builder_->write(bytes);
       size_ += bytes.size();
     } else {
-      if (!feed_) feed_.emplace(*builder_, options_, extra_.on_warning());
-      size_ += feed_->write(source_, bytes, last);
+      size_ += feed().write(source_, bytes, last, subject());
     }
     is_in_text_ = !last;
     tell_of_frames();
@@ -200,6 +235,8 @@ class collection_writer::state {
   std::set<std::string, std::less<>> names_;
   std::optional<std::string> member_;  // The one that has begun.
   u64 size_ = 0;                       // Of the text that has no name yet.
+  u64 widest_window_ = 0;
+  u64 names_memory_ = 0;
   bool is_in_text_ = false;
   bool has_members_ = false;
   bool has_told_of_frames_ = false;

@@ -37,11 +37,22 @@ class Members(Case):
             for source, module in ("gzip", gzip), ("bzip2", bz2), ("xz", lzma):
                 out.add(source, module.compress(TEXT), source=source)
             out.add("found", io.BytesIO(gzip.compress(TEXT)), source="auto")
-            with self.assertWarnsRegex(lzend.LzendWarning, "garbage") as heard:
+            with self.assertWarnsRegex(lzend.LzendWarning, "'odd': o") as w:
                 out.add("odd", gzip.compress(TEXT) + b"?" * 99, source="gzip")
-            self.assertEqual(heard.filename, __file__)
+            self.assertEqual(w.filename, __file__)
             out.add("plain", TEXT)
         self.assertSame(self.lzend("-dc", "a"), TEXT * 6)
+
+    def test_a_bad_source_is_named(self):
+        with self.assertRaisesRegex(lzend.LzendError, "a: 'b': not in xz"):
+            with lzend.Writer(self.dir / "a") as out:
+                out.add("b", TEXT, source="xz")
+
+    def test_names_count_against_the_budget(self):
+        with self.assertRaisesRegex(lzend.LzendError, "so many names needs"):
+            with lzend.Writer(self.dir / "a", memory=32 << 20) as out:
+                for number in range(4000):
+                    out.add(f"{number:10000}", b"")
 
     def test_it_appends(self):
         for name, in_place in ("a", False), ("b", False), ("c", True):
@@ -62,6 +73,7 @@ class Members(Case):
             for data in "text", None, io.StringIO("text"):
                 self.assertRaises(TypeError, out.add, "a", data)
             self.assertRaises(TypeError, out.add, 5, b"")
+            self.assertRaises(ValueError, out.add, "", b"")
             self.assertRaises(ValueError, out.add, "a", b"", source="zip")
             out.add("a", memoryview(b"abcd")[::2])
         self.assertEqual(self.lzend("--member=a", "a"), b"ac")
