@@ -8,6 +8,7 @@ struct lzend_archive {
 
 struct lzend_entry {
   lzend::entry file;
+  uint64_t serial;  // Of its reader.
 };
 
 namespace {
@@ -73,7 +74,9 @@ lzend_status lzend_archive_read(const lzend_archive* archive, uint64_t offset, v
 lzend_status lzend_archive_read_entry(const lzend_archive* archive, const lzend_entry* entry,
                                       uint64_t offset, void* buffer, size_t size) {
   return lzend::c::call(archive, [&](const lzend_archive& own) {
-    read_all_of(own, lzend::c::given(entry).file, offset, buffer, size);
+    lzend::c::require(lzend::c::given(entry).serial == own.reader.serial(),
+                      "the entry has come from another handle");
+    read_all_of(own, entry->file, offset, buffer, size);
   });
 }
 
@@ -82,7 +85,7 @@ lzend_status lzend_archive_list(const lzend_archive* archive, const char* patter
   return lzend::c::call(archive, [&](const lzend_archive& own) {
     own.reader.list(patterns_of(pattern, flags, LZEND_INSIDE), (flags & LZEND_INSIDE) != 0,
                     [&, take = &lzend::c::given(callback)](const lzend::entry& file) {
-                      const lzend_entry found{file};
+                      const lzend_entry found{file, own.reader.serial()};
                       return take(context, &found) == 0;
                     });
   });
@@ -98,7 +101,7 @@ lzend_status lzend_archive_search(const lzend_archive* archive, const void* stri
         wanted, patterns_of(pattern, flags, LZEND_INSIDE | LZEND_IGNORE_CASE),
         (flags & LZEND_INSIDE) != 0,
         [&, take = &lzend::c::given(callback)](const lzend::entry& file, uint64_t offset) {
-          const lzend_entry found{file};
+          const lzend_entry found{file, own.reader.serial()};
           return take(context, &found, offset) == 0;
         });
   });
@@ -109,7 +112,7 @@ lzend_status lzend_archive_find(const lzend_archive* archive, const char* name,
   if (entry != nullptr) *entry = nullptr;
   return lzend::c::call(archive, [&](const lzend_archive& own) {
     lzend_entry*& place = lzend::c::given(entry);
-    place = new lzend_entry{own.reader.find(&lzend::c::given(name))};
+    place = new lzend_entry{own.reader.find(&lzend::c::given(name)), own.reader.serial()};
   });
 }
 

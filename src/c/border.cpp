@@ -1,12 +1,15 @@
 #include "c/border.hpp"
 
+#include <array>
 #include <cerrno>
+#include <utility>
 
 namespace lzend::c {
 namespace {
 
 constexpr const char* no_memory = "the system has no more memory to give";
 
+thread_local const call_scope* innermost_call = nullptr;
 thread_local std::string last_message;
 thread_local const char* last_text = "";
 
@@ -79,6 +82,14 @@ lzend_status status_of_exception(std::string_view subject) {
   }
 }
 
+call_scope::call_scope(const std::function<bool()>& should_stop)
+    : heeded_(!should_stop
+                  ? should_stop
+                  : [this, &should_stop] { return innermost_call == this && should_stop(); }),
+      outer_(std::exchange(innermost_call, this)) {}
+
+call_scope::~call_scope() { innermost_call = outer_; }
+
 void require(bool holds, const char* problem) {
   if (!holds) throw error(errc::bad_argument, problem);
 }
@@ -97,4 +108,27 @@ void expect_success(int result, const char* callback) {
 }  // namespace lzend::c
 
 const char* lzend_version() { return lzend::version(); }
+
+const char* lzend_status_name(lzend_status status) {
+  static constexpr std::array names = {"LZEND_END",
+                                       "LZEND_OK",
+                                       "LZEND_ERROR_TRUNCATED",
+                                       "LZEND_ERROR_DAMAGED",
+                                       "LZEND_ERROR_WRONG_FORMAT",
+                                       "LZEND_ERROR_UNSUPPORTED",
+                                       "LZEND_ERROR_OUT_OF_MEMORY",
+                                       "LZEND_ERROR_OUT_OF_RANGE",
+                                       "LZEND_ERROR_UNKNOWN_MEMBER",
+                                       "LZEND_ERROR_DOES_NOT_FIT",
+                                       "LZEND_ERROR_BAD_ARGUMENT",
+                                       "LZEND_ERROR_IO",
+                                       "LZEND_ERROR_MISSING_BASE",
+                                       "LZEND_ERROR_STOPPED",
+                                       "LZEND_ERROR_CALLBACK",
+                                       "LZEND_ERROR_INTERNAL"};
+  static_assert(names.size() == LZEND_END - LZEND_ERROR_INTERNAL + 1);
+  const auto index = static_cast<std::size_t>(std::int64_t{LZEND_END} - status);
+  return index < names.size() ? names.at(index) : "an unknown status";
+}
+
 const char* lzend_message() { return lzend::c::last_text; }

@@ -36,6 +36,19 @@ std::string_view bytes_at(const void* bytes, std::size_t size);
 /// Throws unless a callback has returned 0.
 void expect_success(int result, const char* callback);
 
+/// Heeds a handle's stop callback, but not while another of its callbacks calls some other handle.
+class call_scope {
+ public:
+  explicit call_scope(const std::function<bool()>& should_stop);
+  call_scope(const call_scope&) = delete;
+  call_scope& operator=(const call_scope&) = delete;
+  ~call_scope();
+
+ private:
+  stop_scope heeded_;
+  const call_scope* outer_;
+};
+
 /// What the calls of one handle have in common.
 struct call_context {
   /// The path of its file, if it has one.
@@ -47,7 +60,7 @@ struct call_context {
 template <class Handle, class Work>
 lzend_status call(Handle* handle, Work work) {
   return guarded(handle != nullptr ? std::string_view(handle->context.subject) : "", [&] {
-    const stop_scope heeded(given(handle).context.should_stop);
+    const call_scope heeded(given(handle).context.should_stop);
     work(*handle);
   });
 }

@@ -30,7 +30,7 @@ lzend_status add_base(lzend_options* options, const char* name, Add add) {
   if (name == nullptr) name = "";
   return guarded(name, [&] {
     lzend_options& own = given(options);
-    const stop_scope heeded(own.should_stop);
+    const call_scope heeded(own.should_stop);
     if (own.bases.empty()) own.bases = base_list(own.parsing.memory, own.may_spool);
     add(own.bases, name);
   });

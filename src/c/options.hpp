@@ -32,7 +32,7 @@ lzend_status open_handle(Handle** place, const char* path, const lzend_options* 
   const lzend_options& own = lzend_options::or_defaults(options);
   const std::string_view subject = path != nullptr ? path : "";
   return hand_out(place, subject, [&] {
-    const stop_scope heeded(own.should_stop);
+    const call_scope heeded(own.should_stop);
     return make(own, call_context{std::string(subject), own.should_stop});
   });
 }

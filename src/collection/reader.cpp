@@ -87,7 +87,11 @@ class collection_reader::state {
     return view_.compare_exchange_strong(seen, own.get()) ? *own.release() : *seen;
   }
 
+  const u64 serial = ++openings;
+
  private:
+  static inline std::atomic<u64> openings = 0;
+
   archive_options options_;
   extra_options extra_;
   std::atomic<process_view*> view_;
@@ -109,6 +113,8 @@ collection_reader::collection_reader(std::shared_ptr<const storage> bytes,
     : state_(std::make_shared<state>(options, extra, [&](const extra_options& own) {
         return archive::open_storage(std::move(bytes), archive::recovery::never, options, own);
       })) {}
+
+u64 collection_reader::serial() const { return detail::unmoved(state_).serial; }
 
 entry collection_reader::text() const {
   return {{}, entry_type::file, 0, detail::unmoved(state_).view().files.source().size()};

@@ -220,6 +220,9 @@ TEST_F(CInterface, AnEntryTellsWhatItIs) {
   EXPECT_EQ(lzend_entry_mode(entry), wanted.mode);
   EXPECT_EQ(lzend_entry_time(entry), wanted.seconds);
   EXPECT_STREQ(lzend_entry_link(entry), "");
+  open_bytes();
+  EXPECT_FAILS(lzend_archive_read_entry(archive_, entry, 0, &size, 1), LZEND_ERROR_BAD_ARGUMENT,
+               "another handle");
   lzend_entry_free(entry);
   EXPECT_OK(lzend_archive_find(archive_, "t.tar/d", &entry));
   EXPECT_EQ(lzend_entry_type(entry), LZEND_TYPE_DIRECTORY);
@@ -321,7 +324,28 @@ TEST_F(CInterface, CallbacksFailStopAndWarn) {
   EXPECT_FAILS(lzend_writer_finish(writer_), LZEND_ERROR_CALLBACK, "thrown");
 }
 
+TEST_F(CInterface, AStopConcernsOnlyItsOwnHandle) {
+  struct shared {
+    int stop;
+    lzend_writer* other;
+  } both{0, nullptr};
+  EXPECT_OK(lzend_options_set_stop_callback(
+      options_, [](void* own) { return static_cast<shared*>(own)->stop; }, &both));
+  store_tar();
+  EXPECT_OK(lzend_writer_open_memory(&writer_, nullptr));
+  both.other = writer_;
+  const auto write_other = [](void* own, const lzend_entry* /*entry*/) {
+    static_cast<shared*>(own)->stop = 1;
+    EXPECT_OK(lzend_writer_write(static_cast<shared*>(own)->other, "a", 1));
+    return 0;
+  };
+  EXPECT_EQ(lzend_archive_list(archive_, nullptr, 0, write_other, &both), LZEND_ERROR_STOPPED);
+  finish();
+}
+
 TEST_F(CInterface, BadArgumentsAreAStatus) {
+  EXPECT_STREQ(lzend_status_name(LZEND_OK), "LZEND_OK");
+  EXPECT_STREQ(lzend_status_name(LZEND_ERROR_IO), "LZEND_ERROR_IO");
   constexpr lzend_status bad = LZEND_ERROR_BAD_ARGUMENT;
   store_tar();
   EXPECT_FAILS(lzend_options_set_level(options_, -1), bad, "from 1 to 9");

@@ -88,6 +88,10 @@ class LZEND_API collection_reader {
   explicit collection_reader(std::shared_ptr<const storage> bytes,
                              const archive_options& options = {}, const extra_options& extra = {});
 
+  /// Differs for each opening of an archive in this process. An entry would give another one's
+  /// bytes there, so whoever hands entries out can note this with them.
+  [[nodiscard]] std::uint64_t serial() const;
+
   /// All the text, as one file with no name.
   [[nodiscard]] entry text() const;
   /// As `contents::find`.

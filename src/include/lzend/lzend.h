@@ -10,6 +10,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <lzend/version.hpp> /* It has only macros, such as LZEND_VERSION_NUMBER. */
 
 #ifdef __cplusplus
 extern "C" {
@@ -41,6 +42,9 @@ typedef enum lzend_status {
 
 /** The library's version, such as "2.1.0". */
 const char* lzend_version(void);
+
+/** The name of its constant, such as "LZEND_ERROR_DAMAGED". It is never NULL. */
+const char* lzend_status_name(lzend_status status);
 
 /** What the last failure on this thread was, in words. It lasts until the next one there. */
 const char* lzend_message(void);
@@ -245,7 +249,7 @@ lzend_status lzend_archive_search(const lzend_archive* archive, const void* stri
 /** Gives the member with this name, or else the file with this path, such as "v1.tar/src/a.c". */
 lzend_status lzend_archive_find(const lzend_archive* archive, const char* name,
                                 lzend_entry** entry);
-/** Fills the buffer with a range of one of this archive's files. */
+/** Fills the buffer with a range of a file. The entry must have come from this handle. */
 lzend_status lzend_archive_read_entry(const lzend_archive* archive, const lzend_entry* entry,
                                       uint64_t offset, void* buffer, size_t size);
 
