@@ -6,6 +6,10 @@ namespace {
 
 using patterns = std::vector<std::string>;
 
+struct tagged_entry : entry {
+  std::uint64_t serial;  // Of its reader.
+};
+
 class reader_binding {
  public:
   template <class Place>
@@ -21,18 +25,19 @@ class reader_binding {
   reader_binding& operator=(const reader_binding&) = delete;
   ~reader_binding() { drop_unlocked(std::move(reader_)); }
 
-  [[nodiscard]] entry text() const { return text_; }
+  [[nodiscard]] tagged_entry text() const { return tagged(text_); }
 
-  [[nodiscard]] entry find(const std::string& name) const {
+  [[nodiscard]] tagged_entry find(const std::string& name) const {
     entry found;
     run_unlocked(about_, [&] { found = reader_->find(name); });
-    return found;
+    return tagged(found);
   }
 
-  [[nodiscard]] std::vector<entry> list(const patterns& wanted, bool inside) const {
-    std::vector<entry> all;
+  [[nodiscard]] std::vector<tagged_entry> list(const patterns& wanted, bool inside) const {
+    std::vector<tagged_entry> all;
     run_unlocked(about_, [&] {
-      reader_->list(wanted, inside, [&](const entry& next) { return all.push_back(next), true; });
+      reader_->list(wanted, inside,
+                    [&](const entry& next) { return all.push_back(tagged(next)), true; });
     });
     return all;
   }
@@ -54,7 +59,8 @@ class reader_binding {
     return pairs;
   }
 
-  [[nodiscard]] py::bytes read(const entry& file, std::uint64_t offset, std::uint64_t most) const {
+  [[nodiscard]] py::bytes read(const tagged_entry& file, std::uint64_t offset,
+                               std::uint64_t most) const {
     const std::uint64_t size = std::min(
         {most, file.size - std::min(file.size, offset), std::uint64_t{PY_SSIZE_T_MAX} / 2});
     auto bytes = py::reinterpret_steal<py::bytes>(
@@ -64,28 +70,34 @@ class reader_binding {
     return bytes;
   }
 
-  [[nodiscard]] std::size_t read_into(const entry& file, std::uint64_t offset,
+  [[nodiscard]] std::size_t read_into(const tagged_entry& file, std::uint64_t offset,
                                       const py::buffer& buffer) const {
     return fill(file, offset, held_buffer(buffer, PyBUF_WRITABLE).room());
   }
 
-  [[nodiscard]] std::optional<entry> entry_at(const std::string& path, bool inside) const {
+  [[nodiscard]] std::optional<tagged_entry> entry_at(const std::string& path, bool inside) const {
     std::optional<entry> found;
     run_unlocked(about_, [&] { found = reader_->entry_at(path, inside); });
-    return found;
+    return found ? std::optional(tagged(*found)) : std::nullopt;
   }
 
-  [[nodiscard]] std::vector<entry> list_directory(const std::string& path, bool inside) const {
-    std::vector<entry> all;
+  [[nodiscard]] std::vector<tagged_entry> list_directory(const std::string& path,
+                                                         bool inside) const {
+    std::vector<tagged_entry> all;
     run_unlocked(about_, [&] {
-      reader_->list_directory(path, inside, [&](const entry& next) { all.push_back(next); });
+      reader_->list_directory(path, inside,
+                              [&](const entry& next) { all.push_back(tagged(next)); });
     });
     return all;
   }
 
  private:
+  [[nodiscard]] tagged_entry tagged(const entry& file) const { return {file, reader_->serial()}; }
+
   // NOLINTNEXTLINE(modernize-use-nodiscard): one caller knows the count.
-  std::size_t fill(const entry& file, std::uint64_t offset, std::span<char> room) const {
+  std::size_t fill(const tagged_entry& file, std::uint64_t offset, std::span<char> room) const {
+    if (file.serial != reader_->serial())
+      throw py::value_error("the entry has come from another Archive");
     std::size_t count = 0;
     run_unlocked(about_, [&] { count = reader_->read(file, offset, room.data(), room.size()); });
     return count;
@@ -96,7 +108,7 @@ class reader_binding {
   entry text_;
 };
 
-const char* type_name(const entry& file) {
+const char* type_name(const tagged_entry& file) {
   static constexpr std::array names = {"file", "directory", "symlink", "hardlink", "special"};
   return names.at(static_cast<std::size_t>(file.type));
 }
@@ -107,19 +119,20 @@ std::optional<Value> if_in_tar(const entry& file, Value value) {
 }
 
 void define_entry(py::module_& module) {
-  py::class_<entry>(module, "Entry", "A member, or a file inside one.")
-      .def_property_readonly("name", [](const entry& own) { return decoded_name(own.name); })
+  py::class_<tagged_entry>(module, "Entry", "A member, or a file inside one.")
+      .def_property_readonly("name", [](const tagged_entry& own) { return decoded_name(own.name); })
       .def_property_readonly("type", type_name)
       .def_readonly("size", &entry::size)
       .def_readonly("offset", &entry::offset)
-      .def_property_readonly("mode", [](const entry& own) { return if_in_tar(own, own.mode); })
+      .def_property_readonly("mode",
+                             [](const tagged_entry& own) { return if_in_tar(own, own.mode); })
       .def_property_readonly("mtime",
-                             [](const entry& own) {
+                             [](const tagged_entry& own) {
                                return if_in_tar(
                                    own, static_cast<double>(own.seconds) + own.nanoseconds / 1e9);
                              })
-      .def_property_readonly("link", [](const entry& own) { return decoded_name(own.link); })
-      .def("__repr__", [](const entry& own) {
+      .def_property_readonly("link", [](const tagged_entry& own) { return decoded_name(own.link); })
+      .def("__repr__", [](const tagged_entry& own) {
         return py::str("<lzend.Entry {!r}, {}, {} bytes>")
             .format(decoded_name(own.name), type_name(own), own.size);
       });

@@ -33,9 +33,10 @@ class Pip(Case):
                          {"lzend"})
         self.assertEqual(self.execute(["place/bin/python", "-c", USE]),
                          b"text\n")
-        self.put("use.py", b"import lzend\n"
+        self.put("use.py", b"import lzend, tarfile\n"
                  b"text: str = lzend.open('a', 'rt').read()\n"
-                 b"wrong: str = lzend.Archive('a').read('name')\n")
+                 b"wrong: str = lzend.Archive('a').read('name')\n"
+                 b"tarfile.open(fileobj=lzend.open('a', 'w'), mode='w')\n")
         self.assertRegex(
             self.shell("place/bin/python -m mypy --strict use.py", status=1),
             b'^use.py:3: error: .*"bytes".*\nFound 1 error')

@@ -44,6 +44,8 @@ class WithTree(Case):
                          ("file", status.st_size, 0o750, status.st_mtime))
         self.assertIsNone(found["text"].mode)
         self.assertSame(self.archive.read(run), self.get("top/run"))
+        self.assertRaisesRegex(ValueError, "another Archive",
+                               lzend.Archive(self.dir / "all").read, run)
 
     def test_what_has_no_bytes_is_refused(self):
         for use in self.archive.read, self.archive.open:

@@ -5,6 +5,7 @@ import csv
 import gc
 import gzip
 import io
+import itertools
 import os
 import pathlib
 import random
@@ -156,6 +157,20 @@ class Reading(Case):
                 self.assertEqual([*csv.reader(rows)], [["é", "1"], ["b", "2"]])
                 self.assertSame(inner.extractfile("a").read(), TEXT)
 
+    def test_numpy_works_on_it(self):
+        try:
+            import numpy
+        except ImportError:
+            self.skipTest("NumPy is missing")
+        with lzend.open(self.dir / "a", "w") as file:
+            numpy.save(file, numpy.arange(99_999).reshape(3, -1))
+        self.assertEqual(numpy.load(lzend.open(self.dir / "a"))[2, -1], 99_998)
+
+    def test_it_needs_no_name_of_its_own(self):
+        path = self.put("a", lzend.compress(b"one\ntwo"))
+        self.assertEqual(lzend.open(path).read(), b"one\ntwo")
+        self.assertEqual([*lzend.open(path)], [b"one\n", b"two"])
+
     def test_a_file_object_is_read_from_its_position(self):
         data = b"head" + lzend.compress(TEXT)
         self.put("a.gz", gzip.compress(data))
@@ -257,9 +272,40 @@ class Writing(Case):
                 raise ZeroDivisionError
         file = lzend.open(Full(), "w", threads=1)
         self.assertRaises(ZeroDivisionError, file.write, noise(9_000_000))
-        self.assertRaisesRegex(lzend.LzendError, "earlier call", file.close)
+        self.assertRaisesRegex(lzend.LzendError, "given up", file.close)
         with self.assertRaisesRegex(OSError, "No space.*/dev/full"):
             lzend.open("/dev/full", "w").close()
+
+    def test_an_interrupt_at_any_line_loses_no_earlier_write(self):
+        lines = [f"{number:9999}\n" for number in range(9)]
+        for moment in itertools.count():
+            steps = itertools.count()
+
+            def interrupt(frame, *_):
+                if "lzend/" in frame.f_code.co_filename.rpartition("src")[2]:
+                    if next(steps) == moment:
+                        raise KeyboardInterrupt
+                    return interrupt
+            file = lzend.open(self.put("a", b"old"), "wt")
+            done = 0
+            try:
+                sys.settrace(interrupt)
+                for done, line in enumerate(lines):
+                    file.write(line)
+                break
+            except KeyboardInterrupt:
+                pass
+            finally:
+                sys.settrace(None)
+            try:
+                file.close()
+            except lzend.LzendError:
+                self.assertEqual(self.get("a"), b"old")
+            else:
+                self.assertIn(lzend.decompress(self.get("a")).decode(), [
+                    "".join(lines[:count]) for count in (done, done + 1)])
+        file.abort()
+        self.assertGreater(moment, 50)
 
     def test_the_collector_closes_it(self):
         lzend.open(self.dir / "a", "w").write(TEXT)

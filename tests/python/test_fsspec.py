@@ -1,5 +1,7 @@
 """The file system for fsspec, with pandas and Dask."""
 import importlib.util
+import os
+import pickle
 import sys
 import unittest
 
@@ -60,7 +62,13 @@ class FileSystem(Case):
         system = fsspec.filesystem("lzend", fo=self.path)
         self.assertEqual(system.glob("d/*/*/*.txt"), ["d/t.tar/a/b.txt"])
         self.assertEqual(system.size("1.csv"), len(table(1)))
-        self.assertTrue(system.isdir("d/t.tar"))
+        self.assertEqual(system.size("d/t.tar"),
+                         len(system.cat("d/t.tar")))
+        self.assertEqual(system.ls("d/t.tar", detail=False), ["d/t.tar/a"])
+        self.assertEqual(
+            len(fsspec.open_files(f"lzend://d/*::{self.path}")), 1)
+        self.assertEqual(system.cat_file("0.csv", 5, 4), b"")
+        self.assertRaises(OSError, system.mkdir, "new")
         self.assertEqual(system.cat_file("d/t.tar", 0, 7), b"a/b.txt")
         self.assertEqual(system.cat_file("0.csv", -7), b"998001\n")
         self.assertRaises(IsADirectoryError, system.open, "d")
@@ -71,7 +79,31 @@ class FileSystem(Case):
         for path in paths:
             self.assertFalse({"", ".."} & {*path.split("/")}, path)
         self.assertTrue(fsspec.filesystem(
-            "lzend", fo=self.path, inside=False).isfile("d/t.tar"))
+            "lzend", fo=self.path, inside=True).isdir("d/t.tar"))
+
+    def test_a_copy_goes_on_past_a_link(self):
+        import fsspec
+        self.put("t", lzend.compress(tar_of(
+            ("d/a", b"", {"type": b"2", "linkname": "/"}), ("d/b", TEXT, {}))))
+        system = fsspec.filesystem("lzend", fo=self.dir / "t")
+        with self.assertWarnsRegex(lzend.LzendWarning, "'d/a'"):
+            system.get("d", str(self.dir / "got"), recursive=True)
+        self.assertEqual([own.read_bytes() for own in self.dir.rglob("[ab]")],
+                         [TEXT])
+
+    def test_caches_and_pickles_keep_to_the_right_file(self):
+        import fsspec
+        self.addCleanup(os.chdir, os.getcwd())
+        keys = set()
+        for text in b"111", b"222":
+            os.chdir(self.dir)
+            with lzend.Writer("new") as out:
+                out.add("a", text)
+            pickled = pickle.dumps(fsspec.filesystem("lzend", fo="new"))
+            os.chdir("/")
+            self.assertEqual(pickle.loads(pickled).cat("a"), text)
+            keys.add(pickle.loads(pickled).ukey("a"))
+        self.assertEqual(len(keys), 2)
 
     def test_an_increment_gets_its_bases(self):
         import fsspec

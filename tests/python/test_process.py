@@ -60,6 +60,25 @@ class Process(Case):
             lzend.Archive(f"/dev/fd/{reading}")
             """, status=-signal.SIGINT, says="KeyboardInterrupt")
 
+    def test_what_is_left_open_at_the_end(self):
+        opens = 'os.kept = io.TextIOWrapper(lzend.open("a", "w"));'
+        writes = 'os.kept.write("new");'
+        self.put("a", b"old")
+        self.python(opens + writes + "1 / 0", status=1, says="never closed")
+        self.python('os.kept = lzend.Writer("a")', says="never closed")
+        self.assertEqual((self.files(), self.get("a")), (["a"], b"old"))
+        self.python(opens + writes)
+        self.assertEqual(self.lzend("-dc", "a"), b"new")
+        self.python("import logging; logging.basicConfig("
+                    "stream=lzend.open('a', 'at'), format=' %(message)s');"
+                    "logging.error('line')")
+        self.assertEqual(self.lzend("-dc", "a"), b"new line\n")
+        # What a fork's hook holds goes after the builtins have.
+        self.python("kept = io.TextIOWrapper(lzend.open('a', 'w'));"
+                    "kept.write('late');"
+                    "os.register_at_fork(before=kept.tell)")
+        self.assertEqual(self.lzend("-dc", "a"), b"late")
+
     def test_a_call_from_within_a_call_is_refused(self):
         self.python("""
             class Nosy(io.BytesIO):

@@ -4,6 +4,7 @@ import concurrent.futures
 import gzip
 import io
 import lzma
+import mmap
 
 import lzend
 from harness import TEXT, Case, versions
@@ -31,6 +32,12 @@ class Members(Case):
         for name in names:
             self.assertEqual(archive.read(name), ascii(name).encode())
         self.assertEqual(archive.read(b"\xff"), b"'\\udcff'")
+
+    def test_a_mapped_file_is_a_buffer(self):
+        with lzend.Writer(self.dir / "a") as out, mmap.mmap(-1, 9) as mapped:
+            out.add("one", mapped)
+            out.add("two", mapped)
+        self.assertEqual(self.lzend("-dc", "a"), bytes(18))
 
     def test_sources(self):
         with lzend.Writer(self.dir / "a") as out:

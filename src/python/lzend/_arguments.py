@@ -7,6 +7,7 @@ import io
 import operator
 import os
 import threading
+import weakref
 from typing import (Any, Callable, Iterable, Iterator, Optional, Protocol,
                     Union)
 
@@ -31,13 +32,20 @@ Place = Union[int, _native.FileObject]
 
 
 class ProcessLock:
-    """Gives each process its own lock, as a fork may leave one held."""
+    """The child of a fork gets a new lock, as the old one may be held."""
 
     def __init__(self) -> None:
-        self._locks: dict[int, threading.RLock] = {}
+        self.own = threading.RLock()
+        _locks.add(self)
 
-    def __call__(self) -> threading.RLock:
-        return self._locks.setdefault(os.getpid(), threading.RLock())
+
+def _renew_locks() -> None:
+    for lock in _locks:
+        lock.own = threading.RLock()
+
+
+_locks: weakref.WeakSet[ProcessLock] = weakref.WeakSet()
+os.register_at_fork(after_in_child=_renew_locks)
 
 
 def is_path(file: object) -> bool:
@@ -49,7 +57,8 @@ def path_of(file: Any) -> bytes:
     name = file if is_path(file) else getattr(file, "name", None)
     path = os.fsencode(name or b"") if is_path(name) else b""
     if b"\0" in path:
-        raise ValueError("embedded null byte")
+        raise ValueError("a path cannot have a null byte; to give the bytes "
+                         "of an archive, put them in an io.BytesIO")
     return path
 
 
@@ -74,7 +83,7 @@ def binary(file: Any, method: str) -> Any:
     if isinstance(file, io.TextIOBase):
         raise TypeError("the file must be open in binary mode")
     if not hasattr(file, method):
-        raise TypeError(f"a {type(file).__name__} is no file object: it has "
+        raise TypeError(f"{type(file).__name__} cannot be used here: it has "
                         f"no {method}()")
     return file
 
@@ -88,11 +97,13 @@ def ready(result: Any) -> Any:
 
 def pieces_of(data: Any) -> Iterator[Any]:
     """The bytes of a buffer or a file object, in at least one piece."""
-    if not hasattr(data, "read"):
-        view = memoryview(data)
+    try:
+        view = memoryview(data)  # An mmap has a `read` too.
+    except TypeError:
+        binary(data, "read")
+    else:
         yield view if view.c_contiguous else view.tobytes()
         return
-    binary(data, "read")
     while True:
         piece = memoryview(ready(data.read(PIECE)))
         yield piece
@@ -120,17 +131,18 @@ def can_seek(file: Any) -> bool:
 def by_ranges(file: Any) -> _native.FileObject:
     start = file.tell()
     file.seek(0, io.SEEK_END)
+    end = file.tell()
     lock = ProcessLock()
 
     def read_at(offset: int, size: int) -> bytes:
         pieces = []
-        with lock():
+        with lock.own:
             file.seek(start + offset)
             while size > 0 and (piece := ready(file.read(size))):
                 pieces.append(piece)
                 size -= len(piece)
         return b"".join(pieces)
-    return _native.FileObject(read_at, max(file.tell() - start, 0))
+    return _native.FileObject(read_at, max(end - start, 0))
 
 
 def is_plain_file(file: Any) -> bool:
@@ -144,6 +156,7 @@ def is_plain_file(file: Any) -> bool:
 def place_of(file: Any) -> Iterator[Place]:
     """Where an archive lies. A descriptor lasts only within the block."""
     if is_path(file):
+        path_of(file)  # It has the better message for an archive's own bytes.
         with open(file, "rb", buffering=0) as opened:
             yield opened.fileno()
     elif not can_seek(binary(file, "read")):
@@ -162,7 +175,9 @@ def place_of(file: Any) -> Iterator[Place]:
         finally:
             os.lseek(descriptor, buffered_end, os.SEEK_SET)
     else:
+        start = file.tell()
         yield by_ranges(file)
+        file.seek(start)
 
 
 def listed(bases: Any) -> list[Any]:

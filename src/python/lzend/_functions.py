@@ -8,17 +8,22 @@ import os
 from typing import (TYPE_CHECKING, Any, Literal, NamedTuple, Optional, Union,
                     overload)
 
-from . import _arguments, _native, _reading, _writer
+from . import _arguments, _native, _reading, _writing
 from ._arguments import Bases, Input, Path, Readable, Writable
+from ._output import Output
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 
-def compress(data: ReadableBuffer, level: int = 3, *, extreme: bool = False,
-             unwrap: bool = True, bases: Bases = (), threads: int = 0,
-             memory: int = 0) -> bytes:
-    """An archive of the data. `level` is 1 to 9, or 0 for the greedy one."""
+def compress(data: ReadableBuffer, level: Optional[int] = None, *,
+             extreme: bool = False, unwrap: bool = True, bases: Bases = (),
+             threads: int = 0, memory: int = 0) -> bytes:
+    """An archive of the data.
+
+    `level` is from 1 to 9, or 0 for the greedy parsing. The default is 3, or
+    the level of the base.
+    """
     out = io.BytesIO()
     with open(out, "wb", level=level, extreme=extreme, unwrap=unwrap,
               bases=bases, threads=threads, memory=memory) as file:
@@ -53,7 +58,7 @@ def open(file: Union[Path, Writable],
          mode: Literal["w", "wb", "x", "xb", "a", "ab"], *,
          level: Optional[int] = ..., extreme: bool = ..., unwrap: bool = ...,
          in_place: bool = ..., bases: Bases = ..., threads: int = ...,
-         memory: int = ...) -> _writer.WrittenFile: ...
+         memory: int = ...) -> _writing.WrittenFile: ...
 
 
 @overload
@@ -62,7 +67,7 @@ def open(file: Union[Path, Writable], mode: Literal["wt", "xt", "at"], *,
          newline: Optional[str] = ..., level: Optional[int] = ...,
          extreme: bool = ..., unwrap: bool = ..., in_place: bool = ...,
          bases: Bases = ..., threads: int = ...,
-         memory: int = ...) -> _writer.WrittenText: ...
+         memory: int = ...) -> _writing.WrittenText: ...
 
 
 @overload
@@ -92,16 +97,17 @@ def open(file: Any, mode: str = "rb", *, encoding: Optional[str] = None,
     if mode[0] == "r":
         return _reading.buffered(_raw_file(file, settings), is_text, encoding,
                                  errors, newline)
-    written = _writer.WrittenFile(_writer.Output(
+    written = _writing.WrittenFile(Output(
         file, mode[0], in_place, level, extreme, unwrap, settings))
     if is_text:
-        return _writer.WrittenText(written, encoding, errors, newline)
+        return _writing.WrittenText(written, encoding, errors, newline)
     return written
 
 
 def _raw_file(file: Any, settings: _native.Settings) -> _reading.RawFile:
     owns = _arguments.is_path(file)
     if owns:
+        _arguments.path_of(file)  # It has the better message for bad ones.
         file = builtins.open(file, "rb", buffering=0)
     if not _arguments.can_seek(_arguments.binary(file, "read")):
         return _reading.DecodedFile(file, settings, owns)

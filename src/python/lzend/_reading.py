@@ -17,6 +17,7 @@ BUFFER = 128 << 10
 
 class RawFile(io.RawIOBase):
     mode = "rb"
+    name = ""
 
     def readable(self) -> bool:
         return True
@@ -113,6 +114,31 @@ class DecodedFile(RawFile):
         return text.getvalue()
 
 
+if TYPE_CHECKING:
+    _Reader = io.BufferedReader
+else:
+    _Reader = io.BufferedIOBase
+
+
+class ReadFile(_Reader):
+    """Hides a BufferedReader, which NumPy would ask for its descriptor."""
+
+    def __init__(self, raw: RawFile) -> None:
+        self._buffer = io.BufferedReader(raw, BUFFER)
+        # Calls then go straight there.
+        for name in ("read read1 readinto readinto1 readline readlines peek "
+                     "seek tell readable seekable flush close mode").split():
+            vars(self)[name] = getattr(self._buffer, name)
+        vars(self)["name"] = raw.name
+
+    @property
+    def closed(self) -> bool:
+        return self._buffer.closed
+
+    def __del__(self) -> None:
+        """A method may outlast this object. The buffer closes itself."""
+
+
 def is_text_mode(mode: str, kinds: str, *text_options: Optional[str]) -> bool:
     """Checks a mode, whose first letter must be among `kinds`."""
     if mode not in [kind + end for kind in kinds for end in ("", "b", "t")]:
@@ -125,7 +151,7 @@ def is_text_mode(mode: str, kinds: str, *text_options: Optional[str]) -> bool:
 def buffered(raw: RawFile, is_text: bool, encoding: Optional[str] = None,
              errors: Optional[str] = None,
              newline: Optional[str] = None) -> Any:
-    file = io.BufferedReader(raw, BUFFER)
     if is_text:
-        return io.TextIOWrapper(file, encoding, errors, newline)
-    return file
+        return io.TextIOWrapper(io.BufferedReader(raw, BUFFER), encoding,
+                                errors, newline)
+    return ReadFile(raw)

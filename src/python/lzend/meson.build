@@ -19,8 +19,10 @@ package_files = [
   '_errors.py',
   '_functions.py',
   '_native.pyi',
+  '_output.py',
   '_reading.py',
   '_writer.py',
+  '_writing.py',
   'filesystem.py',
   'py.typed',
 ]
