@@ -102,7 +102,7 @@ TEST(Stop, AStoppedBuilderStaysFailedAndCompletesNothing) {
 
 TEST(Stop, TheSlowCodersAreCheckedWithinABlock) {
   const std::string text = random_text(1, 1 << 20, 40);
-  for (const int level : {6, 7, 8})
+  for (const int level : {7, 8})
     EXPECT_GE(checks_in([&] { encode(text, at_level(level)); }), 64) << level;
 }
 

@@ -21,7 +21,7 @@ constexpr u64 smallest_coded = 12;
 constexpr u64 coding_step = 16 * kibibyte;
 /// From this level of Zstandard on, a block takes too long to be coded in one call. In steps, it is
 /// copied once more, which the bounds on the tables of those levels leave room for.
-constexpr int least_slow_effort = 10;
+constexpr int least_slow_effort = 11;
 
 void* allocate_for_lzma(void* /*opaque*/, std::size_t count, std::size_t size) {
   return huge_malloc(count * size);
