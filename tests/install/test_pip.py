@@ -9,9 +9,9 @@ USE = """
 import fsspec, importlib.metadata, lzend, os
 assert lzend.__file__.startswith(os.getcwd()), lzend.__file__
 assert lzend.__version__ == importlib.metadata.version("lzend")
-with lzend.Writer("a") as out:
+with lzend.Writer("a.lzend") as out:
     out.add("name", b"text")
-print(fsspec.open("lzend://name::a", "rt").open().read())
+print(fsspec.open("lzend://name::a.lzend", "rt").open().read())
 """
 
 
