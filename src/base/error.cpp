@@ -2,7 +2,7 @@
 #include <lzend/error.hpp>
 #include <lzend/text.hpp>
 
-#include "base/bits.hpp"
+#include "base/wording.hpp"
 
 namespace lzend {
 
@@ -11,6 +11,11 @@ error::error(errc cause, const std::string& message, std::error_code code)
 
 data_error::data_error(errc cause, const std::string& problem, std::uint64_t offset)
     : error(cause, problem + " at byte " + std::to_string(offset)), offset_(offset) {}
+
+std::string detail::problem_of(const data_error& fault) {
+  const std::string message = fault.what();
+  return message.substr(0, message.rfind(" at byte "));
+}
 
 memory_error::memory_error(const std::string& task, std::uint64_t needed, std::uint64_t allowed)
     : error(errc::out_of_memory, task + " needs " +

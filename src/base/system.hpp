@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/stat.h>
+
 #include <cerrno>
 #include <span>
 #include <string>
@@ -11,6 +13,10 @@ namespace lzend::detail {
 
 /// Throws the `errc::io` for `errno`. An empty `action` leaves only the system's words.
 [[noreturn]] void throw_system_error(const std::string& action);
+
+inline bool is_one_file(const struct stat& one, const struct stat& other) {
+  return one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
 
 /// Waits for `poll_events`, unless the caller is stopped.
 void wait_until_ready(int descriptor, short poll_events);

@@ -34,8 +34,7 @@ new_archive_file::new_archive_file(const std::string& path, bool replaces, const
   if (fstat(old_.get(), &opened) != 0) throw_system_error("");
   if (!S_ISREG(opened.st_mode)) return;
   // A link in /proc may lead to a file that has no name any more.
-  if (stat(target.c_str(), &named) == 0 && named.st_dev == opened.st_dev &&
-      named.st_ino == opened.st_ino) {
+  if (stat(target.c_str(), &named) == 0 && is_one_file(named, opened)) {
     pending_.emplace(target, 0600);
   } else if (ftruncate(old_.get(), 0) != 0) {
     throw_system_error("");

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <lzend/archive.hpp>
-#include <lzend/entry.hpp>
 
 #include <atomic>
 #include <span>

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "base/wording.hpp"
+
 namespace lzend::detail {
 
 source_feed::source_feed(archive_builder& target, source_options reading)
@@ -29,9 +31,7 @@ u64 source_feed::write(compression format, std::string_view bytes, bool last,
     try {
       more = !decoder_->process(bytes, end_, limit, last) && end_ == limit;
     } catch (const data_error& fault) {
-      const std::string problem = fault.what();
-      throw data_error(fault.cause(), subject + problem.substr(0, problem.rfind(" at byte ")),
-                       fault.offset());
+      throw data_error(fault.cause(), subject + problem_of(fault), fault.offset());
     }
     pass_on();
     size += static_cast<u64>(end_ - room.data());

@@ -10,6 +10,7 @@
 #include "base/fork_count.hpp"
 #include "base/memory_budget.hpp"
 #include "base/sticky_failure.hpp"
+#include "base/wording.hpp"
 #include "collection/new_archive_file.hpp"
 #include "collection/source_feed.hpp"
 
@@ -210,8 +211,8 @@ class collection_writer::state {
   void end_unnamed() {
     if (is_in_text_) take({}, true);
     if (size_ == 0 || !has_members_) return;
-    std::string name = "unnamed";
-    for (u64 number = 2; is_taken(name); ++number) name = "unnamed." + std::to_string(number);
+    const std::string name =
+        detail::free_name_for_text([this](const std::string& own) { return is_taken(own); });
     builder_->add_member(*names_.insert(name).first, std::exchange(size_, 0));
   }
 

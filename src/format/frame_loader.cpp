@@ -3,6 +3,7 @@
 #include <lzend/text.hpp>
 
 #include "base/content_hash.hpp"
+#include "base/wording.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -13,9 +14,7 @@ namespace {
   try {
     throw;
   } catch (const data_error& fault) {
-    const std::string problem = fault.what();
-    throw base_fault(fault.cause(), subject + problem.substr(0, problem.rfind(" at byte ")),
-                     fault.offset());
+    throw base_fault(fault.cause(), subject + problem_of(fault), fault.offset());
   } catch (const error& problem) {
     throw error(problem.cause(), subject + problem.what(), problem.code());
   }

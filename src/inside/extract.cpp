@@ -201,7 +201,7 @@ class extractor {
     const auto [folder, name] = split(file.name);
     const int directory = here_.enter(folder);
     if (struct stat old{}; fstatat(directory, name.c_str(), &old, AT_SYMLINK_NOFOLLOW) == 0) {
-      if (options_.keep >= 0 && old.st_dev == kept_.st_dev && old.st_ino == kept_.st_ino) {
+      if (options_.keep >= 0 && detail::is_one_file(old, kept_)) {
         throw error(errc::bad_argument, "is the archive itself");
       }
       errno = EEXIST;

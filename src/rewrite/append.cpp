@@ -6,6 +6,7 @@
 
 #include "access/behind_archive.hpp"
 #include "base/memory_budget.hpp"
+#include "base/wording.hpp"
 #include "rewrite/file_growth.hpp"
 #include "rewrite/old_options.hpp"
 #include "rewrite/own_base.hpp"
@@ -185,10 +186,10 @@ class archive_appender::work final : public detail::text_encoder {
     const bool is_taken = std::ranges::any_of(
         parts.first(parts.size() - count),
         [](const auto& part) { return part.member_count == 0 && part.text.size != 0; });
-    old_text_name_ = is_taken ? "unnamed.2" : "unnamed";
-    for (u64 number = 2; !names_.insert(*old_text_name_).second; ++number) {
-      old_text_name_ = "unnamed." + std::to_string(number);
-    }
+    old_text_name_ = detail::free_name_for_text([&](const std::string& name) {
+      return has_member(name) || (is_taken && name == "unnamed");
+    });
+    names_.insert(*old_text_name_);
   }
 
   void pass_members() {

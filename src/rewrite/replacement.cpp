@@ -60,8 +60,7 @@ bool replacement::lock(const std::string& given) {
   opened_ = identity_at_path();
   if (opened_.device == status.st_dev && opened_.inode == status.st_ino) return true;
   // A link in /proc may lead to a file that has no name any more.
-  if (struct stat again{}; stat(given.c_str(), &again) == 0 && again.st_dev == status.st_dev &&
-                           again.st_ino == status.st_ino) {
+  if (struct stat again{}; stat(given.c_str(), &again) == 0 && is_one_file(again, status)) {
     throw error(errc::bad_argument, "has no name under which it could be replaced");
   }
   return false;

@@ -31,7 +31,7 @@ bool file_storage::is_same_file(int descriptor) const {
   struct stat own {};
   struct stat other {};
   return fstat(descriptor_.get(), &own) == 0 && fstat(descriptor, &other) == 0 &&
-         own.st_dev == other.st_dev && own.st_ino == other.st_ino;
+         is_one_file(own, other);
 }
 
 u64 file_storage::read_at(u64 offset, std::span<char> out) const {

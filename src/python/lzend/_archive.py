@@ -7,12 +7,11 @@ import os
 from typing import Any, Literal, NamedTuple, Optional, Union, overload
 
 from . import _arguments, _native, _reading
-from ._arguments import Bases, Input, Name, encoded, number
+from ._arguments import NO_LIMIT, Bases, Input, Name, encoded, number
 from ._native import Entry
 
 # A name, an entry, or None for the whole text.
 Wanted = Union[Name, Entry, None]
-NO_LIMIT = (1 << 63) - 1
 
 
 class Match(NamedTuple):

@@ -14,6 +14,7 @@ from typing import (Any, Callable, Iterable, Iterator, Optional, Protocol,
 from . import _native
 
 PIECE = 1 << 20
+NO_LIMIT = (1 << 63) - 1
 
 
 class Readable(Protocol):
@@ -71,7 +72,7 @@ def encoded(name: Name) -> bytes:
 
 
 def number(what: str, value: int, least: int = 0,
-           most: int = (1 << 63) - 1) -> int:
+           most: int = NO_LIMIT) -> int:
     value = operator.index(value)
     if not least <= value <= most:
         bound = f"at least {least}" if value < least else f"at most {most}"
@@ -128,8 +129,7 @@ def can_seek(file: Any) -> bool:
                 else hasattr(file, "seek"))
 
 
-def by_ranges(file: Any) -> _native.FileObject:
-    start = file.tell()
+def by_ranges(file: Any, start: int) -> _native.FileObject:
     file.seek(0, io.SEEK_END)
     end = file.tell()
     lock = ProcessLock()
@@ -176,7 +176,7 @@ def place_of(file: Any) -> Iterator[Place]:
             os.lseek(descriptor, buffered_end, os.SEEK_SET)
     else:
         start = file.tell()
-        yield by_ranges(file)
+        yield by_ranges(file, start)
         file.seek(start)
 
 
