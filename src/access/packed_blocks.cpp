@@ -75,7 +75,13 @@ std::shared_ptr<const placed_group> packed_blocks::group(const packed_frame& fra
   return groups_.get(from.key(), placed_group::memory_for(from.entry.totals) + entry_memory, load);
 }
 
+void packed_blocks::expect_group(const frame_block& from) {
+  if (!groups_.find(from.key())) from.announce_to(file_);
+}
+
 std::vector<text_check> packed_blocks::checks(const packed_frame& frame) {
+  for (const frame_block& next : std::span(frame.groups).subspan(frame.hidden_groups))
+    next.announce_to(file_);
   std::vector<text_check> all;
   for (u64 number = frame.hidden_groups; number < frame.groups.size(); ++number) {
     try {

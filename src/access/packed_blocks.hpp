@@ -53,6 +53,8 @@ class packed_blocks {
   void lend(u64 bytes, u64 literals = no_budget);
 
   std::shared_ptr<const placed_group> group(const packed_frame& frame, u64 number);
+  /// Says that a group is about to be used.
+  void expect_group(const frame_block& from);
   /// As `frame_reader::checks`.
   std::vector<text_check> checks(const packed_frame& frame);
 

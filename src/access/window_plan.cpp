@@ -61,15 +61,16 @@ class loss_log {
 /// The plan for one thread's part of a window.
 class lane {
  public:
-  lane(const packed_frame& frame, u64 window_start, u64 memory)
-      : frame_(frame),
+  lane(packed_blocks& blocks, const packed_frame& frame, u64 window_start, u64 memory)
+      : blocks_(blocks),
+        frame_(frame),
         window_start_(window_start),
         account_(memory),
         by_group_(frame.groups.size()),
         by_block_(frame.literal_blocks.size()) {}
 
   /// Traces the bytes [from, until) of the window back to literals and to repeats.
-  void resolve(packed_blocks& blocks, u64 from, u64 until, loss_log& losses) {
+  void resolve(u64 from, u64 until, loss_log& losses) {
     for (u64 size = 0; from < until; from += size) {
       size = std::min(until - from, sequence::longest_copy);
       ask(window_start_ + from, size, from, false);
@@ -78,7 +79,7 @@ class lane {
       check_stop();
       const u64 number = due_.top();
       due_.pop();
-      answer_all(blocks, number, losses);
+      answer_all(number, losses);
     }
     std::sort(repeats_.data(), repeats_.data() + repeat_count_,
               [](const repeat& a, const repeat& b) { return a.target < b.target; });
@@ -113,7 +114,10 @@ class lane {
     const frame_block& near = frame_.groups[last_group_];
     if (last - near.inner_start >= near.entry.totals.text)
       last_group_ = frame_.group_at_inner(last);
-    if (by_group_[last_group_] == 0 && last_group_ != answering_) due_.push(last_group_);
+    if (by_group_[last_group_] == 0 && last_group_ != answering_) {
+      due_.push(last_group_);
+      blocks_.expect_group(frame_.groups[last_group_]);
+    }
     push(by_group_[last_group_], {from, size, static_cast<u32>(target), 0, ends_copy ? 1U : 0U});
   }
 
@@ -134,11 +138,11 @@ class lane {
     }
   }
 
-  void answer_all(packed_blocks& blocks, u64 number, loss_log& losses) {
+  void answer_all(u64 number, loss_log& losses) {
     const frame_block& place = frame_.groups[answering_ = number];
     std::shared_ptr<const placed_group> group;
     try {
-      group = blocks.group(frame_, number);
+      group = blocks_.group(frame_, number);
     } catch (const data_error&) {
       losses.note();
     }
@@ -198,6 +202,7 @@ class lane {
     return true;
   }
 
+  packed_blocks& blocks_;
   const packed_frame& frame_;
   u64 window_start_;
   memory_account account_;
@@ -240,10 +245,10 @@ void spell_by_plan(packed_blocks& blocks, const packed_frame& frame, inner_windo
   const u64 count = std::clamp<u64>(size / shortest_lane, 1, settings.threads);
   loss_log losses(window);
   std::deque<lane> lanes;
-  for (u64 i = 0; i < count; ++i) lanes.emplace_back(frame, window.start, settings.memory / count);
-  share_out(count, count, [&](u64 i) {
-    lanes[i].resolve(blocks, size * i / count, size * (i + 1) / count, losses);
-  });
+  for (u64 i = 0; i < count; ++i)
+    lanes.emplace_back(blocks, frame, window.start, settings.memory / count);
+  share_out(count, count,
+            [&](u64 i) { lanes[i].resolve(size * i / count, size * (i + 1) / count, losses); });
 
   std::vector<u64> needed;
   u64 missing = 0;

@@ -95,6 +95,9 @@ void spell_window(const loaded_frame& frame, u64 threads, frame_window& window) 
 
 void spell_window(packed_blocks& blocks, const packed_frame& frame, const plan_settings& settings,
                   frame_window& window) {
+  const u64 last = frame.group_at_outer(window.end() - 1);
+  for (u64 number = frame.group_at_outer(window.start); number <= last; ++number)
+    blocks.expect_group(frame.groups[number]);
   const auto layout_of = [&](u64 number) {
     const std::shared_ptr<const placed_group> group = blocks.group(frame, number);
     return layout_handle(group, &group->layout);

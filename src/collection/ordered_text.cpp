@@ -62,6 +62,7 @@ void ordered_text::read_in_order(std::span<char> out) {
       unload(source_);
       const reading_budget& budget = budget_of(source_);
       decoder_ = make_decoder_with({budget.for_text() / 2, nullptr, budget.threads()}, extra_);
+      storage_of(source_).will_read(0, storage_of(source_).size());
       std::string seen(offset, '\0');
       decode(seen, false);
     } else {

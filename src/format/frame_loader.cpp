@@ -20,6 +20,21 @@ namespace {
   }
 }
 
+/// The numbers of the first `blocks` blocks of literals, and behind those of the groups, in about
+/// the order of the file, so that a slow storage can fetch it from front to back.
+std::vector<u64> loading_order(const packed_frame& frame, u64 blocks) {
+  std::vector<u64> order;
+  u64 block = 0;
+  for (u64 group = 0; group < frame.groups.size(); ++group) {
+    const u64 used = frame.groups[group].first_literal + frame.groups[group].entry.totals.literals;
+    while (block < blocks && frame.literal_blocks[block].first_literal < used)
+      order.push_back(block++);
+    order.push_back(blocks + group);
+  }
+  while (block < blocks) order.push_back(block++);
+  return order;
+}
+
 }  // namespace
 
 // No offset has the top bit.
@@ -156,7 +171,9 @@ kin_order load_frame(const storage& file, const packed_frame& frame, frame_part 
   const u64 blocks = is_whole ? frame.literal_blocks.size() : 0;
   for (u64 i = 0; i < blocks; ++i) frame.literal_blocks[i].announce_to(file);
   for (const frame_block& next : frame.groups) next.announce_to(file);
-  share_out<block_loader>(blocks + frame.groups.size(), threads, [&](block_loader& loader, u64 i) {
+  const std::vector<u64> turns = loading_order(frame, blocks);
+  share_out<block_loader>(turns.size(), threads, [&](block_loader& loader, u64 turn) {
+    const u64 i = turns[turn];
     if (i < blocks) {
       const frame_block& from = frame.literal_blocks[i];
       const u64 count = from.entry.totals.literals;

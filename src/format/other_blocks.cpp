@@ -1,10 +1,27 @@
 #include "format/other_blocks.hpp"
 
 namespace lzend::detail {
+namespace {
+
+void announce_all_but_literals(const storage& file, const archive_place& place,
+                               const std::vector<frame_entry>& frames) {
+  u64 from = 0;
+  for (const frame_entry& frame : frames) {
+    for (const block_entry& next : frame.blocks()) {
+      if (next.totals.is_group()) continue;
+      file.will_read(place.start + from, next.position - from);
+      from = next.position + next.size;
+    }
+  }
+  file.will_read(place.start + from, place.end - place.start - from);
+}
+
+}  // namespace
 
 phrase_tally check_all_but_literals(const storage& file, const archive_place& place) {
   const std::vector<frame_entry> frames =
       packed_directory::read(read_ending(file, place), place.start, false).frames;
+  announce_all_but_literals(file, place, frames);
   phrase_tally tally;
   block_order order(place);
   std::string buffer;

@@ -29,8 +29,12 @@ class block_search {
         limits_(limits) {}
 
   fresh_hits run() {
+    for (const frame_block& next : map_.literal_blocks) next.announce_to(storage_of(source_));
     share_out(map_.literal_blocks.size(), limits_.threads, [&](u64 number) { sift_block(number); });
     trace_borders();
+    for (u64 number = 0; number < wanted_.size(); ++number) {
+      if (!wanted_[number].empty()) map_.literal_blocks[number].announce_to(storage_of(source_));
+    }
     share_out(wanted_.size(), limits_.threads, [&](u64 number) { gather(number); });
     search_borders();
     return by_groups();

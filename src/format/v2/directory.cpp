@@ -4,6 +4,7 @@
 
 #include "base/shares.hpp"
 #include "expand/sequence_store.hpp"
+#include "format/v2/catalogue_blocks.hpp"
 #include "format/v2/literal_block.hpp"
 
 namespace lzend::detail {
@@ -13,6 +14,23 @@ constexpr u64 extreme_flag = 1;
 constexpr u64 keep_lines_flag = 2;
 constexpr u64 increment_flag = 8;
 constexpr u64 all_flags = extreme_flag | keep_lines_flag | increment_flag;
+
+/// A mark ends by the next block that the directory knows of.
+void announce_marks(const storage& file, const archive_place& place,
+                    const std::vector<frame_entry>& frames, const std::vector<u64>& marks) {
+  auto next = marks.begin();
+  const auto announce_before = [&](u64 end) {
+    if (next != marks.end() && *next < end) file.will_read(place.start + *next, end - *next);
+    next = std::lower_bound(next, marks.end(), end);
+  };
+  for (const frame_entry& frame : frames) {
+    for (const block_entry& listed : frame.blocks()) announce_before(listed.position);
+  }
+  if (next == marks.end()) return;
+  // The catalogue lies between the last marks and the directory.
+  const auto locator = catalogue_locator::find(file, place);
+  announce_before(locator ? locator->position : place.directory_position);
+}
 
 }  // namespace
 
@@ -192,6 +210,7 @@ void packed_directory::fetch_noted(const storage& file, const archive_place& pla
   const auto mark_at = [&](u64 position) {
     return mark::of(read_block(file, place.start + position, place, buffer, end));
   };
+  announce_marks(file, place, frames, noted.marks);
   // The marks say how long their names are, so the figure is known before any is decoded.
   u64 name_bytes = 0;
   for (const u64 position : noted.marks)
