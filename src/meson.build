@@ -160,6 +160,20 @@ core_sources = files(
   'parse/phased/prefix_order.cpp',
   'parse/phased/prefix_trie.cpp',
   'parse/text_window.cpp',
+  'remote/opened_url.cpp',
+  'remote/piece_cache.cpp',
+  'remote/piece_spool.cpp',
+  'remote/range_reader.cpp',
+  'remote/range_set.cpp',
+  'remote/range_transfer.cpp',
+  'remote/read_guesser.cpp',
+  'remote/remote_file.cpp',
+  'remote/server_link.cpp',
+  'remote/transfer.cpp',
+  'remote/url_parts.cpp',
+  'remote/url_settings.cpp',
+  'remote/url_storage.cpp',
+  'remote/whole_download.cpp',
   'rewrite/any_file.cpp',
   'rewrite/append.cpp',
   'rewrite/catalogue_tail.cpp',
@@ -228,6 +242,7 @@ tool_sources = files(
   'tool/messages.cpp',
   'tool/process.cpp',
   'tool/units.cpp',
+  'tool/urls.cpp',
 )
 
 command_sources = files(
@@ -307,6 +322,18 @@ isal_dep = dependency('libisal', version: '>=2.27', required: get_option('isal')
 if isal_dep.found()
   core_deps += isal_dep
   core_args += '-DLZEND_ISAL'
+endif
+# Only its headers are used here. The library is loaded when the first URL is opened.
+curl_dep = dependency('libcurl', version: '>=7.87', required: get_option('url'))
+if curl_dep.found()
+  core_deps += [curl_dep.partial_dependency(compile_args: true).as_system(), dependency('dl')]
+  core_sources += files(
+    'remote/curl_fetcher.cpp',
+    'remote/curl_library.cpp',
+    'remote/curl_request.cpp',
+  )
+else
+  core_sources += files('remote/no_fetcher.cpp')
 endif
 if cpp.has_function(
   'XXH3_64bits_update_dispatch',

@@ -11,13 +11,14 @@ BELOW = {
     "include": [],
     "base": [],
     "storage": ["base"],
+    "remote": ["storage", "base"],
     "sources": ["base"],
     "unwrap": ["base"],
     "scan": ["base"],
     "expand": ["base"],
     "parse": ["expand", "base"],
     "format": ["expand", "unwrap", "base"],
-    "access": ["format", "expand", "storage", "base"],
+    "access": ["format", "expand", "remote", "storage", "base"],
     "codec": ["access", "parse", "format", "expand", "unwrap", "scan",
               "storage", "base"],
     "inside": ["access", "format", "scan", "base"],
@@ -38,6 +39,7 @@ RESERVED = {
     "Boost": ("<boost/|iostreams.hpp>\n", "filters"),
     "the packed format's own headers": ('#include "format/v2/', "format"),
     "the state of an archive": ("access/archive_state.hpp", "access"),
+    "libcurl": ("<curl/", "remote"),
     "a regular expression engine": (r"<(re2/|pcre2|regex)", "grep"),
 }
 # The folders of tests/ that stand for none of the source.

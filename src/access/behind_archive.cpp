@@ -1,9 +1,11 @@
 #include "access/behind_archive.hpp"
 
 #include <lzend/damage.hpp>
+#include <lzend/url.hpp>
 
 #include "access/archive_state.hpp"
 #include "base/memory_budget.hpp"
+#include "remote/opened_url.hpp"
 
 namespace lzend {
 namespace detail {
@@ -63,6 +65,16 @@ archive reopened(const archive& source, const archive_options& options,
                  const extra_options& extra) {
   return archive_access::wrap(archive_access::state::open(
       archive_access::of(source).shared_storage(), archive::recovery::never, options, extra));
+}
+
+archive open_path_or_url(const std::string& name, const archive_options& options,
+                         const extra_options& extra) {
+  if (!names_url(name)) return {name, options, extra};
+  const stop_scope heeded(extra.stop_token());
+  const opened_storage file =
+      open_url(name, budget_or_default(options.memory), extra.may_spool(), extra.on_warning());
+  return archive_access::wrap(
+      archive_access::state::open(file, archive::recovery::never, options, extra));
 }
 
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,

@@ -47,4 +47,8 @@ archive reopened(const archive& source, const archive_options& options, const ex
 archive open_or_recover(int descriptor, std::string start, const archive_options& options,
                         const extra_options& extra);
 
+/// What a URL holds in memory comes out of the budget.
+archive open_path_or_url(const std::string& name, const archive_options& options,
+                         const extra_options& extra);
+
 }  // namespace lzend::detail

@@ -24,9 +24,10 @@ catalogue_bases::catalogue_bases(u64 budget, bool is_for_writer)
 
 const base_list& catalogue_bases::add(const base_line& line) {
   for (const auto& [home, place, text_size] : line) {
-    if (!known_.emplace(home->bytes.get(), place.start).second) continue;
+    if (known_.contains({home->bytes.get(), place.start})) continue;
     std::string bytes = read_catalogue(*home->bytes, place, text_size,
                                        most_memory_ - std::min(most_memory_, list_.memory()));
+    known_.emplace(home->bytes.get(), place.start);  // A read that has failed is tried again.
     if (bytes.empty() || (is_for_writer_ && bytes.size() <= small && !needs_base(bytes))) continue;
     most_memory_ -= bytes.size();
     try {

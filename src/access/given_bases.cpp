@@ -3,10 +3,12 @@
 #include <fcntl.h>
 
 #include <lzend/text.hpp>
+#include <lzend/url.hpp>
 
 #include "base/memory_budget.hpp"
 #include "base/shares.hpp"
 #include "base/system.hpp"
+#include "remote/opened_url.hpp"
 #include "storage/foreign_storage.hpp"
 
 namespace lzend {
@@ -32,8 +34,16 @@ const given_bases* given_bases::of(const base_list& list) {
 }
 
 opened_storage given_bases::open(int descriptor) const {
+  return open_storage(descriptor, memory_left(), may_spool_);
+}
+
+opened_storage given_bases::open(const std::string& url, const warning_callback& on_notice) const {
+  return open_url(url, memory_left(), may_spool_, on_notice);
+}
+
+u64 given_bases::memory_left() const {
   const u64 budget = budget_or_default(budget_);
-  return open_storage(descriptor, budget - std::min(budget - 1, memory_), may_spool_);
+  return budget - std::min(budget - 1, memory_);
 }
 
 bool given_bases::has_file(int descriptor) const {
@@ -145,6 +155,13 @@ base_list& base_list::add(const std::string& path) {
   const owned_descriptor file(::open(path.c_str(), O_RDONLY | O_NOCTTY | O_CLOEXEC));
   if (file.get() < 0) detail::throw_system_error("cannot open '" + printable(path) + "'");
   return add(file.get(), path);
+}
+
+base_list& base_list::add_path_or_url(const std::string& name, const warning_callback& on_notice) {
+  if (!names_url(name)) return add(name);
+  detail::given_bases& all = change();
+  all.add(all.open(name, on_notice), without_secrets(name));
+  return *this;
 }
 
 base_list& base_list::add(int descriptor, const std::string& name) {

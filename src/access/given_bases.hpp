@@ -18,6 +18,8 @@ class given_bases {
   static const given_bases* of(const base_list& list);
 
   [[nodiscard]] opened_storage open(int descriptor) const;
+  [[nodiscard]] opened_storage open(const std::string& url,
+                                    const warning_callback& on_notice) const;
   void add(const opened_storage& file, const std::string& name);
   [[nodiscard]] u64 memory() const { return memory_; }
   [[nodiscard]] bool ends_torn() const { return ends_torn_; }
@@ -40,6 +42,7 @@ class given_bases {
   [[nodiscard]] base_line last_line() const { return line_to(line_.back().archive); }
 
  private:
+  [[nodiscard]] u64 memory_left() const;
   struct relative {
     base_archive own;
     std::optional<u64> parent = std::nullopt;

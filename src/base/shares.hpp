@@ -75,6 +75,8 @@ constexpr u64 budget_beside_waiting_layouts(u64 bytes) { return divide_up(bytes,
 
 constexpr u64 piped_archive(u64 budget) { return budget / 4; }
 constexpr u64 budget_for_piped_archive(u64 bytes) { return 4 * bytes; }
+/// What has come from URLs, or is on its way.
+constexpr u64 fetched_bytes(u64 budget) { return std::min(budget / 10, 64 * mebibyte); }
 constexpr u64 names(u64 budget) { return budget / 4 * 3; }
 /// Names leave this much for windows and caches, beside what decoding one block takes.
 inline constexpr u64 least_windows = 3 * mebibyte;

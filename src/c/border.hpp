@@ -13,8 +13,9 @@ namespace lzend::c {
 /// Must be called in a catch block. It notes the message, behind `subject` if there is one.
 lzend_status status_of_exception(std::string_view subject);
 
-template <class Work>
-lzend_status guarded(std::string_view subject, Work work) try {
+/// The work may set the subject.
+template <class Subject, class Work>
+lzend_status guarded(const Subject& subject, Work work) try {
   work();
   return LZEND_OK;
 } catch (...) {
@@ -67,7 +68,7 @@ lzend_status call(Handle* handle, Work work) {
 
 /// Hands a new object to the caller, or else null.
 template <class Object, class Make>
-lzend_status hand_out(Object** place, std::string_view subject, Make make) {
+lzend_status hand_out(Object** place, const std::string& subject, Make make) {
   return guarded(subject, [&] {
     given(place) = nullptr;
     *place = make().release();

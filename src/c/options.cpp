@@ -28,7 +28,9 @@ lzend_status change_options(lzend_options* options, Change change) {
 template <class Add>
 lzend_status add_base(lzend_options* options, const char* name, Add add) {
   if (name == nullptr) name = "";
-  return guarded(name, [&] {
+  std::string subject;
+  return guarded(subject, [&] {
+    subject = without_secrets(name);
     lzend_options& own = given(options);
     const call_scope heeded(own.should_stop);
     if (own.bases.empty()) own.bases = base_list(own.parsing.memory, own.may_spool);
@@ -130,8 +132,10 @@ lzend_status lzend_options_set_warning_callback(lzend_options* options,
 }
 
 lzend_status lzend_options_add_base_path(lzend_options* options, const char* path) {
-  return lzend::c::add_base(
-      options, path, [&](lzend::base_list& all, const char*) { all.add(&lzend::c::given(path)); });
+  return lzend::c::add_base(options, path, [&](lzend::base_list& all, const char* own) {
+    all.add_path_or_url(&lzend::c::given(path),
+                        options->extra_for(lzend::without_secrets(own)).on_warning());
+  });
 }
 
 lzend_status lzend_options_add_base_memory(lzend_options* options, const void* bytes, size_t size,

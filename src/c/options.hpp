@@ -30,10 +30,11 @@ template <class Handle, class Make>
 lzend_status open_handle(Handle** place, const char* path, const lzend_options* options,
                          Make make) {
   const lzend_options& own = lzend_options::or_defaults(options);
-  const std::string_view subject = path != nullptr ? path : "";
+  std::string subject;
   return hand_out(place, subject, [&] {
+    if (path != nullptr) subject = without_secrets(path);
     const call_scope heeded(own.should_stop);
-    return make(own, call_context{std::string(subject), own.should_stop});
+    return make(own, call_context{subject, own.should_stop});
   });
 }
 

@@ -7,6 +7,7 @@
 #include "tool/base_files.hpp"
 #include "tool/failure.hpp"
 #include "tool/units.hpp"
+#include "tool/urls.hpp"
 
 namespace lzend::cli {
 namespace {
@@ -29,9 +30,11 @@ command::command(const options& settings)
   const bool is_streamed =
       settings.is("decompress") || settings.is("test") || settings.is("verify");
   bool has_pipe = false;
+  bool has_url = false;
   struct stat status {};
   for (const std::string& path : inputs_) {
     names += memory_of_input(settings, path);
+    has_url = has_url || is_remote(path);
     if (!status_of(path, status) || S_ISDIR(status.st_mode)) continue;
     guarded_.add(status);
     expected += static_cast<std::uint64_t>(status.st_size);
@@ -43,6 +46,7 @@ command::command(const options& settings)
   if (has_pipe && !settings.takes_text() && !(is_streamed && settings.members.empty()))
     budget_.growth = 4.0 / 3;
   if (settings.is("salvage")) budget_.growth *= 2;
+  tool::make_room_for_urls(budget_, has_url, settings.bases);
   bases_ = open_bases(settings.bases, budget_, settings.may_spool,
                       [&](const std::string& text) { report_.notice(text); });
   for (const std::string& path : settings.bases) {
@@ -52,7 +56,7 @@ command::command(const options& settings)
   }
   if (settings.is("compress") && !bases_.empty())
     least_to_append_ = least_memory_with(settings.parsing, extra());
-  if (sizes_known && !has_pipe) done().expected.set(expected);
+  if (sizes_known && !has_pipe && !has_url) done().expected.set(expected);
 }
 
 std::string command::explain(const std::exception& problem, bool is_archive) const {
@@ -110,6 +114,18 @@ bool command::attempt(const std::string& name, const std::function<void()>& work
   return false;
 }
 
+input command::open_input(const std::string& path, int cancel) {
+  if (!is_remote(path)) return {path, done().read, cancel};
+  std::shared_ptr<const storage> remote;
+  blame(display_name(path), [&] {
+    remote = tool::open_url(path, budget_, settings_.may_spool,
+                            [this](const std::string& text) { report_.notice(text); });
+  });
+  if (inputs_.size() == 1 && settings_.mode->reads == operands::archives)
+    done().expected.set(remote->size());
+  return {path, remote, done().read};
+}
+
 void command::expect_archive(const input& file) const {
   if (isatty(file.number()) == 1 && !settings_.force) {
     throw failure("an archive is not read from a terminal; use -f to force it, or -h for help");
@@ -126,22 +142,22 @@ archive_options command::options_for(const input& file, std::uint64_t memory) {
 archive command::open_archive(input& file, std::uint64_t memory) {
   expect_archive(file);
   file.wait();
-  budget_.holds_pipe = !file.is_regular();
-  return archive::open(file.number(), archive::recovery::never, options_for(file, memory),
-                       extra_to_read(file).set_may_lack_base(settings_.is("list")));
+  budget_.holds_pipe = file.is_stream();
+  return file.open_archive(archive::recovery::never, options_for(file, memory),
+                           extra_to_read(file).set_may_lack_base(settings_.is("list")));
 }
 
 archive command::open_or_recover(input& file, bool opens_tear) {
   expect_archive(file);
   file.wait();
-  budget_.holds_pipe = !file.is_regular();
+  budget_.holds_pipe = file.is_stream();
   archive_options how = options_for(file, library_memory());
   if (opens_tear) how.on_warning = nullptr;
   const auto tell = [&](const data_error& fault) {
     report_.error(file.name() + ": " + explain(fault));
   };
-  return archive::open(file.number(), archive::recovery::if_damaged, how,
-                       extra_to_read(file).set_on_fault(tell));
+  return file.open_archive(archive::recovery::if_damaged, how,
+                           extra_to_read(file).set_on_fault(tell));
 }
 
 mode_t command::mode_by_walk(const std::string& path,

@@ -32,9 +32,9 @@ class command {
   [[nodiscard]] std::uint64_t library_memory(std::uint64_t other = 0) const {
     return budget_.for_library(other);
   }
-  /// The --memory under which the library gets `bytes`.
+  /// The --memory under which the library gets `bytes`, with local files.
   [[nodiscard]] std::uint64_t process_memory(std::uint64_t bytes) const {
-    return bytes + budget_.overhead;
+    return bytes + budget_.overhead - budget_.all_urls;
   }
 
   /// Whether this is one of the files of --base.
@@ -66,6 +66,12 @@ class command {
   /// Runs `work`, and reports its failure instead of throwing. Returns whether it succeeded.
   bool attempt(const std::string& name, const std::function<void()>& work);
 
+  /// Whether this input is an archive on a server.
+  [[nodiscard]] bool is_remote(const std::string& path) const {
+    return !settings_.takes_text() && names_url(path);
+  }
+  /// Opens an input that should be an archive. `cancel` is as for `input`.
+  [[nodiscard]] input open_input(const std::string& path, int cancel = -1);
   /// Refuses to wait for an archive from a terminal.
   void expect_archive(const input& file) const;
   /// Warns of a torn archive among whole ones.

@@ -99,8 +99,9 @@ class collection_reader::state {
 
 collection_reader::collection_reader(const std::string& path, const archive_options& options,
                                      const extra_options& extra)
-    : state_(std::make_shared<state>(
-          options, extra, [&](const extra_options& own) { return archive(path, options, own); })) {}
+    : state_(std::make_shared<state>(options, extra, [&](const extra_options& own) {
+        return detail::open_path_or_url(path, options, own);
+      })) {}
 
 collection_reader::collection_reader(int descriptor, const archive_options& options,
                                      const extra_options& extra)

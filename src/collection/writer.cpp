@@ -3,6 +3,7 @@
 #include <lzend/append.hpp>
 #include <lzend/collection.hpp>
 #include <lzend/text.hpp>
+#include <lzend/url.hpp>
 
 #include <set>
 #include <utility>
@@ -252,6 +253,7 @@ collection_writer::collection_writer(byte_callback output, const parser_options&
 collection_writer::collection_writer(const std::string& path, mode how,
                                      const parser_options& options, const extra_options& extra)
     : state_(std::make_unique<state>(options, extra, how == mode::append && has_bytes_at(path))) {
+  if (lies_at_url(path)) throw error(errc::bad_argument, "an archive cannot be written to a URL");
   how == mode::append ? state_->open_to_append(path) : state_->open_new(path, how == mode::replace);
 }
 

@@ -1,6 +1,7 @@
 #include "format/frame_loader.hpp"
 
 #include <lzend/text.hpp>
+#include <lzend/url.hpp>
 
 #include "base/content_hash.hpp"
 #include "base/wording.hpp"
@@ -15,6 +16,8 @@ namespace {
     throw;
   } catch (const data_error& fault) {
     throw base_fault(fault.cause(), subject + problem_of(fault), fault.offset());
+  } catch (const url_error& problem) {
+    throw url_error(subject + problem.what(), problem.code(), problem.status());
   } catch (const error& problem) {
     throw error(problem.cause(), subject + problem.what(), problem.code());
   }

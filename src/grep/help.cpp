@@ -6,6 +6,7 @@ const char* help_text() {
   return R"(Usage: lzendgrep [OPTION]... PATTERN [ARCHIVE]...
 Print what grep -r would print on the files in lzend archives, and on those
 inside their tar members. With no ARCHIVE, or for -, read standard input.
+An ARCHIVE may be an http:// or https:// URL.
 Plain files, and those of gzip, bzip2, xz and zstd, are searched too.
 
 Patterns:

@@ -15,6 +15,7 @@
 #include "tool/messages.hpp"
 #include "tool/process.hpp"
 #include "tool/units.hpp"
+#include "tool/urls.hpp"
 
 namespace lzend::grep {
 namespace {
@@ -39,10 +40,9 @@ class search_run {
         settings.memory,
         fixed_overhead + settings.pattern_memory + (settings.changes ? settings.memory / 5 : 0),
         settings.changes ? 5.0 : 2.0};
-    bases_ =
-        tool::open_bases(settings.bases, budget_, settings.may_spool, [&](const std::string& text) {
-          if (!settings.silent) tool::print_to_stderr("lzendgrep: " + text + '\n');
-        });
+    tool::make_room_for_urls(budget_, std::ranges::any_of(settings.archives, names_url),
+                             settings.bases);
+    bases_ = tool::open_bases(settings.bases, budget_, settings.may_spool, notice_);
     patterns_ = (settings.match.syntax == syntax::perl ? make_perl_matcher
                                                        : make_posix_matcher)(settings.match);
     out_.emplace(settings, *patterns_);
@@ -81,8 +81,8 @@ class search_run {
     bool can_open_again;
   };
 
-  [[nodiscard]] const std::string& name_of(const std::string& path) const {
-    return path == "-" ? settings_.label : path;
+  [[nodiscard]] std::string name_of(const std::string& path) const {
+    return path == "-" ? settings_.label : without_secrets(path);
   }
 
   /// False if the work has failed, which is then reported.
@@ -99,12 +99,21 @@ class search_run {
     return false;
   }
 
-  opened_file open_file(const std::string& path) {
+  opened_text open_text(const std::string& path, const archive_options& how,
+                        const extra_options& extra) {
+    budget_.holds_pipe = false;
+    if (names_url(path))
+      return open_any_storage(tool::open_url(path, budget_, settings_.may_spool, notice_), how,
+                              extra);
     const owned_descriptor file(path == "-" ? dup(STDIN_FILENO)
                                             : open(path.c_str(), O_RDONLY | O_NOCTTY));
     if (file.get() < 0) throw error(errc::io, std::generic_category().message(errno));
     tool::require(isatty(file.get()) == 0, "an archive is not read from a terminal");
     budget_.holds_pipe = lseek(file.get(), 0, SEEK_CUR) < 0;
+    return open_any_file_with(file.get(), how, extra);
+  }
+
+  opened_file open_file(const std::string& path) {
     const auto tell = [this, path](const std::string& member, const std::string& flaw,
                                    bool is_partial) {
       const std::string message = printable(name_of(path)) + ": '" + printable(member) + "' ";
@@ -117,15 +126,15 @@ class search_run {
       if (!settings_.silent) out_->complain(printable(name_of(path)) + ": " + text);
     };
     std::optional<data_error> fault;
-    const auto [opened, is_archive] = open_any_file_with(
-        file.get(), {budget_.for_library(), warn, settings_.threads},
-        extra_options()
-            .set_may_spool(settings_.may_spool)
-            .set_bases(bases_)
-            .set_on_torn_append([&](const data_error& tear) {
-              complain(printable(name_of(path)) + ": " + tool::explain_torn_append(tear));
-            })
-            .set_on_fault([&](const data_error& problem) { fault = problem; }));
+    const auto [opened, is_archive] =
+        open_text(path, {budget_.for_library(), warn, settings_.threads},
+                  extra_options()
+                      .set_may_spool(settings_.may_spool)
+                      .set_bases(bases_)
+                      .set_on_torn_append([&](const data_error& tear) {
+                        complain(printable(name_of(path)) + ": " + tool::explain_torn_append(tear));
+                      })
+                      .set_on_fault([&](const data_error& problem) { fault = problem; }));
     const std::string own_name =
         path == "-" || !is_archive ? name_of(path) : tool::name_of_text(path);
     return {{opened, own_name, extra_options().set_on_flaw(tell)},
@@ -174,6 +183,9 @@ class search_run {
   }
 
   const options& settings_;
+  const warning_callback notice_ = [this](const std::string& text) {
+    if (!settings_.silent) tool::print_to_stderr("lzendgrep: " + text + '\n');
+  };
   tool::process_budget budget_{};
   base_list bases_;
   std::unique_ptr<matcher> patterns_;

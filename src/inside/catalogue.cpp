@@ -9,9 +9,8 @@ namespace lzend::detail {
 
 catalogue::catalogue(std::string bytes, u64 memory, const std::function<base_list()>& bases) {
   if (bytes.empty()) return;
+  const extra_options extra = extra_options().set_bases(needs_base(bytes) ? bases() : base_list());
   try {
-    const extra_options extra =
-        extra_options().set_bases(needs_base(bytes) ? bases() : base_list());
     rows_ = archive::open_bytes(std::move(bytes), archive::recovery::never,
                                 {shares::open_catalogue(memory), nullptr, 1}, extra);
     for (const member& next : rows_->info().members) {

@@ -4,6 +4,7 @@
 
 #include <lzend/extract.hpp>
 #include <lzend/text.hpp>
+#include <lzend/url.hpp>
 
 #include <array>
 #include <filesystem>
@@ -142,8 +143,9 @@ class extractor {
     if (problem.code() == std::errc::no_space_on_device &&
         problem.what() == problem.code().message())
       throw_for(path, problem);
-    // A full disk or budget ends the work, since it would fail every later file too.
+    // A full disk or budget, or a server that fails, ends the work: it would fail every later file.
     if (!options_.on_problem || problem.cause() == errc::out_of_memory ||
+        dynamic_cast<const url_error*>(&problem) != nullptr ||
         problem.code() == std::errc::no_space_on_device) {
       throw;
     }

@@ -78,7 +78,7 @@ void arguments::add_mount_options() {
   fuse_opt_add_arg(&rest, shared ? "-oro,nosuid,nodev,default_permissions" : "-oro,nosuid,nodev");
   char* options = nullptr;
   fuse_opt_add_opt(&options, "-osubtype=lzend");
-  fuse_opt_add_opt_escaped(&options, ("fsname=" + archive_path).c_str());
+  fuse_opt_add_opt_escaped(&options, ("fsname=" + without_secrets(archive_path)).c_str());
   fuse_opt_insert_arg(&rest, 1, options);
   std::free(options);
 }
@@ -104,6 +104,7 @@ arguments::~arguments() {
 const char* mount_help() {
   return R"(Usage: lzend-mount [OPTION]... ARCHIVE DIRECTORY
 Show the members of an lzend archive as read-only files.
+ARCHIVE is a file, or an http:// or https:// URL.
 To unmount: fusermount3 -u DIRECTORY
 
   -M, --memory SIZE   bound the peak memory (75% of what is allowed)

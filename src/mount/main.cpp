@@ -14,6 +14,7 @@
 #include "tool/base_files.hpp"
 #include "tool/failure.hpp"
 #include "tool/process.hpp"
+#include "tool/urls.hpp"
 
 namespace lzend::mount {
 namespace {
@@ -44,33 +45,57 @@ mode_t less_closed_directories(mode_t mode, const std::string& path, gid_t group
   return mode;
 }
 
+/// Sets `model` to what the files of the mount take after.
+archive open_local(const arguments& given, tool::process_budget& budget,
+                   const archive_options& options, const extra_options& extra, struct stat& model) {
+  const owned_descriptor file(open(given.archive_path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (file.get() < 0 || fstat(file.get(), &model) != 0)
+    throw error(errc::io, std::generic_category().message(errno));
+  budget.holds_pipe = !S_ISREG(model.st_mode);
+  model.st_mode = plain_mode(file.get());
+  if (given.shared)
+    model.st_mode = less_closed_directories(model.st_mode, given.archive_path, model.st_gid);
+  return archive::open(file.get(), archive::recovery::never, options, extra);
+}
+
+/// The same for a URL, whose files take after a download of it.
+archive open_remote(const arguments& given, tool::process_budget& budget,
+                    const archive_options& options, const extra_options& extra,
+                    struct stat& model) {
+  const auto remote = tool::open_url(given.archive_path, budget, true, say);
+  const mode_t mask = umask(0777);
+  umask(mask);
+  model.st_mode = 0666 & ~mask;
+  model.st_uid = geteuid();
+  model.st_gid = getegid();
+  model.st_mtim.tv_sec = remote->modified().value_or(time(nullptr));
+  model.st_atim = model.st_ctim = model.st_mtim;
+  return archive::open_storage(remote, archive::recovery::never, options, extra);
+}
+
 std::unique_ptr<file_system> open_file_system(const arguments& given) {
-  const std::string name = printable(given.archive_path);
+  const std::string name = tool::shown_name(given.archive_path);
+  const bool is_remote = names_url(given.archive_path);
   tool::process_budget budget{given.memory, own_memory + threads_within(given) * thread_memory,
                               1.25};
-  const owned_descriptor file(open(given.archive_path.c_str(), O_RDONLY | O_CLOEXEC));
-  struct stat model {};
-  if (file.get() < 0 || fstat(file.get(), &model) != 0) tool::throw_errno(name);
-  budget.holds_pipe = !S_ISREG(model.st_mode);
-  const base_list bases =
-      tool::open_bases(given.bases, budget, true, [](const std::string& text) { say(text); });
+  tool::make_room_for_urls(budget, is_remote, given.bases);
+  const base_list bases = tool::open_bases(given.bases, budget, true, say);
   try {
     const auto warn = [&](const std::string& text) { say(name + ": " + text); };
     const auto tell = [name](const std::string& member, const std::string& flaw,
                              bool /*is_partial*/) {
       say(name + ": '" + printable(member) + "' " + flaw);
     };
+    struct stat model {};
     const contents source(
-        archive::open(file.get(), archive::recovery::never, {budget.for_library(), warn},
-                      extra_options().set_bases(bases)),
+        (is_remote ? open_remote : open_local)(given, budget, {budget.for_library(), warn},
+                                               extra_options().set_bases(bases), model),
         tool::name_of_text(given.archive_path), extra_options().set_on_flaw(tell));
     source.source().expect_readable();
     if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     static_cast<void>(source.tree());
 
-    model.st_mode = plain_mode(file.get()) & ~given.umask;
-    if (given.shared)
-      model.st_mode = less_closed_directories(model.st_mode, given.archive_path, model.st_gid);
+    model.st_mode &= ~given.umask;
     model.st_uid = given.uid.value_or(model.st_uid);
     model.st_gid = given.gid.value_or(model.st_gid);
     return std::make_unique<file_system>(source, model, given.inside, name, budget);

@@ -144,6 +144,7 @@ void define_reader(py::module_& module) {
   define_entry(module);
   py::class_<reader_binding>(module, "Reader")
       .def(py::init<int, std::string, const settings&>())
+      .def(py::init<std::string, std::string, const settings&>())
       .def(py::init<std::shared_ptr<file_object>, std::string, const settings&>())
       .def("text", &reader_binding::text)
       .def("find", &reader_binding::find)

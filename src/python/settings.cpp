@@ -8,6 +8,11 @@ void add_base(settings& own, Place place, const std::string& path) {
   run_unlocked({path}, [&] { own.bases.add(place, path); });
 }
 
+void add_base_url(settings& own, const std::string& url, const std::string& shown) {
+  const warning_callback warn = warnings_about({shown});
+  run_unlocked({shown}, [&] { own.bases.add_path_or_url(url, warn); });
+}
+
 }  // namespace
 
 std::size_t file_object::read(std::uint64_t offset, char* buffer, std::size_t length) const {
@@ -24,6 +29,9 @@ extra_options settings::extra_for(const subject& about) const {
 }
 
 void define_settings(py::module_& module) {
+  module.def("names_url", names_url);
+  module.def("without_secrets",
+             [](const std::string& name) { return py::bytes(without_secrets(name)); });
   py::class_<file_object, std::shared_ptr<file_object>>(module, "FileObject")
       .def(py::init<py::object, std::uint64_t>());
   py::class_<settings>(module, "Settings")
@@ -31,6 +39,7 @@ void define_settings(py::module_& module) {
         return settings{memory, threads, base_list(memory, true)};
       }))
       .def("add_base", add_base<int>)
+      .def("add_base", add_base_url)
       .def("add_base", add_base<std::shared_ptr<file_object>>);
 }
 

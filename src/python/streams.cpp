@@ -8,10 +8,10 @@ namespace {
 class writer_binding {
  public:
   /// The archive goes to the function `write`, or if that is None to `path`.
-  writer_binding(const py::object& write, std::string path, char mode, bool in_place,
+  writer_binding(const py::object& write, const std::string& path, char mode, bool in_place,
                  std::optional<unsigned char> level, bool extreme, bool unwrap,
                  const settings& given)
-      : about_{std::move(path)} {
+      : about_{without_secrets(path)} {
     using enum collection_writer::mode;
     const parser_options parsing{.memory = given.memory,
                                  .threads = given.threads,
@@ -28,7 +28,7 @@ class writer_binding {
     }
     run_unlocked(about_, [&] {
       writer_ = output ? std::make_shared<collection_writer>(output, parsing, extra)
-                       : std::make_shared<collection_writer>(about_.path, how, parsing, extra);
+                       : std::make_shared<collection_writer>(path, how, parsing, extra);
     });
   }
   writer_binding(const writer_binding&) = delete;

@@ -11,6 +11,7 @@
 #include "base/memory_budget.hpp"
 #include "base/shares.hpp"
 #include "base/system.hpp"
+#include "storage/foreign_storage.hpp"
 
 namespace lzend {
 namespace {
@@ -22,9 +23,9 @@ constexpr u64 most_parser_memory = 256 * detail::mebibyte;
 /// An archive of up to this size stays in memory, and so needs no directory to write to.
 constexpr u64 largest_held = detail::mebibyte;
 
-/// `piece` has been read from the file already.
-archive store(int descriptor, std::string piece, const archive_options& options,
-              const extra_options& extra) try {
+/// `piece` has been read already. `read_on` fills a buffer as far as there are more bytes.
+archive store(const std::function<u64(std::span<char>)>& read_on, std::string piece,
+              const archive_options& options, const extra_options& extra) try {
   const u64 memory = detail::budget_or_default(options.memory);
   std::string held;
   owned_descriptor spool;
@@ -60,7 +61,7 @@ archive store(int descriptor, std::string piece, const archive_options& options,
                                              std::min(piece.size(), detail::archive_end::size));
       tail.erase(0, tail.size() - std::min(tail.size(), detail::archive_end::size));
       piece.resize(256 * detail::kibibyte);
-      piece.resize(detail::read_stream(descriptor, piece));
+      piece.resize(read_on(piece));
     }
     // Only the end of a pipe can show that it was an archive whose start is damaged.
     if (detail::size_by_end_block(tail)) detail::throw_wrong_magic();
@@ -104,7 +105,28 @@ opened_text open_any_file_with(int descriptor, const archive_options& options,
   } catch (const foreign_error&) {
     if (!is_regular) throw;
   }
-  return {store(descriptor, std::move(start), options, extra), false};
+  const auto read_on = [&](std::span<char> out) { return detail::read_stream(descriptor, out); };
+  return {store(read_on, std::move(start), options, extra), false};
+}
+
+opened_text open_any_storage(std::shared_ptr<const storage> bytes, const archive_options& options,
+                             const extra_options& extra) {
+  const stop_scope heeded(extra.stop_token());
+  const detail::foreign_storage file(bytes);
+  try {
+    if (file.size() != 0)
+      return {
+          archive::open_storage(std::move(bytes), archive::recovery::if_damaged, options, extra)};
+  } catch (const foreign_error&) {
+    file.will_read(0, file.size());
+  }
+  u64 offset = 0;
+  const auto read_on = [&](std::span<char> out) {
+    const u64 count = std::min<u64>(out.size(), file.size() - offset);
+    detail::read_exactly(file, std::exchange(offset, offset + count), out.first(count));
+    return count;
+  };
+  return {store(read_on, "", options, extra), false};
 }
 
 }  // namespace lzend

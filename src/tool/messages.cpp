@@ -2,6 +2,7 @@
 
 #include <lzend/base.hpp>
 #include <lzend/error.hpp>
+#include <lzend/url.hpp>
 
 #include <filesystem>
 
@@ -36,7 +37,7 @@ std::string explain(const std::exception& problem, const process_budget& budget,
 }
 
 std::string name_of_text(const std::string& archive_path) {
-  std::filesystem::path name = std::filesystem::path(archive_path).filename();
+  std::filesystem::path name = file_name_in(archive_path);
   if (name.extension() == ".lzend") name.replace_extension();
   return archive_path == "-" ? "unnamed" : name;
 }

@@ -19,6 +19,9 @@ struct process_budget {
   /// Whether the archive comes through a pipe. In a larger budget, the library may hold it in
   /// memory where it used a file, and that takes up to a sixth of the library's share.
   bool holds_pipe = false;
+  /// The part of the overhead that is for URLs, and what each of those may hold.
+  std::uint64_t all_urls = 0;
+  std::uint64_t each_url = 0;
 
   /// What is left for the library, beside `other` bytes. It is never 0, which would mean the
   /// default.

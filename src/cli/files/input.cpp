@@ -8,11 +8,12 @@
 
 #include "tool/failure.hpp"
 #include "tool/process.hpp"
+#include "tool/urls.hpp"
 
 namespace lzend::cli {
 
 std::string display_name(const std::string& path) {
-  return path == "-" ? "(stdin)" : printable(path);
+  return path == "-" ? "(stdin)" : tool::shown_name(path);
 }
 
 bool status_of(const std::string& path, struct stat& status) {
@@ -27,6 +28,9 @@ bool is_unchanged(const struct stat& now, const struct stat& before) {
 
 void input::check(const std::string& path) {
   const std::string name = display_name(path);
+  if (names_url(path))
+    throw unreadable(name +
+                     ": only an archive is read from a URL; pipe other files in, as by curl");
   struct stat status {};
   if (!status_of(path, status)) throw_errno<unreadable>(name);
   if (path == "-") return;
@@ -46,12 +50,22 @@ input::input(const std::string& path, counter& read_bytes, int cancel)
   if (is_regular()) posix_fadvise(file_.get(), 0, 0, POSIX_FADV_SEQUENTIAL);
 }
 
+input::input(const std::string& url, std::shared_ptr<const storage> remote, counter& read_bytes)
+    : name_(display_name(url)), remote_(std::move(remote)), read_bytes_(read_bytes) {}
+
+archive input::open_archive(archive::recovery when, const archive_options& options,
+                            const extra_options& extra) const {
+  return remote_ ? archive::open_storage(remote_, when, options, extra)
+                 : archive::open(number(), when, options, extra);
+}
+
 bool input::has_changed() const {
   struct stat now {};
   return is_regular() && (fstat(file_.get(), &now) != 0 || !is_unchanged(now, status_));
 }
 
 void input::wait() {
+  if (remote_) return;
   std::array<pollfd, 2> waits = {{{file_.get(), POLLIN, 0}, {cancel_, POLLIN, 0}}};
   constexpr int tick_milliseconds = 100;
   while (!is_regular()) {
@@ -63,21 +77,29 @@ void input::wait() {
   if (waits[1].revents != 0) throw failure(name_ + ": reading was cancelled");
 }
 
-std::size_t input::read_file(std::span<char> buffer) {
-  while (!ended_) {
+std::size_t input::read_descriptor(std::span<char> buffer) {
+  for (;;) {
     wait();
     const ssize_t count = ::read(file_.get(), buffer.data(), buffer.size());
-    if (count > 0) {
-      read_bytes_.add(static_cast<std::uint64_t>(count));
-      start_.append(buffer.data(),
-                    std::min(static_cast<std::size_t>(count), detection_bytes - start_.size()));
-      return static_cast<std::size_t>(count);
-    }
-    ended_ = count == 0;
-    if (count < 0 && errno != EINTR && errno != EAGAIN)
-      throw_errno<unreadable>(name_ + ": read error");
+    if (count >= 0) return static_cast<std::size_t>(count);
+    if (errno != EINTR && errno != EAGAIN) throw_errno<unreadable>(name_ + ": read error");
   }
-  return 0;
+}
+
+std::size_t input::read_remote(std::span<char> buffer) {
+  if (position_ == 0) remote_->will_read(0, remote_->size());
+  const std::size_t count = remote_->read(position_, buffer.data(), buffer.size());
+  position_ += count;
+  return count;
+}
+
+std::size_t input::read_file(std::span<char> buffer) {
+  if (ended_) return 0;
+  const std::size_t count = remote_ ? read_remote(buffer) : read_descriptor(buffer);
+  ended_ = count == 0;
+  read_bytes_.add(count);
+  start_.append(buffer.data(), std::min(count, detection_bytes - start_.size()));
+  return count;
 }
 
 std::string_view input::peek(std::size_t size) {

@@ -35,6 +35,8 @@ void remove_inputs(command& run, const task& finished, bool output_is_file,
   if (!finished.lost.empty()) return keep("the output does not have " + finished.lost);
   for (std::size_t i = 0; i < finished.inputs.size(); ++i) {
     const std::string& path = finished.inputs[i];
+    if (run.is_remote(path))
+      run.report().notice("--rm: " + display_name(path) + " is kept, because it is a URL");
     if (path == "-" || !S_ISREG(finished.opened[i].st_mode)) continue;
     if (run.is_base(finished.opened[i])) {
       run.report().notice("--rm: " + display_name(path) + " is kept, because it is a base");

@@ -94,7 +94,8 @@ void task::note_opened(const input& file) {
 std::optional<std::vector<std::string>> readable_inputs(command& run) {
   std::vector<std::string> readable;
   for (const std::string& path : run.inputs()) {
-    if (run.attempt(display_name(path), [&] { input::check(path); })) readable.push_back(path);
+    if (run.is_remote(path) || run.attempt(display_name(path), [&] { input::check(path); }))
+      readable.push_back(path);
   }
   if (run.report().has_failed()) return std::nullopt;
   if (readable.empty() && !run.inputs().empty() && !run.settings().ignore_failed_read)
@@ -116,7 +117,9 @@ void run_tasks(command& run, const output_namer& name_output, bool binary, const
   for (const std::string& path : run.inputs()) {
     run.attempt(display_name(path), [&] {
       task single{{path}};
-      if (path != "-") {
+      if (run.is_remote(path)) {
+        single.output = in_output_directory(settings, name_output(file_name_in(path)));
+      } else if (path != "-") {
         check_replaceable(settings, path);
         single.output = in_output_directory(settings, name_output(path));
       } else if (binary && !settings.force && isatty(STDOUT_FILENO) == 1 &&

@@ -86,6 +86,8 @@ Messages:
   -h, --help             show this help
   -V, --version          show the version
 
+An ARCHIVE that is read may be an http:// or https:// URL; only the parts that
+are needed are fetched.
 A PATTERN is a name, a directory or a shell glob, and may lead into a tar.
 A SIZE may end in K, M, G, T (powers of 1000) or Ki, Mi, Gi, Ti (of 1024).
 Exit status: 0 on success, 1 after an error, 2 after a warning.

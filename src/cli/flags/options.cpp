@@ -71,6 +71,7 @@ void settle_output(given_options& o) {
     o.to_stdout = true;
   }
   require(!o.output || !o.output->empty(), "-o needs a file name");
+  require(!o.output || !lies_at_url(*o.output), "-o cannot write to a URL");
   require(!o.output || !o.to_stdout, "-c and -o cannot both be given");
   if (o.output && o.mode->makes != product::archive && o.mode->makes != product::text) {
     throw usage_error("-o does not go with --" + std::string(o.mode->name));
@@ -131,6 +132,8 @@ void settle_inputs(given_options& o) {
   }
   require(!o.is("delete") || (o.inputs[0] != "-" && !o.members.empty()),
           "--delete takes an archive in a file, and the members to delete");
+  require(!o.is("delete") || !names_url(o.inputs[0]),
+          "--delete cannot change an archive by its URL");
   require(!o.stdin_name || !o.takes_text() || count_stdin() == 1,
           "--name names standard input, which is not among the inputs");
   require(reads != operands::original_and_archive || o.inputs.size() == 2,

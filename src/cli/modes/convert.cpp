@@ -15,7 +15,7 @@ std::string converted_name(const options& settings, const std::string& path) {
 
 void convert_one(command& run, task& job, output& out) {
   const options& settings = run.settings();
-  input file(job.inputs[0], run.done().read);
+  input file = run.open_input(job.inputs[0]);
   job.note_opened(file);
   const archive source = run.open_archive(file);
   const archive_info& info = source.info();

@@ -10,9 +10,9 @@ constexpr std::size_t read_size = std::size_t{256} << 10;
 // A file's index tells at once what a pipe tells only at the end of a frame.
 std::optional<archive> index_of(const input& file, const archive_options& reading,
                                 const extra_options& extra, std::exception_ptr& fault) {
-  if (!file.is_regular()) return std::nullopt;
+  if (file.is_stream()) return std::nullopt;
   try {
-    return archive::open(file.number(), archive::recovery::never, reading, extra);
+    return file.open_archive(archive::recovery::never, reading, extra);
   } catch (const data_error&) {
     fault = std::current_exception();
     return std::nullopt;  // Decoding will name the fault more exactly, after what comes before it.
@@ -66,7 +66,7 @@ std::optional<archive> decode(command& run, task& job, const std::string& path,
     run.done().text.add(bytes.size());
   };
   relay text(settings.threaded(), deliver);
-  input file(path, run.done().read, text.cancel());
+  input file = run.open_input(path, text.cancel());
   run.expect_archive(file);
   job.note_opened(file);
   std::optional<archive> index;

@@ -1,6 +1,8 @@
 // -x.
 #include "cli/command.hpp"
 
+#include "tool/urls.hpp"
+
 namespace lzend::cli {
 namespace {
 
@@ -14,6 +16,7 @@ void write_to_stdout(command& run, const contents& source, const selection& want
       if (source.is_cut(next.member)) throw error(errc::truncated, "its end is missing");
       source.copy(next.file, {0, next.file.size}, run.text_to(out), next.planned_end);
     } catch (const error& problem) {
+      tool::end_if_remote(problem);
       complain(next.file.name, problem);
     }
     return true;
@@ -28,7 +31,7 @@ void extract(command& run) {
   const options& settings = run.settings();
   const std::string& path = run.inputs()[0];
   run.attempt(display_name(path), [&] {
-    input file(path, run.done().read);
+    input file = run.open_input(path);
     const contents source = run.contents_of(run.open_or_recover(file, true), path);
     run.done().add(source.source().info());
     if (settings.members.empty()) run.done().expected_text.set(source.source().size());

@@ -147,7 +147,7 @@ class json_lister final : public lister {
 
   void begin(const std::string& path, const archive& source, std::uint64_t memory) override {
     const archive_info& info = source.info();
-    text_ = "{\"file\": " + json_string(path);
+    text_ = "{\"file\": " + json_string(without_secrets(path));
     field("format", json_string(format_of(info)));
     field("uncompressed_bytes", std::to_string(info.text_size));
     field("compressed_bytes", std::to_string(info.file_size));
@@ -273,7 +273,7 @@ void list(command& run) {
   for (const std::string& path : run.inputs()) {
     run.attempt(display_name(path), [&] {
       output out = run.open_output(std::nullopt, {});
-      input file(path, run.done().read);
+      input file = run.open_input(path);
       const contents source = run.contents_of(run.open_archive(file), path);
       const archive_info& info = source.source().info();
       run.done().add(info);

@@ -48,7 +48,7 @@ void write_parts(command& run) {
   const std::string& path = run.inputs()[0];
   run.attempt(display_name(path), [&] {
     output out = run.open_output(run.settings().output, {path});
-    input file(path, run.done().read);
+    input file = run.open_input(path);
     const contents source = run.contents_of(run.open_archive(file), path);
     run.done().add(source.source().info());
     for (const part& next : wanted_parts(run.settings(), source)) {

@@ -70,7 +70,7 @@ void write_regions(command& run) {
   const std::vector<std::string>& regions = run.settings().regions;
   run.attempt(display_name(path), [&] {
     output out = run.open_output(run.settings().output, {path});
-    input file(path, run.done().read);
+    input file = run.open_input(path);
     const contents source = run.contents_of(run.open_archive(file), path);
     const bool is_named = !run.settings().members.empty();
     std::vector<bool> found(regions.size());

@@ -6,9 +6,9 @@ namespace lzend::cli {
 namespace {
 
 archive open_what_is_left(const command& run, const input& file, std::uint64_t memory) try {
-  return archive::open(file.number(), archive::recovery::always,
-                       {memory, nullptr, run.settings().parsing.threads},
-                       run.extra().set_may_lack_base(run.settings().force));
+  return file.open_archive(archive::recovery::always,
+                           {memory, nullptr, run.settings().parsing.threads},
+                           run.extra().set_may_lack_base(run.settings().force));
 } catch (const base_error& problem) {
   throw failure(file.name() + ": " + run.explain(problem) + "; -f saves what does not need it");
 }
@@ -21,7 +21,7 @@ void salvage_to(command& run) {
   run.attempt(display_name(path), [&] {
     output out = run.open_output(settings.output, {path});
     out.refuse_terminal();
-    input file(path, run.done().read);
+    input file = run.open_input(path);
     run.expect_archive(file);
     file.wait();
     // The reader and the parser get half of the budget each.

@@ -1,12 +1,13 @@
 // -t.
 #include "cli/modes/damage_lines.hpp"
 #include "cli/modes/decoding.hpp"
+#include "tool/urls.hpp"
 
 namespace lzend::cli {
 namespace {
 
 void test_selected(command& run, const std::string& path) {
-  input file(path, run.done().read);
+  input file = run.open_input(path);
   const contents source = run.contents_of(run.open_or_recover(file, false), path);
   selection wanted = run.settings().wanted();
   wanted.on_damage = [&](const std::string& name, const error& problem) {
@@ -31,6 +32,7 @@ void test_selected(command& run, const std::string& path) {
       if (!is_short_of_memory) check_hashes_of(next.file);
       run.report().detail(file.name() + ": " + printable(next.file.name) + ": OK");
     } catch (const error& problem) {
+      tool::end_if_remote(problem);
       wanted.on_damage(next.file.name, problem);
     }
     return true;
@@ -42,13 +44,12 @@ void test_selected(command& run, const std::string& path) {
 
 /// After a fault: reads the file again, and goes on past the damage.
 void name_damage(command& run, const std::string& path) {
-  counter ignored;
-  const input file(path, ignored);
+  const input file = run.open_input(path);
   std::optional<archive> left;
   try {
-    left = archive::open(file.number(), archive::recovery::always,
-                         {run.library_memory(), nullptr, run.settings().parsing.threads},
-                         run.extra().set_may_lack_base(true));
+    left = file.open_archive(archive::recovery::always,
+                             {run.library_memory(), nullptr, run.settings().parsing.threads},
+                             run.extra().set_may_lack_base(true));
   } catch (const data_error&) {
     return;  // It is no archive at all, as has been said.
   }
@@ -67,7 +68,8 @@ void test(command& run) {
       continue;
     }
     struct stat status {};
-    const bool can_read_again = status_of(path, status) && S_ISREG(status.st_mode);
+    const bool can_read_again =
+        status_of(path, status) ? S_ISREG(status.st_mode) : run.is_remote(path);
     const off_t start = path == "-" ? lseek(STDIN_FILENO, 0, SEEK_CUR) : 0;
     run.attempt(name, [&] {
       try {

@@ -15,7 +15,7 @@ void read_archive(command& run, const std::string& path, std::uint64_t memory,
     decode(run, job, path, memory, consumer);
     return;
   }
-  input file(path, run.done().read);
+  input file = run.open_input(path);
   run.blame(file.name(), [&] {
     const contents source = run.contents_of(run.open_archive(file, memory), path);
     for (const std::string& name : run.settings().members) {

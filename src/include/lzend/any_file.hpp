@@ -24,5 +24,8 @@ LZEND_API opened_text open_any_file(int descriptor, const archive_options& optio
 /// refused with `errc::does_not_fit` once it takes more than a mebibyte, compressed.
 LZEND_API opened_text open_any_file_with(int descriptor, const archive_options& options,
                                          const extra_options& extra);
+/// The same for a storage.
+LZEND_API opened_text open_any_storage(std::shared_ptr<const storage> bytes,
+                                       const archive_options& options, const extra_options& extra);
 
 }  // namespace lzend

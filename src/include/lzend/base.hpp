@@ -8,6 +8,7 @@
 
 #include <lzend/error.hpp>
 #include <lzend/export.hpp>
+#include <lzend/phrase.hpp>
 #include <lzend/storage.hpp>
 
 namespace lzend {
@@ -32,6 +33,9 @@ class LZEND_API base_list {
   /// They throw `errc::bad_argument` if the file has no packed archive, and for a list that has
   /// copies.
   base_list& add(const std::string& path);
+  /// The same for a path or a URL. `on_notice` may be null, and hears during this call of a server
+  /// that ignores ranges.
+  base_list& add_path_or_url(const std::string& name, const warning_callback& on_notice);
   /// Reads from the descriptor's current position on. The caller keeps it, and may close it.
   base_list& add(int descriptor, const std::string& name);
   base_list& add(std::shared_ptr<const storage> bytes, const std::string& name);

@@ -80,6 +80,7 @@ class LZEND_API collection_reader {
   using file_callback = std::function<bool(const entry& file)>;
   using match_callback = std::function<bool(const entry& file, std::uint64_t offset)>;
 
+  /// It also takes a path that `names_url`.
   explicit collection_reader(const std::string& path, const archive_options& options = {},
                              const extra_options& extra = {});
   /// Reads from the descriptor's current position on. The caller keeps it, and may close it.

@@ -28,5 +28,6 @@
 #include <lzend/stop.hpp>
 #include <lzend/storage.hpp>
 #include <lzend/text.hpp>
+#include <lzend/url.hpp>
 #include <lzend/version.hpp>
 #include <lzend/writer.hpp>

@@ -24,8 +24,8 @@ class Match(NamedTuple):
 class Archive:
     """Reads any part of an archive, without decoding the rest.
 
-    It is safe from many threads, and after a fork. If it was opened by path,
-    it can be pickled.
+    It is safe from many threads, and after a fork. If it was opened by path
+    or URL, it can be pickled.
     """
 
     __module__ = "lzend"
@@ -36,7 +36,8 @@ class Archive:
         self._reader: Optional[_native.Reader] = _arguments.reader(
             file, _arguments.settings(memory, threads, files[:-1]))
         self._limits = {"threads": threads, "memory": memory}
-        self._paths = ([os.path.realpath(own) for own in files]
+        self._paths = ([own if _arguments.is_url(own)
+                        else os.path.realpath(own) for own in files]
                        if all(map(_arguments.is_path, files)) else [])
 
     def _use(self) -> _native.Reader:

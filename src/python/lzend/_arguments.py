@@ -29,7 +29,7 @@ Path = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 Input = Union[Path, Readable]
 Bases = Union[Input, Iterable[Input]]
 Name = Union[str, bytes]
-Place = Union[int, _native.FileObject]
+Place = Union[int, bytes, _native.FileObject]
 
 
 class ProcessLock:
@@ -51,6 +51,14 @@ os.register_at_fork(after_in_child=_renew_locks)
 
 def is_path(file: object) -> bool:
     return isinstance(file, (str, bytes, os.PathLike))
+
+
+def is_url(file: Any) -> bool:
+    return is_path(file) and _native.names_url(os.fsencode(file))
+
+
+def shown_path(file: Any) -> bytes:
+    return _native.without_secrets(path_of(file))
 
 
 def path_of(file: Any) -> bytes:
@@ -157,6 +165,9 @@ def place_of(file: Any) -> Iterator[Place]:
     """Where an archive lies. A descriptor lasts only within the block."""
     if is_path(file):
         path_of(file)  # It has the better message for an archive's own bytes.
+        if is_url(file):
+            yield os.fsencode(file)
+            return
         with open(file, "rb", buffering=0) as opened:
             yield opened.fileno()
     elif not can_seek(binary(file, "read")):
@@ -189,10 +200,10 @@ def settings(memory: int, threads: int, bases: Bases) -> _native.Settings:
                             number("threads", threads, most=1 << 16))
     for base in listed(bases):
         with place_of(base) as place:
-            made.add_base(place, path_of(base))
+            made.add_base(place, shown_path(base))
     return made
 
 
 def reader(file: Input, given: _native.Settings) -> _native.Reader:
     with place_of(file) as place:
-        return _native.Reader(place, path_of(file), given)
+        return _native.Reader(place, shown_path(file), given)

@@ -84,7 +84,7 @@ def open(file: Any, mode: str = "rb", *, encoding: Optional[str] = None,
          level: Optional[int] = None, extreme: bool = False,
          unwrap: bool = True, in_place: bool = False, bases: Bases = (),
          threads: int = 0, memory: int = 0) -> Any:
-    """Opens the whole text of an archive, by a path or a binary file object.
+    """Opens the whole text of an archive, by path, URL or binary file.
 
     `mode` is "r", "w", "x" or "a", with "b", the default, or "t" behind it.
     A file for reading can seek if the archive's can. One for writing is
@@ -105,16 +105,17 @@ def open(file: Any, mode: str = "rb", *, encoding: Optional[str] = None,
 
 
 def _raw_file(file: Any, settings: _native.Settings) -> _reading.RawFile:
-    owns = _arguments.is_path(file)
+    is_url = _arguments.is_url(file)
+    owns = _arguments.is_path(file) and not is_url
     if owns:
         _arguments.path_of(file)  # It has the better message for bad ones.
         file = builtins.open(file, "rb", buffering=0)
-    if not _arguments.can_seek(_arguments.binary(file, "read")):
+    if not (is_url or _arguments.can_seek(_arguments.binary(file, "read"))):
         return _reading.DecodedFile(file, settings, owns)
     with file if owns else contextlib.nullcontext():
         reader = _arguments.reader(file, settings)
     return _reading.EntryFile(reader, reader.text(),
-                              os.fsdecode(_arguments.path_of(file)))
+                              os.fsdecode(_arguments.shown_path(file)))
 
 
 class Phrases(NamedTuple):

@@ -5,6 +5,12 @@ from _typeshed import ReadableBuffer, WriteableBuffer
 version: str
 
 
+def names_url(name: bytes, /) -> bool: ...
+
+
+def without_secrets(name: bytes, /) -> bytes: ...
+
+
 class FileObject:
     def __init__(self, read_at: Callable[[int, int], bytes],
                  size: int, /) -> None: ...
@@ -13,7 +19,7 @@ class FileObject:
 class Settings:
     def __init__(self, memory: int, threads: int, /) -> None: ...
 
-    def add_base(self, place: Union[int, FileObject],
+    def add_base(self, place: Union[int, bytes, FileObject],
                  path: bytes, /) -> None: ...
 
 
@@ -42,7 +48,7 @@ class Entry:
 
 
 class Reader:
-    def __init__(self, place: Union[int, FileObject], path: bytes,
+    def __init__(self, place: Union[int, bytes, FileObject], path: bytes,
                  settings: Settings, /) -> None: ...
 
     def text(self) -> Entry: ...

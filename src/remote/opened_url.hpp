@@ -1,0 +1,14 @@
+#pragma once
+
+#include <lzend/phrase.hpp>
+
+#include "storage/opened_storage.hpp"
+
+namespace lzend::detail {
+
+/// Opens a URL with its share of `budget`, which it counts as held. `on_notice` is called only
+/// before this returns.
+opened_storage open_url(const std::string& url, u64 budget, bool may_spool,
+                        const warning_callback& on_notice);
+
+}  // namespace lzend::detail
