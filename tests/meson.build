@@ -68,6 +68,7 @@ unit_tests = {
       'format/survey_test.cpp',
       'format/toolkit_test.cpp',
       'inside/contents_test.cpp',
+      'remote/ranges_test.cpp',
       'rewrite/append_test.cpp',
       'rewrite/in_place_test.cpp',
       'rewrite/salvage_test.cpp',
@@ -152,6 +153,9 @@ command_tests = {
   'install/releases': ['slow'],
   'install/subproject': ['slow'],
   'mount/mount': ['threads'],
+  'remote/faults': ['threads'],
+  'remote/modes': [],
+  'remote/nginx': [],
 }
 foreach name, suites : command_tests
   test(

@@ -20,7 +20,7 @@ if get_option('b_sanitize').contains('address')
   }
 endif
 
-foreach name : ['archive', 'files', 'fsspec', 'phrases', 'process', 'writer']
+foreach name : ['archive', 'files', 'fsspec', 'phrases', 'process', 'urls', 'writer']
   test(
     'python_' + name,
     interpreter,

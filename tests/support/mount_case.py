@@ -24,12 +24,12 @@ class Mounting(Case):
             self.require("unshare -m true", "this machine forbids mounts")
         self.addCleanup(subprocess.run, ["fusermount3", "-uzq", self.mnt])
 
-    def mount(self, *arguments):
+    def mount(self, *arguments, **options):
         """In the foreground, so that its status and messages are seen."""
         self.require_fuse()
         self.process = subprocess.Popen(
             [MOUNT, "-f", *arguments, "mnt"], cwd=self.dir,
-            stderr=subprocess.PIPE)
+            stderr=subprocess.PIPE, **options)
         self.addCleanup(self.process.communicate)
         self.addCleanup(self.process.kill)
         wait_until(lambda: self.mnt.is_mount() or self.process.poll())
