@@ -43,10 +43,11 @@ bool counts_unread(const search_options& options) {
 /// the modes. Offsets count from the start of the file. The text that it holds starts with a line.
 class file_searcher {
  public:
-  file_searcher(detail::file_search& search, u64 budget)
+  file_searcher(detail::file_search& search, const detail::reading_budget& budget)
       : search_(search),
         text_(search.text),
-        budget_(budget),
+        budget_(budget.memory()),
+        least_to_read_(budget.least_to_read()),
         long_lines_(detail::long_line_mode::make(search, most_held())) {
     const bool ignores_nuls =
         long_lines_ && search.options.long_line == search_options::long_lines::matches;
@@ -118,8 +119,8 @@ class file_searcher {
 
   [[noreturn]] void refuse_line(u64 known_size) const {
     const u64 longest = std::max(known_size, text_.longest_line_from(position()));
-    throw memory_error("holding a line this long", detail::shares::budget_for_line(longest),
-                       budget_);
+    throw memory_error("holding a line this long",
+                       std::max(detail::shares::budget_for_line(longest), least_to_read_), budget_);
   }
 
   /// Reads on beyond `target`, and returns where the last whole line ends. Returns nothing if the
@@ -157,6 +158,7 @@ class file_searcher {
   detail::file_search& search_;
   file_text& text_;
   u64 budget_;
+  u64 least_to_read_;
   std::unique_ptr<detail::long_line_mode> long_lines_;  // Null if every line is held whole.
   std::unique_ptr<detail::line_mode> lines_;
   std::string without_nuls_;
@@ -174,7 +176,7 @@ std::vector<std::string> search_lines(const contents& source, line_matcher& matc
                         options.files.patterns.empty() && !options.accept, counts_unread(options)});
   file_text text(source, guide, options.binary != binary_files::text);
   detail::file_search search{options, matcher, sink, guide, text};
-  file_searcher searcher(search, detail::budget_of(source.source()).memory());
+  file_searcher searcher(search, detail::budget_of(source.source()));
   selection files = options.files;
   if (!files.on_damage) files.on_damage = options.on_problem;
   return source.select(files, [&](const selected_file& next) {

@@ -263,6 +263,14 @@ class Ours(Grep):
         self.assertEqual(self.grep("-hcM64Mi", "cd.*e", "long", status=1),
                          b"0\n")
 
+    @without_sanitizer
+    def test_a_tiny_budget_is_told_enough_to_decode(self):
+        self.put("a.lzend", self.lzend("-3", data=b"one line\n" * 999))
+        for budget in range(21, 25):
+            self.with_asked_memory(budget, "--threads=2", "--changes", "-ao",
+                                   "--no-inside", "line", "a.lzend",
+                                   program="lzendgrep")
+
     def test_a_spool_can_be_forbidden(self):
         text = noise(12 * MIB).hex("\n", 30).encode() + b"\nneedle\n"
         for data, says in ((self.lzend("-1", data=text), "a piped archive"),
