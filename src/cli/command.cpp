@@ -16,6 +16,11 @@ namespace {
 /// with any -T, so that frames end at the same places.
 constexpr std::uint64_t fixed_overhead = 16 * mebibyte;
 
+bool decodes_all(const options& settings) {
+  return settings.members.empty() &&
+         (settings.is("decompress") || settings.is("test") || settings.is("verify"));
+}
+
 }  // namespace
 
 command::command(const options& settings)
@@ -27,8 +32,6 @@ command::command(const options& settings)
   std::uint64_t expected = 0;
   const bool sizes_known = settings.mode->reads != operands::one_archive &&
                            settings.mode->reads != operands::archive_and_patterns;
-  const bool is_streamed =
-      settings.is("decompress") || settings.is("test") || settings.is("verify");
   bool has_pipe = false;
   bool has_url = false;
   struct stat status {};
@@ -43,8 +46,7 @@ command::command(const options& settings)
   if (settings.files_from && status_of(*settings.files_from, status)) guarded_.add(status);
   budget_ = {settings.parsing.memory, fixed_overhead + names / mebibyte * mebibyte};
   // A piped archive takes up to a quarter, and a salvage halves the budget.
-  if (has_pipe && !settings.takes_text() && !(is_streamed && settings.members.empty()))
-    budget_.growth = 4.0 / 3;
+  if (has_pipe && !settings.takes_text() && !decodes_all(settings)) budget_.growth = 4.0 / 3;
   if (settings.is("salvage")) budget_.growth *= 2;
   tool::make_room_for_urls(budget_, has_url, settings.bases);
   bases_ = open_bases(settings.bases, budget_, settings.may_spool,
@@ -118,8 +120,10 @@ input command::open_input(const std::string& path, int cancel) {
   if (!is_remote(path)) return {path, done().read, cancel};
   std::shared_ptr<const storage> remote;
   blame(display_name(path), [&] {
-    remote = tool::open_url(path, budget_, settings_.may_spool,
-                            [this](const std::string& text) { report_.notice(text); });
+    remote = tool::open_url(
+        path, budget_, settings_.may_spool,
+        [this](const std::string& text) { report_.notice(text); },
+        decodes_all(settings_) ? url_storage::use::all : url_storage::use::parts);
   });
   if (inputs_.size() == 1 && settings_.mode->reads == operands::archives)
     done().expected.set(remote->size());

@@ -3,11 +3,6 @@
 #include <utility>
 
 namespace lzend::detail {
-namespace {
-
-u64 memory_of_piece(extent range) { return range.size + kibibyte; }
-
-}  // namespace
 
 piece_cache::piece_cache(remote_file& file, file_version version, u64 memory, bool may_spool)
     : file_(file),
@@ -37,7 +32,7 @@ bool piece_cache::fetch(extent range, range_set& wanted) {
   const auto age_of = [&](const piece_map::value_type& next) {
     return next.second.readers != 0 ? round_ : next.second.last_use;
   };
-  while (used_ + memory_of_piece(range) > memory_) {
+  while (used_ + range_transfer::memory_for(range.size) > memory_) {
     const auto oldest = std::ranges::min_element(pieces_, {}, age_of);
     if (oldest == pieces_.end() || age_of(*oldest) == round_) return false;
     const piece& old = oldest->second;
@@ -49,7 +44,7 @@ bool piece_cache::fetch(extent range, range_set& wanted) {
   const auto [place, is_new] = pieces_.try_emplace(
       range.offset, piece{std::make_shared<range_transfer>(range, version_), range.size, round_});
   if (!is_new) return false;
-  used_ += memory_of_piece(range);
+  used_ += range_transfer::memory_for(range.size);
   try {
     file_.start(place->second.body);
   } catch (const std::bad_alloc&) {
@@ -65,7 +60,7 @@ void piece_cache::adopt(std::shared_ptr<range_transfer> body) {
   const u64 size = body->bytes().size();
   if (size == 0) return;
   pieces_[range.offset] = {std::move(body), size, round_, 0, true};
-  used_ += memory_of_piece(range);
+  used_ += range_transfer::memory_for(range.size);
 }
 
 extent piece_cache::settle(piece& own) {
@@ -88,7 +83,7 @@ void piece_cache::drop_unused(bool unfinished_only) {
 
 piece_cache::piece_map::iterator piece_cache::erase(piece_map::iterator place) {
   file_.cancel(*place->second.body);
-  used_ -= memory_of_piece(*place->second.body->range());
+  used_ -= range_transfer::memory_for(place->second.body->range()->size);
   return pieces_.erase(place);
 }
 

@@ -37,11 +37,12 @@ void range_reader::note_read(extent range) {
   const std::scoped_lock lock(mutex_);
   served_ += range.size;
   const extent gap = cache_.gap_around(range.offset);
-  const bool is_miss = gap.size != 0 && wanted_.run_from(range.offset) == 0;
+  // An archive is opened from its end, and its directory mostly takes far less than 0.2%.
+  const bool is_at_end = size_ - range.offset < kibibyte;
+  const bool is_miss = gap.size != 0 && (is_at_end || wanted_.run_from(range.offset) == 0);
   want(guesser_.after(range, window()));
   if (!is_miss) return;
-  // An archive is opened from its end, and the directory there mostly has a far smaller share.
-  const u64 margin = size_ - range.offset < kibibyte
+  const u64 margin = is_at_end
                          ? std::clamp(size_ / 512, 64 * kibibyte, std::min(window() / 2, mebibyte))
                          : guesser_.margin_for_miss(window() / 4);
   const u64 start = range.offset - std::min(range.offset - gap.offset, margin);

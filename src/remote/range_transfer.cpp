@@ -31,7 +31,14 @@ maybe_fault file_version::compare(const http_answer& answer) const {
 }
 
 range_transfer::range_transfer(extent range, std::optional<file_version> version)
-    : transfer(range), version_(std::move(version)), bytes_(new char[range.size]) {}
+    : transfer(range), version_(std::move(version)) {
+  range.size > page_block::huge_page ? bytes_.fit(range.size) : bytes_.grow(range.size);
+}
+
+u64 range_transfer::memory_for(u64 bytes) {
+  return kibibyte + (bytes > page_block::huge_page ? page_block::fitted_size(bytes)
+                                                   : page_block::size_for(bytes));
+}
 
 maybe_fault range_transfer::begin(const http_answer& answer) {
   if (maybe_fault change = version_ ? version_->compare(answer) : std::nullopt) return change;
@@ -54,7 +61,7 @@ maybe_fault range_transfer::begin(const http_answer& answer) {
 
 maybe_fault range_transfer::take(std::string_view bytes) {
   if (bytes.size() <= promised_ - received_) {
-    received_ += bytes.copy(bytes_.get() + received_, bytes.size());
+    received_ += bytes.copy(bytes_.data() + received_, bytes.size());
     return std::nullopt;
   }
   received_ = 0;  // They may be of any part of the file.

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <memory>
-
+#include "base/page_array.hpp"
 #include "remote/transfer.hpp"
 
 namespace lzend::detail {
@@ -25,18 +24,22 @@ class range_transfer final : public transfer {
   /// With no version, any will do, and the range may pass the file's end.
   range_transfer(extent range, std::optional<file_version> version);
 
+  /// What one for so many bytes takes.
+  static u64 memory_for(u64 bytes);
+
   maybe_fault begin(const http_answer& answer) override;
   maybe_fault take(std::string_view bytes) override;
   maybe_fault end() override;
 
   // Only once it has finished.
   /// What has come of the range. It is right even if the transfer broke off behind it.
-  [[nodiscard]] std::string_view bytes() const { return {bytes_.get(), received_}; }
+  [[nodiscard]] std::string_view bytes() const { return {bytes_.data(), received_}; }
   [[nodiscard]] const std::optional<file_version>& version() const { return version_; }
 
  private:
   std::optional<file_version> version_;
-  std::unique_ptr<char[]> bytes_;  // NOLINT(modernize-avoid-c-arrays): it is not to be cleared.
+  memory_account account_{no_budget};
+  page_array<char> bytes_{account_};
   u64 promised_ = 0;
   u64 received_ = 0;
 };

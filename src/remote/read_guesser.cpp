@@ -8,12 +8,13 @@ namespace lzend::detail {
 extent read_guesser::after(extent read, u64 most) {
   constexpr u64 slack = 64 * kibibyte;
   constexpr u64 shortest_guess = 32 * kibibyte;
+  constexpr u64 chance_reads = 3;
   if (read.offset + 4 * (read.size + slack) < run_end_ ||
       read.offset > run_end_ + read.size + slack) {
-    run_ = guessed_until_ = 0;
+    run_ = reads_ = guessed_until_ = 0;
     run_end_ = read.offset;
   }
-  const u64 ahead = std::min(run_ / 2, most);
+  const u64 ahead = ++reads_ > chance_reads ? std::min(run_ / 2, most) : 0;
   run_ += std::min(read.size, read.end() - std::min(read.end(), run_end_));
   run_end_ = std::max(run_end_, read.end());
   // A guess that crept on with each small read would make a small request each time.

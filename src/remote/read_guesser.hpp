@@ -19,6 +19,7 @@ class read_guesser {
 
  private:
   u64 run_ = 0;
+  u64 reads_ = 0;  // In that run.
   u64 run_end_ = 0;
   u64 guessed_until_ = 0;
   u64 misses_ = 0;

@@ -16,8 +16,12 @@ using detail::u64;
 namespace detail {
 namespace {
 
-/// The first request brings this much, which is all of a small file.
-constexpr u64 first_request = 64 * kibibyte;
+/// What the first request brings, which may be all of a small file.
+u64 first_request(url_storage::use planned, u64 memory) {
+  return std::clamp(planned == url_storage::use::all ? memory / 16 : 0, 64 * kibibyte,
+                    4 * mebibyte);
+}
+
 constexpr u64 least_url_memory = 256 * kibibyte;
 
 }  // namespace
@@ -41,7 +45,7 @@ class url_storage::state {
   using url_session = detail::url_session;
 
  public:
-  state(std::string url, u64 memory, bool may_spool, warning_callback on_notice)
+  state(std::string url, u64 memory, bool may_spool, warning_callback on_notice, use planned)
       : url_(std::move(url)),
         memory_(std::max(memory, detail::least_url_memory)),
         may_spool_(may_spool),
@@ -49,7 +53,7 @@ class url_storage::state {
     if (!detail::url_parts::of(url_) || url_.find('\0') != std::string::npos)
       throw error(errc::bad_argument, "a URL starts with http:// or https://, and has no NUL");
     auto own = std::make_unique<url_session>(url_, settings_, false);
-    open(*own);
+    open(*own, {0, detail::first_request(planned, memory_)});
     session_ = own.release();
   }
   state(const state&) = delete;
@@ -79,10 +83,9 @@ class url_storage::state {
  private:
   // It uses GET, as a signed URL may refuse HEAD, and no range from the end, which some object
   // stores lack.
-  void open(url_session& own) {
+  void open(url_session& own, extent start) {
     for (detail::remote_file::patience tries(own.file);;) {
-      auto first =
-          std::make_shared<detail::range_transfer>(extent{0, detail::first_request}, std::nullopt);
+      auto first = std::make_shared<detail::range_transfer>(start, std::nullopt);
       const detail::maybe_fault fault = own.file.carry_out(first);
       if (!fault || !first->bytes().empty()) {
         version_ = *first->version();
@@ -137,8 +140,10 @@ u64 url_storage::memory_within(u64 budget, u64 count) {
 }
 
 url_storage::url_storage(const std::string& url, u64 memory, bool may_spool,
-                         warning_callback on_notice)
-    : state_(std::make_unique<state>(url, memory, may_spool, std::move(on_notice))) {}
+                         warning_callback on_notice, use planned)
+    : state_(std::make_unique<state>(url, memory, may_spool, std::move(on_notice), planned)) {
+  if (planned == use::all) will_read(0, size());
+}
 
 url_storage::~url_storage() = default;
 

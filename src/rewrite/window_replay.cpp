@@ -4,6 +4,7 @@
 #include "access/packed_reader.hpp"
 #include "base/content_hash.hpp"
 #include "format/other_blocks.hpp"
+#include "storage/foreign_storage.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -112,6 +113,8 @@ class window_replay {
 
 u64 in_place_memory(const archive& source, const archive_part& part) {
   if (part.parsing != parsing::packed || part.increment || part.followers != 0) return 0;
+  // Windows would cost a server two more passes over the small blocks, with a request for each.
+  if (foreign_storage::is_remote(storage_of(source))) return 0;
   u64 memory = 0;
   u64 groups = 0;
   u64 literals = 0;

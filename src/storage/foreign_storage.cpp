@@ -1,6 +1,7 @@
 #include "storage/foreign_storage.hpp"
 
 #include <lzend/error.hpp>
+#include <lzend/url.hpp>
 
 #include <algorithm>
 
@@ -35,6 +36,11 @@ std::size_t foreign_storage::read(u64 offset, char* buffer, std::size_t length) 
                      std::to_string(length) + " bytes at offset " + std::to_string(offset));
   }
   return count;
+}
+
+bool foreign_storage::is_remote(const storage& file) {
+  const auto* guard = dynamic_cast<const foreign_storage*>(&file);
+  return dynamic_cast<const url_storage*>(guard != nullptr ? guard->own_.get() : &file) != nullptr;
 }
 
 // A hint comes from an index, which may be damaged.

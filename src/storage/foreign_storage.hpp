@@ -19,6 +19,9 @@ class foreign_storage final : public storage {
   std::size_t read(u64 offset, char* buffer, std::size_t length) const override;
   void will_read(u64 offset, u64 length) const override;
 
+  /// Whether a read of `file` waits for a server.
+  static bool is_remote(const storage& file);
+
  private:
   std::shared_ptr<const storage> own_;
   u64 size_ = 0;

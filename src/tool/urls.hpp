@@ -20,7 +20,8 @@ void make_room_for_urls(process_budget& budget, bool reads_url,
 
 /// `notice` gets whole messages, on any thread, for as long as the storage lasts.
 std::shared_ptr<const url_storage> open_url(const std::string& url, const process_budget& budget,
-                                            bool may_spool, const warning_callback& notice);
+                                            bool may_spool, const warning_callback& notice,
+                                            url_storage::use planned = url_storage::use::parts);
 
 /// Must be called in a catch block. Throws the problem again if it is a server's, which would fail
 /// every later file of the archive too.

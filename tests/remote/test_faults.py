@@ -19,6 +19,10 @@ def change(**headers):
     return spoil
 
 
+def midway(spoil):
+    return lambda own: spoil(own) if MIB < own.start < 8 * MIB else None
+
+
 def cut(after, stalls=False):
     def spoil(own):
         own.sent, own.stalls = after, stalls
@@ -28,11 +32,11 @@ def cut(after, stalls=False):
 class Faulty(Serving):
     def setUp(self):
         super().setUp()
-        self.url = self.store_noise()
+        self.url = self.store_noise(12 * MIB)
 
     def passes(self, how, *flags, **options):
         self.spoil(how)
-        self.assertSame(self.lzend("-dc", *flags, self.url, **options),
+        self.assertSame(self.lzend("-dc", self.url, *flags, **options),
                         self.text)
 
     def fails(self, how, says, *flags):
@@ -132,7 +136,7 @@ class Retries(Faulty):
 class Answers(Faulty):
     def test_another_range_is_refused(self):
         for shift, more in (1, -1), (-1, 0), (0, 1):
-            self.fails(at_requests([2], lambda own: own.send_range(
+            self.fails(midway(lambda own: own.send_range(
                 own.start + shift, own.size + more)), "when asked for")
 
     def test_an_impossible_range_is_refused(self):
@@ -146,7 +150,7 @@ class Answers(Faulty):
         def spoil(own):
             own.size += 1
             own.headers["Content-Length"] = own.size
-        self.fails(at_requests([2], spoil), "sends more than")
+        self.fails(midway(spoil), "sends more than")
 
     def test_a_shorter_range_will_do(self):
         self.passes(lambda own: own.send_range(own.start,

@@ -158,6 +158,10 @@ class Economy(Serving):
         self.assertEqual(len(self.server.log), 2)
         self.assertEqual(len({own.port for own in self.server.log}), 1)
 
+    def test_a_small_archive_is_decoded_with_one(self):
+        self.assertSame(self.lzend("-dc", self.store_noise(MIB)), self.text)
+        self.assertEqual(len(self.server.log), 1)
+
     def test_a_range_takes_a_small_part(self):
         url = self.store_noise(20 * MIB)
         self.assertSame(self.lzend("--range", "9Mi:100", url),
@@ -166,7 +170,7 @@ class Economy(Serving):
 
     def test_decoding_fetches_each_byte_once_and_several_at_a_time(self):
         url = self.store_noise(20 * MIB)
-        self.spoil(company := Company(first=2, count=4))
+        self.spoil(company := Company(first=1, count=4))
         self.assertSame(self.lzend("-dc", url), self.text)
         self.assertTrue(company.has_met)
         self.assertEqual(self.server.bytes_sent(), len(self.get("a.lzend")))

@@ -222,6 +222,7 @@ typedef enum lzend_type {
 typedef int (*lzend_entry_callback)(void* context, const lzend_entry* entry);
 typedef int (*lzend_match_callback)(void* context, const lzend_entry* entry, uint64_t offset);
 
+/** This path, like that of a base, may be an http or https URL. */
 lzend_status lzend_archive_open_path(lzend_archive** archive, const char* path,
                                      const lzend_options* options);
 /** The bytes are not copied, and must stay as they are until the archive is freed. */

@@ -51,6 +51,9 @@ class LZEND_API url_storage final : public storage {
   /// What libcurl and its connections take, once in a process.
   static constexpr std::uint64_t shared_memory = std::uint64_t{12} << 20;
 
+  /// Who reads `all` of the file gets more of it with the first requests.
+  enum class use { parts, all };
+
   /// The `memory` for each of `count` URLs that are open at once, in this budget.
   static std::uint64_t memory_within(std::uint64_t budget, std::uint64_t count = 1);
 
@@ -62,7 +65,7 @@ class LZEND_API url_storage final : public storage {
   ///
   /// Throws `url_error`, `errc::bad_argument`, or `errc::unsupported` where there is no libcurl.
   url_storage(const std::string& url, std::uint64_t memory, bool may_spool,
-              warning_callback on_notice);
+              warning_callback on_notice, use planned = use::parts);
   url_storage(const url_storage&) = delete;
   url_storage& operator=(const url_storage&) = delete;
   ~url_storage() override;
