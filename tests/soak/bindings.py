@@ -11,6 +11,7 @@ The one in C is stopped once, at check number --stop, and tries again.
 import re
 
 from reading import draw_range, need_names
+from serving import place_of
 from sizes import MIB
 from trial import ARCHIVE, Skip, draw_resources, expect_same
 from writing import draw_input
@@ -18,10 +19,10 @@ from writing import draw_input
 MOST_MATCHES = 50_000
 
 
-def run_job(trial, rng, job, words, data=b""):
+def run_job(trial, rng, job, words, data=b"", place=ARCHIVE):
     least = 1 + trial.scale.largest // 20_000
     piece = max(rng.choice((1, 1000, 65536, 4 * MIB)), least)
-    words = [f"--job={job}", f"--file={ARCHIVE}", f"--piece={piece}",
+    words = [f"--job={job}", f"--file={place}", f"--piece={piece}",
              f"--stop={rng.randrange(4 ** rng.randint(1, 6))}", *words]
     # The budget is the library's. The process and its data come on top. Unlike
     # the command, it does not add up what each stage is going to need.
@@ -47,8 +48,9 @@ def read_by_binding(trial, rng):
     path = rng.choice(trial.model.write_files(inside=rng.random() < 0.6))
     wanted = (trial.model.folder / path).read_bytes()
     offset, length = draw_range(rng, len(wanted))
-    got = run_job(trial, rng, "read", [f"--name={path}", f"--offset={offset}",
-                                       f"--length={length}"])
+    words = [f"--name={path}", f"--offset={offset}", f"--length={length}"]
+    with place_of(trial, rng, ARCHIVE) as place:
+        got = run_job(trial, rng, "read", words, place=place)
     expect_same(got, wanted[offset:offset + length], "the range")
 
 

@@ -21,7 +21,9 @@ def main(given):
                           in_place="in-place" in given, **limits) as writer:
             writer.add(given["name"], sys.stdin.buffer, source="auto")
         return
-    file = given["file"] if int(given["stop"]) % 2 else Wrapped(given["file"])
+    file = given["file"]
+    if int(given["stop"]) % 2 == 0 and "://" not in file:
+        file = Wrapped(file)
     archive = lzend.Archive(file, **limits)
     if given["job"] == "search":
         for match in archive.search(given["string"], inside="inside" in given):

@@ -2,6 +2,7 @@
 import json
 
 from reading import draw_range
+from serving import place_of
 from trial import ARCHIVE, Skip, draw_resources, expect, expect_same
 from writing import offer
 
@@ -17,13 +18,12 @@ def write_increment(trial, rng, bases):
     """Its members and its bytes."""
     members, words, data = offer(trial, rng, True)
     level = rng.choice(trial.scale.levels)
-    words = [*(f"--base={path}" for path in bases), *words,
-             *([f"-{level}"] if level else [])]
-    if rng.random() < 0.5:
-        return members, trial.run("lzend", ["-c", *words], draw_resources(rng),
-                                  data).out
-    trial.run("lzend", ["-fo", "new.lzend", *words], draw_resources(rng), data)
-    return members, (trial.folder / "new.lzend").read_bytes()
+    output = rng.choice((["-c"], ["-fo", "new.lzend"]))
+    with place_of(trial, rng, bases[-1]) as last:
+        words = [*output, *(f"--base={path}" for path in [*bases[:-1], last]),
+                 *words, *([f"-{level}"] if level else [])]
+        out = trial.run("lzend", words, draw_resources(rng), data).out
+    return members, out or (trial.folder / "new.lzend").read_bytes()
 
 
 def join_increments(trial, rng):
@@ -98,7 +98,9 @@ def read_increment(trial, rng):
 
     text = b"".join(own.data for _, own in members)
     expect_same(read("-dc", *bases).out, text, "the text")
-    expect_same(read("-xc", *bases).out, text, "the members")
+    with place_of(trial, rng, chain[0]) as first:
+        expect_same(read("-xc", f"--base={first}", *bases[1:]).out, text,
+                    "the members")
     offset, length = draw_range(rng, len(text))
     expect_same(read(f"--range={offset}:{length}", *bases).out,
                 text[offset:offset + length], "the range")

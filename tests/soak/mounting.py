@@ -7,6 +7,7 @@ import time
 
 from model import read_tree
 from reading import draw_range, need_names
+from serving import NOTICE, place_of
 from trial import (ARCHIVE, PATIENCE, Skip, draw_resources, expect,
                    expect_same, raised)
 
@@ -30,11 +31,11 @@ def compare_mount(trial, rng, point, inside):
     expect_same(shown, read_tree(trial.model.folder), "the mounted tree")
 
 
-def serve(trial, rng, resources, inside):
+def serve(trial, rng, place, resources, inside):
     """Mounts, compares and unmounts. A refusal gives what it asks for."""
     point = trial.folder / "mnt"
     point.mkdir(exist_ok=True)
-    words = ["-f", *resources.flags(), *["-oinside"] * inside, ARCHIVE, "mnt"]
+    words = ["-f", *resources.flags(), *["-oinside"] * inside, place, "mnt"]
     trial.tell(" ".join(["lzend-mount", *words]))
     log = trial.folder / "mount.log"
     with open(log, "wb") as messages:
@@ -54,8 +55,8 @@ def serve(trial, rng, resources, inside):
         trial.expect_peak(int(re.search(r"VmHWM:\s*(\d+)", status)[1]),
                           resources.budget)
         subprocess.run(["fusermount3", "-u", point], check=True)
-        expect_same((server.wait(PATIENCE), log.read_text()), (0, ""),
-                    "the end of the mount")
+        expect_same((server.wait(PATIENCE), NOTICE.sub("", log.read_text())),
+                    (0, ""), "the end of the mount")
         return None
     except OSError:
         trial.tell(f"# it said: {log.read_text()}")
@@ -72,8 +73,9 @@ def mount(trial, rng):
         raise Skip("this machine cannot mount")
     inside = rng.random() < 0.6
     resources = draw_resources(rng)._replace(threads=None)
-    while resources:
-        resources = serve(trial, rng, resources, inside)
+    with place_of(trial, rng, ARCHIVE) as place:
+        while resources:
+            resources = serve(trial, rng, place, resources, inside)
 
 
 STEPS = (mount,)

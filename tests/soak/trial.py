@@ -8,6 +8,7 @@ import subprocess
 from typing import NamedTuple, Optional
 
 from model import Model
+from serving import NOTICE, place_of
 from sizes import MIB
 
 ARCHIVE = "all.lzend"
@@ -86,11 +87,13 @@ def of_wide_piped_window(refusals):
 
 
 class Trial:
-    def __init__(self, build, folder, scale, checks_peak):
+    def __init__(self, build, folder, scale, checks_peak, reads_urls):
         self.build = build
         self.folder = folder
         self.scale = scale
         self.checks_peak = checks_peak
+        self.reads_urls = reads_urls
+        self.urls = 0  # How many reads have gone through one.
         self.model = Model(folder / "model")
         self.archive = folder / ARCHIVE
         self.texts = []  # All that were drawn, also those that are gone.
@@ -130,7 +133,8 @@ class Trial:
                 with contextlib.suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL)
                 raise
-        result = Result(process.returncode, out, err.decode(errors="replace"),
+        result = Result(process.returncode, out,
+                        NOTICE.sub("", err.decode(errors="replace")),
                         resources)
         expect(result.status <= 2 and "Sanitizer" not in result.err
                and "runtime error:" not in result.err,
@@ -165,15 +169,16 @@ class Trial:
         raise Failure(f"the figure was not enough: {result.err}")
 
     def read(self, rng, words, name="lzend", path=ARCHIVE, **options):
-        """Runs a program on an archive, which may come through a pipe."""
+        """Runs a program on an archive: a file, a pipe or a URL."""
         piped = rng.random() < 0.25
         data = (self.folder / path).read_bytes() if piped else None
         if (piped and words[0] in ("-dc", "-t") and words[1] is None
                 and (self.model.is_joined or path != ARCHIVE)):
             options["unforeseen"] = of_later_frames
-        words = [("-" if piped else path) if word is None else word
-                 for word in words]
-        return self.run(name, words, draw_resources(rng), data, **options)
+        with (contextlib.nullcontext("-") if piped
+              else place_of(self, rng, path)) as place:
+            words = [place if word is None else word for word in words]
+            return self.run(name, words, draw_resources(rng), data, **options)
 
     def chain(self, rng, words, data, **options):
         """Runs the library in an Iostreams chain."""
