@@ -5,6 +5,7 @@ The files are tars, which may be compressed. They are stored at -3.
 import json
 import os
 import pathlib
+import statistics
 import sys
 import time
 
@@ -25,8 +26,9 @@ def compare(server, title, line):
             "the same output")
     share = server.bytes_sent() / os.path.getsize("all.lzend")
     counts = len(server.log), server.round_trips(), f"{share:.2%}"
-    local, remote = (steady(line + " > /dev/null", place).seconds
-                     for place in ("all.lzend", url))
+    pairs = [[run(line + " > /dev/null", place).seconds
+              for place in ("all.lzend", url)] for _ in range(5)]
+    local, remote = map(statistics.median, zip(*pairs))
     row(title, *counts, duration(local), duration(remote),
         times(remote, local))
 

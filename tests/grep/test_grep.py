@@ -265,10 +265,11 @@ class Ours(Grep):
 
     @without_sanitizer
     def test_a_tiny_budget_is_told_enough_to_decode(self):
-        self.put("a.lzend", self.lzend("-3", data=b"one line\n" * 999))
-        for budget in range(21, 25):
+        self.put("a.lzend", self.lzend(
+            "-3", data=noise(50_000).hex("\n", 30).encode()))
+        for budget in range(22, 26):
             self.with_asked_memory(budget, "--threads=2", "--changes", "-ao",
-                                   "--no-inside", "line", "a.lzend",
+                                   "--no-inside", "abcd", "a.lzend",
                                    program="lzendgrep")
 
     def test_a_spool_can_be_forbidden(self):
