@@ -5,7 +5,6 @@ The files are tars, which may be compressed. They are stored at -3.
 import json
 import os
 import pathlib
-import statistics
 import sys
 import time
 
@@ -26,9 +25,8 @@ def compare(server, title, line):
             "the same output")
     share = server.bytes_sent() / os.path.getsize("all.lzend")
     counts = len(server.log), server.round_trips(), f"{share:.2%}"
-    pairs = [[run(line + " > /dev/null", place).seconds
-              for place in ("all.lzend", url)] for _ in range(5)]
-    local, remote = map(statistics.median, zip(*pairs))
+    local, remote = (min(run(line + " > /dev/null", place).seconds
+                         for _ in range(5)) for place in ("all.lzend", url))
     row(title, *counts, duration(local), duration(remote),
         times(remote, local))
 
