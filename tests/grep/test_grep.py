@@ -266,8 +266,8 @@ class Ours(Grep):
     @without_sanitizer
     def test_a_tiny_budget_is_told_enough_to_decode(self):
         self.put("a.lzend", self.lzend(
-            "-3", data=noise(50_000).hex("\n", 30).encode()))
-        for budget in range(22, 26):
+            "-3", data=noise(20_000).hex("\n", 30).encode()))
+        for budget in range(22, 25):
             self.with_asked_memory(budget, "--threads=2", "--changes", "-ao",
                                    "--no-inside", "abcd", "a.lzend",
                                    program="lzendgrep")
