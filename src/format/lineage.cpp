@@ -3,9 +3,18 @@
 namespace lzend::detail {
 namespace {
 
+// They are read from the last one back, mostly only one. The further that goes, the more of those
+// that may follow are announced.
 base_groups groups_of(const ancestor& own, const storage& file, block_loader& loader) {
-  return {std::span(own.map->groups).subspan(own.first_group, own.groups), own.seed,
-          [&](u64 number) {
+  constexpr u64 longest_batch = 256;
+  const auto places = std::span(own.map->groups).subspan(own.first_group, own.groups);
+  return {places, own.seed,
+          [&, places, announced = places.size(), batch = u64{1}](u64 number) mutable {
+            if (number < announced) {
+              announced = number + 1 - std::min(number + 1, batch);
+              for (u64 i = announced; i <= number; ++i) places[i].announce_to(file);
+              batch = std::min(4 * batch, longest_batch);
+            }
             return group_summary(loader.group(file, *own.map, own.first_group + number));
           }};
 }

@@ -102,6 +102,7 @@ void add_place(file_survey& list, const archive_place& found, u64 most) {
 /// Adds the whole archives at the file's start, and returns where the next would start.
 u64 walk_forward(const storage& file, u64 end, file_survey& list, u64 most,
                  u64 last_start = no_limit) {
+  file.will_read(0, end);  // Each block's head would otherwise wait for the one before.
   u64 start = 0;
   while (start < std::min(end, last_start)) {
     const auto found = archive_starting_at(file, start, end);
