@@ -38,7 +38,12 @@ opened_storage given_bases::open(int descriptor) const {
 }
 
 opened_storage given_bases::open(const std::string& url, const warning_callback& on_notice) const {
-  return open_url(url, memory_left(), may_spool_, on_notice);
+  // The callback need not outlast this call.
+  const auto listener = std::make_shared<const warning_callback>(on_notice);
+  return open_url(url, memory_left(), may_spool_,
+                  [weak = std::weak_ptr(listener)](const std::string& text) {
+                    if (const auto own = weak.lock(); own && *own) (*own)(text);
+                  });
 }
 
 u64 given_bases::memory_left() const {

@@ -23,6 +23,7 @@ int run_command(const options& settings) {
 int main(int argc, char** argv) {
   return lzend::tool::run_main("lzend", 1, [&] {
     lzend::tool::install_signals();
+    lzend::tool::hide_secrets_in(argc, argv);
     return lzend::cli::run_command(lzend::cli::parse_options(argc, argv));
   });
 }

@@ -6,6 +6,7 @@
 #include "access/behind_archive.hpp"
 #include "base/fork_count.hpp"
 #include "base/sticky_failure.hpp"
+#include "collection/notice_box.hpp"
 #include "collection/ordered_text.hpp"
 #include "collection/tree_place.hpp"
 
@@ -68,7 +69,7 @@ class collection_reader::state {
   state(archive_options options, const extra_options& extra, Open open)
       : options_(std::move(options)),
         extra_(telling_warnings(extra)),
-        view_(new process_view(open(extra_), extra_)) {
+        view_(new process_view(open(noting_later(extra_)), extra_)) {
     extra_.set_on_torn_append([](const data_error& /*told*/) {}).set_stop_token({});
     if (options_.on_warning) options_.on_warning = [](const std::string& /*told*/) {};
   }
@@ -80,6 +81,7 @@ class collection_reader::state {
 
   /// A parent's view is left as it is, and never freed.
   process_view& view() {
+    tell_notices();
     process_view* seen = view_;
     if (seen->forks == detail::fork_count()) return *seen;
     auto own = std::make_unique<process_view>(
@@ -87,11 +89,19 @@ class collection_reader::state {
     return view_.compare_exchange_strong(seen, own.get()) ? *own.release() : *seen;
   }
 
+  /// Passes on what a URL has had to tell.
+  void tell_notices() { notices_->empty_into(extra_.on_warning()); }
+
   const u64 serial = ++openings;
 
  private:
   static inline std::atomic<u64> openings = 0;
 
+  [[nodiscard]] extra_options noting_later(extra_options extra) const {
+    return extra.set_on_warning([box = notices_](const std::string& text) { box->put(text); });
+  }
+
+  std::shared_ptr<detail::notice_box> notices_ = std::make_shared<detail::notice_box>();
   archive_options options_;
   extra_options extra_;
   std::atomic<process_view*> view_;
@@ -101,7 +111,9 @@ collection_reader::collection_reader(const std::string& path, const archive_opti
                                      const extra_options& extra)
     : state_(std::make_shared<state>(options, extra, [&](const extra_options& own) {
         return detail::open_path_or_url(path, options, own);
-      })) {}
+      })) {
+  state_->tell_notices();
+}
 
 collection_reader::collection_reader(int descriptor, const archive_options& options,
                                      const extra_options& extra)
@@ -167,6 +179,7 @@ std::size_t collection_reader::read(const entry& file, u64 offset, char* buffer,
     view.files.copy(file, range,
                     [&](std::string_view part) { buffer += part.copy(buffer, part.size()); });
   }
+  state_->tell_notices();
   return range.size;
 }
 

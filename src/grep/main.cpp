@@ -203,6 +203,7 @@ class search_run {
 int main(int argc, char** argv) {
   using namespace lzend;
   return tool::run_main("lzendgrep", 2, [&] {
+    tool::hide_secrets_in(argc, argv);
     grep::options settings = grep::parse_options(argc, argv);
     if (settings.asked == grep::options::question::help)
       return tool::print_answer(grep::help_text());

@@ -45,6 +45,8 @@ int arguments::take(void* self, const char* word, int key, fuse_args* /*rest*/) 
     given.has_archive_ = true;
     return drop;
   }
+  // libfuse would quote it.
+  if (key == FUSE_OPT_KEY_NONOPT && names_url(word)) return -1;
   given.shared = given.shared || key == shared_key;
   given.inside = given.inside || key == inside_key;
   if (key == number_key || key == read_key) given.numbers_.emplace_back(word);

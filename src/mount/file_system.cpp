@@ -27,7 +27,10 @@ template <auto Function, class... Arguments>
 void file_system::answer(fuse_req_t request, fuse_ino_t inode, Arguments... arguments) {
   file_system& files = *static_cast<file_system*>(fuse_req_userdata(request));
   try {
+    const stop_scope heeded([&files] { return fuse_session_exited(files.session_) != 0; });
     (files.*Function)(request, inode - FUSE_ROOT_ID, arguments...);
+  } catch (const stopped&) {
+    fuse_reply_err(request, EIO);
   } catch (const std::bad_alloc&) {
     fuse_reply_err(request, ENOMEM);
   } catch (const error& problem) {

@@ -27,6 +27,8 @@ class file_system {
         budget_(budget) {}
 
   void set_max_read(unsigned bytes) { max_read_ = bytes; }
+  /// Work for a request is given up once this session is to end.
+  void set_session(fuse_session* session) { session_ = session; }
 
   /// For a session whose user data is a `file_system`.
   static const fuse_lowlevel_ops& operations();
@@ -51,6 +53,7 @@ class file_system {
   view view_;
   std::string name_;
   tool::process_budget budget_;
+  fuse_session* session_ = nullptr;
   unsigned max_read_ = 0;
   std::mutex report_mutex_;
   std::string last_problem_;

@@ -148,6 +148,7 @@ int serve(arguments& given) {
                        files.get()),
       fuse_session_destroy);
   if (!session) throw tool::usage_error("the options are wrong");
+  files->set_session(session.get());
   if (fuse_set_signal_handlers(session.get()) != 0 ||
       fuse_session_mount(session.get(), given.common.mountpoint) != 0) {
     throw std::runtime_error(place + ": cannot mount: " + advice());
@@ -168,6 +169,7 @@ int serve(arguments& given) {
 int main(int argc, char** argv) {
   using namespace lzend;
   return tool::run_main("lzend-mount", 1, [&] {
+    tool::hide_secrets_in(argc, argv);
     mount::arguments given(argc, argv);
     if (given.common.show_help != 0) return tool::print_answer(mount::mount_help());
     if (given.common.show_version != 0)

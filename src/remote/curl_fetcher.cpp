@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <list>
+#include <map>
 #include <thread>
 
 #include "base/fork_count.hpp"
@@ -71,6 +72,10 @@ class curl_fetcher final : public fetcher {
   /// For all URLs together.
   static constexpr u64 most_in_flight = 64;
 
+  static constexpr std::chrono::milliseconds watch_interval{200};
+
+  using clock = curl_request::clock;
+
   struct order {
     std::shared_ptr<server_link> link;
     std::shared_ptr<transfer> work;
@@ -80,9 +85,16 @@ class curl_fetcher final : public fetcher {
   // Closing a connection writes to it, so that too is done here, where SIGPIPE is blocked.
   void run() {
     constexpr int longest_sleep = 60'000;
-    while (step()) curl_.multi_poll(multi_, nullptr, 0, longest_sleep, nullptr);
+    while (step()) {
+      curl_.multi_poll(multi_, nullptr, 0,
+                       running_.empty() ? longest_sleep : static_cast<int>(watch_interval.count()),
+                       nullptr);
+    }
     const std::scoped_lock lock(curl_mutex);
-    if (is_process_ending) return static_cast<void>(new request_list(std::move(running_)));
+    if (is_process_ending) {
+      for (curl_request& next : running_) next.abandon();
+      return;
+    }
     while (!running_.empty()) drop(running_.begin());
     curl_.multi_cleanup(multi_);
   }
@@ -98,6 +110,7 @@ class curl_fetcher final : public fetcher {
         if (news->msg == CURLMSG_DONE) conclude(news->easy_handle, news->data.result);
       }
       drop_cancelled();
+      end_stalled();
       start_waiting();
     } catch (const std::bad_alloc&) {
       fail_all();
@@ -116,6 +129,28 @@ class curl_fetcher final : public fetcher {
       const bool goes = next->work().is_cancelled || next->work().is_finished();
       if (goes) next->link().note_cancel();
       next = goes ? drop(next) : std::next(next);
+    }
+  }
+
+  // libcurl would judge each request alone, but a stream of HTTP/2 may only be waiting its turn.
+  void end_stalled() {
+    const clock::time_point now = clock::now();
+    if (now < next_watch_) return;
+    next_watch_ = now + watch_interval;
+    std::map<long, clock::time_point> news;
+    for (const curl_request& next : running_) {
+      if (const long connection = next.connection()) {
+        clock::time_point& latest = news.try_emplace(connection, heard_[connection]).first->second;
+        latest = std::max(latest, next.last_news());
+      }
+    }
+    heard_ = std::move(news);
+    for (auto next = running_.begin(); next != running_.end();) {
+      const curl_request& own = *next++;
+      const auto shared = heard_.find(own.connection());
+      const clock::time_point latest = shared != heard_.end() ? shared->second : own.last_news();
+      if (now - latest >= own.link().settings.timeout)
+        conclude(own.handle(), CURLE_OPERATION_TIMEDOUT);
     }
   }
 
@@ -169,6 +204,8 @@ class curl_fetcher final : public fetcher {
   const curl_library& curl_ = curl_library::get();
   CURLM* const multi_;
   request_list running_;
+  std::map<long, clock::time_point> heard_;  // The latest news on each connection that is in use.
+  clock::time_point next_watch_;
 
   std::mutex mutex_;  // For the next two.
   std::list<order> waiting_;

@@ -72,8 +72,11 @@ std::string curl_request::header(const char* name) const {
                                                                                      : "";
 }
 
+long curl_request::connection() const { return std::max(info<long>(CURLINFO_LOCAL_PORT), 0L); }
+
 bool curl_request::prepare() {
   message_[0] = '\0';
+  last_news_ = clock::now();
   has_begun_ = false;
   fault_.reset();
   const auto set = [&](CURLoption option, auto value) {
@@ -89,6 +92,8 @@ bool curl_request::prepare() {
     set(CURLOPT_RANGE,
         (std::to_string(range->offset) + '-' + std::to_string(range->end() - 1)).c_str());
   set(CURLOPT_USERAGENT, (std::string("lzend/") + version()).c_str());
+  set(CURLOPT_ACCEPT_ENCODING, "identity");
+  set(CURLOPT_HTTP_CONTENT_DECODING, 0L);
   set(CURLOPT_NETRC, long{CURL_NETRC_OPTIONAL});
   set(CURLOPT_FILETIME, 1L);
   set(CURLOPT_WRITEFUNCTION, &on_bytes);
@@ -98,8 +103,10 @@ bool curl_request::prepare() {
   set(CURLOPT_NOSIGNAL, 1L);
   set(CURLOPT_QUICK_EXIT, 1L);  // A search for a host's address is not waited for once given up.
   set(CURLOPT_CONNECTTIMEOUT, long{settings.timeout.count()});
-  set(CURLOPT_LOW_SPEED_TIME, long{settings.timeout.count()});
-  set(CURLOPT_LOW_SPEED_LIMIT, 1L);
+  if (link_->last_stall) {
+    const auto age = std::chrono::floor<std::chrono::seconds>(last_news_ - *link_->last_stall);
+    set(CURLOPT_MAXLIFETIME_CONN, std::max(long{age.count()}, 1L));
+  }
   set(CURLOPT_PIPEWAIT, is_secure ? 1L : 0L);
   if (!settings.authority_file.empty()) set(CURLOPT_CAINFO, settings.authority_file.c_str());
   if (!settings.authority_directory.empty()) {
@@ -115,6 +122,7 @@ bool curl_request::prepare() {
 
 std::size_t curl_request::on_bytes(char* bytes, std::size_t size, std::size_t count, void* self) {
   curl_request& own = *static_cast<curl_request*>(self);
+  own.last_news_ = clock::now();
   try {
     own.pass_on({bytes, size * count});
     return own.fault_ ? CURL_WRITEFUNC_ERROR : size * count;
@@ -136,7 +144,7 @@ void curl_request::pass_on(std::string_view bytes) {
 
 maybe_fault curl_request::begin_answer() {
   if (status() != 200 && status() != 206) {
-    transfer_fault fault = transfer_fault::of_status(status());
+    transfer_fault fault = transfer_fault::of_status(status(), "the server");
     fault.pause = std::chrono::seconds(info<curl_off_t>(CURLINFO_RETRY_AFTER));
     return fault;
   }
@@ -177,15 +185,17 @@ maybe_fault curl_request::follow_redirect() {
 
 transfer_fault curl_request::fault_of(CURLcode result) const {
   if (const long tunnel = info<long>(CURLINFO_HTTP_CONNECTCODE); tunnel >= 400) {
-    transfer_fault fault = transfer_fault::of_status(static_cast<int>(tunnel));
-    fault.text.insert(0, "as a proxy, ");
-    return fault;
+    return transfer_fault::of_status(static_cast<int>(tunnel), "the proxy");
   }
   const auto [nature, number] = nature_of(result);
   if (result == CURLE_OPERATION_TIMEDOUT) {
     return {nature,
             "nothing has come from the server for " +
                 std::to_string(link_->settings.timeout.count()) + " s",
+            number};
+  }
+  if (result == CURLE_URL_MALFORMAT && redirects_ == 0) {
+    return {nature, "is no valid URL; write a space, and any of @/?# in a password, as %XX",
             number};
   }
   // The longer message may quote a URL, such as a proxy's with its password.
@@ -195,6 +205,8 @@ transfer_fault curl_request::fault_of(CURLcode result) const {
 }
 
 bool curl_request::goes_on_after(CURLcode result) {
+  if (result == CURLE_OPERATION_TIMEDOUT) link_->last_stall = clock::now();
+  if (status() >= 400) pass_on({});  // It tells more than a body that never came.
   if (!fault_ && result != CURLE_OK) fault_ = fault_of(result);
   if (!fault_ && is_redirect(status())) {
     fault_ = follow_redirect();

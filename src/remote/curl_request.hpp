@@ -12,6 +12,8 @@ namespace lzend::detail {
 /// itself, as libcurl can limit their schemes only for the whole chain.
 class curl_request {
  public:
+  using clock = std::chrono::steady_clock;
+
   curl_request(std::shared_ptr<server_link> link, std::shared_ptr<transfer> work);
   curl_request(const curl_request&) = delete;
   curl_request& operator=(const curl_request&) = delete;
@@ -20,8 +22,17 @@ class curl_request {
   [[nodiscard]] server_link& link() const { return *link_; }
   [[nodiscard]] transfer& work() const { return *work_; }
 
+  /// From now on, not even its destructor calls libcurl.
+  void abandon() {
+    handle_.get_deleter() = [](CURL* /*left*/) {};
+  }
+
   /// Sets the handle up for the next URL. False if that has failed.
   bool prepare();
+  /// Tells its connection from others. It is 0 until it has one.
+  [[nodiscard]] long connection() const;
+  /// When it was prepared, or last got bytes.
+  [[nodiscard]] clock::time_point last_news() const { return last_news_; }
   /// Takes what libcurl says of the handle. True if there is a next URL.
   bool goes_on_after(CURLcode result);
   /// Set once either of those has returned false for a failure.
@@ -49,6 +60,7 @@ class curl_request {
   bool skips_redirects_;  // Whether it has started at the link's place.
   u64 redirects_ = 0;
   u64 ignored_ = 0;  // Of the bodies of redirects.
+  clock::time_point last_news_;
   bool has_begun_ = false;
   maybe_fault fault_;
 };

@@ -8,11 +8,7 @@ opened_storage open_url(const std::string& url, u64 budget, bool may_spool,
                         const warning_callback& on_notice) {
   const u64 memory = url_storage::memory_within(budget);
   if (memory >= budget) throw memory_error("reading a URL", 2 * memory, budget);
-  const auto listener = std::make_shared<const warning_callback>(on_notice);
-  const auto tell = [weak = std::weak_ptr(listener)](const std::string& text) {
-    if (const auto own = weak.lock(); own && *own) (*own)(text);
-  };
-  return {std::make_shared<url_storage>(url, memory, may_spool, tell), memory};
+  return {std::make_shared<url_storage>(url, memory, may_spool, on_notice), memory};
 }
 
 }  // namespace lzend::detail

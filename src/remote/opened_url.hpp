@@ -6,8 +6,8 @@
 
 namespace lzend::detail {
 
-/// Opens a URL with its share of `budget`, which it counts as held. `on_notice` is called only
-/// before this returns.
+/// Opens a URL with its share of `budget`, which it counts as held. The others are as for
+/// `url_storage`.
 opened_storage open_url(const std::string& url, u64 budget, bool may_spool,
                         const warning_callback& on_notice);
 

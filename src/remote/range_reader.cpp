@@ -11,6 +11,8 @@ constexpr u64 widest_joined_gap = 64 * kibibyte;
 constexpr u64 first_window = 8 * mebibyte;
 /// A walk ends after so many ranges.
 constexpr u64 most_steps = 512;
+/// A cache may ignore one range and honour the next.
+constexpr u64 most_ignored_ranges = 3;
 
 }  // namespace
 
@@ -22,7 +24,9 @@ range_reader::range_reader(remote_file& file, const file_version& version, u64 m
 
 u64 range_reader::window() const { return std::min(memory_ / 4 * 3, first_window + served_); }
 
-u64 range_reader::longest_request() const { return std::max(window() / 12, 64 * kibibyte); }
+u64 range_reader::longest_request() const {
+  return std::max(std::min(window() / 12, longest_answer_), 64 * kibibyte);
+}
 
 void range_reader::want(extent range) {
   if (range.offset < size_) wanted_.add({range.offset, std::min(range.size, size_ - range.offset)});
@@ -64,7 +68,7 @@ bool range_reader::plan_between(u64 from, u64 until, plan& made) {
     u64 cost = 0;
     if (const piece_cache::piece* present = cache_.use(start)) {
       from = present->end();
-      cost = present->size;
+      cost = range_transfer::memory_for(present->body->range()->size);
     } else {
       const extent gap = cache_.gap_around(start);
       const extent* last = made.requests.empty() ? nullptr : &made.requests.back();
@@ -97,6 +101,16 @@ void range_reader::look_ahead(u64 from) {
   if (is_all) wanted_.clear();
 }
 
+/// The piece for the start of a read. What was fetched ahead makes way for it, if need be.
+piece_cache::piece* range_reader::claim(extent range) {
+  if (piece_cache::piece* present = cache_.use(range.offset)) return present;
+  const u64 missing = cache_.gap_around(range.offset).end() - range.offset;
+  cache_.begin_round();
+  if (missing != 0)
+    cache_.fetch({range.offset, std::min({range.size, missing, longest_request()})}, wanted_);
+  return cache_.use(range.offset);
+}
+
 u64 range_reader::read_some(u64 offset, std::span<char> out, maybe_fault& fault) {
   std::unique_lock lock(mutex_);
   cache_.begin_round();
@@ -118,7 +132,7 @@ u64 range_reader::read_some(u64 offset, std::span<char> out, maybe_fault& fault)
     return spooled;
   }
   if (own == nullptr) {
-    own = cache_.use(offset);
+    own = claim({offset, out.size()});
     if (own == nullptr) {  // Other readers hold all the memory.
       lock.unlock();
       pause_or_stop();
@@ -131,7 +145,9 @@ u64 range_reader::read_some(u64 offset, std::span<char> out, maybe_fault& fault)
     lock.unlock();
     fault = file_.wait_for(*own->body);
     lock.lock();
-    want(piece_cache::settle(*own));
+    const extent missing = piece_cache::settle(*own);
+    want(missing);
+    if (!fault && missing.size != 0) longest_answer_ = own->size;
   }
   const u64 count = std::min<u64>(own->end() - std::min(own->end(), offset), out.size());
   if (count != 0) wanted_.remove({own->end() - own->size, own->size});
@@ -145,14 +161,21 @@ u64 range_reader::read_some(u64 offset, std::span<char> out, maybe_fault& fault)
 
 maybe_fault range_reader::read(u64 offset, std::span<char> out) try {
   note_read({offset, out.size()});
+  u64 ignored = 0;
   for (remote_file::patience tries(file_); !out.empty();) {
     maybe_fault fault;
     const u64 count = read_some(offset, out, fault);
     offset += count;
     out = out.subspan(count);
-    if (count != 0) tries.note_progress();
+    if (count != 0) {
+      tries.note_progress();
+      ignored = 0;
+    }
     if (!fault) continue;
-    if (fault->nature == transfer_fault::kind::no_ranges) return fault;
+    if (fault->nature == transfer_fault::kind::no_ranges) {
+      if (++ignored == most_ignored_ranges) return fault;
+      continue;
+    }
     // Only a file that has shrunk lacks a range.
     tries.bear(fault->status == 416 ? transfer_fault::of_change("size") : *fault);
   }

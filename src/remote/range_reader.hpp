@@ -38,6 +38,7 @@ class range_reader {
 
   /// Returns how many bytes have come, and sets `fault` if the transfer had one.
   u64 read_some(u64 offset, std::span<char> out, maybe_fault& fault);
+  piece_cache::piece* claim(extent range);
   void note_read(extent range);
   void want(extent range);
   [[nodiscard]] u64 window() const;
@@ -53,6 +54,7 @@ class range_reader {
   range_set wanted_;
   read_guesser guesser_;
   u64 served_ = 0;
+  u64 longest_answer_ = no_limit;  // Some servers send only so much of a range.
 };
 
 }  // namespace lzend::detail

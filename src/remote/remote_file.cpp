@@ -8,6 +8,7 @@ namespace {
 /// Each further pause is twice as long, up to the longest.
 constexpr std::chrono::milliseconds first_pause{250};
 constexpr std::chrono::seconds longest_pause{60};
+constexpr std::chrono::seconds told_pause{4};
 /// The kernel tries a failed read of a mount again, and a program may go on to many other files.
 constexpr std::chrono::seconds time_away{5};
 
@@ -20,6 +21,12 @@ void remote_file::patience::bear(const transfer_fault& fault) {
   const auto pause_for = [&](std::chrono::milliseconds least) {
     const std::chrono::milliseconds asked = std::min(fault.pause, longest_pause);
     const auto end = fault.time + std::min<clock::duration>(std::max(least, asked), longest_pause);
+    const auto left = std::chrono::ceil<std::chrono::seconds>(end - clock::now());
+    const bool has_stalled = fault.number == ETIMEDOUT && fault.status == 0 && fault.time >= start_;
+    if (file_.on_notice_ && (has_stalled || left >= told_pause)) {
+      file_.on_notice_(fault.text + "; trying again" +
+                       (left >= told_pause ? " in " + std::to_string(left.count()) + " s" : ""));
+    }
     while (clock::now() < end) pause_or_stop();
   };
   // That of a request which was made ahead may be long past.
@@ -34,8 +41,11 @@ void remote_file::patience::bear(const transfer_fault& fault) {
   pause_for(first_pause * (1 << std::min<u64>(failures_ - 1, 10)));
 }
 
-remote_file::remote_file(const std::string& url, const url_settings& settings, bool was_reached)
-    : link_(std::make_shared<server_link>(url, settings)), was_reached_(was_reached) {}
+remote_file::remote_file(const std::string& url, const url_settings& settings, bool was_reached,
+                         warning_callback on_notice)
+    : link_(std::make_shared<server_link>(url, settings)),
+      on_notice_(std::move(on_notice)),
+      was_reached_(was_reached) {}
 
 const maybe_fault& remote_file::wait_for(transfer& work) {
   const bool is_news = !work.is_finished();

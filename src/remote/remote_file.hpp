@@ -1,5 +1,7 @@
 #pragma once
 
+#include <lzend/phrase.hpp>
+
 #include "remote/fetcher.hpp"
 
 namespace lzend::detail {
@@ -25,8 +27,9 @@ class remote_file {
     u64 failures_ = 0;
   };
 
-  /// `was_reached` says that the server has answered before.
-  remote_file(const std::string& url, const url_settings& settings, bool was_reached);
+  /// `was_reached` says that the server has answered before. `on_notice` hears of long waits.
+  remote_file(const std::string& url, const url_settings& settings, bool was_reached,
+              warning_callback on_notice);
 
   void start(std::shared_ptr<transfer> work) { fetcher_->start(link_, std::move(work)); }
   /// Returns its fault, if it had one.
@@ -38,6 +41,7 @@ class remote_file {
  private:
   std::shared_ptr<fetcher> fetcher_ = fetcher::shared();
   std::shared_ptr<server_link> link_;
+  warning_callback on_notice_;
   std::atomic<bool> was_reached_;
   /// Until then, one try is enough to tell that the server is still away.
   std::atomic<clock::time_point> away_until_{clock::time_point::min()};

@@ -28,6 +28,8 @@ class server_link {
   const url_settings settings;
   /// Where that has been redirected to. It is empty until then, and after a fault there.
   std::string place;
+  /// When a connection last fell silent. Those from before then are not used again.
+  std::optional<std::chrono::steady_clock::time_point> last_stall;
 
  private:
   static constexpr u64 most_connections = 16;

@@ -63,10 +63,10 @@ bool http_answer::read_content_range(std::string_view field) {
          (take_offset(field, file_size.emplace(), "") && field.empty() && last < *file_size);
 }
 
-transfer_fault transfer_fault::of_status(int status) {
+transfer_fault transfer_fault::of_status(int status, const std::string& sender) {
   const bool may_pass = status == 408 || status == 429 || status / 100 == 5;
   transfer_fault fault{may_pass ? kind::passing : kind::lasting,
-                       "the server answers " + std::to_string(status), EIO, status};
+                       sender + " answers " + std::to_string(status), EIO, status};
   const auto* known = std::ranges::find(known_statuses, status, &known_status::status);
   if (known == known_statuses.end()) return fault;
   (fault.text += ' ') += known->reason;

@@ -36,7 +36,7 @@ struct transfer_fault {
     no_ranges,
   };
 
-  static transfer_fault of_status(int status);
+  static transfer_fault of_status(int status, const std::string& sender);
   /// `what` names the sign of that.
   static transfer_fault of_change(const std::string& what);
 
@@ -73,7 +73,7 @@ class transfer {
   const maybe_fault& wait();
   [[nodiscard]] bool is_finished() const { return is_finished_; }
 
-  /// The fetcher sets these for other threads.
+  /// Readers set these, through the fetcher.
   std::atomic<bool> is_urgent = false;
   std::atomic<bool> is_cancelled = false;
 

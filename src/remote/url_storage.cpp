@@ -28,8 +28,9 @@ constexpr u64 least_url_memory = 256 * kibibyte;
 
 /// What one process has of a URL.
 struct url_session {
-  url_session(const std::string& url, const url_settings& settings, bool was_reached)
-      : file(url, settings, was_reached) {}
+  url_session(const std::string& url, const url_settings& settings, bool was_reached,
+              const warning_callback& on_notice)
+      : file(url, settings, was_reached, on_notice) {}
 
   remote_file file;
   std::optional<range_reader> ranges;
@@ -52,7 +53,7 @@ class url_storage::state {
         on_notice_(std::move(on_notice)) {
     if (!detail::url_parts::of(url_) || url_.find('\0') != std::string::npos)
       throw error(errc::bad_argument, "a URL starts with http:// or https://, and has no NUL");
-    auto own = std::make_unique<url_session>(url_, settings_, false);
+    auto own = std::make_unique<url_session>(url_, settings_, false, on_notice_);
     open(*own, {0, detail::first_request(planned, memory_)});
     session_ = own.release();
   }
@@ -114,7 +115,7 @@ class url_storage::state {
   url_session& session() {
     url_session* seen = session_;
     if (seen->forks == detail::fork_count()) return *seen;
-    auto own = std::make_unique<url_session>(url_, settings_, true);
+    auto own = std::make_unique<url_session>(url_, settings_, true, on_notice_);
     own->ranges.emplace(own->file, version_, memory_, may_spool_, nullptr);
     own->inherited = seen;
     if (!session_.compare_exchange_strong(seen, own.get())) return *seen;

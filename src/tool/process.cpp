@@ -7,15 +7,23 @@
 
 #include <lzend/error.hpp>
 #include <lzend/file.hpp>
+#include <lzend/text.hpp>
+#include <lzend/url.hpp>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <fstream>
+#include <span>
+#include <vector>
 
 #include "tool/failure.hpp"
 
 namespace lzend::tool {
 namespace {
+
+/// URLs as they were given, and as they may be shown. It changes only while there is one thread.
+std::vector<std::pair<std::string, std::string>> hidden_words;
 
 constexpr std::array fatal_signals = {SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGPIPE,
                                       SIGALRM, SIGUSR2, SIGXCPU, SIGXFSZ};
@@ -133,7 +141,21 @@ int print_answer(std::string_view text) try {
 
 void widen_pipe(int descriptor) { fcntl(descriptor, F_SETPIPE_SZ, 1 << 20); }
 
-void print_to_stderr(std::string_view text) {
+void hide_secrets_in(int argc, char** argv) {
+  for (const std::string_view word : std::span(argv, static_cast<std::size_t>(argc))) {
+    const std::string value(word.substr(word.starts_with('-') ? word.find('=') + 1 : 0));
+    if (names_url(value) && without_secrets(value) != value)
+      hidden_words.emplace_back(printable(value), printable(without_secrets(value)));
+  }
+  // One may be the start of another.
+  std::sort(hidden_words.rbegin(), hidden_words.rend());
+}
+
+void print_to_stderr(std::string text) {
+  for (const auto& [given, shown] : hidden_words) {
+    for (std::size_t at = 0; (at = text.find(given, at)) != std::string::npos; at += shown.size())
+      text.replace(at, given.size(), shown);
+  }
   try {
     write_fully(STDERR_FILENO, text);
   } catch (const error&) {

@@ -26,7 +26,11 @@ int print_answer(std::string_view text);
 /// it is.
 void widen_pipe(int descriptor);
 
-void print_to_stderr(std::string_view text);
+void print_to_stderr(std::string text);
+
+/// From now on, that prints no secret of a URL among these words, even where one was given by
+/// mistake, as for a pattern.
+void hide_secrets_in(int argc, char** argv);
 
 /// The path must stay in place until this is called again, with it or with null.
 void remove_on_signal(const char* path);

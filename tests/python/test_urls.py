@@ -55,6 +55,12 @@ class Urls(Serving):
         with self.assertWarnsRegex(lzend.LzendWarning, "ignores ranges"):
             self.assertSame(lzend.Archive(self.url).read(None), self.text)
 
+    def test_so_does_one_that_comes_to_ignore_them(self):
+        archive = lzend.Archive(self.url)
+        self.spoil(Exchange.send_all)
+        with self.assertWarnsRegex(lzend.LzendWarning, "ignores ranges"):
+            self.assertSame(archive.read(None), self.text)
+
     def test_threads_and_forks(self):
         archive = lzend.Archive(self.url, memory=18 * MIB)
 

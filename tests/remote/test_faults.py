@@ -1,9 +1,10 @@
 """Servers that fail, lie, ignore ranges or redirect."""
 import os
+import subprocess
 import threading
 import time
 
-from harness import MIB, TEXT, noise
+from harness import MIB, TEXT, noise, wait_until
 from mount_case import MOUNT, Mounting
 from url_case import LOGIN, QUERY, Serving, at_requests, tar_of
 from web_server import Exchange
@@ -91,7 +92,23 @@ class Retries(Faulty):
     def test_a_stalled_transfer_is_given_up(self):
         self.env.update(LZEND_URL_TIMEOUT="1", LZEND_URL_RETRIES="1")
         self.fails(cut(0, stalls=True),
-                   "nothing has come from the server for 1 s; tried 2 times")
+                   ["nothing has come from the server for 1 s; trying again",
+                    "for 1 s; tried 2 times"])
+
+    def test_a_status_counts_though_its_body_never_comes(self):
+        def spoil(own):
+            own.refuse(404, Content_Length=100)
+            own.sent = 0
+        self.fails(spoil, "answers 404")
+        self.assertEqual(len(self.server.log), 1)
+
+    def test_a_long_pause_is_told(self):
+        self.spoil(lambda own: own.refuse(503, Retry_After=3600))
+        self.assertRegex(self.start("-l", self.url, env=self.env)
+                         .stderr.readline(), b"503 .*trying again in [56]. s")
+
+    def test_a_bad_url_gets_advice(self):
+        self.lzend("-l", self.server.url("a b"), status=1, says="as %XX")
 
     def test_a_server_that_takes_only_two_requests_at_once(self):
         room = threading.Semaphore(2)
@@ -156,6 +173,13 @@ class Answers(Faulty):
         self.passes(lambda own: own.send_range(own.start,
                                                min(own.size, 50_000)))
 
+    def test_stumps_of_answers_do_not_fill_the_memory(self):
+        for spoil in (cut(16_000), lambda own: own.send_range(
+                own.start, min(own.size, 65_536))):
+            self.spoil(at_requests(range(4, 9999), spoil))
+            self.assertSame(self.lzend("-M50Mi", "--range=1Mi:10Mi", self.url),
+                            self.text[MIB:11 * MIB])
+
     def test_a_change_is_noticed(self):
         later = range(3, 999)
         old = "Mon, 01 Jan 2001 00:00:00 GMT"
@@ -210,6 +234,11 @@ class NoRanges(Faulty):
     def test_from_some_request_on(self):
         self.passes(at_requests(range(3, 999), Exchange.send_all))
         self.assertEqual(self.stderr.count(self.NOTICE), 1)
+
+    def test_one_such_answer_is_no_rule(self):
+        self.passes(at_requests([1, 2], Exchange.send_all), "-M", "48Mi",
+                    "--no-spool")
+        self.assertEqual(self.stderr, "")
 
     def test_a_download_that_breaks_starts_again(self):
         def spoil(own):
@@ -335,6 +364,16 @@ class Mounted(Serving, Mounting):
         self.mount("-M", "72Mi", self.url)
         self.shell("ls mnt | xargs -P7 -I{} cmp {} mnt/{}")
         self.assertEqual(self.unmount(), "")
+
+    def test_a_signal_ends_it_while_a_read_waits(self):
+        self.env["LZEND_URL_TIMEOUT"] = "9999"
+        self.mount(self.url)
+        self.spoil(cut(0, stalls=True))
+        reader = subprocess.Popen(["cat", self.mnt / "f2"],
+                                  stderr=subprocess.DEVNULL)
+        wait_until(lambda: self.server.log)
+        self.process.terminate()
+        self.assertEqual((self.process.wait(120), reader.wait(120)), (0, 1))
 
     def test_in_the_background(self):
         if os.environ["LZEND_SANITIZER"] == "thread":

@@ -84,6 +84,8 @@ class Modes(Serving):
         self.assertSame(self.get("a b"), TEXT)
         self.assertSame(self.get("deep/a b"), TEXT)
         self.lzend("-d", url, status=1, says="a b: already exists")
+        self.lzend("-d", self.server.url(""), status=2,
+                   says=self.server.url(": does not end in"))
 
     def test_a_local_file_wins(self):
         url = self.store_noise(1000)
@@ -120,6 +122,10 @@ class Modes(Serving):
                      f"lzend -l --base '{lost}' a.lzend",
                      f"lzendgrep -c --json a '{url}' '{lost}'",
                      f"lzendgrep -c a '{url}' '{lost}'",
+                     f"lzend -x a.lzend '{url}' '{url}2'",
+                     f"lzend --range '{url}'", f"lzend --bases='{url}'",
+                     f"lzendgrep -f '{url}' a.lzend",
+                     f"lzend-mount . '{url}'",
                      "lzend -l http://ann:hunter2/x@127.0.0.1/a"):
             said = self.shell(line + " 2>&1 || true").decode()
             self.assertNotEqual(said, "")
@@ -188,6 +194,14 @@ class Economy(Serving):
                          ["in/" + name for name in names])
         self.assertTrue(company.has_met)
         self.assertLess(self.server.bytes_sent(), MIB)
+
+    def test_the_groups_of_a_base_are_asked_for_together(self):
+        url = self.store_noise(30 * MIB)
+        self.spoil(company := Company(first=2, count=3))
+        self.lzend("--base", url, data=TEXT)
+        self.assertTrue(company.has_met)
+        for own in self.server.log[2:5]:
+            self.assertLess(own.size, MIB // 8)
 
     def test_scattered_small_reads_make_few_requests(self):
         text = b"".join(versions(400_000, 3))

@@ -2,8 +2,10 @@
 import shutil
 import socket
 import subprocess
+import urllib.parse
 
 from harness import MIB, wait_until, without_sanitizer
+from relay import Relay
 from url_case import LOGIN, Serving
 
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
@@ -89,6 +91,15 @@ class Nginx(Serving):
             self.assertEqual({(line[0], *line[2:]) for line in own},
                              {(protocol, "206", "GET")})
             self.assertLessEqual(len({line[1] for line in own}), most)
+
+    def test_a_connection_that_falls_silent_is_left(self):
+        relay = Relay(urllib.parse.urlsplit(self.second).port, 6 * MIB)
+        self.addCleanup(relay.stop)
+        self.env["LZEND_URL_TIMEOUT"] = "2"
+        self.assertSame(
+            self.lzend("-dc", f"https://127.0.0.1:{relay.port}/a.lzend"),
+            self.text)
+        self.assertGreater(relay.connections, 1)
 
     def test_certificates_are_verified(self):
         url = self.secure + "a.lzend"

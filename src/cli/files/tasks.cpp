@@ -118,7 +118,7 @@ void run_tasks(command& run, const output_namer& name_output, bool binary, const
     run.attempt(display_name(path), [&] {
       task single{{path}};
       if (run.is_remote(path)) {
-        single.output = in_output_directory(settings, name_output(file_name_in(path)));
+        single.output = in_output_directory(settings, name_output(path));
       } else if (path != "-") {
         check_replaceable(settings, path);
         single.output = in_output_directory(settings, name_output(path));

@@ -25,6 +25,11 @@ struct task {
   void note_read(const archive_info& info);
 };
 
+/// What an input's own output is named after: its path, or the last part of its URL.
+inline std::string local_name(const std::string& path) {
+  return names_url(path) ? file_name_in(path) : path;
+}
+
 /// Names an input's own output, or throws `skipped`.
 using output_namer = std::function<std::string(const std::string&)>;
 using task_work = std::function<void(task&, output&)>;

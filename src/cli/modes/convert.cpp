@@ -5,10 +5,11 @@ namespace lzend::cli {
 namespace {
 
 std::string converted_name(const options& settings, const std::string& path) {
+  std::string name = local_name(path);
   if (settings.format == format::tsv) {
-    return without_archive_suffix(path, settings.suffix).value_or(path) + ".tsv";
+    return without_archive_suffix(name, settings.suffix).value_or(name) + ".tsv";
   }
-  if (settings.output_directory) return path;
+  if (settings.output_directory) return name;
   throw failure(display_name(path) +
                 ": both binary formats end in .lzend, so --convert needs -o or -c");
 }

@@ -6,7 +6,7 @@ namespace lzend::cli {
 namespace {
 
 std::string decoded_name(const options& settings, const std::string& path) {
-  if (const auto name = without_archive_suffix(path, settings.suffix)) return *name;
+  if (const auto name = without_archive_suffix(local_name(path), settings.suffix)) return *name;
   throw skipped(display_name(path) + ": does not end in " + printable(settings.suffix) +
                 ", skipping; use -c or -o");
 }

@@ -61,7 +61,7 @@ class LZEND_API url_storage final : public storage {
   ///
   /// If it `may_spool`, it keeps bytes that are wanted again and again in a temporary file. So it
   /// does with the whole file if the server ignores ranges. `on_notice` may be null; it hears of
-  /// such a server, once, on the thread that finds out.
+  /// such a server, and of long waits, on whichever thread reads.
   ///
   /// Throws `url_error`, `errc::bad_argument`, or `errc::unsupported` where there is no libcurl.
   url_storage(const std::string& url, std::uint64_t memory, bool may_spool,
