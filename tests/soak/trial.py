@@ -76,7 +76,7 @@ def raised(resources, message):
 
 
 def of_later_frames(refusals):
-    """A pipe tells what a frame needs only when that frame has come."""
+    """With no index, what a frame needs is known only when it has come."""
     return all("decoding needs" in message for message in refusals)
 
 
@@ -172,8 +172,9 @@ class Trial:
         """Runs a program on an archive: a file, a pipe or a URL."""
         piped = rng.random() < 0.25
         data = (self.folder / path).read_bytes() if piped else None
-        if (piped and words[0] in ("-dc", "-t") and words[1] is None
-                and (self.model.is_joined or path != ARCHIVE)):
+        has_no_index = path == "bad.lzend" or (
+            piped and (self.model.is_joined or path != ARCHIVE))
+        if has_no_index and words[0] in ("-dc", "-t") and words[1] is None:
             options["unforeseen"] = of_later_frames
         with (contextlib.nullcontext("-") if piped
               else place_of(self, rng, path)) as place:
