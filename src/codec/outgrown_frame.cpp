@@ -15,6 +15,13 @@ u64 input_memory(const packed_sizes& sizes) {
   return page_block::fitted_size(sizes.window + text_ring::margin) + sizes.chunk;
 }
 
+/// The writer's own blocks lie in a local file, but those of a base may not.
+void announce_borrowed(const std::vector<frame_block>& blocks) {
+  for (const frame_block& next : blocks) {
+    if (next.home() != nullptr) next.announce_to(*next.home()->bytes);
+  }
+}
+
 }  // namespace
 
 std::optional<outgrown_plan> outgrown_plan::make(u64 budget, const packed_sizes& sizes,
@@ -96,6 +103,8 @@ bool outgrown_frame::make_room(u64 budget) {
 // Literals come in the order of their sequences, so each block is needed for one stretch of those.
 void outgrown_frame::index(const byte_callback& on_new_literals) {
   const packed_frame& map = writer_.written().map();
+  announce_borrowed(map.literal_blocks);
+  announce_borrowed(map.groups);
   u64 blocks = 0;
   u64 first = 0;  // The number of the first of `held`.
   std::string_view held;
@@ -136,6 +145,7 @@ void outgrown_frame::index_for(const anchor_sieve& sieve, const borrowed_past& p
   std::vector<anchor> found = sift_past(past, sieve, parser_.judge(), cache_, writer_.threads(),
                                         budget - std::min(budget, memory()));
   fit_cache(budget);
+  announce_borrowed(past.map.groups);
   auto next = found.begin();
   for (u64 number = 0; number < past.map.groups.size(); ++number) {
     const std::span<const placed_sequence> all = writer_.sequences(number);

@@ -9,6 +9,8 @@ namespace {
 constexpr u64 anchor_reach = 256;
 /// Whole blocks would push the pages that have been kept out of the cache.
 constexpr u64 fetch_reach = 128 * kibibyte;
+/// A storage that was told of all the blocks at once would fetch them from first to last.
+constexpr u64 announced_ahead = 8 * mebibyte;
 
 struct sifted_block {
   const frame_block* from = nullptr;
@@ -39,7 +41,11 @@ std::vector<anchor> sift_past(const borrowed_past& past, const anchor_sieve& sie
   };
   job_pool<sifted_block> jobs(static_cast<unsigned>(threads));
   jobs.fit(spare, 2 * past.map.block_memory + 3 * sizeof(u32) * sieve.size());
-  for (u64 number = blocks.size(); number-- > 0;) {
+  u64 announced = blocks.size();
+  u64 ahead = 0;
+  for (u64 number = blocks.size(); number-- > 0; ahead -= blocks[number].entry.size) {
+    for (; announced != 0 && ahead < announced_ahead; ahead += blocks[announced].entry.size)
+      blocks[--announced].announce_to(past.file());
     if (jobs.full()) take(jobs.finish());
     jobs.next().from = &blocks[number];
     const u64 count = blocks[number].entry.totals.literals;
