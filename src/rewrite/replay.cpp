@@ -101,12 +101,18 @@ void archive::decode(const byte_callback& output, const decoder_options& options
   const detail::part_span parts = detail::map_of(source).parts();
   const detail::reading_budget& budget = detail::budget_of(source);
   detail::catalogue_check listed(source);
-  detail::replay(source, options.single_archive ? parts.first(1) : parts,
-                 {budget.for_text(), nullptr, budget.threads(), false, options.on_tally},
-                 [&](std::string_view text) {
-                   output(text);
-                   listed.write(text);
-                 });
+  try {
+    detail::replay(source, options.single_archive ? parts.first(1) : parts,
+                   {budget.for_text(), nullptr, budget.threads(), false, options.on_tally},
+                   [&](std::string_view text) {
+                     output(text);
+                     listed.write(text);
+                   });
+  } catch (const memory_error& problem) {
+    // A later archive of the file may have larger blocks.
+    if (problem.needed() >= budget.least_to_read()) throw;
+    throw memory_error(problem.task(), budget.least_to_read(), problem.allowed());
+  }
 }
 
 }  // namespace lzend

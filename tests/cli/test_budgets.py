@@ -58,6 +58,12 @@ class Lists(Case):
                          self.peak_within(40, "-dc", "x")):
                 self.assertSame(text, b"hi\n" * 40_000)
 
+    def test_a_later_archive_with_larger_blocks(self):
+        text = noise(1_500_000).hex().encode()
+        self.put("x", self.lzend("-3", data=b"a")
+                 + self.lzend("-6", data=text))
+        self.assertSame(self.with_asked_memory(16, "-dc", "x"), b"a" + text)
+
     def test_patterns(self):
         self.require(f"{LZEND}grep -V", "built without RE2 and PCRE2")
         strings = noise(2_400_000).hex("\n", 16)
