@@ -95,7 +95,10 @@ class OneCall(Case):
 
         def public(names):
             return {name for name in names if name[0] != "_"}
-        self.assertEqual({*classes, "version"}, public(dir(lzend._native)))
+        functions = {own.name for own in stub.body
+                     if isinstance(own, ast.FunctionDef)}
+        self.assertEqual({*classes, *functions, "version"},
+                         public(dir(lzend._native)))
         for name in classes.keys() - {"Source"}:
             self.assertEqual(public(classes[name]),
                              public(dir(getattr(lzend._native, name))))
