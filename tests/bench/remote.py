@@ -20,7 +20,7 @@ def compare(server, title, line):
     """`line` has a place for the archive."""
     url = server.url("all.lzend")
     digest = line + " | xxhsum"
-    server.log.clear()
+    server.clear_log()
     require(run(digest, url).stdout == run(digest, "all.lzend").stdout,
             "the same output")
     share = server.bytes_sent() / os.path.getsize("all.lzend")

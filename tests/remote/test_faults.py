@@ -291,7 +291,7 @@ class Redirects(Faulty):
                                (other.url("a.lzend")[5:], other),
                                ("a.lzend", self.server),
                                (self.url, self.server)):
-            other.log.clear()
+            other.clear_log()
             self.spoil(at_requests([0], lambda own: own.refuse(
                 302, Location=target)))
             self.lzend("-l", self.server.url("first", LOGIN))
@@ -320,7 +320,7 @@ class Environment(Faulty):
         self.passes(lambda own: None)
         self.assertEqual(({own.target for own in proxy.log}, self.server.log),
                          ({self.url}, []))
-        proxy.log.clear()
+        proxy.clear_log()
         self.env["no_proxy"] = "127.0.0.1"
         self.passes(lambda own: None)
         self.assertEqual(proxy.log, [])

@@ -68,7 +68,7 @@ class Modes(Serving):
         self.lzend("-3", "old")
         self.put("new.lzend", self.lzend(
             "--base", self.server.url("old.lzend"), data=TEXT))
-        self.server.log.clear()
+        self.server.clear_log()
         self.lzend("-dc", self.server.url("new.lzend"), status=1,
                    says="give it with --base")
         self.assertEqual({own.target for own in self.server.log},
@@ -236,7 +236,7 @@ class Budgets(Serving):
         self.assertLess(self.server.bytes_sent(), 3 * len(self.text))
         for flags, folder in (["--no-spool"], self.dir), ([], "/nonexistent"):
             self.env["TMPDIR"] = str(folder)
-            self.server.log.clear()
+            self.server.clear_log()
             self.assertSame(self.peak_within(50, *flags, *ranges, url), wanted)
             self.assertGreater(self.server.bytes_sent(), 3 * len(self.text))
 

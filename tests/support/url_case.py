@@ -60,7 +60,7 @@ class Serving(Case):
         return self.server.url(name)
 
     def spoil(self, how):
-        self.server.log.clear()
+        self.server.clear_log()
         self.server.spoil = how
 
     def assertDiscreet(self, text):

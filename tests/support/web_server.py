@@ -5,6 +5,7 @@ import http.server
 import os
 import pathlib
 import re
+import select
 import socket
 import threading
 import time
@@ -95,10 +96,18 @@ class Handler(http.server.BaseHTTPRequestHandler):
             pass  # A client may drop what it no longer needs.
         self.server.owner.connections.discard(self.connection)
 
+    def has_client_gone(self):
+        watch = select.poll()
+        watch.register(self.connection, select.POLLRDHUP)
+        return bool(watch.poll(0))
+
     def do_GET(self):
         owner = self.server.owner
         path = urllib.parse.unquote(urllib.parse.urlsplit(self.path).path)
         with owner.lock:
+            # What a process has left behind must not count for the next one.
+            if self.has_client_gone():
+                return
             own = Exchange(len(owner.log), self.path, dict(self.headers),
                            self.client_address[1], time.monotonic(),
                            owner.root / os.path.normpath(path).lstrip("/"))
@@ -164,6 +173,10 @@ class WebServer:
 
     def url(self, name, login=""):
         return f"http://{login}127.0.0.1:{self.port}/{name}"
+
+    def clear_log(self):
+        with self.lock:
+            self.log.clear()
 
     def bytes_sent(self):
         return sum(own.size for own in self.log)
