@@ -47,8 +47,11 @@ class piece_cache {
   void release(piece& own);
   /// Drops those that nobody waits for or reads; with `unfinished_only`, not those that have come.
   void drop_unused(bool unfinished_only);
-  /// In the child of a `fork`: frees the memory, and leaves the parent's fetcher alone.
-  void forget() { pieces_.clear(); }
+  /// In the child of a `fork`: frees the memory, and leaves the parent's fetcher alone. A piece
+  /// that had readers stays, as destroying it would wait for their threads for ever.
+  void forget() {
+    std::erase_if(pieces_, [](const auto& next) { return next.second.readers == 0; });
+  }
 
  private:
   using piece_map = std::map<u64, piece>;

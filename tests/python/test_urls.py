@@ -9,9 +9,19 @@ import threading
 import unittest.mock
 
 import lzend
-from harness import MIB, TEXT
+from harness import MIB, TEXT, wait_until, without_sanitizer
 from url_case import LOGIN, QUERY, Serving
 from web_server import Exchange
+
+
+def holds_in_child(claim, argument):
+    if child := os.fork():
+        return os.waitpid(child, 0)[1] == 0
+    try:
+        signal.alarm(120)
+        os._exit(not claim(argument))
+    finally:
+        os._exit(2)
 
 
 class Urls(Serving):
@@ -69,19 +79,27 @@ class Urls(Serving):
             return all(archive.read(None, at, 999) == self.text[at:at + 999]
                        for at in starts)
 
-        def in_child(seed):
-            if child := os.fork():
-                return os.waitpid(child, 0)[1] == 0
-            try:
-                os._exit(not read_some(seed))
-            finally:
-                os._exit(2)
         with concurrent.futures.ThreadPoolExecutor(4) as pool:
             others = pool.map(read_some, range(8))
             # A sanitizer's allocator may be locked in the child.
             if os.environ["LZEND_SANITIZER"] != "none":
                 others = [*others]
-            self.assertTrue(all([*map(in_child, range(3)), *others]))
+            forked = [holds_in_child(read_some, seed) for seed in range(3)]
+            self.assertTrue(all([*forked, *others]))
+
+    @without_sanitizer
+    def test_a_fork_while_a_thread_waits_for_the_server(self):
+        archive, has_ended = lzend.Archive(self.url), threading.Event()
+        self.spoil(lambda own: own.number == 0 and has_ended.wait())
+
+        def read_at(at):
+            return archive.read(None, at, 9) == self.text[at:at + 9]
+        with concurrent.futures.ThreadPoolExecutor(1) as pool:
+            waiting = pool.submit(read_at, 4 * MIB)
+            wait_until(lambda: self.server.log)
+            holds = holds_in_child(read_at, 4 * MIB)
+            has_ended.set()
+            self.assertTrue(holds and waiting.result())
 
     def test_a_wait_for_the_server_can_be_interrupted(self):
         archive = lzend.Archive(self.url)
