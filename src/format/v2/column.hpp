@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "format/v2/coded_stream.hpp"
+#include "format/coded_stream.hpp"
 
 namespace lzend::detail {
 

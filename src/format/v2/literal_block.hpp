@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/byte_buffer.hpp"
+#include "format/coded_stream.hpp"
 #include "format/v2/bases.hpp"
-#include "format/v2/coded_stream.hpp"
 
 namespace lzend::detail {
 

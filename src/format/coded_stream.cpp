@@ -1,4 +1,4 @@
-#include "format/v2/coded_stream.hpp"
+#include "format/coded_stream.hpp"
 
 #include <zstd.h>
 #include <zstd_errors.h>
