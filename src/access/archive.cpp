@@ -38,7 +38,7 @@ void check_range(u64 offset, u64 length, u64 size) {
 }
 
 detail::opened_storage of_program(std::shared_ptr<const storage> bytes) {
-  return {std::make_shared<detail::foreign_storage>(std::move(bytes))};
+  return {detail::foreign_storage::around(std::move(bytes))};
 }
 
 detail::opened_storage in_memory(std::string bytes) {

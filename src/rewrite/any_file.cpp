@@ -112,11 +112,11 @@ opened_text open_any_file_with(int descriptor, const archive_options& options,
 opened_text open_any_storage(std::shared_ptr<const storage> bytes, const archive_options& options,
                              const extra_options& extra) {
   const stop_scope heeded(extra.stop_token());
-  const detail::foreign_storage file(bytes);
+  bytes = detail::foreign_storage::around(std::move(bytes));
+  const storage& file = *bytes;
   try {
     if (file.size() != 0)
-      return {
-          archive::open_storage(std::move(bytes), archive::recovery::if_damaged, options, extra)};
+      return {archive::open_storage(bytes, archive::recovery::if_damaged, options, extra)};
   } catch (const foreign_error&) {
     file.will_read(0, file.size());
   }

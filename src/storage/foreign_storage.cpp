@@ -29,6 +29,11 @@ foreign_storage::foreign_storage(std::shared_ptr<const storage> own) : own_(std:
   size_ = with_io_errors([&] { return own_->size(); });
 }
 
+std::shared_ptr<const storage> foreign_storage::around(std::shared_ptr<const storage> bytes) {
+  if (dynamic_cast<const foreign_storage*>(bytes.get()) != nullptr) return bytes;
+  return std::make_shared<foreign_storage>(std::move(bytes));
+}
+
 std::size_t foreign_storage::read(u64 offset, char* buffer, std::size_t length) const {
   const u64 count = with_io_errors([&] { return own_->read(offset, buffer, length); });
   if (count != length) {

@@ -14,6 +14,8 @@ namespace lzend::detail {
 class foreign_storage final : public storage {
  public:
   explicit foreign_storage(std::shared_ptr<const storage> own);
+  /// Puts one around `bytes`, unless that is one already. So a program is asked for its size once.
+  static std::shared_ptr<const storage> around(std::shared_ptr<const storage> bytes);
 
   [[nodiscard]] u64 size() const override { return size_; }
   std::size_t read(u64 offset, char* buffer, std::size_t length) const override;

@@ -334,5 +334,28 @@ TEST(Storage, HearsOfTheBlocksOfLiteralsBeforeTheyAreRead) {
   EXPECT_LT(logged->untold, 2000U);
 }
 
+TEST(OwnStorage, IsAskedForItsSizeOnce) {
+  struct counting final : storage {
+    [[nodiscard]] std::uint64_t size() const override {
+      ++asked;
+      return bytes.size();
+    }
+    std::size_t read(std::uint64_t offset, char* buffer, std::size_t length) const override {
+      return bytes.copy(buffer, length, offset);
+    }
+    std::string bytes;
+    mutable int asked = 0;
+  };
+  const std::string text = "an archive, or a plain file";
+  std::string packed;
+  make_encoder({.level = 1})->pump(text, true, append_to(packed));
+  for (const std::string& bytes : {packed, text}) {
+    const auto own = std::make_shared<counting>();
+    own->bytes = bytes;
+    EXPECT_EQ(open_any_storage(own, {}, {}).source.read(0, text.size()), text);
+    EXPECT_EQ(own->asked, 1);
+  }
+}
+
 }  // namespace
 }  // namespace lzend::testing
