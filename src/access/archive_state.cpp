@@ -174,7 +174,7 @@ void archive::state::read_sound_blocks(const extra_options& extra) {
 detail::archive_part& archive::state::begin_part(const detail::archive_place& place,
                                                  detail::archive_facts facts,
                                                  const detail::frame_joiner& joiner) {
-  budget.count_index(memory_of_part);
+  budget.count_index(memory_of_part + facts.recipes.all().size() * sizeof(detail::recipe_block));
   budget.count_members(facts.members);
   if (const u64 index = budget.index(); index > most_for_index()) {
     // The rest of the file is taken to have as many names, for its size, as its start.

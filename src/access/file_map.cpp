@@ -49,7 +49,8 @@ archive_part& file_map::begin_part(const archive_place& place, archive_facts fac
                     .text = {info_.text_size, 0},
                     .first_member = info_.members.size(),
                     .member_count = facts.members.size(),
-                    .increment = std::move(increment)});
+                    .increment = std::move(increment),
+                    .recipes = std::move(facts.recipes)});
   if (const auto& own = parts_.back().increment; own && own->parent) {
     const u64 root = *own->parent - parts_[*own->parent].behind_root;
     parts_[root].followers = parts_.back().behind_root = parts_.size() - 1 - root;

@@ -38,6 +38,7 @@ struct archive_part {
   bool has_lost_names = false;
   /// Null unless it is an increment.
   std::shared_ptr<const increment_facts> increment = nullptr;
+  recipe_blocks recipes = {};
   /// A *family* is an archive with no base in the file, and those that descend from it. This is how
   /// far back its family starts, and for the first of a family how far on that ends.
   u64 behind_root = 0;

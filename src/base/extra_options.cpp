@@ -14,6 +14,8 @@ struct extra_options::values {
   fault_callback on_torn_append;
   bool in_place = false;
   warning_callback on_warning;
+  bool originals = false;
+  warning_callback on_notice;
   std::stop_token stop_token;
 };
 
@@ -98,6 +100,18 @@ extra_options& extra_options::set_on_warning(warning_callback tell) {
   return *this;
 }
 const warning_callback& extra_options::on_warning() const { return get().on_warning; }
+
+extra_options& extra_options::set_originals(bool wanted) {
+  change().originals = wanted;
+  return *this;
+}
+bool extra_options::originals() const { return get().originals; }
+
+extra_options& extra_options::set_on_notice(warning_callback tell) {
+  change().on_notice = std::move(tell);
+  return *this;
+}
+const warning_callback& extra_options::on_notice() const { return get().on_notice; }
 
 extra_options& extra_options::set_stop_token(std::stop_token token) {
   change().stop_token = std::move(token);

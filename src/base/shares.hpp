@@ -49,6 +49,19 @@ constexpr u64 sparse_table(u64 rest) { return rest / 12; }
 /// For the threads. A small cache needs its memory more than they do.
 constexpr u64 lent_by_cache(u64 rest) { return (rest - std::min(rest, 128 * mebibyte)) / 3; }
 
+// Finding the recipes of originals, which comes off the parser's budget before all else.
+
+constexpr u64 stretch_tokens(u64 budget) { return budget / 1024; }
+/// For more stretches at once, even while the parser has nothing to lend.
+constexpr u64 recipe_threads(u64 budget) { return std::min(budget / 32, 64 * mebibyte); }
+/// No text has come yet, so the parser holds nothing.
+constexpr u64 recipes_before_text(u64 budget) { return budget / 16; }
+
+// Rebuilding originals. `lists` is what lists of names may take, and they count among those.
+
+constexpr u64 rebuilding_threads(u64 lists) { return lists / 3; }
+constexpr u64 rebuilt_stretches(u64 lists) { return std::min(lists / 8, 16 * mebibyte); }
+
 // Decoding the pieces of a source on other threads. `room` is what the earlier pieces have left. A
 // piece is held in several copies, so these bound its text, and its coded bytes as well.
 

@@ -65,7 +65,7 @@ const lzend_options& lzend_options::or_defaults(const lzend_options* options) {
 
 lzend::extra_options lzend_options::extra_for(const std::string& subject) const {
   lzend::extra_options extra;
-  extra.set_may_spool(may_spool);
+  extra.set_may_spool(may_spool).set_originals(originals);
   if (!bases.empty()) extra.set_bases(bases);
   if (!on_warning) return extra;
   return extra.set_on_warning([tell = on_warning, subject](const std::string& text) {
@@ -112,6 +112,10 @@ lzend_status lzend_options_set_memory(lzend_options* options, uint64_t bytes) {
 
 lzend_status lzend_options_set_may_spool(lzend_options* options, int allowed) {
   return lzend::c::change_options(options, [&](auto& own) { own.may_spool = allowed != 0; });
+}
+
+lzend_status lzend_options_set_originals(lzend_options* options, int wanted) {
+  return lzend::c::change_options(options, [&](auto& own) { own.originals = wanted != 0; });
 }
 
 lzend_status lzend_options_set_stop_callback(lzend_options* options, lzend_stop_callback callback,

@@ -14,6 +14,7 @@ struct lzend_options {
   lzend::parser_options parsing{.level = lzend::collection_writer::usual_level};
   std::optional<std::uint64_t> limit;
   bool may_spool = true;
+  bool originals = false;
   std::function<bool()> should_stop;
   lzend::warning_callback on_warning;
   lzend::base_list bases;

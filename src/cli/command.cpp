@@ -17,7 +17,7 @@ namespace {
 constexpr std::uint64_t fixed_overhead = 16 * mebibyte;
 
 bool decodes_all(const options& settings) {
-  return settings.members.empty() &&
+  return settings.members.empty() && !settings.originals &&
          (settings.is("decompress") || settings.is("test") || settings.is("verify"));
 }
 
@@ -56,8 +56,8 @@ command::command(const options& settings)
     guarded_.add(status);
     base_files_.add(status);
   }
-  if (settings.is("compress") && !bases_.empty())
-    least_to_append_ = least_memory_with(settings.parsing, extra());
+  if (settings.is("compress") && (!bases_.empty() || settings.originals))
+    least_to_append_ = least_memory_with(settings.parsing, extra_to_store());
   if (sizes_known && !has_pipe && !has_url) done().expected.set(expected);
 }
 
@@ -71,12 +71,18 @@ std::string command::explain(const std::exception& problem, bool is_archive) con
   return tool::explain(limit_error(whole.needed(), whole.allowed()), budget_, is_archive);
 }
 
+extra_options command::extra_to_store() {
+  return extra().set_originals(settings_.originals).set_on_notice([this](const std::string& text) {
+    report_.notice(text);
+  });
+}
+
 extra_options command::extra_for(const output& out) {
   output_name_ = out.name();
   const auto tell = [this, name = out.name()](const error& problem) {
     report_.notice(name + ": its old blocks " + problem.what());
   };
-  return extra().set_output_file(out.number()).set_on_spool_failure(tell);
+  return extra_to_store().set_output_file(out.number()).set_on_spool_failure(tell);
 }
 
 extra_options command::extra_to_read(const input& file) {
@@ -185,8 +191,15 @@ contents command::contents_of(archive source, const std::string& path) {
     const bool names_file = settings_.mode->makes != product::files && !settings_.inside;
     is_partial && !names_file ? report_.warning(message) : report_.notice(message);
   };
+  const auto tell_fault = [this, path](const data_error& fault) {
+    report_.error(display_name(path) + ": some originals are lost: " + explain(fault));
+  };
   return {std::move(source), name_of_text(path),
-          extra_options().set_excluded(settings_.excluded).set_on_flaw(tell)};
+          extra_options()
+              .set_excluded(settings_.excluded)
+              .set_on_flaw(tell)
+              .set_originals(settings_.originals)
+              .set_on_fault(tell_fault)};
 }
 
 entry find_bytes(const contents& source, const std::string& name) {

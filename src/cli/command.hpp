@@ -46,6 +46,8 @@ class command {
   [[nodiscard]] extra_options extra() const {
     return extra_options().set_may_spool(settings_.may_spool).set_bases(bases_);
   }
+  /// The same for storing inputs, with notices about them.
+  [[nodiscard]] extra_options extra_to_store();
   /// The same for writing an archive to `out`.
   [[nodiscard]] extra_options extra_for(const output& out);
   /// The same for reading an archive, with a warning for a torn append.

@@ -20,7 +20,7 @@ _lzend() {
         --no-spool --base --in-place
         --compress --decompress --test --list --json --member --range --append --convert --verify
         --extract --inside --directory --region --region-file --delete --dry-run --salvage
-        --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto
+        --from-gzip --from-bzip2 --from-xz --from-zstd --from-auto --originals
         --recursive --files-from --null --name --prefix --exclude --exclude-from
         --ignore-failed-read
         --stdout --output --suffix --force --keep --rm --no-sparse --format --int-size

@@ -45,6 +45,7 @@ memory_error with_whole_figure(const memory_error& problem, const options& setti
   if (!settings.is("compress")) parsing.level = 0;
   std::uint64_t needed = problem.needed();
   if (settings.is("salvage")) needed = std::max(needed, least_memory_for(parsing));
+  if (settings.takes_text() && settings.originals) needed = std::max(needed, least_to_append);
   if (!settings.takes_text() || settings.from == compression::none)
     return {problem.task(), needed, problem.allowed()};
 

@@ -38,10 +38,12 @@ packed_encoder::packed_encoder(byte_callback output, const parser_options& optio
       unwraps_(options.unwrap),
       tuning_(std::move(tuning)),
       after_frame_(!written.frames.empty() && written.open_frame.blocks().empty()),
+      text_size_(text_size),
       catalogue_(shares::catalogue(budget_), text_size, written.members.text_size()),
       writer_(std::move(output), level_, options.threads,
-              {options.limit, options.level, options.extreme, options.unwrap}, std::move(written),
-              extra, clock_),
+              {options.limit, options.level, options.extreme, options.unwrap, std::nullopt,
+               extra.originals()},
+              std::move(written), extra, clock_),
       chunks_(tuning_.chunk) {}
 
 packed_sizes packed_encoder::plan() const {
@@ -288,6 +290,7 @@ void packed_encoder::end_frame() {
 // The catalogue keeps in step with the chunks, so that its size at each is the same however the
 // text is cut.
 void packed_encoder::write(std::string_view text) {
+  text_size_ += text.size();
   while (!text.empty()) {
     const std::string_view part = text.substr(0, tuning_.chunk - taken_);
     text.remove_prefix(part.size());
@@ -302,6 +305,32 @@ void packed_encoder::write(std::string_view text) {
 void packed_encoder::add_member(std::string_view name, u64 size) {
   writer_.add_member(name, size);
   catalogue_.add_member(size);
+  is_text_promised_ = is_text_promised_ || size != 0;
+}
+
+void packed_encoder::add_recipe(std::string_view bytes) {
+  writer_.recipes().add_recipe(bytes);
+  write_full_recipes();
+}
+
+void packed_encoder::add_original(const original& file) {
+  writer_.recipes().add_original(file);
+  write_full_recipes();
+}
+
+// The first block brings the header, and an archive is an increment only if it has text. So until
+// some comes, recipes wait as long as they may, and then the archive does without its base.
+void packed_encoder::write_full_recipes() {
+  const u64 waiting = writer_.recipes().waiting();
+  if (waiting < recipe_block_size) return;
+  if (past_ && text_size_ == 0 && !is_text_promised_) {
+    if (waiting < shares::recipes_before_text(budget_)) return;
+    past_.reset();
+    ancestors_.clear();
+  }
+  if (past_) writer_.set_base(past_->link);
+  const stage_clock::turn timed(clock_, stage::writing);
+  writer_.write_recipes();
 }
 
 void packed_encoder::set_memory(u64 bytes) {

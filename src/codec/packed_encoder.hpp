@@ -61,6 +61,14 @@ class packed_encoder final : public text_encoder {
   void add_member(std::string_view name, u64 size) override;
   void set_memory(u64 bytes) override;
   void finish() override;
+  void add_recipe(std::string_view bytes) override;
+  void add_original(const original& file) override;
+  u64 text_size() override { return text_size_; }
+  /// As `packed_writer::put_old_recipes`.
+  void put_old_recipes(const unplaced_block& old) {
+    if (past_) writer_.set_base(past_->link);
+    writer_.put_old_recipes(old);
+  }
   [[nodiscard]] phrase_tally tally() const override;
   [[nodiscard]] u64 lendable_memory() const override;
   [[nodiscard]] bool has_outgrown_memory() const override { return has_outgrown_; }
@@ -106,6 +114,7 @@ class packed_encoder final : public text_encoder {
   std::string_view prepare(std::string_view chunk);
   void take(std::string_view chunk);
   void parse(std::string_view chunk);
+  void write_full_recipes();
   void break_frame();
   void end_frame();
 
@@ -116,6 +125,8 @@ class packed_encoder final : public text_encoder {
   packed_tuning tuning_;
   bool after_frame_;
   bool has_outgrown_ = false;
+  bool is_text_promised_ = false;  // By the size of a member.
+  u64 text_size_;
   stage_clock clock_;
   catalogue_builder catalogue_;
   base_line ancestors_;

@@ -173,6 +173,7 @@ void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
     next.groups = code_groups(settled);
     blocks_begun_ += next.groups.size();
   }
+  next.recipes = recipes_.take();
   next.members = ended_members();
   if (!jobs_.threaded()) finish_block();
 }
@@ -180,6 +181,7 @@ void packed_writer::start_block(u64 size, u64 settled, u64 spare) {
 void packed_writer::finish_block() {
   const stage_clock::turn timed(clock_, stage::writing);
   job& done = jobs_.finish();
+  sink_.put_recipes(std::exchange(done.recipes, {}));
   // At the very start of an archive, a mark with no members would tell nothing. The header of an
   // increment is too long to be told from a lost block, so there it does.
   sink_.put_marks(done.members, sink_.earlier_text() + open_frame().literals() != 0);
@@ -193,6 +195,12 @@ void packed_writer::put(std::string_view payload, const block_totals& totals) {
   const block_entry& entry = sink_.open_frame().blocks().back();
   if (with_past_) with_past_->add(entry, entry.position);
   written_.add(entry, payload, checksum);
+}
+
+void packed_writer::put_recipes(const std::vector<unplaced_block>& blocks) {
+  finish_blocks();
+  written_.expect_uncut(sink_.flushed());
+  sink_.put_recipes(blocks);
 }
 
 u64 packed_writer::job_memory() const {
@@ -307,7 +315,7 @@ void packed_writer::end_frame(const std::optional<text_check>& last, u64 spare) 
   if (last) rest_.checks.push_back(*last);
   ending_ = true;
   write(store_->size(), spare);
-  finish_blocks();
+  write_recipes();
   const std::vector<coded_group> groups = code_groups(store_->size());
   sink_.put_marks(ended_members(), false);
   for (const coded_group& next : groups) put(next.payload, next.totals);

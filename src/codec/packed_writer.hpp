@@ -69,18 +69,28 @@ class packed_writer final : public frame_source {
 
   /// Makes the archive an increment. It comes before `begin_frame`.
   void go_on_from(const borrowed_past& past);
+  /// Makes it one before the past is at hand.
+  void set_base(const base_link& base) { sink_.set_base(base); }
   /// `store` stays in place until `end_frame`.
   void begin_frame(const sequence_store& store, const block_sizes& sizes, unwritten_part rest = {});
   void add_layout(std::span<const line_series> series, std::span<const changed_stretch> turns,
                   std::span<const changed_stretch> cases);
   void add_member(std::string_view name, u64 size) { sink_.add_member(name, size); }
+  /// Recipes and originals wait here for the next block of literals, or for `write_recipes`.
+  [[nodiscard]] recipe_packer& recipes() { return recipes_; }
+  void write_recipes() { put_recipes(recipes_.take()); }
+  /// For an append: those of the old archive that lay behind the part that is kept.
+  void put_old_recipes(const unplaced_block& old) {
+    put_recipes({old});
+    recipes_ = recipe_packer(sink_.recipes().total());
+  }
   /// Writes the whole blocks among the first `settled` sequences. Threads may take `spare` bytes.
   void write(u64 settled, u64 spare);
   /// Writes all that is left. `last` is the hash up to the frame's end, unless that has one
   /// already.
   void end_frame(const std::optional<text_check>& last, u64 spare);
   void finish(std::string_view catalogue) {
-    written_.expect_uncut(sink_.flushed());
+    write_recipes();
     sink_.finish(catalogue);
   }
 
@@ -130,6 +140,7 @@ class packed_writer final : public frame_source {
     literal_coder coder;
     std::string payload;
     std::vector<coded_group> groups;
+    std::vector<unplaced_block> recipes;
     u64 members = 0;  // How many of the archive's have ended once those groups have.
   };
 
@@ -138,6 +149,7 @@ class packed_writer final : public frame_source {
   void start_block(u64 size, u64 settled, u64 spare);
   void finish_block();
   void put(std::string_view payload, const block_totals& totals);
+  void put_recipes(const std::vector<unplaced_block>& blocks);
   [[nodiscard]] u64 job_memory() const;
   std::vector<coded_group> code_groups(u64 settled);
   [[nodiscard]] u64 group_end(u64 settled) const;
@@ -148,6 +160,7 @@ class packed_writer final : public frame_source {
   level_settings level_;
   written_blocks written_;
   block_sink sink_;
+  recipe_packer recipes_{sink_.recipes().total()};
   std::optional<frame_entry> with_past_;
   coding coding_;
   column_coder columns_;

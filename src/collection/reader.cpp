@@ -149,7 +149,7 @@ void collection_reader::search(const string_finder& wanted,
                                const match_callback& take) const {
   detail::process_view& view = detail::unmoved(state_).view();
   view.text.give_up();
-  const contents& all = view.files;
+  const contents& all = view.files.as_text();
   find_in_files(all, selection_of(patterns, inside), wanted,
                 [&](const selected_file& own, u64 offset) {
                   return take(with_stored_name(all, own), offset);

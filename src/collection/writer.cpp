@@ -49,6 +49,7 @@ class collection_writer::state {
       : options_(with_choices_made(options, appends || !extra.bases().empty())), extra_(extra) {
     extra_.set_on_spool_failure(
         [this](const error& problem) { warn("its blocks " + std::string(problem.what())); });
+    if (extra.originals() && !extra.on_notice()) extra_.set_on_notice(extra.on_warning());
   }
 
   void open(byte_callback output, int file) {
@@ -87,6 +88,8 @@ class collection_writer::state {
   void set_source(compression format) {
     expect_usable();
     expect_order(!is_in_text_, "the source cannot change in the midst of a text");
+    expect_order(format == compression::none || format == compression::gzip || !extra_.originals(),
+                 "originals are kept as they come, and go with no source but gzip");
     source_ = format;
   }
 
@@ -94,10 +97,17 @@ class collection_writer::state {
     expect_usable();
     expect_order(!member_, "the last member has not ended");
     expect_order(!name.empty(), "a member's name must not be empty");
-    if (is_taken(name))
-      throw error(errc::bad_argument, "the archive has a member '" + printable(name) + "' already");
+    // Which of its two names an original takes is not known yet.
+    const std::string text_name =
+        extra_.originals() ? without_compression_suffix(std::string(name)) : std::string(name);
+    for (const std::string_view own : {name, std::string_view(text_name)}) {
+      if (is_taken(own))
+        throw error(errc::bad_argument,
+                    "the archive has a member '" + printable(own) + "' already");
+    }
     run([&] {
       const std::string& kept = *names_.emplace(name).first;
+      if (names_.insert(text_name).second) count_name(text_name);
       has_members_ = true;
       end_unnamed();
       member_ = kept;
@@ -110,12 +120,18 @@ class collection_writer::state {
     expect_order(member_.has_value(), "no member has begun");
     run([&] {
       take({}, true);
-      builder_->add_member(*std::exchange(member_, {}), std::exchange(size_, 0));
+      const std::string name = *std::exchange(member_, {});
+      if (extra_.originals()) {
+        builder_->end_original(name, without_compression_suffix(name));
+      } else {
+        builder_->add_member(name, std::exchange(size_, 0));
+      }
     });
   }
 
   void write(std::string_view bytes) {
     expect_usable();
+    expect_order(member_ || bytes.empty() || !extra_.originals(), "an original must be a member");
     if (!bytes.empty()) run([&] { take(bytes, false); });
   }
 
@@ -199,7 +215,9 @@ class collection_writer::state {
   }
 
   void take(std::string_view bytes, bool last) {
-    if (source_ == compression::none) {
+    if (extra_.originals()) {
+      builder_->write_original(bytes);
+    } else if (source_ == compression::none) {
       builder_->write(bytes);
       size_ += bytes.size();
     } else {

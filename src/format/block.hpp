@@ -26,6 +26,8 @@ enum class block_kind : u8 {
   catalogue = 'c',
   held_ends = 'e',
   mark = 'm',
+  originals = 'o',
+  recipes = 'r',
   locator = 'z',
 };
 

@@ -43,6 +43,12 @@ std::optional<u64> start_told_at(u64 offset, std::string_view head) {
   }
 }
 
+bool has_its_tag(block_kind kind, field_reader payload) {
+  return payload.bytes(mark::tag.size()) == (kind == block_kind::recipes     ? recipes_tag
+                                             : kind == block_kind::originals ? originals_tag
+                                                                             : mark::tag);
+}
+
 bool looks_sound(std::string_view head, u64 size) try {
   const auto kind = static_cast<block_kind>(head[0]);
   if (head.find_first_not_of(head[0]) == std::string_view::npos) return false;
@@ -51,7 +57,7 @@ bool looks_sound(std::string_view head, u64 size) try {
   if (kind == block_kind::literals)
     return fields.number(1) + telling_size >= size && fields.number() < 2;
   if (is_group(kind)) return block_totals::read(fields, kind != block_kind::sequences).is_group();
-  return kind == block_kind::catalogue ? size <= 2 * mebibyte : fields.bytes(4) == mark::tag;
+  return kind == block_kind::catalogue ? size <= 2 * mebibyte : has_its_tag(kind, fields);
 } catch (const data_error&) {
   return false;
 }

@@ -23,4 +23,7 @@ std::optional<u64> start_told_at(u64 offset, std::string_view head);
 /// the first fields too.
 bool looks_sound(std::string_view head, u64 size);
 
+/// For a skippable block: whether it starts as a mark does, or as a block of originals of its kind.
+bool has_its_tag(block_kind kind, field_reader payload);
+
 }  // namespace lzend::detail

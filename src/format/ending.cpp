@@ -46,7 +46,6 @@ std::vector<member> read_members(field_reader& directory, u64 text_size, std::op
     named = offset + size;
   }
   directory.require(named.value_or(text_size) == text_size, "members that do not cover the text");
-  directory.expect_end();
   return members;
 }
 

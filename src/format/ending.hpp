@@ -41,7 +41,7 @@ class member_list {
   u64 named_ = 0;
 };
 
-/// Reads the rest of a directory. The offsets count from the start of this archive's text. If other
+/// Reads those of a directory. The offsets count from the start of this archive's text. If other
 /// members come first, `named` is their size. Without `keeps`, it only checks them.
 std::vector<member> read_members(field_reader& directory, u64 text_size,
                                  std::optional<u64> named = std::nullopt, bool keeps = true);

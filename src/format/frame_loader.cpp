@@ -86,6 +86,7 @@ archive_facts read_packed_index(const storage& file, const archive_place& place,
   if (memory) directory.fetch_noted(file, place, *memory);
   archive_facts facts = head.facts();
   facts.members = std::move(directory.members);
+  facts.recipes = std::move(directory.recipes);
   const auto end_of = [&](const block_entry& next) {
     return place.start + next.position + next.size;
   };

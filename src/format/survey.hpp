@@ -7,6 +7,7 @@
 #include "format/base_link.hpp"
 #include "format/ending.hpp"
 #include "format/file_bytes.hpp"
+#include "format/recipe_blocks.hpp"
 
 namespace lzend::detail {
 
@@ -82,6 +83,7 @@ struct archive_facts {
   std::vector<member> members = {};
   /// Set for an increment.
   std::optional<base_link> base = std::nullopt;
+  recipe_blocks recipes = {};
 };
 
 }  // namespace lzend::detail

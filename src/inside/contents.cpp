@@ -8,6 +8,8 @@
 #include "base/sticky_failure.hpp"
 #include "inside/bases.hpp"
 #include "inside/member_listing.hpp"
+#include "inside/original_view.hpp"
+#include "inside/rebuilding.hpp"
 #include "inside/selection.hpp"
 #include "inside/shared_listings.hpp"
 #include "inside/tree_cost.hpp"
@@ -47,11 +49,7 @@ link_groups group_links(const tar_listing& listing) {
 
 class contents::state {
  public:
-  /// A member, or text that has no name.
-  struct stretch {
-    const member* named;
-    extent text;
-  };
+  using stretch = detail::shown_file;
 
   state(archive opened, std::string name, extra_options given)
       : source(std::move(opened)), own_name(std::move(name)), options(std::move(given)) {
@@ -72,10 +70,14 @@ class contents::state {
     }
     add_unnamed(info.text_size);
     if (stretches.empty()) stretches.push_back({nullptr, {}});
+    if (!options.originals() || !has_originals(source)) return;
+    text_view.emplace(source, own_name, extra_options(options).set_originals(false));
+    stretches = originals.emplace(source, own_name, options.on_fault()).in_place_of(stretches);
   }
 
   [[nodiscard]] std::string_view name_of(std::size_t number) const {
     const stretch& found = stretches.at(number);
+    if (found.rebuilt != nullptr) return originals->name_of(*found.rebuilt);
     if (found.named != nullptr) return found.named->name;
     return source.info().members.empty() ? std::string_view(own_name) : "";
   }
@@ -95,7 +97,7 @@ class contents::state {
   std::shared_ptr<const detail::listed_tar> list(std::size_t number, bool drops_others = false) {
     std::unique_lock lock(listing_mutex_);
     if (plain_.empty()) plain_.resize(stretches.size());
-    if (plain_.at(number)) return nullptr;
+    if (plain_.at(number) || stretches[number].rebuilt != nullptr) return nullptr;
     if (auto known = listings_->find(number)) return known;
     if (drops_others) listings_->clear();
     detail::member_listing listed = detail::list_tar(source, stretches[number].text);
@@ -117,7 +119,9 @@ class contents::state {
   /// member may want many, and so gets nothing here.
   std::optional<entry> glance(std::size_t number, std::string_view path) {
     const std::scoped_lock lock(listing_mutex_);
-    if (listings_->find(number) || !glanced_.insert(number).second) return std::nullopt;
+    if (stretches[number].rebuilt != nullptr || listings_->find(number) ||
+        !glanced_.insert(number).second)
+      return std::nullopt;
     return detail::glance_at_tar(source, stretches[number].text, path);
   }
 
@@ -125,6 +129,9 @@ class contents::state {
   std::string own_name;
   extra_options options;
   std::vector<stretch> stretches;
+  // These two are set if it shows originals.
+  std::optional<detail::original_view> originals;
+  std::optional<contents> text_view;
   std::vector<u64> breaks;  // Positions at which text with no name is parted.
   std::vector<u64> cuts;    // Those among them at which text of unknown size is missing.
 
@@ -178,19 +185,28 @@ contents::contents(archive source, std::string own_name, extra_options options)
     : state_(std::make_shared<state>(std::move(source), std::move(own_name), std::move(options))) {}
 
 const archive& contents::source() const { return detail::unmoved(state_).source; }
+const contents& contents::as_text() const {
+  return detail::unmoved(state_).text_view ? *state_->text_view : *this;
+}
+const original* contents::original_of(std::size_t number) const {
+  return detail::unmoved(state_).stretches.at(number).rebuilt;
+}
 std::size_t contents::size() const { return detail::unmoved(state_).stretches.size(); }
 bool contents::is_nameless() const { return size() == 1 && source().info().members.empty(); }
 const name_tree& contents::tree() const { return detail::unmoved(state_).tree(); }
 
 member contents::operator[](std::size_t number) const {
   const std::string_view name = detail::unmoved(state_).name_of(number);
-  const extent text = state_->stretches[number].text;
+  const state::stretch& found = state_->stretches[number];
+  const extent text =
+      found.rebuilt != nullptr ? state_->originals->place_of(*found.rebuilt) : found.text;
   return {std::string(name), text.offset, text.size};
 }
 
 bool contents::is_cut(std::size_t number) const {
   const state::stretch& found = detail::unmoved(state_).stretches.at(number);
-  return found.named == nullptr && std::ranges::binary_search(state_->cuts, found.text.end());
+  return found.named == nullptr && found.rebuilt == nullptr &&
+         std::ranges::binary_search(state_->cuts, found.text.end());
 }
 
 std::shared_ptr<const tar_listing> contents::inside(std::size_t number) const {
@@ -206,15 +222,25 @@ std::shared_ptr<const link_groups> contents::links_inside(std::size_t number) co
 std::vector<std::string> contents::select(
     const selection& wanted, const std::function<bool(const selected_file&)>& take) const {
   const exclusion& excluded = detail::unmoved(state_).options.excluded();
-  return detail::select_files(*this, wanted, excluded, take, [&](std::size_t number) {
-    return detail::unmoved(state_).inside(number, wanted.patterns.empty());
-  });
+  const detail::member_access members{
+      [&](std::size_t number) { return state_->inside(number, wanted.patterns.empty()); },
+      [&](std::size_t number) { return state_->stretches[number].text; }};
+  if (!state_->originals) return detail::select_files(*this, wanted, excluded, take, members);
+  selection by_own_names = wanted;
+  for (std::string& pattern : by_own_names.patterns) {
+    if (const auto* file = state_->originals->find(pattern, false))
+      pattern = state_->originals->name_of(*file);
+  }
+  return detail::select_files(*this, by_own_names, excluded, take, members);
 }
 
 entry contents::find(std::string_view name) const {
   const auto as_entry = [&](const member& whole) {
     return entry{std::string(name), entry_type::file, whole.offset, whole.size};
   };
+  const auto& originals = detail::unmoved(state_).originals;
+  if (const auto* file = originals ? originals->find(name, true) : nullptr)
+    return as_entry({"", originals->place_of(*file).offset, file->size});
   if (detail::map_of(source()).members_named(name)[0] != nullptr)
     return as_entry(source().find(name));
 
@@ -254,6 +280,11 @@ void contents::copy(const entry& file, extent range, const byte_callback& output
                                         std::to_string(range.size) + " passes the end: '" +
                                         printable(file.name) + "' has " +
                                         std::to_string(file.size) + " bytes");
+  }
+  const auto& originals = detail::unmoved(state_).originals;
+  if (const auto* own = originals ? originals->at(file.offset) : nullptr;
+      own != nullptr && own->size == file.size) {
+    return detail::rebuild(source(), *own, range, output, planned_end);
   }
   if (file.type == entry_type::record)
     return detail::copy_bases(source(), file, range, source().size(), output);

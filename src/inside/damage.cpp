@@ -126,7 +126,8 @@ bool has_lost_names(const archive& left) {
   return std::ranges::any_of(detail::map_of(left).parts(), &detail::archive_part::has_lost_names);
 }
 
-damage_report find_damage(const contents& left) {
+damage_report find_damage(const contents& shown) {
+  const contents& left = shown.as_text();
   const hole_list holes = holes_of(left.source());
   damage_report report;
   report.is_cut =

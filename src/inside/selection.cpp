@@ -55,17 +55,14 @@ class selector {
   }
 
   /// Returns false if `take` has ended the selection.
-  bool visit(const file_callback& take, const detail::listing_source& inside) {
+  bool visit(const file_callback& take, const detail::member_access& members) {
+    const detail::listing_source& inside = members.inside;
     run_finder runs;
-    const auto text_of = [&](std::size_t i) {
-      const member found = all_[i];
-      return extent{found.offset, found.size};
-    };
     for (std::size_t number = 0; number < all_.size(); ++number) {
       if (!whole_[number] && !deeper_.contains(number)) continue;
       detail::check_stop();
       const std::string path = all_.tree().path(all_.tree().node_of(number));
-      const u64 planned_end = whole_[number] ? runs.end_for(number, whole_, text_of) : 0;
+      const u64 planned_end = whole_[number] ? runs.end_for(number, whole_, members.text_of) : 0;
       const bool opens =
           wanted_.inside == selection::depth::everywhere ||
           (wanted_.inside == selection::depth::as_asked && patterns_.empty() && all_.is_nameless());
@@ -83,12 +80,11 @@ class selector {
         continue;
       }
       if (!whole_[number]) continue;
-      const extent text = text_of(number);
-      if (!is_excluded(path, all_[number].name) &&
-          !take({{path, entry_type::file, text.offset, text.size},
-                 number,
-                 path.size(),
-                 planned_end})) {
+      const member file = all_[number];
+      if (!is_excluded(path, file.name) && !take({{path, entry_type::file, file.offset, file.size},
+                                                  number,
+                                                  path.size(),
+                                                  planned_end})) {
         return false;
       }
       // What lies inside has been passed on with it.
@@ -217,9 +213,9 @@ class selector {
 
 std::vector<std::string> detail::select_files(const contents& all, const selection& wanted,
                                               const exclusion& excluded, const file_callback& take,
-                                              const listing_source& inside) {
+                                              const member_access& members) {
   selector files(all, wanted, excluded);
-  return files.visit(take, inside) ? files.unmatched() : std::vector<std::string>{};
+  return files.visit(take, members) ? files.unmatched() : std::vector<std::string>{};
 }
 
 error no_match_error(std::string_view pattern) {

@@ -14,11 +14,19 @@
 namespace lzend::mount {
 namespace {
 
-enum key : int { memory_key, base_key, shared_key, inside_key, number_key, read_key };
+enum key : int {
+  memory_key,
+  base_key,
+  shared_key,
+  inside_key,
+  originals_key,
+  number_key,
+  read_key
+};
 
 // To libfuse, a space stands for a value in the same word or in the next.
 constexpr unsigned long no_field = -1U;
-constexpr std::array<fuse_opt, 15> our_options = {{{"--memory=", no_field, memory_key},
+constexpr std::array<fuse_opt, 16> our_options = {{{"--memory=", no_field, memory_key},
                                                    {"--memory ", no_field, memory_key},
                                                    {"-M ", no_field, memory_key},
                                                    {"memory=", no_field, memory_key},
@@ -28,6 +36,7 @@ constexpr std::array<fuse_opt, 15> our_options = {{{"--memory=", no_field, memor
                                                    {"allow_other", no_field, shared_key},
                                                    {"allow_root", no_field, shared_key},
                                                    {"inside", no_field, inside_key},
+                                                   {"originals", no_field, originals_key},
                                                    {"uid=", no_field, number_key},
                                                    {"gid=", no_field, number_key},
                                                    {"umask=", no_field, number_key},
@@ -49,8 +58,9 @@ int arguments::take(void* self, const char* word, int key, fuse_args* /*rest*/) 
   if (key == FUSE_OPT_KEY_NONOPT && names_url(word)) return -1;
   given.shared = given.shared || key == shared_key;
   given.inside = given.inside || key == inside_key;
+  given.originals = given.originals || key == originals_key;
   if (key == number_key || key == read_key) given.numbers_.emplace_back(word);
-  if (key == inside_key || key == number_key) return drop;
+  if (key == inside_key || key == originals_key || key == number_key) return drop;
   if (key != memory_key && key != base_key) return keep;
   std::string_view value = word;
   for (const std::string_view start : {"-M", "--", key == base_key ? "base" : "memory", "="}) {
@@ -92,6 +102,8 @@ arguments::arguments(int argc, char** argv) : rest{argc, argv, 0} {
   }
   if (common.show_help != 0 || common.show_version != 0) return;
   if (common.mountpoint == nullptr) throw tool::usage_error("give an archive and a directory");
+  if (inside && originals)
+    throw tool::usage_error("-o inside shows the text, and does not go with -o originals");
   memory = tool::memory_from(memory_word_);
   if (memory == 0) memory = default_memory_budget();
   read_numbers();
@@ -118,6 +130,8 @@ To unmount: fusermount3 -u DIRECTORY
                       base=ARCHIVE, uid=N, gid=N and umask=N
   -o inside           show tar members as directories, and a .fai beside
                       each FASTA member
+  -o originals        show the gzip files that lzend --originals has kept, as
+                      they came, in place of their text
   -h, --help          show this help
   -V, --version       show the version
 )";

@@ -22,6 +22,7 @@ class arguments {
   std::vector<std::string> bases;
   std::uint64_t memory = 0;
   bool inside = false;
+  bool originals = false;
   /// Whether other users may come in.
   bool shared = false;
   std::optional<unsigned> uid;

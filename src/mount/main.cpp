@@ -86,11 +86,15 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
                              bool /*is_partial*/) {
       say(name + ": '" + printable(member) + "' " + flaw);
     };
+    const auto tell_fault = [name](const data_error& fault) {
+      say(name + ": some originals are lost: " + fault.what());
+    };
     struct stat model {};
     const contents source(
         (is_remote ? open_remote : open_local)(given, budget, {budget.for_library(), warn},
                                                extra_options().set_bases(bases), model),
-        tool::name_of_text(given.archive_path), extra_options().set_on_flaw(tell));
+        tool::name_of_text(given.archive_path),
+        extra_options().set_on_flaw(tell).set_originals(given.originals).set_on_fault(tell_fault));
     source.source().expect_readable();
     if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     static_cast<void>(source.tree());

@@ -25,7 +25,7 @@ std::size_t file_object::read(std::uint64_t offset, char* buffer, std::size_t le
 extra_options settings::extra_for(const subject& about) const {
   extra_options extra;
   if (!bases.empty()) extra.set_bases(bases);
-  return extra.set_on_warning(warnings_about(about));
+  return extra.set_originals(originals).set_on_warning(warnings_about(about));
 }
 
 void define_settings(py::module_& module) {
@@ -35,8 +35,8 @@ void define_settings(py::module_& module) {
   py::class_<file_object, std::shared_ptr<file_object>>(module, "FileObject")
       .def(py::init<py::object, std::uint64_t>());
   py::class_<settings>(module, "Settings")
-      .def(py::init([](std::uint64_t memory, unsigned threads) {
-        return settings{memory, threads, base_list(memory, true)};
+      .def(py::init([](std::uint64_t memory, unsigned threads, bool originals) {
+        return settings{memory, threads, base_list(memory, true), originals};
       }))
       .def("add_base", add_base<int>)
       .def("add_base", add_base_url)

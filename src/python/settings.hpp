@@ -25,6 +25,7 @@ struct settings {
   std::uint64_t memory;
   unsigned threads;
   base_list bases;
+  bool originals;
 };
 
 // Each adds its classes to the module.

@@ -7,6 +7,8 @@
 #include "access/behind_archive.hpp"
 #include "base/memory_budget.hpp"
 #include "base/wording.hpp"
+#include "codec/original_encoder.hpp"
+#include "rewrite/carrying.hpp"
 #include "rewrite/file_growth.hpp"
 #include "rewrite/old_options.hpp"
 #include "rewrite/own_base.hpp"
@@ -23,11 +25,13 @@ class archive_appender::work final : public detail::text_encoder {
   work(const std::string& path, const append_options& options, const extra_options& extra)
       : options_(options),
         bases_(extra.bases()),
+        keeps_originals_(extra.originals()),
         path_(path),
         file_(path, options.mode, options.on_temporary) {
     options_.parsing.memory = detail::budget_or_default(options.parsing.memory);
     parsing_ = bases_.empty() ? writer_options_for(options.parsing).parsing : parsing::packed;
     if (file_.old_size() == 0) {
+      expect_level_for_originals();
       if (extra.in_place() && parsing_ != parsing::packed)
         throw error(errc::bad_argument, "a new archive needs a level to grow in place, such as -3");
       return;
@@ -40,6 +44,7 @@ class archive_appender::work final : public detail::text_encoder {
         detail::budget_of(source()).memory() - detail::budget_of(source()).for_rewrite();
     options_.parsing.memory -= names_memory_;
     parsing_ = last().parsing == parsing::unknown ? parsing::greedy : last().parsing;
+    expect_level_for_originals();
     for (const member& next : before().members) names_.insert(next.name);
     if (!growth_) choose_tail();
   }
@@ -62,6 +67,10 @@ class archive_appender::work final : public detail::text_encoder {
   [[nodiscard]] const std::string& warning() const { return warning_; }
 
   [[nodiscard]] u64 least_memory() const {
+    return keeps_originals_ ? detail::budget_with_originals(least_for_text()) : least_for_text();
+  }
+
+  [[nodiscard]] u64 least_for_text() const {
     if (!old_) return least_memory_with(options_.parsing, extra_options().set_bases(bases_));
     if (growth_ || last().increment)
       return names_memory_ + detail::budget_for_increment(options_for_increment(), last_frame());
@@ -80,6 +89,10 @@ class archive_appender::work final : public detail::text_encoder {
     added_.push_back({std::string(name), 0, size});
     if (encoder_) pass_members();
   }
+
+  void add_recipe(std::string_view bytes) override { begun().add_recipe(bytes); }
+  void add_original(const original& file) override { begun().add_original(file); }
+  u64 text_size() override { return begun().text_size(); }
 
   void set_memory(u64 bytes) override {
     bytes = detail::budget_or_default(bytes);
@@ -125,6 +138,14 @@ class archive_appender::work final : public detail::text_encoder {
     return detail::map_of(source()).parts().back();
   }
   [[nodiscard]] const archive& source() const { return *old_; }
+
+  void expect_level_for_originals() const {
+    if (keeps_originals_ && parsing_ != parsing::packed) detail::refuse_originals_without_level();
+  }
+
+  [[nodiscard]] extra_options with_flag(extra_options extra) const {
+    return extra.set_originals(keeps_originals_);
+  }
 
   void open_old(const extra_options::fault_callback& on_torn_append) {
     old_.reset();
@@ -205,7 +226,7 @@ class archive_appender::work final : public detail::text_encoder {
     if (!old_) {
       file_.begin(0);
       encoder_ = detail::make_text_encoder(output, options_.parsing, format::lzend, 0,
-                                           file_.as_output().set_bases(bases_));
+                                           with_flag(file_.as_output().set_bases(bases_)));
     } else if (growth_) {
       grow();
     } else {
@@ -229,15 +250,18 @@ class archive_appender::work final : public detail::text_encoder {
     growth_->begin();
     auto encoder = std::make_unique<detail::packed_encoder>(
         [this](std::string_view bytes) { growth_->write(bytes); }, options_for_increment(),
-        growth_->as_output());
+        with_flag(growth_->as_output()));
     encoder->go_on_from(std::move(past));
     encoder->set_ancestors(detail::line_at_end(source()));
     encoder_ = std::move(encoder);
   }
 
   void resume(const byte_callback& output) {
-    encoder_ = detail::packed_tail(source()).resume(options_.parsing, output, [this](u64 size) {
+    detail::packed_tail tail(source());
+    encoder_ = tail.resume(options_.parsing, output, [&](u64 size) {
       file_.begin(size);
+      if (keeps_originals_)
+        file_.overwrite(last().place.start + detail::signature_size, tail.header_for_originals());
       return file_.as_output();
     });
   }
@@ -256,7 +280,13 @@ class archive_appender::work final : public detail::text_encoder {
     }
     options.memory = budget - decoding;
     file_.begin(tail_[0].place.start);
-    encoder_ = detail::make_text_encoder(output, options, format::lzend, 0, file_.as_output());
+    const detail::carried_originals originals(source(), tail_, [&](const original& next) {
+      return next.text.offset - tail_[0].text.offset;
+    });
+    encoder_ = detail::make_text_encoder(
+        output, options, format::lzend, 0,
+        file_.as_output().set_originals(keeps_originals_ || !originals.empty()));
+    originals.write_to(*encoder_);
     for (const member& next : detail::map_of(source()).members_of(last())) {
       encoder_->add_member(next.name, next.size);
     }
@@ -269,6 +299,7 @@ class archive_appender::work final : public detail::text_encoder {
 
   append_options options_;
   base_list bases_;
+  bool keeps_originals_;
   std::string path_;
   detail::replacement file_;
   std::optional<detail::file_growth> growth_;  // If the file grows in place.
@@ -292,9 +323,8 @@ archive_appender::archive_appender(const std::string& path, const append_options
                                    const extra_options& extra) {
   const stop_scope heeded(extra.stop_token());
   auto started = std::make_unique<work>(path, options, extra);
-  started->stop = extra.stop_token();
   work_ = started.get();
-  start(std::move(started));
+  start(detail::with_layers(std::move(started), options.parsing, extra));
 }
 
 const archive_info& archive_appender::before() const { return work_->before(); }

@@ -1,6 +1,7 @@
 #include <lzend/error.hpp>
 
 #include "codec/tallying_writer.hpp"
+#include "rewrite/carrying.hpp"
 #include "rewrite/old_options.hpp"
 #include "rewrite/replay.hpp"
 
@@ -28,9 +29,12 @@ void parse_again(const archive& source, parser_options parsing, const byte_callb
   const u64 memory = detail::budget_of(source).for_rewrite();
   const u64 decoding = detail::decoding_share(parts, memory);
   if (parsing.memory == 0) parsing.memory = memory - decoding;
-  archive_builder out(output, parsing, options.format, options.int_size,
-                      extra_options(extra).set_bases({}));
+  const detail::carried_originals originals(
+      source, options.format == format::lzend ? parts : parts.first(0),
+      [](const original& next) { return next.text.offset; });
+  detail::rewriting_builder out(output, parsing, options, extra, originals);
   copy_members(source.info(), out);
+  out.add(originals);
   u64 done = 0;
   detail::replay(source, parts, {decoding, nullptr, 1}, [&](std::string_view text) {
     out.write(text);

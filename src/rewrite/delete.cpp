@@ -2,10 +2,13 @@
 
 #include <lzend/delete.hpp>
 
+#include <set>
+
 #include "access/given_bases.hpp"
 #include "base/shares.hpp"
 #include "base/system.hpp"
 #include "codec/packed_encoder.hpp"
+#include "rewrite/carrying.hpp"
 #include "rewrite/delete_choice.hpp"
 #include "rewrite/old_options.hpp"
 #include "rewrite/replacement.hpp"
@@ -18,24 +21,21 @@ using detail::archive_part;
 using detail::part_span;
 using detail::u64;
 
-/// Takes the place of some archives. If the first is an increment, so is this one, on the same
-/// point.
-class builder_on_old_base final : public archive_builder {
- public:
-  builder_on_old_base(byte_callback output, const parser_options& parsing,
-                      const extra_options& extra, const archive_part& first,
-                      const base_list& bases) {
-    if (!first.increment || parsing.level == 0) {
-      start(detail::make_text_encoder(std::move(output), parsing, format::lzend, 0, extra));
-      return;
-    }
-    const detail::base_link& link = first.increment->link;
-    auto encoder = std::make_unique<detail::packed_encoder>(std::move(output), parsing, extra);
-    encoder->go_on_from({link, detail::given_bases::of(bases)->past_at(link.point, false).value()});
-    encoder->set_ancestors(first.increment->given);
-    start(std::move(encoder));
-  }
-};
+/// For the archive that takes the place of some. If the first is an increment, so is this one, on
+/// the same point.
+std::unique_ptr<detail::text_encoder> encoder_on_old_base(byte_callback output,
+                                                          const parser_options& parsing,
+                                                          const extra_options& extra,
+                                                          const archive_part& first,
+                                                          const base_list& bases) {
+  if (!first.increment || parsing.level == 0)
+    return detail::make_text_encoder(std::move(output), parsing, format::lzend, 0, extra);
+  const detail::base_link& link = first.increment->link;
+  auto encoder = std::make_unique<detail::packed_encoder>(std::move(output), parsing, extra);
+  encoder->go_on_from({link, detail::given_bases::of(bases)->past_at(link.point, false).value()});
+  encoder->set_ancestors(first.increment->given);
+  return encoder;
+}
 
 /// Writes a file's archives again, without some of their members.
 class member_filter {
@@ -48,7 +48,11 @@ class member_filter {
         file_(file),
         options_(options),
         bases_(bases),
-        memory_(memory) {}
+        memory_(memory) {
+    for (const member& next : going) {
+      if (next.size == 0) going_empty_.emplace(next.offset, next.name);
+    }
+  }
 
   void write_each() {
     detail::visit_families(map_.parts(), [this](part_span family) { write_family(family); });
@@ -118,14 +122,36 @@ class member_filter {
     return going_.size() != going_before;
   }
 
+  /// An original stays with its text. One that has none goes with the member of its name.
+  [[nodiscard]] detail::carried_originals kept_originals(part_span parts) const {
+    std::span<const kept_text> kept = kept_;
+    u64 before = 0;
+    const auto kept_before = [&](u64 position) {
+      for (; !kept.empty() && kept[0].text.end() <= position; kept = kept.subspan(1))
+        before += kept[0].text.size;
+      return before + (kept.empty() ? 0 : position - std::min(position, kept[0].text.offset));
+    };
+    return {source_, parts, [&](const original& next) -> std::optional<u64> {
+              const u64 start = kept_before(next.text.offset);
+              if (kept_before(next.text.end()) - start != next.text.size ||
+                  (next.text.size == 0 && going_empty_.contains({next.text.offset, next.member}))) {
+                return std::nullopt;
+              }
+              return start;
+            }};
+  }
+
   void parse_again(part_span parts, parser_options parsing) {
     const u64 decoding = detail::decoding_share(parts, memory_);
     parsing.memory = memory_ - decoding;
     parsing.threads = options_.threads;
     const u64 start = file_.size();
-    builder_on_old_base out([&](std::string_view bytes) { file_.write(bytes); }, parsing,
-                            file_.as_output(), parts[0], bases_);
+    const detail::carried_originals originals = kept_originals(parts);
+    detail::rewriting_builder out(
+        encoder_on_old_base([&](std::string_view bytes) { file_.write(bytes); }, parsing,
+                            file_.as_output().set_originals(!originals.empty()), parts[0], bases_));
     for (const kept_text& next : kept_) out.add_member(next.name, next.text.size);
+    out.add(originals);
     std::span<const kept_text> kept = kept_;
     u64 at = parts[0].text.offset;
     const auto pass_kept = [&](std::string_view text) {
@@ -163,6 +189,7 @@ class member_filter {
   const archive& source_;
   const detail::file_map& map_;
   std::span<const member> going_;
+  std::set<std::pair<u64, std::string_view>> going_empty_;
   detail::replacement& file_;
   const delete_options& options_;
   const base_list& bases_;

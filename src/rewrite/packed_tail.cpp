@@ -77,6 +77,9 @@ u64 packed_tail::first_recoded(u64 block_size, bool same_coder) const {
 written_part packed_tail::part_before(u64 position) const {
   written_part written;
   written.position = position;
+  for (const recipe_block& next : directory_.recipes.all()) {
+    if (next.position < position) written.recipes.add(next);
+  }
   const std::vector<member>& members = directory_.members;
   for (const member& next : members) written.members.add(next.name, next.size);
   const auto same = [](const member& a, const member& b) {
@@ -98,6 +101,24 @@ written_part packed_tail::part_before(u64 position) const {
     written.noted.marks.push_back(next.offset - place_.start);
   });
   return written;
+}
+
+std::string packed_tail::header_for_originals() const {
+  packed_header head = header_;
+  head.has_originals = true;
+  std::string bytes;
+  put_block(bytes, block_kind::header, head.payload(), signature_size);
+  return bytes;
+}
+
+void packed_tail::put_recipes_from(u64 position, packed_encoder& out) const {
+  std::string buffer;
+  for (const recipe_block& next : directory_.recipes.all()) {
+    if (next.position < position) continue;
+    check_stop();
+    const block old = read_block(file_, next.offset, place_, buffer);
+    out.put_old_recipes({old.kind, std::string(old.payload)});
+  }
 }
 
 /// Loads the whole frame.
@@ -133,10 +154,13 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
   u64 text_size = 0;
   for (const frame_entry& frame : frames) text_size += frame.totals().outer_text();
   const auto start = [&](written_part written) {
-    const extra_options extra = keep(place_.start + written.position);
+    const u64 kept = written.position;
+    const extra_options extra = keep(place_.start + kept);
     auto encoder = std::make_unique<packed_encoder>(output, options, extra, std::move(written),
                                                     tuning, text_size);
     encoder->set_catalogue_coder(std::bind_front(extend_catalogue, source_));
+    if (past_) encoder->go_on_from(std::move(*past_));
+    put_recipes_from(kept, *encoder);
     return encoder;
   };
 
@@ -171,7 +195,6 @@ std::unique_ptr<text_encoder> packed_tail::resume(const parser_options& given,
                            options.memory - whole.decode_memory(), rest)
                     : load_last_group(rest);
   auto encoder = start(std::move(written));
-  if (past_) encoder->go_on_from(std::move(*past_));
   encoder->resume(std::move(store), std::move(rest), last.totals().outer_text());
   return encoder;
 }

@@ -23,7 +23,11 @@ class packed_tail {
                                        const std::function<extra_options(u64)>& keep,
                                        const packed_tuning& tuning = {});
 
+  /// Its first block, with the flag for originals. That has the same size.
+  [[nodiscard]] std::string header_for_originals() const;
+
  private:
+  void put_recipes_from(u64 position, packed_encoder& out) const;
   [[nodiscard]] u64 first_recoded(u64 block_size, bool same_coder) const;
   [[nodiscard]] written_part part_before(u64 position) const;
   [[nodiscard]] packed_frame last_frame() const;

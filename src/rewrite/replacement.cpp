@@ -96,6 +96,16 @@ void replacement::write(std::string_view bytes) {
   size_ += bytes.size();
 }
 
+void replacement::overwrite(u64 offset, std::string_view bytes) {
+  const auto move_to = [&](u64 position) {
+    if (lseek(new_->descriptor(), static_cast<off_t>(position), SEEK_SET) < 0)
+      throw_system_error("write error");
+  };
+  move_to(offset);
+  write_fully(new_->descriptor(), bytes);
+  move_to(size_);
+}
+
 std::string replacement::commit() {
   const bool replaces = old_.get() >= 0;
   if (replaces) copy_access_exactly(old_.get(), new_->descriptor());

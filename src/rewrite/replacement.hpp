@@ -32,6 +32,8 @@ class replacement {
   /// Adds some bytes of the old file.
   void copy(extent bytes);
   void write(std::string_view bytes);
+  /// Changes some of the bytes that the new file has.
+  void overwrite(u64 offset, std::string_view bytes);
   [[nodiscard]] u64 size() const { return size_; }
   /// Lets a writer read back what it adds to the new file.
   [[nodiscard]] extra_options as_output() const {

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "inside/sound_originals.hpp"
+#include "rewrite/carrying.hpp"
 #include "rewrite/old_options.hpp"
 
 namespace lzend {
@@ -37,6 +39,14 @@ parser_options old_options(const archive& source) try {
   return detail::options_to_keep(source, detail::map_of(source).parts(), 0);
 }
 
+detail::carried_originals whole_originals(const contents& left, const damage_report& damage) {
+  const std::vector<bool> sound = detail::sound_originals(left, damage);
+  return {left.source(), detail::map_of(left.source()).parts(),
+          [&sound, number = u64{0}](const original& next) mutable {
+            return sound[number++] ? std::optional(next.text.offset) : std::nullopt;
+          }};
+}
+
 }  // namespace
 
 void salvage(const contents& left, const damage_report& damage, const byte_callback& output,
@@ -44,14 +54,17 @@ void salvage(const contents& left, const damage_report& damage, const byte_callb
   salvage_with(left, damage, output, options, {});
 }
 
-void salvage_with(const contents& left, const damage_report& damage, const byte_callback& output,
+void salvage_with(const contents& shown, const damage_report& damage, const byte_callback& output,
                   const rewrite_options& options, const extra_options& extra) {
   const stop_scope heeded(extra.stop_token());
+  const contents& left = shown.as_text();
   const archive& source = left.source();
   parser_options parsing = options.parse_again ? *options.parse_again : old_options(source);
   if (parsing.memory == 0) parsing.memory = detail::budget_of(source).for_rewrite();
-  archive_builder out(output, parsing, options.format, options.int_size,
-                      extra_options(extra).set_bases({}));
+  const detail::carried_originals originals =
+      options.format == format::lzend ? whole_originals(left, damage) : detail::carried_originals();
+  detail::rewriting_builder out(output, parsing, options, extra, originals);
+  out.add(originals);
   u64 done = 0;
   const auto write = [&](std::string_view text) {
     out.write(text);

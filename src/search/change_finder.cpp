@@ -174,7 +174,7 @@ change_finder::work& change_finder::started() {
 void change_finder::expect(const contents& source) {
   if (started().is_settled)
     throw error(errc::bad_argument, "an archive is expected after a search has begun");
-  started().plan.add_archive(source);
+  started().plan.add_archive(source.as_text());
 }
 
 bool change_finder::on_line(const selected_file& /*file*/, const found_line& line) {

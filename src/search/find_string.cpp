@@ -50,9 +50,10 @@ void find_string(const archive& source, const string_finder& wanted,
   find_guided(guide, {0, source.size()}, source.size(), wanted, std::ref(take));
 }
 
-std::vector<std::string> find_in_files(const contents& source, const selection& files,
+std::vector<std::string> find_in_files(const contents& shown, const selection& files,
                                        const string_finder& wanted,
                                        const std::function<bool(const selected_file&, u64)>& take) {
+  const contents& source = shown.as_text();
   detail::search_guide guide = guide_to(source.source(), wanted, files.patterns.empty());
   return source.select(files, [&](const selected_file& own) {
     const entry& file = own.file;

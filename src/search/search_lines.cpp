@@ -166,8 +166,9 @@ class file_searcher {
 
 }  // namespace
 
-std::vector<std::string> search_lines(const contents& source, line_matcher& matcher,
-                                      line_sink& sink, const search_options& options) {
+std::vector<std::string> search_lines(const contents& shown, line_matcher& matcher, line_sink& sink,
+                                      const search_options& options) {
+  const contents& source = shown.as_text();
   const auto inverted =
       options.invert ? std::make_unique<inverted_matcher>(matcher.clone()) : nullptr;
   const line_matcher& selector = inverted ? *inverted : matcher;

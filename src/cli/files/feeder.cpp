@@ -31,11 +31,31 @@ std::string budget_is_full(const command& run) {
          readable_size(run.settings().parsing.memory);
 }
 
+/// What is no regular file cannot be looked at twice, and is taken at its name.
+bool may_be_gzip(const std::string& path) try {
+  struct stat status {};
+  if (!status_of(path, status) || !S_ISREG(status.st_mode)) return true;
+  counter ignored;
+  return detect_compression(input(path, ignored).peek(detection_bytes)) == compression::gzip;
+} catch (const failure&) {
+  return true;  // It fails again in its turn.
+}
+
+std::string decompressed_name(const options& settings, const std::string& path) {
+  return path == "-" ? settings.stdin_name.value_or(path) : without_compression_suffix(path);
+}
+
 }  // namespace
 
+std::string own_name(const options& settings, const std::string& path) {
+  return settings.prefix + (path == "-" ? settings.stdin_name.value_or(path) : path);
+}
+
 std::string text_name(const options& settings, const std::string& path) {
-  if (path == "-") return settings.stdin_name.value_or(path);
-  return settings.from == compression::none ? path : without_compression_suffix(path);
+  std::string name = decompressed_name(settings, path);
+  const bool keeps_name = path != "-" && settings.from == compression::none &&
+                          (!settings.originals || name == path || !may_be_gzip(path));
+  return keeps_name ? path : name;
 }
 
 std::string member_name(const options& settings, const std::string& path) {
@@ -142,16 +162,31 @@ feeder::feeder(command& run, archive_builder& target)
       watch_(run),
       relay_(run.settings().threaded(), [this](std::string_view bytes) {
         name_ended_members();
-        build([&] { target_.write(bytes); });
+        build([&] { pass_on(bytes); });
         consumed_ += bytes.size();
-        run_.done().text.add(bytes.size());
         watch_.suggest_level();
       }) {}
 
+void feeder::pass_on(std::string_view bytes) {
+  if (run_.settings().originals) return run_.done().text.add(target_.write_original(bytes));
+  target_.write(bytes);
+  run_.done().text.add(bytes.size());
+}
+
 void feeder::name_ended_members() {
+  const options& settings = run_.settings();
   const std::scoped_lock lock(ended_mutex_);
-  for (; !ended_.empty() && ended_[0].offset + ended_[0].size <= consumed_; ended_.pop_front()) {
-    target_.add_member(ended_[0].name, ended_[0].size);
+  for (; !ended_.empty() && ended_[0].bytes.end() <= consumed_; ended_.pop_front()) {
+    const std::string* path = ended_[0].path;
+    if (settings.originals) {
+      run_.done().text.add(
+          path == nullptr
+              ? target_.end_original("", "")
+              : target_.end_original(own_name(settings, *path),
+                                     settings.prefix + decompressed_name(settings, *path)));
+    } else if (path != nullptr) {
+      target_.add_member(member_name(settings, *path), ended_[0].bytes.size);
+    }
   }
 }
 
@@ -164,10 +199,10 @@ void feeder::feed(task& job, bool named) {
       std::uint64_t size = 0;
       if (!send_input(job, i, size)) continue;
       // As from an xargs that had no names.
-      if (!named || (size == 0 && settings.implied_stdin && !settings.stdin_name)) continue;
+      const bool is_nothing = size == 0 && settings.implied_stdin && !settings.stdin_name;
       const std::scoped_lock lock(ended_mutex_);
-      ended_.push_back(
-          {member_name(settings, job.inputs[i]), std::exchange(offset, offset + size), size});
+      ended_.push_back({named && !is_nothing ? &job.inputs[i] : nullptr,
+                        {std::exchange(offset, offset + size), size}});
     }
   });
   name_ended_members();
@@ -283,7 +318,7 @@ void feeder::start_next_inputs(const task& job, std::size_t number) {
 // as they are, since its window takes effect between two of them.
 void feeder::send(source_stream& text, std::uint64_t& size) {
   const bool is_plain = run_.settings().from == compression::none;
-  if (is_plain) suggest_flag(text.file());
+  if (is_plain && !run_.settings().originals) suggest_flag(text.file());
   for (;;) {
     while (!early_.empty() && early_memory() > lendable_) early_.pop_back();
     const std::span<char> buffer = relay_.buffer(lead_);

@@ -13,6 +13,9 @@ namespace lzend::cli {
 std::string text_name(const options& settings, const std::string& path);
 std::string member_name(const options& settings, const std::string& path);
 
+/// What --originals calls the input itself, with --prefix.
+std::string own_name(const options& settings, const std::string& path);
+
 /// Throws if two inputs would have one name.
 void refuse_equal_names(const command& run);
 
@@ -61,6 +64,13 @@ class feeder {
     std::unique_ptr<source_stream> stream;
   };
 
+  struct ended_input {
+    /// Null if it becomes no member.
+    const std::string* path;
+    /// Among all that are sent.
+    extent bytes;
+  };
+
   /// What the decoder of a source needs.
   struct window {
     std::uint64_t bytes = 0;
@@ -74,6 +84,7 @@ class feeder {
   /// False if it could not be read, and is left out. `size` counts its text.
   bool send_input(task& job, std::size_t number, std::uint64_t& size);
   void send(source_stream& text, std::uint64_t& size);
+  void pass_on(std::string_view bytes);
   void name_ended_members();
   /// The processor time of the process so far, less that of the builder's stages.
   [[nodiscard]] double time_beside_builder() const;
@@ -99,7 +110,7 @@ class feeder {
 
   // The producer notes each member before it sends the next one's text.
   std::mutex ended_mutex_;
-  std::deque<member> ended_;
+  std::deque<ended_input> ended_;
   std::uint64_t consumed_ = 0;
 };
 

@@ -5,7 +5,7 @@
 namespace lzend::cli {
 namespace {
 
-// A file that is called just ".gz" has no suffix.
+// A file that is called just ".lzend" has no suffix.
 std::optional<std::string> without(const std::string& path, std::string_view suffix) {
   if (!path.ends_with(suffix)) return std::nullopt;
   std::string stem = path.substr(0, path.size() - suffix.size());
@@ -14,17 +14,6 @@ std::optional<std::string> without(const std::string& path, std::string_view suf
 }
 
 }  // namespace
-
-std::string without_compression_suffix(const std::string& path) {
-  for (const char* suffix :
-       {".gz", ".bgz", ".bz2", ".bz", ".xz", ".lzma", ".lz", ".zst", ".zstd"}) {
-    if (const auto stem = without(path, suffix)) return *stem;
-  }
-  for (const char* suffix : {".tgz", ".taz", ".tbz2", ".tbz", ".txz", ".tlz", ".tzst"}) {
-    if (const auto stem = without(path, suffix)) return *stem + ".tar";
-  }
-  return path;
-}
 
 std::optional<std::string> without_archive_suffix(const std::string& path,
                                                   const std::string& suffix) {

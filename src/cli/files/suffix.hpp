@@ -8,9 +8,6 @@ namespace lzend::cli {
 
 inline constexpr const char* archive_suffix = ".lzend";
 
-/// "a.tar.xz" and "a.tgz" both give "a.tar". Other names stay as they are.
-std::string without_compression_suffix(const std::string& path);
-
 /// Nothing if the path ends neither in `suffix` nor in ".lzend".
 std::optional<std::string> without_archive_suffix(const std::string& path,
                                                   const std::string& suffix);

@@ -249,6 +249,7 @@ constexpr auto fourth_table = std::to_array<row>({
     {"base", 0, takes::value, add_text<&given_options::bases>},
     {"in-place", 0, takes::nothing, set<&given_options::in_place, true>},
     {"no-spool", 0, takes::nothing, set<&given_options::may_spool, false>},
+    {"originals", 0, takes::nothing, set<&given_options::originals, true>},
 });
 
 // As in xz, -0 is the fastest. The numbers that only zstd has all ask for the smallest.

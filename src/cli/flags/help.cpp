@@ -54,6 +54,9 @@ Input:
       --from-gzip, --from-bzip2, --from-xz, --from-zstd
                          decompress the input on the fly
       --from-auto        the same by magic bytes; plain input passes through
+      --originals        keep gzip files as their text and a small recipe, and
+                         others as they are; with -x, --member, -d, -t, -l or
+                         --verify, take the files as they came, bit for bit
   -r, --recursive        take the files in directories
       --exclude PATTERN  leave out what it matches, as tar does; with -x and
                          -l too (repeatable)
@@ -97,6 +100,7 @@ Examples:
   zcat x.gz | lzend -3 - > x.lzend
   lzend -6 --from-xz linux-*.tar.xz -o linux.lzend
   lzend --append --from-xz linux-6.1.200.tar.xz -o linux.lzend
+  lzend -3 --originals *.tgz -o all.lzend; lzend -x --originals all.lzend
   lzend -x linux.lzend '*/*/Makefile'
   lzend --range 3Gi:4Ki linux.lzend
 )";

@@ -63,6 +63,28 @@ void settle_mode(given_options& o) {
   check(o.from != compression::none, uses::sources, "--from-*");
   check(o.stdin_name.has_value(), uses::sources, "--name");
   check(!o.prefix.empty(), uses::sources, "--prefix");
+  check(o.originals, uses::originals, "--originals");
+}
+
+void settle_originals(given_options& o) {
+  if (!o.originals) return;
+  require(o.from == compression::none || o.from == compression::gzip,
+          "--originals keeps every file as it came, so it goes with no --from-* but --from-gzip");
+  o.from = compression::none;
+  require(!o.inside, "--inside sees the text, and does not go with --originals");
+  require(!o.single_archive || o.takes_text(), "--single-stream does not go with --originals");
+  require(o.ranges.empty() || !o.members.empty(), "a --range of an original needs its --member");
+  if (!o.takes_text()) return;
+  require(!o.engine_given && !o.parsing.fast && !o.greedy && o.format == format::lzend,
+          "only an archive with a level holds originals, so --originals does not go with --engine, "
+          "--fast, --greedy or another --format");
+  // An old archive or a base has a level of its own.
+  constexpr int usual_level = 3;
+  std::error_code missing;
+  const bool goes_on =
+      !o.bases.empty() ||
+      (o.is("append") && !std::filesystem::is_empty(*o.output, missing) && !missing);
+  if (o.parsing.level == 0 && !goes_on) o.parsing.level = usual_level;
 }
 
 void settle_output(given_options& o) {
@@ -155,6 +177,7 @@ options parse_options(int argc, char** argv) {
     settle_mode(given);
     settle_output(given);
     settle_parsing(given);
+    settle_originals(given);
     settle_inputs(given);
   }
   return static_cast<options&&>(given);

@@ -45,6 +45,8 @@ struct options {  // NOLINT(clang-analyzer-optin.performance.Padding): there is 
   exclusion excluded;
   bool ignore_failed_read = false;
   compression from = compression::none;
+  /// Whether gzip files are kept, or given back, as they came.
+  bool originals = false;
   /// The member name of standard input.
   std::optional<std::string> stdin_name;
   /// Goes before the names of new members.

@@ -74,7 +74,7 @@ void append_to(command& run, const std::string& name, task& job) {
   archive_appender target(*job.output,
                           {within_budget(run), run.mode_at(*job.output, job.inputs),
                            remove_on_signal, [&](std::uint64_t bytes) { done.text.add(bytes); }},
-                          run.extra().set_in_place(settings.in_place));
+                          run.extra_to_store().set_in_place(settings.in_place));
   run.note_append(name, target);
   const cut_back_on_signal guard(target);
   const torn_end& torn = target.torn();

@@ -27,6 +27,9 @@ void convert_one(command& run, task& job, output& out) {
     }
   }
 
+  if (settings.format != format::lzend && has_originals(source))
+    run.report().loss(file.name() + ": this format does not keep the originals, only their text");
+
   if (job.inputs[0] != "-") job.note_read(info);
   if (info.torn_at) job.lost = "the torn archive";
   rewrite_options wanted{settings.format, settings.int_size};

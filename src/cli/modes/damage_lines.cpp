@@ -15,6 +15,7 @@ std::string quoted(const std::string& name) { return '\'' + printable(name) + '\
 }  // namespace
 
 void describe_damage(const contents& left, const damage_report& damage,
+                     const lost_originals& originals,
                      const std::function<void(const std::string&)>& say) {
   for (const damaged_member& hit : damage.members) {
     const member whole = left[hit.member];
@@ -33,6 +34,9 @@ void describe_damage(const contents& left, const damage_report& damage,
       say(quoted(left.is_nameless() ? file : whole.name + '/' + file) + " is damaged");
     }
   }
+  for (const std::string& name : originals.names)
+    say((name.empty() ? "an original with no name" : "the original " + quoted(name)) + " is lost");
+  if (originals.has_more) say("originals are lost whose names are not known");
   if (damage.is_cut) say("more text may have followed, of which nothing is left");
   if (has_lost_names(left.source()))
     say("text is left whose members' names, if it had any, are lost");

@@ -34,7 +34,11 @@ void extract(command& run) {
     input file = run.open_input(path);
     const contents source = run.contents_of(run.open_or_recover(file, true), path);
     run.done().add(source.source().info());
-    if (settings.members.empty()) run.done().expected_text.set(source.source().size());
+    if (settings.members.empty()) {
+      std::uint64_t size = 0;
+      for (std::size_t number = 0; number < source.size(); ++number) size += source[number].size;
+      run.done().expected_text.set(size);
+    }
     const auto complain = [&](const std::string& name, const error& problem) {
       run.report().error(file.name() + ": " + (name.empty() ? "" : printable(name) + ": ") +
                          (problem.code() == std::errc::file_exists

@@ -1,6 +1,7 @@
 // -l.
 #include <array>
 #include <ctime>
+#include <set>
 #include <utility>
 
 #include "cli/command.hpp"
@@ -36,6 +37,8 @@ class lister {
 
   virtual void begin(const std::string& path, const archive& source, std::uint64_t memory) = 0;
   virtual void add_member(const member& next) = 0;
+  virtual void begin_originals() = 0;
+  virtual void add_original(const original& next) = 0;
   virtual void begin_files() = 0;
   virtual void add_file(const entry& next) = 0;
   virtual void end() = 0;
@@ -84,12 +87,24 @@ class table_lister final : public lister {
     row("frames", std::to_string(info.frames));
     row("decode memory", std::to_string((memory + mebibyte - 1) / mebibyte) + " MiB");
     row("members", std::to_string(info.members.size()));
+    if (has_originals(source)) row("originals", "yes");
   }
 
   void add_member(const member& next) override {
     if (!std::exchange(has_heading_, true)) (aligned("offset"), aligned("size")) += "  name\n";
     aligned(std::to_string(next.offset));
     aligned(std::to_string(next.size)) += "  " + printable(next.name) + '\n';
+    flush();
+  }
+
+  void begin_originals() override {
+    aligned("size") += "  SHA-256";
+    text_.append(2 * sizeof(original::sha256) - 7, ' ') += "  original\n";
+  }
+
+  void add_original(const original& next) override {
+    aligned(std::to_string(next.size)) +=
+        "  " + sha256_text(next) + "  " + printable(next.name) + '\n';
     flush();
   }
 
@@ -170,11 +185,19 @@ class json_lister final : public lister {
     text_ += '}';
   }
 
-  void begin_files() override {
-    text_ += ']';
-    field("files", "[");
-    is_first_ = true;
+  void begin_originals() override { begin_list("originals"); }
+
+  void add_original(const original& next) override {
+    begin_item(next.name);
+    field("size", std::to_string(next.size));
+    field("sha256", json_string(sha256_text(next)));
+    field("member", json_string(next.member));
+    field("text_offset", std::to_string(next.text.offset));
+    field("text_size", std::to_string(next.text.size));
+    text_ += '}';
   }
+
+  void begin_files() override { begin_list("files"); }
 
   void add_file(const entry& next) override {
     begin_item(next.name, {next.offset, next.size});
@@ -211,11 +234,21 @@ class json_lister final : public lister {
     text_ += ']';
   }
 
-  void begin_item(const std::string& name, extent text) {
+  void begin_list(std::string_view key) {
+    text_ += ']';
+    field(key, "[");
+    is_first_ = true;
+  }
+
+  void begin_item(const std::string& name) {
     flush();
     text_.append(std::exchange(is_first_, false) ? "" : ", ")
         .append("{\"name\": ")
         .append(json_string(name));
+  }
+
+  void begin_item(const std::string& name, extent text) {
+    begin_item(name);
     field("offset", std::to_string(text.offset));
     field("size", std::to_string(text.size));
   }
@@ -237,11 +270,45 @@ void add_records(const contents& source, const entry& file, lister& out) {
   }
 }
 
+/// Returns the patterns that match nothing. They go by the files' own names.
+std::vector<std::string> list_as_they_came(const options& settings, const contents& source,
+                                           lister& out) {
+  std::vector<const original*> chosen;
+  auto unmatched =
+      source.select({settings.members, selection::depth::members}, [&](const selected_file& next) {
+        const original* own = source.original_of(next.member);
+        if (own != nullptr) chosen.push_back(own);
+        const member text = own != nullptr ? member{own->member, own->text.offset, own->text.size}
+                                           : source[next.member];
+        if (!source.source().info().members.empty()) out.add_member(text);
+        return true;
+      });
+  out.begin_originals();
+  for (const original* next : chosen) out.add_original(*next);
+  return unmatched;
+}
+
+/// Those of the members that have been listed.
+void add_originals(const options& settings, const contents& source,
+                   const std::set<std::string>& listed, lister& out) {
+  out.begin_originals();
+  list_originals(source.source(), [&](const original& next) {
+    if (settings.members.empty() ? !settings.excluded.excludes(next.member)
+                                 : listed.contains(next.member)) {
+      out.add_original(next);
+    }
+  });
+}
+
 /// Returns the patterns that match nothing.
 std::vector<std::string> list_contents(const options& settings, const contents& source,
                                        lister& out) {
+  if (settings.originals) return list_as_they_came(settings, source, out);
   selection wanted = settings.wanted();
   wanted.replaced = true;
+  std::vector<std::string> unmatched;
+  std::set<std::string> listed;
+  const bool lists_originals = settings.json && has_originals(source.source());
   bool has_files = settings.inside;
   if (wanted.patterns.empty()) {
     for (const member& next : source.source().info().members) {
@@ -249,16 +316,17 @@ std::vector<std::string> list_contents(const options& settings, const contents& 
     }
   } else {
     std::optional<std::size_t> last;
-    auto unmatched = source.select(wanted, [&](const selected_file& next) {
+    unmatched = source.select(wanted, [&](const selected_file& next) {
       has_files = has_files || next.file.in_tar;
       if (std::exchange(last, next.member) != next.member && !source.is_nameless()) {
         out.add_member(source[next.member]);
+        if (lists_originals) listed.insert(source[next.member].name);
       }
       return true;
     });
-    if (!has_files) return unmatched;
   }
-  if (!has_files) return {};
+  if (lists_originals) add_originals(settings, source, listed, out);
+  if (!has_files) return unmatched;
   out.begin_files();
   return source.select(wanted, [&](const selected_file& next) {
     out.add_file(next.file);

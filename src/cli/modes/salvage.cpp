@@ -46,8 +46,12 @@ void salvage_to(command& run) {
         left, damage, [&](std::string_view bytes) { out.write(bytes); }, how, run.extra_for(out));
     out.commit({file.status()}, -1);
 
-    const bool lost = !damage.members.empty() || damage.is_cut || has_lost_names(left.source());
-    describe_damage(left, damage, [&](const std::string& line) {
+    if (settings.format != format::lzend && has_originals(left.source()))
+      run.report().loss(file.name() + ": this format does not keep the originals, only their text");
+    const lost_originals originals = find_lost_originals(left, damage);
+    const bool lost = !damage.members.empty() || damage.is_cut || has_lost_names(left.source()) ||
+                      !originals.names.empty() || originals.has_more;
+    describe_damage(left, damage, originals, [&](const std::string& line) {
       lost ? run.report().warning(file.name() + ": " + line)
            : run.report().notice(file.name() + ": " + line);
     });

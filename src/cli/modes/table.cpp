@@ -18,17 +18,17 @@ std::span<const mode> all_modes() {
   constexpr unsigned one_to_one = removal | output_dirs;
   // clang-format off
   static constexpr auto table = std::to_array<mode>({
-    {"compress",   'z', 1, compress,      texts,                product::archive, one_to_one | sources | first_only | exclusions},
-    {"decompress", 'd', 1, decompress,    archives,             product::text,    one_to_one | sources | first_only},
-    {"test",       't', 1, test,          archives,             product::nothing, members | sources | first_only},
-    {"list",       'l', 1, list,          archives,             product::report,  members | inside | json | sources | exclusions},
-    {"verify",     0,   1, verify,        original_and_archive, product::nothing, members | sources | first_only},
+    {"compress",   'z', 1, compress,      texts,                product::archive, one_to_one | sources | first_only | exclusions | originals},
+    {"decompress", 'd', 1, decompress,    archives,             product::text,    one_to_one | sources | first_only | originals},
+    {"test",       't', 1, test,          archives,             product::nothing, members | sources | first_only | originals},
+    {"list",       'l', 1, list,          archives,             product::report,  members | inside | json | sources | exclusions | originals},
+    {"verify",     0,   1, verify,        original_and_archive, product::nothing, members | sources | first_only | originals},
     {"convert",    0,   1, convert,       archives,             product::archive, one_to_one},
-    {"append",     0,   2, append,        texts,                product::archive, removal | sources | exclusions},
-    {"extract",    'x', 3, extract,       archive_and_patterns, product::files,   members | inside | directory | exclusions},
+    {"append",     0,   2, append,        texts,                product::archive, removal | sources | exclusions | originals},
+    {"extract",    'x', 3, extract,       archive_and_patterns, product::files,   members | inside | directory | exclusions | originals},
     {"delete",     0,   3, delete_from,   archive_and_patterns, product::nothing, members | dry_run},
     {"salvage",    0,   3, salvage_to,    one_archive,          product::archive, 0},
-    {"member",     0,   0, write_parts,   one_archive,          product::text,    members | ranges},
+    {"member",     0,   0, write_parts,   one_archive,          product::text,    members | ranges | originals},
     {"region",     0,   0, write_regions, one_archive,          product::text,    members | regions},
   });
   // clang-format on

@@ -43,6 +43,7 @@ inline constexpr unsigned first_only = 1U << 9;   ///< --single-stream
 /// nothing.
 inline constexpr unsigned sources = 1U << 10;
 inline constexpr unsigned exclusions = 1U << 11;  ///< --exclude, --exclude-from
+inline constexpr unsigned originals = 1U << 12;   ///< --originals
 }  // namespace uses
 
 struct mode {

@@ -1,4 +1,5 @@
 // -t.
+#include "cli/modes/as_they_came.hpp"
 #include "cli/modes/damage_lines.hpp"
 #include "cli/modes/decoding.hpp"
 #include "tool/urls.hpp"
@@ -28,8 +29,12 @@ void test_selected(command& run, const std::string& path) {
   const auto unmatched = source.select(wanted, [&](const selected_file& next) {
     try {
       if (source.is_cut(next.member)) throw error(errc::truncated, "its end is missing");
-      source.source().copy(next.file.offset, next.file.stored_size(), count, next.planned_end);
-      if (!is_short_of_memory) check_hashes_of(next.file);
+      if (source.original_of(next.member) != nullptr) {
+        source.copy(next.file, {0, next.file.size}, count, next.planned_end);
+      } else {
+        source.source().copy(next.file.offset, next.file.stored_size(), count, next.planned_end);
+        if (!is_short_of_memory) check_hashes_of(next.file);
+      }
       run.report().detail(file.name() + ": " + printable(next.file.name) + ": OK");
     } catch (const error& problem) {
       tool::end_if_remote(problem);
@@ -54,7 +59,8 @@ void name_damage(command& run, const std::string& path) {
     return;  // It is no archive at all, as has been said.
   }
   const contents members(*left, name_of_text(path));
-  describe_damage(members, find_damage(members),
+  const damage_report damage = find_damage(members);
+  describe_damage(members, damage, find_lost_originals(members, damage),
                   [&](const std::string& line) { run.report().error(file.name() + ": " + line); });
 }
 
@@ -73,6 +79,7 @@ void test(command& run) {
     const off_t start = path == "-" ? lseek(STDIN_FILENO, 0, SEEK_CUR) : 0;
     run.attempt(name, [&] {
       try {
+        if (run.settings().originals) return test_originals(run, path);
         task job{{path}};
         decode(run, job, path, run.library_memory(), nullptr);
         run.report().detail(name + ": OK");

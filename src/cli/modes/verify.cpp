@@ -1,6 +1,6 @@
-#include <algorithm>
-
+#include "cli/files/comparison.hpp"
 #include "cli/files/source_stream.hpp"
+#include "cli/modes/as_they_came.hpp"
 #include "cli/modes/decoding.hpp"
 #include "tool/failure.hpp"
 
@@ -12,6 +12,8 @@ void read_archive(command& run, const std::string& path, std::uint64_t memory,
                   const byte_callback& consumer) {
   if (run.settings().members.empty()) {
     task job{{path}};
+    if (run.settings().originals)
+      return static_cast<void>(decode_originals(run, job, path, consumer));
     decode(run, job, path, memory, consumer);
     return;
   }
@@ -38,39 +40,17 @@ void compare(command& run, const std::string& original_path, const std::string& 
   source_stream chain(original_path, original_bytes, -1, run.settings().from, reading);
   const input& original = chain.file();
 
-  std::string buffer(std::size_t{64} << 10, '\0');
-  std::string_view expected;
-  const auto has_more = [&] {
-    if (!expected.empty()) return true;
+  const auto read = [&](std::span<char> buffer) {
+    std::size_t count = 0;
     run.blame(
-        original.name(),
-        [&] {
-          expected = {buffer.data(), chain.read(buffer)};
-        },
-        false);
-    return !expected.empty();
+        original.name(), [&] { count = chain.read(buffer); }, false);
+    return count;
   };
-  std::uint64_t offset = 0;
-  const auto differ = [&](const std::string& how) {
-    throw failure(original.name() + " and " + display_name(archive_path) + " differ at offset " +
-                  std::to_string(offset) + how);
-  };
-  has_more();  // The first read tells how much memory the original's window takes.
-  read_archive(run, archive_path, run.library_memory(window), [&](std::string_view text) {
-    while (!text.empty()) {
-      if (!has_more()) differ(", where the original ends");
-      const std::string_view part = text.substr(0, expected.size());
-      if (!expected.starts_with(part)) {
-        offset += static_cast<std::uint64_t>(
-            std::mismatch(part.begin(), part.end(), expected.begin()).first - part.begin());
-        differ("");
-      }
-      offset += part.size();
-      text.remove_prefix(part.size());
-      expected.remove_prefix(part.size());
-    }
-  });
-  if (has_more()) differ(", where the archive's text ends");
+  comparison both(read, original.name(), display_name(archive_path));
+  both.has_more();  // The first read tells how much memory the original's window takes.
+  read_archive(run, archive_path, run.library_memory(window),
+               [&](std::string_view text) { both.take(text); });
+  both.finish();
   run.report().detail(original.name() + " and " + display_name(archive_path) + " are equal");
 }
 

@@ -80,6 +80,7 @@ directory directory::read(field_reader fields, u64 archive_start, bool with_memb
     }
   }
   result.members = read_members(fields, total, std::nullopt, with_members);
+  fields.expect_end();
   return result;
 }
 

@@ -19,7 +19,9 @@ block_order::role block_order::take(const block& next) {
       marks_[next.offset - origin_.start] = {found->before, found->after};
   } else if (next.kind == block_kind::base && base()) {
     header_->base->take_name(next);
-  } else if (!is_skippable(next.kind)) {
+  } else if (is_skippable(next.kind)) {
+    if (header_->has_originals) recipes_.add(next, next.offset - origin_.start);
+  } else {
     if (open_.blocks().empty()) {
       take_ending(next);
       return role::other;
@@ -42,7 +44,7 @@ void block_order::take_ending(const block& next) {
   const auto directory = packed_directory::read(ending_, origin_.start, false);
   directory.expect_fits(*header_, ending_.directory().offset());
   member_prefix reached;
-  bool agrees = directory.frames == frames_;
+  bool agrees = directory.frames == frames_ && directory.recipes == recipes_;
   for (const u64 position : directory.noted.marks) {
     agrees = agrees && marks_.contains(position) && marks_[position].first == reached;
     reached = marks_[position].second;

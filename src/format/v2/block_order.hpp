@@ -38,6 +38,7 @@ class block_order {
   std::vector<frame_entry> frames_;
   frame_entry open_;
   std::map<u64, std::pair<member_prefix, member_prefix>> marks_;  // By position.
+  recipe_blocks recipes_;
   ending_reader ending_;
   bool is_finished_ = false;
 };

@@ -66,10 +66,24 @@ void block_sink::put_marks(u64 until, bool always) {
   }
 }
 
-u32 block_sink::put(std::string_view payload, const block_totals& totals) {
-  begin();
+void block_sink::note_ends_in(std::string_view payload) {
   if (const std::string note = head_.base ? note_of_ends(payload) : ""; !note.empty())
     blocks_.put(block_kind::held_ends, note);
+}
+
+void block_sink::put_recipes(const std::vector<unplaced_block>& blocks) {
+  for (const auto& [kind, payload] : blocks) {
+    begin();
+    note_ends_in(payload);
+    written_.recipes.add({kind, payload, 0}, blocks_.position());
+    blocks_.put(kind, payload);
+    flush();
+  }
+}
+
+u32 block_sink::put(std::string_view payload, const block_totals& totals) {
+  begin();
+  note_ends_in(payload);
   block_entry entry{blocks_.position(), 0, totals};
   blocks_.put(entry.kind(), payload);
   entry.size = blocks_.position() - entry.position;
@@ -115,6 +129,7 @@ void block_sink::finish(std::string_view catalogue) {
   std::string directory = packed_directory::frame_bytes(written_.frames, coded);
   if (coded) (saves ? written_.noted : noted_members{}).put(directory);
   written_.members.put_from(directory, saves ? noted_ : member_list::place{});
+  written_.recipes.put(directory);
   put_ending(blocks_, directory, coded ? block_kind::coded_directory : block_kind::directory);
   flush();
 }

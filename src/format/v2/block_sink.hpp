@@ -12,6 +12,7 @@ struct written_part {
   /// Its members so far, and the marks among its blocks that note the first of them.
   member_list members;
   noted_members noted;
+  recipe_blocks recipes;
 };
 
 /// Writes the blocks of a packed archive in the order in which they come, with the marks between
@@ -34,6 +35,8 @@ class block_sink {
   void put_marks(u64 until, bool always);
   /// Returns the block's checksum.
   u32 put(std::string_view payload, const block_totals& totals);
+  void put_recipes(const std::vector<unplaced_block>& blocks);
+  [[nodiscard]] const recipe_blocks& recipes() const { return written_.recipes; }
   /// How many bytes of the archive have gone to the output.
   [[nodiscard]] u64 flushed() const { return blocks_.position() - buffer_.size(); }
   [[nodiscard]] const frame_entry& open_frame() const { return written_.open_frame; }
@@ -43,6 +46,7 @@ class block_sink {
 
  private:
   void begin();
+  void note_ends_in(std::string_view payload);
   void put_catalogue(std::string_view catalogue);
   void flush();
 

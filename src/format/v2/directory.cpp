@@ -13,7 +13,8 @@ namespace {
 constexpr u64 extreme_flag = 1;
 constexpr u64 keep_lines_flag = 2;
 constexpr u64 increment_flag = 8;
-constexpr u64 all_flags = extreme_flag | keep_lines_flag | increment_flag;
+constexpr u64 originals_flag = 16;
+constexpr u64 all_flags = extreme_flag | keep_lines_flag | increment_flag | originals_flag;
 
 /// A mark ends by the next block that the directory knows of.
 void announce_marks(const storage& file, const archive_place& place,
@@ -40,7 +41,7 @@ std::string packed_header::payload() const {
   put_number(out, limit == no_limit ? 0 : limit);
   put_number(out, static_cast<u64>(level));
   put_number(out, (extreme ? extreme_flag : 0) | (unwrap ? 0 : keep_lines_flag) |
-                      (base ? increment_flag : 0));
+                      (base ? increment_flag : 0) | (has_originals ? originals_flag : 0));
   if (base) base->point.put(out);
   return out;
 }
@@ -55,6 +56,7 @@ packed_header packed_header::read(const block& from) {
   packed_header head{limit == 0 ? no_limit : limit, static_cast<int>(level),
                      (flags & extreme_flag) != 0, (flags & keep_lines_flag) == 0};
   if ((flags & increment_flag) != 0) head.base = base_link{base_point::read(fields)};
+  head.has_originals = (flags & originals_flag) != 0;
   fields.expect_end();
   return head;
 }
@@ -142,6 +144,7 @@ void noted_members::put(std::string& directory) const {
 }
 
 void packed_directory::expect_fits(const packed_header& head, u64 offset) const {
+  if (!head.has_originals && !recipes.all().empty()) throw_directory_differs(offset);
   if (!head.base) return;
   if (frames.size() != 1) throw_damaged("an increment that has not one frame", offset);
   if (head.base->point.text + frames[0].totals().text > sequence::most_text)
@@ -199,6 +202,8 @@ packed_directory packed_directory::read(const ending_reader& ending, u64 archive
   const member_prefix& noted = result.noted.prefix;
   result.members = read_members(
       fields, total, noted.count != 0 ? std::optional(noted.size) : std::nullopt, with_members);
+  result.recipes = recipe_blocks::read(fields, archive_start);
+  fields.expect_end();
   return result;
 }
 

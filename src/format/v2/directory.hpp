@@ -8,7 +8,8 @@
 
 namespace lzend::detail {
 
-/// The options that the archive was started with. Only `limit` and `base` bind a reader.
+/// The options that the archive was started with. Only `limit`, `base` and `has_originals` bind a
+/// reader.
 struct packed_header {
   u64 limit = no_limit;
   int level = 1;
@@ -16,6 +17,8 @@ struct packed_header {
   bool unwrap = true;
   /// Set for an increment. Its name comes from the block behind the header.
   std::optional<base_link> base = std::nullopt;
+  /// Whether it may have any. Releases that would drop them refuse this.
+  bool has_originals = false;
 
   [[nodiscard]] std::string payload() const;
   [[nodiscard]] archive_facts facts() const;
@@ -98,8 +101,9 @@ struct packed_directory {
   noted_members noted;
   /// Those that follow the noted ones.
   std::vector<member> members;
+  recipe_blocks recipes;
 
-  /// Throws unless the frames fit the header. An increment has exactly one.
+  /// Throws unless it fits the header. An increment has exactly one.
   void expect_fits(const packed_header& head, u64 offset) const;
 
   /// The part of a directory that lists the frames.

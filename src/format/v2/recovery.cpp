@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/shares.hpp"
+#include "format/block_guess.hpp"
 
 namespace lzend::detail {
 namespace {
@@ -67,8 +68,8 @@ class frame_builder {
     if (size < block_overhead(block_kind::literals)) return false;
     if (block_size(head, offset, file_format::version_2) != size) return false;
     field_reader fields(std::string_view(head).substr(block_start_size), offset);
-    if (static_cast<block_kind>(head[0]) == block_kind::mark) return fields.bytes(4) == mark::tag;
-    if (static_cast<block_kind>(head[0]) != block_kind::literals) return false;
+    const auto kind = static_cast<block_kind>(head[0]);
+    if (kind != block_kind::literals) return is_skippable(kind) && has_its_tag(kind, fields);
     const u64 count = read_literal_count(fields);
     if (fields.number() != 0 || fields.number() != count) return false;
     frame_.add({0, 0, {.literals = count}}, offset);
@@ -217,6 +218,10 @@ std::optional<recovered_part> by_directory(const storage& file, const found_arch
     }
     part.frames.push_back({listed.totals().outer_text(), std::move(frame)});
   }
+  part.facts.recipes = std::move(directory.recipes);
+  for (recipe_block& listed : part.facts.recipes.all()) {
+    if (const found_block* left = found.at(listed.position)) listed.offset = left->offset;
+  }
   std::vector<member>& members = part.facts.members;
   if (directory.noted.prefix.count != 0) members = noted_in(file, found, memory);
   std::erase_if(members, [&](const member& next) {
@@ -227,6 +232,20 @@ std::optional<recovered_part> by_directory(const storage& file, const found_arch
   return part;
 } catch (const data_error&) {
   return std::nullopt;
+}
+
+recipe_blocks recipes_left(const storage& file, const found_archive& found) {
+  recipe_blocks left;
+  std::string buffer;
+  for (const found_block& next : found.blocks) {
+    if (next.kind != block_kind::recipes && next.kind != block_kind::originals) continue;
+    try {
+      left.add(found.read(file, next, buffer), next.position);
+    } catch (const data_error&) {
+      continue;  // It is as good as lost.
+    }
+  }
+  return left;
 }
 
 /// Gives a link its name, or finds the one that a lost header had.
@@ -275,6 +294,7 @@ std::vector<recovered_part> recover_packed(const storage& file, const found_arch
   parts = frame_builder(file, found, head.facts()).build();
   recovered_part& first = parts[0];
   first.facts.members = noted_in(file, found, memory);
+  if (!has_header || head.has_originals) first.facts.recipes = recipes_left(file, found);
   u64 unnamed = 0;
   for (const recovered_part& next : parts) unnamed += next.text_size();
   for (const member& next : first.facts.members) unnamed -= std::min(unnamed, next.size);

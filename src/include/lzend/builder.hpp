@@ -44,6 +44,13 @@ class LZEND_API archive_builder {
   /// that is cut short.
   void add_member(std::string_view name, std::uint64_t size);
 
+  /// With `extra_options::set_originals`: takes the next bytes of a file. A gzip file is stored as
+  /// its text and a recipe, and any other as it is. Returns how much more text they have given.
+  std::uint64_t write_original(std::string_view bytes);
+  /// Ends that file, and makes it a member: a gzip file as `text_name`, and any other as `name`.
+  /// With no name it is no member. Returns as above. Until then, no other text may come.
+  std::uint64_t end_original(std::string_view name, std::string_view text_name);
+
   /// Changes the memory budget from here on, and ends the frame if that cannot go on within it.
   void set_memory(std::uint64_t bytes);
 
@@ -70,7 +77,8 @@ class LZEND_API archive_builder {
   std::unique_ptr<state> state_;
 };
 
-/// As `least_memory_for`. With bases in `extra`, it is a budget for an increment on them.
+/// As `least_memory_for`. With bases in `extra`, it is a budget for an increment on them, and with
+/// originals one that has room for their recipes.
 LZEND_API std::uint64_t least_memory_with(const parser_options& options,
                                           const extra_options& extra);
 

@@ -22,7 +22,8 @@ namespace lzend {
 
 /// Writes members whose sizes need not be known, plain or compressed, to a file or a callback. Of
 /// its `extra_options` it takes the bases, `in_place`, `may_spool`, `on_warning` and the stop
-/// token.
+/// token. With `originals`, each member is a file as it came, and a gzip file's text gets its name
+/// `without_compression_suffix`. Text outside members is then refused.
 ///
 /// Only `finish` completes the archive. Without it, or after a failure, a path is as it was before.
 /// A call out of order, or a name that is taken, is `errc::bad_argument` and changes nothing. After

@@ -18,6 +18,8 @@
 
 namespace lzend {
 
+struct original;
+
 /// The entries of a tar member, in its order, with their names as it has them.
 struct tar_listing {
   std::vector<entry> entries;
@@ -69,6 +71,10 @@ using problem_callback = std::function<void(const std::string& path, const error
 /// The members of an archive, and the files inside those that are tars. Text that has no name
 /// counts as a member too, so every byte is in exactly one.
 ///
+/// With `extra_options::set_originals`, each original stands in the place of its text, and is found
+/// by its own name or by its member's. Its offset lies beyond the text, and only tells it apart.
+/// Copying all of one checks its SHA-256. Searching and salvaging go by `as_text()`.
+///
 /// All functions are safe from many threads at once. Copies share all that has been read.
 class LZEND_API contents {
  public:
@@ -77,6 +83,10 @@ class LZEND_API contents {
   contents(archive source, std::string own_name, extra_options options);
 
   [[nodiscard]] const archive& source() const;
+  /// The same archive, with no original in the place of a text.
+  [[nodiscard]] const contents& as_text() const;
+  /// Null unless an original has this number.
+  [[nodiscard]] const original* original_of(std::size_t number) const;
   [[nodiscard]] std::size_t size() const;
   /// A member, with its name as the archive has it, which need not be a safe path.
   [[nodiscard]] member operator[](std::size_t number) const;

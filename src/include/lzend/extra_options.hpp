@@ -52,7 +52,8 @@ class LZEND_API extra_options {
   extra_options& set_output_file(int descriptor);
   [[nodiscard]] int output_file() const;
 
-  /// For `archive::open` and `open_any_file_with`: hears why a file has to be recovered.
+  /// For `archive::open` and `open_any_file_with`: hears why a file has to be recovered. For
+  /// `contents`: hears that the list of originals is damaged, which is otherwise thrown.
   extra_options& set_on_fault(fault_callback tell);
   [[nodiscard]] const fault_callback& on_fault() const;
 
@@ -81,6 +82,17 @@ class LZEND_API extra_options {
   /// of what the commands would warn of.
   extra_options& set_on_warning(warning_callback tell);
   [[nodiscard]] const warning_callback& on_warning() const;
+
+  /// For a builder, an appender or a `collection_writer`: keeps gzip files so that they come back
+  /// bit for bit, which needs a level. For `contents` and a `collection_reader`: shows each such
+  /// file in place of its text. See <lzend/originals.hpp>.
+  extra_options& set_originals(bool wanted);
+  [[nodiscard]] bool originals() const;
+
+  /// For a builder or an appender: hears, on the calling thread, of input that is stored right but
+  /// whose versions will share little, such as a tar of compressed files.
+  extra_options& set_on_notice(warning_callback tell);
+  [[nodiscard]] const warning_callback& on_notice() const;
 
 #if __cplusplus >= 202002L
   /// Does what a `stop_scope` does, for the call that gets these options. A builder, an appender,

@@ -90,6 +90,9 @@ lzend_status lzend_options_set_threads(lzend_options* options, unsigned threads)
 lzend_status lzend_options_set_memory(lzend_options* options, uint64_t bytes);
 /** Whether what does not fit may go to a nameless temporary file. The default is 1. */
 lzend_status lzend_options_set_may_spool(lzend_options* options, int allowed);
+/** As lzend --originals: a writer keeps each member that is a gzip file as its text and a recipe,
+ * and an archive lists and reads those files in place of their text. The default is 0. */
+lzend_status lzend_options_set_originals(lzend_options* options, int wanted);
 /** The callbacks may be NULL, which is the default. */
 lzend_status lzend_options_set_stop_callback(lzend_options* options, lzend_stop_callback callback,
                                              void* context);
@@ -264,7 +267,7 @@ void lzend_entry_free(lzend_entry* entry);
 const char* lzend_entry_name(const lzend_entry* entry, size_t* size);
 lzend_type lzend_entry_type(const lzend_entry* entry);
 uint64_t lzend_entry_size(const lzend_entry* entry);
-/** Where its bytes start in the whole text. */
+/** Where its bytes start in the whole text. That of an original is 2^63 or more. */
 uint64_t lzend_entry_offset(const lzend_entry* entry);
 /** Whether it comes from a tar. If not, the next three are 0 or empty. */
 int lzend_entry_in_tar(const lzend_entry* entry);

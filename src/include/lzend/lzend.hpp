@@ -20,6 +20,7 @@
 #include <lzend/fasta.hpp>
 #include <lzend/file.hpp>
 #include <lzend/memory.hpp>
+#include <lzend/originals.hpp>
 #include <lzend/parser.hpp>
 #include <lzend/phrase.hpp>
 #include <lzend/search.hpp>

@@ -35,6 +35,9 @@ LZEND_API const char* unread_format(std::string_view start) noexcept;
 /// "gzip", "bzip2", "xz", "zstd", "auto" or "none".
 LZEND_API const char* name_of(compression format) noexcept;
 
+/// What a compressed file is called once it is decompressed: "a.tar" for "a.tar.gz" and "a.tgz".
+LZEND_API std::string without_compression_suffix(const std::string& path);
+
 /// The tag sets it apart from the shorter struct of version 2.0, which the library still takes.
 struct [[gnu::abi_tag("v2_1")]] source_options {
   /// Bytes that the format's window may take; 0 is `default_memory_budget()`.

@@ -25,17 +25,19 @@ class Archive:
     """Reads any part of an archive, without decoding the rest.
 
     It is safe from many threads, and after a fork. If it was opened by path
-    or URL, it can be pickled.
+    or URL, it can be pickled. With `originals`, it shows the gzip files that
+    were kept so, as they came, in place of their text.
     """
 
     __module__ = "lzend"
 
     def __init__(self, file: Input, *, bases: Bases = (), threads: int = 0,
-                 memory: int = 0) -> None:
+                 memory: int = 0, originals: bool = False) -> None:
         files: list[Any] = [*_arguments.listed(bases), file]
         self._reader: Optional[_native.Reader] = _arguments.reader(
-            file, _arguments.settings(memory, threads, files[:-1]))
-        self._limits = {"threads": threads, "memory": memory}
+            file, _arguments.settings(memory, threads, files[:-1], originals))
+        self._options: dict[str, Any] = {
+            "threads": threads, "memory": memory, "originals": originals}
         self._paths = ([own if _arguments.is_url(own)
                         else os.path.realpath(own) for own in files]
                        if all(map(_arguments.is_path, files)) else [])
@@ -129,4 +131,4 @@ class Archive:
                             "can be pickled")
         *bases, path = self._paths
         return functools.partial(type(self), bases=bases,
-                                 **self._limits), (path,)
+                                 **self._options), (path,)

@@ -195,9 +195,11 @@ def listed(bases: Any) -> list[Any]:
     return [bases] if is_path(bases) or hasattr(bases, "read") else [*bases]
 
 
-def settings(memory: int, threads: int, bases: Bases) -> _native.Settings:
+def settings(memory: int, threads: int, bases: Bases,
+             originals: bool = False) -> _native.Settings:
     made = _native.Settings(number("memory", memory),
-                            number("threads", threads, most=1 << 16))
+                            number("threads", threads, most=1 << 16),
+                            bool(originals))
     for base in listed(bases):
         with place_of(base) as place:
             made.add_base(place, shown_path(base))

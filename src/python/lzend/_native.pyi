@@ -17,7 +17,8 @@ class FileObject:
 
 
 class Settings:
-    def __init__(self, memory: int, threads: int, /) -> None: ...
+    def __init__(self, memory: int, threads: int,
+                 originals: bool, /) -> None: ...
 
     def add_base(self, place: Union[int, bytes, FileObject],
                  path: bytes, /) -> None: ...

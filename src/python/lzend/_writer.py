@@ -20,6 +20,9 @@ class Writer:
     `level` is from 1 to 9, or 0 for the greedy parsing. The default is 3, or
     the level of the archive or base that it goes on from. `mode` is "w" to
     replace a file, "x" to refuse one, and "a" to append to one.
+
+    With `originals`, a member that is a gzip file is kept as its text and a
+    recipe, from which it comes back bit for bit.
     """
 
     __module__ = "lzend"
@@ -28,13 +31,16 @@ class Writer:
                  level: Optional[int] = None, *,
                  mode: Literal["w", "x", "a"] = "w", in_place: bool = False,
                  extreme: bool = False, unwrap: bool = True, bases: Bases = (),
-                 threads: int = 0, memory: int = 0) -> None:
+                 threads: int = 0, memory: int = 0,
+                 originals: bool = False) -> None:
         if mode not in ("w", "x", "a"):
             raise ValueError(f"invalid mode: {mode!r}")
         if mode == "a" and not _arguments.is_path(file):
             raise ValueError("appending members needs a path")
-        self._output = Output(file, mode, in_place, level, extreme, unwrap,
-                              _arguments.settings(memory, threads, bases))
+        self._originals = originals
+        self._output = Output(
+            file, mode, in_place, level, extreme, unwrap,
+            _arguments.settings(memory, threads, bases, originals))
 
     def add(self, name: Name, data: Union[ReadableBuffer, Readable], *,
             source: Optional[Literal["gzip", "bzip2", "xz", "zstd", "auto"]]
@@ -47,6 +53,8 @@ class Writer:
         kind = _native.Source.__members__.get(source or "none")
         if kind is None:
             raise ValueError(f"unknown source: {source!r}")
+        if self._originals and source not in (None, "gzip"):
+            raise ValueError("originals go with no source but gzip")
         stored = _arguments.encoded(name)
         with self._output.lock.own:
             native = self._output.use()

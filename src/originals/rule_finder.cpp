@@ -1,0 +1,187 @@
+#include "originals/rule_finder.hpp"
+
+#include <numeric>
+
+#include "base/stopping.hpp"
+#include "originals/block_ends.hpp"
+
+namespace lzend::detail::deflate {
+namespace {
+
+struct level_row {
+  bool is_lazy;
+  u32 threshold;
+  u32 chain;
+  u32 good;
+  u32 nice;
+};
+
+/// No search at all; the levels 1 to 9 of zlib and GNU gzip; and two quick searches that leave out
+/// no position, for other writers.
+constexpr auto level_rows = std::to_array<level_row>({
+    {false, 0, 0, 4, 8},
+    {false, 4, 4, 4, 8},
+    {false, 5, 8, 4, 16},
+    {false, 6, 32, 4, 32},
+    {true, 4, 16, 4, 16},
+    {true, 16, 32, 8, 32},
+    {true, 16, 128, 8, 128},
+    {true, 32, 256, 8, 128},
+    {true, 128, 1024, 32, 258},
+    {true, 258, 4096, 32, 258},
+    {false, 258, 1, 4, 258},
+    {false, 258, 8, 4, 32},
+});
+
+constexpr u32 first_sample = 1024;
+constexpr u32 later_sample = 96;
+constexpr u64 most_later_samples = 3;
+
+search_rules at_level(search_rules guess, u64 level) {
+  const level_row& row = level_rows.at(level);
+  guess.is_lazy = row.is_lazy;
+  guess.threshold = row.threshold;
+  guess.chain = row.chain;
+  guess.good = row.good;
+  guess.nice = row.nice;
+  guess.short_reach = row.is_lazy ? search_rules().short_reach : window;
+  return guess;
+}
+
+}  // namespace
+
+// Behind a window of true tokens, a trial knows which positions the writer has left out.
+rule_finder::rule_finder(const stretch& own, predictor& trials)
+    : own_(own), trials_(trials), best_(at_level({}, static_cast<u64>(own.likely_level))) {
+  add_sample(own.history + std::min(window, (own.text_end() - own.history) / 2), first_sample);
+  improve();
+  if (!is_kin() && own.tokens.size() > 8 * first_sample) {
+    // The sample may have met a place where even the right rules fail.
+    samples_.clear();
+    add_sample(std::midpoint(own.history, own.text_end()), first_sample);
+    misses_ = count_misses(best_, ~u64{0});
+    try_levels();
+  }
+  // A deep search takes long, and tells little more about a writer of another kind.
+  const u64 deepest = own.likely_level == 9 ? 6 : 5;
+  if (!is_kin() && best_.chain > level_rows.at(deepest).chain) best_ = at_level(best_, deepest);
+}
+
+bool rule_finder::reconsider(std::span<const u32> missed) {
+  constexpr u32 run_up = 32;
+  const search_rules before = best_;
+  samples_.clear();
+  for (u64 i = 0; i < most_later_samples; ++i) {
+    const u32 position = missed[missed.size() - 1 - i * missed.size() / most_later_samples];
+    add_sample(position - std::min(position, run_up), later_sample);
+  }
+  improve();
+  return best_ != before;
+}
+
+void rule_finder::add_sample(u32 judged_from, u32 count) {
+  sample made{0, 0, own_.history, judged_from, count};
+  for (; made.part < own_.parts.size(); ++made.part) {
+    const part& next = own_.parts[made.part];
+    if (next.text_end + window >= judged_from) break;
+    made.token = next.token_end;
+    made.position = next.text_end;
+  }
+  if (made.part < own_.parts.size() && own_.parts[made.part].has_tokens()) {
+    while (made.position + window + longest_copy < judged_from)
+      made.position += own_.tokens[made.token++].length;
+  }
+  samples_.push_back(made);
+}
+
+void rule_finder::judge(const search_rules& guess, const sample& from, u64 most, u64& misses,
+                        u64& judged) {
+  const bool needs_history = from.position + window > from.judged_from;
+  trials_.start(guess, own_, needs_history ? 0 : from.position, from.position);
+  const u64 goal = judged + from.count;
+  u32 number = from.token;
+  for (const part& next : std::span(own_.parts).subspan(from.part)) {
+    const u32 end = own_.end_seen_in(next);
+    for (; number < next.token_end; trials_.advance(own_.tokens[number++])) {
+      if (trials_.position() < from.judged_from) continue;
+      if (trials_.predict(end) != own_.tokens[number]) ++misses;
+      if (++judged == goal || misses == most) return;
+    }
+    trials_.end_part(next.text_end, next.end);
+  }
+}
+
+u64 rule_finder::count_misses(const search_rules& guess, u64 most) {
+  check_stop();
+  u64 misses = 0;
+  u64 judged = 0;
+  for (const sample& next : samples_) {
+    if (misses < most) judge(guess, next, most, misses, judged);
+  }
+  if (misses < most) judged_ = judged;
+  return misses;
+}
+
+bool rule_finder::try_guess(const search_rules& guess) {
+  if (misses_ == 0 || guess == best_) return false;
+  const u64 misses = count_misses(guess, misses_);
+  if (misses >= misses_) return false;
+  misses_ = misses;
+  best_ = guess;
+  return true;
+}
+
+// Those of zlib with the usual and the highest memLevel, and those of Chromium's fork.
+bool rule_finder::try_hashes() {
+  using enum hash_kind;
+  bool gains = false;
+  for (const auto& [hash, bits] : {std::pair(crc_of_three, 15U),
+                                   {crc_of_four, 15U},
+                                   {multiplied, 15U},
+                                   {shifted, 15U},
+                                   {shifted, 16U}}) {
+    search_rules guess = best_;
+    guess.hash = hash;
+    guess.bits = bits;
+    gains = try_guess(guess) || gains;
+  }
+  return gains;
+}
+
+bool rule_finder::try_levels() {
+  bool gains = false;
+  for (const u64 level : {6U, 5U, 7U, 9U, 8U, 4U, 1U, 2U, 3U, 10U, 11U, 0U})
+    gains = try_guess(at_level(best_, level)) || gains;
+  return gains;
+}
+
+// zlib's memLevel gives both the bits of the hash and the tokens of a block.
+bool rule_finder::try_rarities() {
+  bool gains = false;
+  u32 first = 0;
+  for (const part& next : own_.parts) {
+    const u32 tokens = next.token_end - std::exchange(first, next.token_end);
+    if (!fills_block(tokens) || tokens % 2 == 0) continue;
+    search_rules guess = best_;
+    guess.bits = std::min(search_rules::most_bits, static_cast<u32>(floor_log2(tokens)) + 2);
+    gains = try_guess(guess) || gains;
+    break;
+  }
+  if (misses_ == 0) return gains;
+  u16 farthest = 0;
+  for (const token next : own_.tokens) farthest = std::max(farthest, next.distance);
+  search_rules guess = best_;
+  guess.reach =
+      std::min(window, std::bit_ceil(farthest + search_rules::lookahead)) - search_rules::lookahead;
+  return try_guess(guess) || gains;
+}
+
+void rule_finder::improve() {
+  misses_ = count_misses(best_, ~u64{0});
+  try_hashes();
+  const bool has_new_level = try_levels();
+  const bool is_rare = misses_ != 0 && try_rarities();
+  if (((has_new_level || is_rare) && try_hashes()) || is_rare) try_levels();
+}
+
+}  // namespace lzend::detail::deflate
