@@ -22,6 +22,8 @@ namespace {
 
 using deflate::gzip_cutter;
 
+constexpr u64 longest_lag = 16;
+
 u64 unit_within(u64 budget) {
   return std::clamp(std::bit_floor(shares::stretch_tokens(budget)), gzip_cutter::smallest_unit,
                     gzip_cutter::largest_unit);
@@ -106,11 +108,13 @@ class original_encoder final : public encoder_layer {
     deflate::stretch stretch;
     deflate::recipe_coder coder;
     std::string recipe;
+    std::optional<deflate::found_rules> found;
   };
 
   struct open_file {
     std::string start;
     bool is_gzip = false;
+    u64 first_stretch = 0;
     u64 size = 0;
     u64 text = 0;
     u64 reported_text = 0;
@@ -144,6 +148,7 @@ class original_encoder final : public encoder_layer {
 
   void begin_file() {
     file_.is_gzip = detect_compression(file_.start) == compression::gzip;
+    file_.first_stretch = started_;
     if (!file_.is_gzip) deliver_all();
     // The parser would refuse only once the recipes have taken their memory.
     if (file_.is_gzip && budget_ <= own_memory_)
@@ -187,15 +192,31 @@ class original_encoder final : public encoder_layer {
     notice(name, flaw + "; it comes back as it is, but its text may be wrong or incomplete");
   }
 
+  // It comes from a stretch that is a set number back, and not from the last that happens to be
+  // done. That number also bounds the jobs, so it grows. Trust lapses now and then, so that poor
+  // rules are not passed on for ever.
+  std::optional<deflate::rule_hint> next_hint() {
+    constexpr u64 trusted_run = 7;
+    const u64 lag = std::clamp<u64>(started_ / 2 + 1, 3, longest_lag);
+    if (started_ < lag) return std::nullopt;
+    while (delivered_ + lag <= started_) deliver();
+    const auto& earlier = found_.at((started_ - lag) % longest_lag);
+    if (!earlier) return std::nullopt;
+    return deflate::rule_hint{*earlier,
+                              started_ - lag >= file_.first_stretch && started_ % trusted_run != 0};
+  }
+
   void start(deflate::stretch& next) {
     // A smaller stretch takes less time than starting a thread does.
     constexpr u64 least_threaded = 2 * kibibyte;
     file_.text += next.own_text().size();
     const auto fit = [&] { jobs_.fit(spare_ + inner().lendable_memory(), memory_of_job(unit_)); };
+    const std::optional<deflate::rule_hint> hint = next_hint();
     for (fit(); jobs_.full(); fit()) deliver();
     std::swap(jobs_.next().stretch, next);
     const bool is_small = jobs_.next().stretch.bytes.size() < least_threaded;
-    jobs_.start(is_small ? 0 : no_limit, [](job& own) { own.coder.code(own.stretch, own.recipe); });
+    jobs_.start(is_small ? 0 : no_limit,
+                [hint](job& own) { own.found = own.coder.code(own.stretch, hint, own.recipe); });
     ++started_;
   }
 
@@ -203,7 +224,7 @@ class original_encoder final : public encoder_layer {
     const job& done = jobs_.finish();
     inner().write(done.stretch.own_text());
     inner().add_recipe(done.recipe);
-    ++delivered_;
+    found_.at(delivered_++ % longest_lag) = done.found;
     deliver_ends();
   }
 
@@ -234,6 +255,7 @@ class original_encoder final : public encoder_layer {
   std::deque<ended_file> ended_;
   u64 started_ = 0;
   u64 delivered_ = 0;
+  std::array<std::optional<deflate::found_rules>, longest_lag> found_;
   std::set<std::string_view> named_formats_;
 };
 

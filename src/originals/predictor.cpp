@@ -6,7 +6,7 @@ namespace lzend::detail::deflate {
 namespace {
 
 /// How many bytes the positions of a long chain agree in. Every hash looks at fewer.
-constexpr u32 long_key = 6;
+constexpr u32 long_key = 5;
 constexpr u32 long_bits = 15;
 /// With fewer steps, the long chains cost more than they save.
 constexpr u32 least_chain_for_long = 64;
@@ -59,7 +59,8 @@ void predictor::start(const search_rules& rules, const stretch& source, u32 firs
   skipped_until_ = next_refill_ = pending_at_ = 0;
   pending_ = {};
   links_.resize(ring);
-  if (has_long_chains_) long_links_.resize(ring);
+  long_links_.resize(has_long_chains_ ? ring : long_links_.size());
+  ranks_.resize(long_links_.size());
   clear_chains();
 }
 
@@ -105,9 +106,9 @@ void predictor::enter(u32 end) {
   for (u32 at = entered_; at < end; ++at) {
     const u16 distance = links[at % ring] = link(heads[hash_at<Kind>(text + at, shift) & mask], at);
     const u64 key = (load_word(text + at) << 8 * (8 - long_key)) * golden >> (64 - long_bits);
+    long_links_[at % ring] = link(long_heads_[key], at);
     // With no link, any rank will do.
-    long_links_[at % ring] = {link(long_heads_[key], at),
-                              static_cast<u16>(long_links_[(at - distance) % ring].rank + 1)};
+    ranks_[at % ring] = static_cast<u16>(ranks_[(at - distance) % ring] + 1);
   }
 }
 
@@ -151,18 +152,19 @@ token predictor::search(u32 at, u32 best, u32 end) {
   };
 
   if (has_long_chains_ && most >= long_key) {
-    const u16 rank = long_links_[at % ring].rank;
+    const u16 rank = ranks_[at % ring];
     u32 least = std::max(best, long_key - 1);
-    for (u32 distance = long_links_[at % ring].distance; distance <= farthest;) {
-      const long_link next = long_links_[(at - distance) % ring];
+    for (u32 distance = long_links_[at % ring]; distance <= farthest;) {
+      const u32 place = (at - distance) % ring;
       const u8* const there = here - distance;
-      if (static_cast<u16>(rank - next.rank) > steps && load_as<u32>(there) == load_as<u32>(here))
+      if (static_cast<u16>(rank - ranks_[place]) > steps &&
+          load_as<u32>(there) == load_as<u32>(here))
         break;
       if (load_as<u32>(there + least - 3) == load_as<u32>(here + least - 3)) {
         if (ends_search(distance, least)) break;
         least = std::max(least, best);
       }
-      distance += next.distance;
+      distance += long_links_[place];
     }
     if (best >= long_key - 1) return found;
     enough = long_key - 1;

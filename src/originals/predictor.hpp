@@ -96,12 +96,6 @@ class predictor {
   /// It holds the window, and the positions that are entered ahead.
   static constexpr u32 ring = 2 * window;
 
-  struct long_link {
-    u16 distance;
-    /// How many positions come before it in the first chain, as far as 16 bits count.
-    u16 rank;
-  };
-
   static u32 shared_bytes(const u8* here, u32 distance, u32 most) {
     for (u32 done = 0; done < most; done += sizeof(u64)) {
       if (const u64 difference = load_word(here + done) ^ load_word(here - distance + done))
@@ -135,7 +129,9 @@ class predictor {
   std::vector<u32> heads_;
   std::vector<u16> links_;
   std::vector<u32> long_heads_;
-  std::vector<long_link> long_links_;
+  std::vector<u16> long_links_;
+  /// How many positions come before each in its first chain, as far as 16 bits count.
+  std::vector<u16> ranks_;
 };
 
 }  // namespace lzend::detail::deflate

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "format/coded_stream.hpp"
-#include "originals/predictor.hpp"
+#include "originals/rule_finder.hpp"
 
 namespace lzend::detail::deflate {
 
@@ -76,11 +76,13 @@ class recipe_coder {
  public:
   static constexpr u64 memory_for(u64 unit) { return 16 * unit + 2 * mebibyte; }
 
-  /// Gives `out` a whole recipe. It changes what `own` says about its parts.
-  void code(stretch& own, std::string& out);
+  /// Gives `out` a whole recipe. It changes what `own` says about its parts. The result is for a
+  /// later hint.
+  std::optional<found_rules> code(stretch& own, const std::optional<rule_hint>& hint,
+                                  std::string& out);
 
  private:
-  bool code_body(stretch& own);
+  bool code_body(stretch& own, rule_finder& finder);
 
   predictor guesser_;
   predictor trials_;

@@ -2,7 +2,6 @@
 #include "originals/block_ends.hpp"
 #include "originals/code_table.hpp"
 #include "originals/recipe.hpp"
-#include "originals/rule_finder.hpp"
 
 namespace lzend::detail::deflate {
 namespace {
@@ -99,16 +98,9 @@ bool find_misses(const stretch& own, const search_rules& rules, predictor& guess
 
 }  // namespace
 
-bool recipe_coder::code_body(stretch& own) {
-  // A stream may say the same in two ways, and only one of them is written again.
-  if (own.own_text().empty() || !write_stretch(own, own.bytes.size(), body_) || body_ != own.bytes)
-    return false;
-  guess_block_ends(own);
-  find_landmarks(own);
-  rule_finder finder(own, trials_);
-  if (finder.is_hopeless()) return false;
-
-  int looks = finder.is_kin() ? most_looks : 0;
+bool recipe_coder::code_body(stretch& own, rule_finder& finder) {
+  if (finder.result().is_hopeless()) return false;
+  int looks = finder.result().is_kin() ? most_looks : 0;
   u64 doubt = first_doubt;
   std::vector<u32> missed;
   const auto goes_on = [&](u32 position) {
@@ -143,13 +135,23 @@ bool recipe_coder::code_body(stretch& own) {
          body_.size() + sizeof(u32) <= own.bytes.size();
 }
 
-void recipe_coder::code(stretch& own, std::string& out) {
-  const bool is_predicted = code_body(own);
+std::optional<found_rules> recipe_coder::code(stretch& own, const std::optional<rule_hint>& hint,
+                                              std::string& out) {
+  std::optional<rule_finder> finder;
+  // A stream may say the same in two ways, and only one of them is written again.
+  if (!own.own_text().empty() && write_stretch(own, own.bytes.size(), body_) &&
+      body_ == own.bytes) {
+    guess_block_ends(own);
+    find_landmarks(own);
+    finder.emplace(own, trials_, hint);
+  }
+  const bool is_predicted = finder && code_body(own, *finder);
   out.clear();
   recipe_head{own.bytes.size(), own.own_text().size(),
               is_predicted ? recipe_method::zlib_kind : recipe_method::raw, body_.size()}
       .put(out);
   out += is_predicted ? body_ : own.bytes;
+  return finder ? std::optional(finder->result()) : std::nullopt;
 }
 
 }  // namespace lzend::detail::deflate

@@ -51,20 +51,31 @@ search_rules at_level(search_rules guess, u64 level) {
 }  // namespace
 
 // Behind a window of true tokens, a trial knows which positions the writer has left out.
-rule_finder::rule_finder(const stretch& own, predictor& trials)
-    : own_(own), trials_(trials), best_(at_level({}, static_cast<u64>(own.likely_level))) {
+rule_finder::rule_finder(const stretch& own, predictor& trials,
+                         const std::optional<rule_hint>& hint)
+    : own_(own), trials_(trials) {
+  const search_rules likely = at_level({}, static_cast<u64>(own.likely_level));
   add_sample(own.history + std::min(window, (own.text_end() - own.history) / 2), first_sample);
+  best_ = hint ? hint->earlier.rules : likely;
+  misses_ = count_misses(best_, ~u64{0});
+  if (!try_guess(likely) && hint && hint->is_trusted && !hint->earlier.is_kin() &&
+      misses_ * hint->earlier.judged <= 3 * hint->earlier.misses * judged_) {
+    first_ = hint->earlier;
+    return;
+  }
   improve();
-  if (!is_kin() && own.tokens.size() > 8 * first_sample) {
+  if (!so_far().is_kin() && own.tokens.size() > 8 * u64{first_sample}) {
     // The sample may have met a place where even the right rules fail.
     samples_.clear();
     add_sample(std::midpoint(own.history, own.text_end()), first_sample);
     misses_ = count_misses(best_, ~u64{0});
     try_levels();
   }
+  first_ = so_far();
   // A deep search takes long, and tells little more about a writer of another kind.
   const u64 deepest = own.likely_level == 9 ? 6 : 5;
-  if (!is_kin() && best_.chain > level_rows.at(deepest).chain) best_ = at_level(best_, deepest);
+  if (!first_.is_kin() && best_.chain > level_rows.at(deepest).chain)
+    best_ = at_level(best_, deepest);
 }
 
 bool rule_finder::reconsider(std::span<const u32> missed) {
@@ -75,6 +86,7 @@ bool rule_finder::reconsider(std::span<const u32> missed) {
     const u32 position = missed[missed.size() - 1 - i * missed.size() / most_later_samples];
     add_sample(position - std::min(position, run_up), later_sample);
   }
+  misses_ = count_misses(best_, ~u64{0});
   improve();
   return best_ != before;
 }
@@ -177,7 +189,6 @@ bool rule_finder::try_rarities() {
 }
 
 void rule_finder::improve() {
-  misses_ = count_misses(best_, ~u64{0});
   try_hashes();
   const bool has_new_level = try_levels();
   const bool is_rare = misses_ != 0 && try_rarities();
