@@ -68,6 +68,7 @@ unit_tests = {
       'format/survey_test.cpp',
       'format/toolkit_test.cpp',
       'inside/contents_test.cpp',
+      'originals/originals_test.cpp',
       'remote/ranges_test.cpp',
       'rewrite/append_test.cpp',
       'rewrite/in_place_test.cpp',
@@ -101,7 +102,8 @@ foreach name, parts : unit_tests
   )
 endforeach
 
-foreach name : ['archive', 'toolkit', 'sources', 'parser', 'packed', 'contents', 'salvage']
+foreach name : ['archive', 'toolkit', 'sources', 'parser', 'packed', 'contents', 'salvage',
+  'originals']
   driver = ['fuzz/replay.cpp']
   if get_option('fuzz')
     driver = name in ['archive', 'salvage'] ? ['fuzz/reseal_mutator.cpp'] : []
@@ -137,10 +139,12 @@ command_tests = {
   'cli/genomes': [],
   'cli/in_place': [],
   'cli/increments': [],
+  'cli/kept_originals': [],
   'cli/large_increments': ['slow'],
   'cli/levels': [],
   'cli/memory': ['slow'],
   'cli/odd_tars': [],
+  'cli/originals': ['threads'],
   'cli/outgrown': ['slow'],
   'cli/safety': [],
   'cli/shards': [],

@@ -2,6 +2,7 @@
 """A decoder for both format versions that follows lzend(5) and nothing else.
 
 It holds the whole text in memory, and shares no code with the library.
+plain_recipes.py is its part for originals.
 
     plain_decoder.py < ARCHIVE > TEXT
 """
@@ -390,8 +391,11 @@ def catalogue(data):
             for name, offset, size in members}
 
 
-def decode(data):
-    """Gives the text, and each member's name, offset and size."""
+def decode(data, on_archive=lambda text, blocks: None):
+    """Gives the text, and each member's name, offset and size.
+
+    `on_archive` hears each archive's text, and its payloads by position.
+    """
     source, whole, members, line = Bytes(data), b"", [], []
     while source.at == 0 or source.at < len(data):
         start, offset, directory = source.at, len(whole), b""
@@ -424,6 +428,7 @@ def decode(data):
         block[1].fixed(8)
         check(block[1].fixed(8) == source.at - start, "wrong archive size")
         members += read_members(Bytes(directory), frame, offset, coded, blocks)
+        on_archive(whole[offset:], blocks)
         source.at = len(data) - len(data[source.at:].lstrip(b"\0"))
     return whole, members
 

@@ -191,6 +191,7 @@ contents command::contents_of(archive source, const std::string& path) {
     const bool names_file = settings_.mode->makes != product::files && !settings_.inside;
     is_partial && !names_file ? report_.warning(message) : report_.notice(message);
   };
+  if (settings_.originals && !settings_.is("list")) expect_rebuildable(source);
   const auto tell_fault = [this, path](const data_error& fault) {
     report_.error(display_name(path) + ": some originals are lost: " + explain(fault));
   };

@@ -5,6 +5,7 @@
 #include "base/jobs.hpp"
 #include "base/shares.hpp"
 #include "inside/shared_listings.hpp"
+#include "originals/gzip_cutter.hpp"
 #include "originals/recipe.hpp"
 #include "originals/sha256.hpp"
 
@@ -115,15 +116,31 @@ class stretch_reader {
   u64 tail_end_ = 0;
 };
 
+/// What a job is given, so that the next stretch seldom needs more.
+u64 memory_with_margin(const recipe_head& head) { return recipe_decoder::memory_for(head) / 4 * 5; }
+
+/// No stretch of a file is larger, as this library cuts them.
+recipe_head largest_stretch(u64 bytes, u64 text) {
+  using deflate::gzip_cutter;
+  bytes = std::min(bytes, gzip_cutter::most_bytes(gzip_cutter::largest_unit));
+  return {bytes, std::min(text, gzip_cutter::most_text(gzip_cutter::largest_unit)),
+          deflate::recipe_method::zlib_kind, bytes};
+}
+
+[[noreturn]] void refuse_rebuilding(const archive& source, u64 bytes) {
+  const reading_budget& budget = budget_of(source);
+  // A later stretch may be larger, and those that have been rebuilt stay for a while.
+  bytes = std::max(bytes, memory_with_margin(largest_stretch(no_limit, no_limit)));
+  const u64 reading =
+      std::max(budget.memory(), budget.least_to_read() + shares::least_windows + budget.index());
+  throw memory_error("rebuilding an original",
+                     shares::budget_beside_list(reading, bytes + bytes / 3), budget.memory());
+}
+
 name_budget::claim claim_to_rebuild(const archive& source, u64 bytes) try {
   return shared_listings::of(source).names().take(bytes);
-} catch (const memory_error& problem) {
-  // A later stretch may be larger.
-  const u64 most =
-      recipe_decoder::memory_for({deflate::most_stretch_bytes, deflate::most_stretch_text,
-                                  deflate::recipe_method::zlib_kind, deflate::most_stretch_bytes});
-  throw memory_error("rebuilding an original", shares::budget_beside_list(problem.needed(), most),
-                     problem.allowed());
+} catch (const memory_error&) {
+  refuse_rebuilding(source, bytes);
 }
 
 void rebuild_whole(const archive& source, const placed_original& file, const byte_callback& output,
@@ -151,8 +168,8 @@ void rebuild_whole(const archive& source, const placed_original& file, const byt
     largest.body = std::max(largest.body, next.head.body);
     largest.bytes = std::max(largest.bytes, is_raw ? 0 : next.head.bytes);
     largest.text = std::max(largest.text, is_raw ? 0 : next.head.text);
-    if (const u64 needed = recipe_decoder::memory_for(largest); needed > job_memory) {
-      job_memory = needed + needed / 4;
+    if (recipe_decoder::memory_for(largest) > job_memory) {
+      job_memory = memory_with_margin(largest);
       const u64 count =
           std::clamp<u64>(shares::rebuilding_threads(budget_of(source).for_lists()) / job_memory, 1,
                           place.byte == file.size && jobs.empty() ? 1 : most_jobs);
@@ -255,3 +272,19 @@ void rebuild(const archive& source, const placed_original& file, extent range,
 }
 
 }  // namespace lzend::detail
+
+void lzend::expect_rebuildable(const archive& source) {
+  detail::u64 bytes = 0;
+  detail::u64 text = 0;
+  for (const original& next : detail::original_table::of(source).all()) {
+    bytes = std::max(bytes, next.size);
+    text = std::max(text, next.text.size);
+  }
+  if (bytes == 0) return;
+  const detail::reading_budget& budget = detail::budget_of(source);
+  const detail::u64 needed = detail::memory_with_margin(detail::largest_stretch(bytes, text));
+  if (budget.least_to_read() + detail::shares::least_windows >= budget.memory() ||
+      needed + detail::shares::rebuilt_stretches(budget.for_lists()) > budget.for_lists()) {
+    detail::refuse_rebuilding(source, needed);
+  }
+}

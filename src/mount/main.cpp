@@ -95,6 +95,7 @@ std::unique_ptr<file_system> open_file_system(const arguments& given) {
                                                extra_options().set_bases(bases), model),
         tool::name_of_text(given.archive_path),
         extra_options().set_on_flaw(tell).set_originals(given.originals).set_on_fault(tell_fault));
+    if (given.originals) expect_rebuildable(source.source());
     source.source().expect_readable();
     if (budget.overhead >= budget.whole) throw memory_error("mounting", own_memory, 1);
     static_cast<void>(source.tree());

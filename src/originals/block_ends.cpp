@@ -67,12 +67,13 @@ void guess_block_ends(stretch& own) {
     is_before_empty = is_empty && next.kind >= part_kind::stored;
     lowest_later_source = std::min(lowest_later_source, next.lowest_source);
   }
+  own.first_known = lowest_later_source > own.history ? own.history : 0;
   if (may_have_refills) find_refills(own);
 }
 
 void find_landmarks(stretch& own) {
-  // Every recipe has a window of history, if there is that much.
-  const u32 first = own.history - std::min(own.history, window);
+  // Every recipe has a window of history, if that much is known.
+  const u32 first = std::max(own.first_known, own.history - std::min(own.history, window));
   for (u64 i = 0; i < own.parts.size(); ++i) {
     part& next = own.parts[i];
     const u32 start = start_of(own, i).first;

@@ -10,7 +10,7 @@ constexpr bool fills_block(u32 tokens) {
   return tokens >= 127 && (std::has_single_bit(tokens + 1) || tokens % 4096 == 0);
 }
 
-/// Sets the `end` of each part, by its size and the tokens behind it.
+/// Sets the `end` of each part, by its size and the tokens behind it, and `first_known`.
 void guess_block_ends(stretch& own);
 
 /// Sets the `landmark` of each block that is not full, and has one in its last token.

@@ -17,9 +17,6 @@ constexpr u8 has_extra = 4;
 constexpr u8 has_name = 8;
 constexpr u8 has_comment = 16;
 
-// The limits of a stretch, beside that on its tokens, for each unit.
-constexpr u64 text_a_unit = 16;
-constexpr u64 bytes_a_unit = 4;
 constexpr u64 units_a_part = 128;
 /// In sixteenths: a stretch ends at a block's end once it is half full, and waits a little longer
 /// for that of one of pigz's pieces.

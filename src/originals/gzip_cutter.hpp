@@ -18,7 +18,12 @@ class gzip_cutter {
   static constexpr u32 history = 4 * window;
   static constexpr u64 smallest_unit = 64 * kibibyte;
   static constexpr u64 largest_unit = most_stretch_tokens;
-  /// The most that a stretch holds.
+  // A stretch is full with so much for each token that it may have. A stored block may come on top.
+  static constexpr u64 text_a_unit = 16;
+  static constexpr u64 bytes_a_unit = 4;
+  static constexpr u64 most_text(u64 unit) { return text_a_unit * unit + 2 * u64{window}; }
+  static constexpr u64 most_bytes(u64 unit) { return bytes_a_unit * unit + 2 * u64{window}; }
+  /// The most that a stretch holds, with its parts and its history.
   static constexpr u64 memory_for(u64 unit) { return 28 * unit + 384 * kibibyte; }
 
   /// A stretch has at most `unit` tokens. `take` may exchange it for any other.

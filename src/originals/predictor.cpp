@@ -85,6 +85,7 @@ void predictor::end_part(u32 text_end, block_end how) {
   if (how != block_end::refill || !skips_ || at_ < next_refill_) return;
   next_refill_ = at_ + window;
   entered_ = first_;
+  skipped_until_ = 0;
   clear_chains();
 }
 

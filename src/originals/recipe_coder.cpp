@@ -68,9 +68,10 @@ void put_miss(const predictor& guesser, token actual, u32 end, recipe_columns& o
 
 recipe_start start_for(const stretch& own, const search_rules& rules) {
   const bool rehearses = rules.skips() && rules.chain != 0 && !own.starts_round;
-  recipe_start start{check_of(own.bytes), rehearses ? own.history : std::min(own.history, window),
-                     0, own.lead, rules};
-  if (rehearses) start.rehearsed = own.history > 3 * window ? own.history - window : own.history;
+  const u32 known = own.history - own.first_known;
+  recipe_start start{check_of(own.bytes), rehearses ? known : std::min(known, window), 0, own.lead,
+                     rules};
+  if (rehearses) start.rehearsed = known > 3 * window ? known - window : known;
   return start;
 }
 

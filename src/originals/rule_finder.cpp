@@ -81,7 +81,8 @@ rule_finder::rule_finder(const stretch& own, predictor& trials,
 bool rule_finder::reconsider(std::span<const u32> missed) {
   constexpr u32 run_up = 32;
   const search_rules before = best_;
-  samples_.clear();
+  // The first sample stays, so that no rules win that are right only at these places.
+  samples_.resize(1);
   for (u64 i = 0; i < most_later_samples; ++i) {
     const u32 position = missed[missed.size() - 1 - i * missed.size() / most_later_samples];
     add_sample(position - std::min(position, run_up), later_sample);
@@ -109,7 +110,7 @@ void rule_finder::add_sample(u32 judged_from, u32 count) {
 void rule_finder::judge(const search_rules& guess, const sample& from, u64 most, u64& misses,
                         u64& judged) {
   const bool needs_history = from.position + window > from.judged_from;
-  trials_.start(guess, own_, needs_history ? 0 : from.position, from.position);
+  trials_.start(guess, own_, needs_history ? own_.first_known : from.position, from.position);
   const u64 goal = judged + from.count;
   u32 number = from.token;
   for (const part& next : std::span(own_.parts).subspan(from.part)) {

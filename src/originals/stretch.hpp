@@ -79,6 +79,8 @@ struct stretch {
   std::string bytes;
 
   // Only for finding a recipe.
+  /// Where the text starts that its writer seems to have known.
+  u32 first_known = 0;
   /// Whether it starts where one of pigz's pieces may.
   bool starts_round = false;
   /// The level that the member's header suggests.

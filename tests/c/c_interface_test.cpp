@@ -152,6 +152,20 @@ TEST_F(CInterface, EachMemberIsASourceOfItsOwn) {
   for (const std::string& name : listed(nullptr, 0)) EXPECT_EQ(file(name.c_str()), text_) << name;
 }
 
+TEST_F(CInterface, KeepsOriginalsAndGivesThemBack) {
+  const std::string given = compressed(compression::gzip, text_);
+  EXPECT_OK(lzend_options_set_originals(options_, 1));
+  EXPECT_OK(lzend_writer_open_callback(&writer_, keep_bytes, &bytes_, options_));
+  EXPECT_FAILS(lzend_writer_set_source(writer_, LZEND_SOURCE_XZ), LZEND_ERROR_ARGUMENT, "originals");
+  add("a.gz", given);
+  finish();
+  open_bytes();
+  EXPECT_EQ(file("a.gz"), given);
+  EXPECT_OK(lzend_options_set_originals(options_, 0));
+  open_bytes();
+  EXPECT_EQ(file("a"), text_);
+}
+
 TEST_F(CInterface, ACutSourceFailsTheArchiveAndLeavesThePath) {
   const scratch_directory here;
   here.put("a", "old");

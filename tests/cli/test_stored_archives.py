@@ -6,7 +6,7 @@ import runpy
 from harness import PROJECT, TEXT, Case, bases, fasta, noise
 
 ARCHIVES = PROJECT / "tests/archives"
-GOOD = "v1", "v2", "v2.1", "release3", "increments"
+GOOD = "v1", "v2", "v2.1", "release3", "increments", "originals"
 plain = runpy.run_path(str(PROJECT / "tests/plain_decoder.py"))
 decode = plain["decode"]
 

@@ -11,6 +11,17 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (cause_of([&] { left.emplace(archive::recover_bytes(bytes, {fuzz_memory, nullptr, 1})); }))
     return 0;
   if (left->source().size() > most_output) return 0;
+  cause_of([&] {
+    const contents files(left->source(), "", extra_options().set_originals(true));
+    for (std::size_t number = 0; number < files.size(); ++number) {
+      const member own = files[number];
+      if (files.original_of(number) == nullptr || own.size > most_output) continue;
+      const entry file{own.name, entry_type::file, own.offset, own.size};
+      std::string end;
+      files.copy(file, {1, own.size - 1}, append_to(end));
+      require(files.read(file).substr(1) == end, "a range of an original is a part of it");
+    }
+  });
   std::string saved;
   if (cause_of([&] {
         salvage(*left, find_damage(*left), append_to(saved),

@@ -6,12 +6,30 @@ import os
 import pathlib
 import re
 
+from gzips import by_zlib, prose
 from harness import MIB, TEXT, bases, fasta, noise, without_sanitizer
 from mount_case import MOUNT, Mounting
 from tars import TREE
 
 
 class Mount(Mounting):
+    def test_originals_in_place_of_their_text(self):
+        data = by_zlib(prose(900_000), 1)
+        self.put("a.tgz", data)
+        self.put("plain")
+        self.lzend("--originals", "-M60Mi", "a.tgz", "plain", "-o", "x")
+        self.execute([MOUNT, "-o", "inside,originals", "x", "mnt"], status=1,
+                     says="does not go with")
+        self.mount("-o", "originals", "x")
+        places = range(len(data) - 99, 0, -20_011)
+        with open(self.mnt / "a.tgz", "rb") as file, \
+                concurrent.futures.ThreadPoolExecutor(4) as pool:
+            parts = pool.map(lambda at: os.pread(file.fileno(), 9000, at),
+                             places)
+            self.assertSame([*parts], [data[at:at + 9000] for at in places])
+        self.assertSame(self.contents(), {"a.tgz": data, "plain": TEXT})
+        self.assertEqual(self.unmount(), "")
+
     def test_ordinary_tools_in_the_background(self):
         self.require_fuse()
         self.put("g.fa", fasta(b"g", bases(300_000)))

@@ -3,7 +3,7 @@ import json
 import os
 import re
 
-from harness import (LZEND, MIB, TEXT, bases, fasta, noise, versions,
+from harness import (LZEND, MIB, TEXT, bases, fasta, noise, tool, versions,
                      without_sanitizer)
 from url_case import LOGIN, QUERY, Company, Serving, tar_of
 
@@ -37,6 +37,16 @@ class Modes(Serving):
                     self.assertTrue(wanted)
                     self.assertSame(self.shell(line.replace("{}", url)),
                                     wanted)
+
+    def test_originals_come_back(self):
+        self.put("a.gz", tool("gzip", TEXT) + noise(900_000))
+        self.lzend("--originals", "a.gz", "-o", "a.lzend")
+        url = self.server.url("a.lzend")
+        self.lzend("-t", "--originals", url)
+        self.assertEqual(self.listing(url)["originals"],
+                         self.listing("a.lzend")["originals"])
+        self.assertSame(self.lzend("--member=a.gz", "--originals", url),
+                        self.get("a.gz"))
 
     def test_grep_takes_other_files_too(self):
         self.put("plain", b"one\ntwo\n" * 20_000)

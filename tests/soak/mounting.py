@@ -31,11 +31,11 @@ def compare_mount(trial, rng, point, inside):
     expect_same(shown, read_tree(trial.model.folder), "the mounted tree")
 
 
-def serve(trial, rng, place, resources, inside):
+def serve(trial, place, resources, options, compare):
     """Mounts, compares and unmounts. A refusal gives what it asks for."""
     point = trial.folder / "mnt"
     point.mkdir(exist_ok=True)
-    words = ["-f", *resources.flags(), *["-oinside"] * inside, place, "mnt"]
+    words = ["-f", *resources.flags(), *options, place, "mnt"]
     trial.tell(" ".join(["lzend-mount", *words]))
     log = trial.folder / "mount.log"
     with open(log, "wb") as messages:
@@ -50,7 +50,7 @@ def serve(trial, rng, place, resources, inside):
                 return more
             expect(time.monotonic() < deadline, "the mount never came")
             time.sleep(0.005)
-        compare_mount(trial, rng, point, inside)
+        compare(point)
         status = pathlib.Path(f"/proc/{server.pid}/status").read_text()
         trial.expect_peak(int(re.search(r"VmHWM:\s*(\d+)", status)[1]),
                           resources.budget)
@@ -75,7 +75,9 @@ def mount(trial, rng):
     resources = draw_resources(rng)._replace(threads=None)
     with place_of(trial, rng, ARCHIVE) as place:
         while resources:
-            resources = serve(trial, rng, place, resources, inside)
+            resources = serve(
+                trial, place, resources, ["-oinside"] * inside,
+                lambda point: compare_mount(trial, rng, point, inside))
 
 
 STEPS = (mount,)

@@ -19,6 +19,7 @@ contents decode_originals(command& run, task& job, const std::string& path,
   run.blame(file.name(), [&] {
     const archive source = run.open_archive(file);
     run.done().add(source.info());
+    expect_rebuildable(source);
     // Without one of them, all later bytes would be in the wrong place.
     files.emplace(source, name_of_text(path), extra_options().set_originals(true));
     if (!has_originals(source)) return source.decode(deliver);
@@ -40,6 +41,7 @@ void test_originals(command& run, const std::string& path) {
         archive::recovery::never, {run.library_memory(), nullptr, run.settings().parsing.threads},
         run.extra());
     run.done().add(source.info());
+    expect_rebuildable(source);
     source.decode(count);
     const contents files(source, name_of_text(path), extra_options().set_originals(true));
     files.select(every_file, [&](const selected_file& next) {

@@ -38,6 +38,10 @@ LZEND_API bool has_originals(const archive& source);
 LZEND_API void list_originals(const archive& source,
                               const std::function<void(const original&)>& take);
 
+/// Throws `memory_error`, with a figure for all of that work, if the budget may be too small to
+/// read the text and rebuild one of them.
+LZEND_API void expect_rebuildable(const archive& source);
+
 struct lost_originals {
   /// Of those that have lost some of their text or their recipe.
   std::vector<std::string> names;
