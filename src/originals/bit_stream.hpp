@@ -15,10 +15,9 @@ class bit_reader {
   /// At least the next 57 bits.
   [[nodiscard]] u64 peek() const {
     const u64 byte = at_ / 8;
-    if (byte + sizeof(u64) <= bytes_.size()) return load_word(&bytes_[byte]) >> at_ % 8;
-    u64 word = 0;
-    if (byte < bytes_.size()) std::memcpy(&word, &bytes_[byte], bytes_.size() - byte);
-    return word >> at_ % 8;
+    return (byte + sizeof(u64) <= bytes_.size() ? load_word(&bytes_[byte])
+                                                : last_word(bytes_, byte)) >>
+           at_ % 8;
   }
   void skip(u64 count) { at_ += count; }
   u32 take(u64 count) {
@@ -33,6 +32,12 @@ class bit_reader {
   [[nodiscard]] bool has(u64 count) const { return at_ + count <= 8 * bytes_.size(); }
 
  private:
+  [[gnu::cold]] static u64 last_word(std::string_view bytes, u64 from) {
+    u64 word = 0;
+    if (from < bytes.size()) std::memcpy(&word, &bytes[from], bytes.size() - from);
+    return word;
+  }
+
   std::string_view bytes_;
   u64 at_;
 };

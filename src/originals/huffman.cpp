@@ -96,9 +96,10 @@ class code_tree {
 };
 
 u16 reversed(u32 code, u32 length) {
-  u32 result = 0;
-  for (; length != 0; --length, code /= 2) result = 2 * result + code % 2;
-  return static_cast<u16>(result);
+  for (const auto& [mask, width] :
+       {std::pair(0x5555U, 1), {0x3333U, 2}, {0x0F0FU, 4}, {0x00FFU, 8}})
+    code = (code & mask) << width | (code >> width & mask);
+  return static_cast<u16>(code >> (16 - length));
 }
 
 }  // namespace

@@ -82,7 +82,8 @@ class recipe_coder {
                                   std::string& out);
 
  private:
-  bool code_body(stretch& own, rule_finder& finder);
+  bool code_body(stretch& own, const std::optional<rule_hint>& hint,
+                 std::optional<found_rules>& found);
 
   predictor guesser_;
   predictor trials_;

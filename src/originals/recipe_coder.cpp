@@ -99,9 +99,18 @@ bool find_misses(const stretch& own, const search_rules& rules, predictor& guess
 
 }  // namespace
 
-bool recipe_coder::code_body(stretch& own, rule_finder& finder) {
-  if (finder.result().is_hopeless()) return false;
-  int looks = finder.result().is_kin() ? most_looks : 0;
+bool recipe_coder::code_body(stretch& own, const std::optional<rule_hint>& hint,
+                             std::optional<found_rules>& found) {
+  // A stream may say the same in two ways, and only one of them is written again.
+  if (own.own_text().empty() || !write_stretch(own, own.bytes.size(), body_) || body_ != own.bytes)
+    return false;
+  guess_block_ends(own);
+  find_landmarks(own);
+  rule_finder finder(own, trials_, hint);
+  found = finder.result();
+  if (found->is_hopeless()) return false;
+
+  int looks = found->is_kin() ? most_looks : 0;
   u64 doubt = first_doubt;
   std::vector<u32> missed;
   const auto goes_on = [&](u32 position) {
@@ -121,6 +130,7 @@ bool recipe_coder::code_body(stretch& own, rule_finder& finder) {
     start.prepare(guesser_, own);
     is_done = find_misses(own, start.rules, guesser_, columns, goes_on);
   }
+  found = {start.rules, columns.choices.size(), own.tokens.size()};
   find_usual_tables(own);
   put_parts(own, finder.best(), columns.parts);
 
@@ -138,21 +148,14 @@ bool recipe_coder::code_body(stretch& own, rule_finder& finder) {
 
 std::optional<found_rules> recipe_coder::code(stretch& own, const std::optional<rule_hint>& hint,
                                               std::string& out) {
-  std::optional<rule_finder> finder;
-  // A stream may say the same in two ways, and only one of them is written again.
-  if (!own.own_text().empty() && write_stretch(own, own.bytes.size(), body_) &&
-      body_ == own.bytes) {
-    guess_block_ends(own);
-    find_landmarks(own);
-    finder.emplace(own, trials_, hint);
-  }
-  const bool is_predicted = finder && code_body(own, *finder);
+  std::optional<found_rules> found;
+  const bool is_predicted = code_body(own, hint, found);
   out.clear();
   recipe_head{own.bytes.size(), own.own_text().size(),
               is_predicted ? recipe_method::zlib_kind : recipe_method::raw, body_.size()}
       .put(out);
   out += is_predicted ? body_ : own.bytes;
-  return finder ? std::optional(finder->result()) : std::nullopt;
+  return found;
 }
 
 }  // namespace lzend::detail::deflate

@@ -58,20 +58,19 @@ rule_finder::rule_finder(const stretch& own, predictor& trials,
   add_sample(own.history + std::min(window, (own.text_end() - own.history) / 2), first_sample);
   best_ = hint ? hint->earlier.rules : likely;
   misses_ = count_misses(best_, ~u64{0});
-  if (!try_guess(likely) && hint && hint->is_trusted && !hint->earlier.is_kin() &&
-      misses_ * hint->earlier.judged <= 3 * hint->earlier.misses * judged_) {
-    first_ = hint->earlier;
-    return;
-  }
-  improve();
-  if (!so_far().is_kin() && own.tokens.size() > 8 * u64{first_sample}) {
+  try_guess(likely);
+  const bool is_as_before = hint && hint->is_trusted && !hint->earlier.is_kin() && misses_ != 0 &&
+                            misses_ * hint->earlier.judged <= 3 * hint->earlier.misses * judged_;
+  if (is_as_before) best_ = hint->earlier.rules;
+  if (!is_as_before) improve();
+  if (!is_as_before && !so_far().is_kin() && own.tokens.size() > 8 * u64{first_sample}) {
     // The sample may have met a place where even the right rules fail.
     samples_.clear();
     add_sample(std::midpoint(own.history, own.text_end()), first_sample);
     misses_ = count_misses(best_, ~u64{0});
-    try_levels();
+    try_levels(best_);
   }
-  first_ = so_far();
+  first_ = is_as_before ? hint->earlier : so_far();
   // A deep search takes long, and tells little more about a writer of another kind.
   const u64 deepest = own.likely_level == 9 ? 6 : 5;
   if (!first_.is_kin() && best_.chain > level_rows.at(deepest).chain)
@@ -161,10 +160,10 @@ bool rule_finder::try_hashes() {
   return gains;
 }
 
-bool rule_finder::try_levels() {
+bool rule_finder::try_levels(search_rules base) {
   bool gains = false;
   for (const u64 level : {6U, 5U, 7U, 9U, 8U, 4U, 1U, 2U, 3U, 10U, 11U, 0U})
-    gains = try_guess(at_level(best_, level)) || gains;
+    gains = try_guess(at_level(base, level)) || gains;
   return gains;
 }
 
@@ -191,9 +190,12 @@ bool rule_finder::try_rarities() {
 
 void rule_finder::improve() {
   try_hashes();
-  const bool has_new_level = try_levels();
+  const search_rules before = best_;
+  bool has_new_level = try_levels(before);
+  // In DNA, a longer hash can pass for a deeper search.
+  if (before.hash != hash_kind::shifted) has_new_level = try_levels({}) || has_new_level;
   const bool is_rare = misses_ != 0 && try_rarities();
-  if (((has_new_level || is_rare) && try_hashes()) || is_rare) try_levels();
+  if (((has_new_level || is_rare) && try_hashes()) || is_rare) try_levels(best_);
 }
 
 }  // namespace lzend::detail::deflate

@@ -9,7 +9,7 @@ namespace lzend::detail::deflate {
 /// What has been found for one stretch, as a start for a later one.
 struct found_rules {
   search_rules rules;
-  /// Of a sample.
+  /// Among the tokens of a sample, or all.
   u64 misses = 0;
   u64 judged = 0;
 
@@ -53,7 +53,7 @@ class rule_finder {
   void judge(const search_rules& guess, const sample& from, u64 most, u64& misses, u64& judged);
   bool try_guess(const search_rules& guess);
   bool try_hashes();
-  bool try_levels();
+  bool try_levels(search_rules base);
   bool try_rarities();
   [[nodiscard]] found_rules so_far() const { return {best_, misses_, judged_}; }
   void improve();

@@ -156,7 +156,8 @@ TEST_F(CInterface, KeepsOriginalsAndGivesThemBack) {
   const std::string given = compressed(compression::gzip, text_);
   EXPECT_OK(lzend_options_set_originals(options_, 1));
   EXPECT_OK(lzend_writer_open_callback(&writer_, keep_bytes, &bytes_, options_));
-  EXPECT_FAILS(lzend_writer_set_source(writer_, LZEND_SOURCE_XZ), LZEND_ERROR_ARGUMENT, "originals");
+  EXPECT_FAILS(lzend_writer_set_source(writer_, LZEND_SOURCE_XZ), LZEND_ERROR_BAD_ARGUMENT,
+               "originals");
   add("a.gz", given);
   finish();
   open_bytes();

@@ -7,7 +7,7 @@ import os
 import zlib
 
 from gzips import Stream, by_zlib, flawed_files, odd_files, prose, wilful
-from harness import TEXT, noise, tool, without_sanitizer
+from harness import TEXT, bases, fasta, noise, tool, without_sanitizer
 from originals_case import WithOriginals
 
 LONG = prose(1_500_000)
@@ -95,6 +95,10 @@ class Sizes(WithOriginals):
             with self.subTest(options):
                 self.assertLess(self.recipe_share(by_zlib(text, **options)),
                                 0.001)
+
+    def test_so_does_dna_where_other_hashes_come_close(self):
+        text = fasta(b"g", bases(900_000))
+        self.assertLess(self.recipe_share(tool("gzip -7", text)), 0.001)
 
     def test_the_blocks_of_rsyncable_files_need_no_sizes(self):
         for writer in "gzip --rsyncable", "pigz --rsyncable":

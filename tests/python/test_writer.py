@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import mmap
+import pickle
 
 import lzend
 from harness import TEXT, Case, versions
@@ -21,6 +22,21 @@ class Members(Case):
             self.assertNotIn("ours", self.files())
         self.assertSame(self.get("ours"), self.lzend("-3", "-c", *names))
         self.assertRaises(ValueError, out.add, "late", b"")
+
+    def test_originals_come_back_bit_for_bit(self):
+        data = gzip.compress(TEXT)
+        with lzend.Writer(self.dir / "a", originals=True) as out:
+            out.add("v1.tgz", data)
+            self.assertRaises(ValueError, out.add, "b", data, source="xz")
+            with self.assertWarnsRegex(lzend.LzendWarning, "share little"):
+                out.add("b.xz", lzma.compress(TEXT))
+        self.assertEqual(self.names("a"), ["v1.tar", "b.xz"])
+        archive = pickle.loads(pickle.dumps(
+            lzend.Archive(self.dir / "a", originals=True)))
+        self.assertEqual(archive.names(), ["v1.tgz", "b.xz"])
+        self.assertSame(archive.read("v1.tgz"), data)
+        self.assertSame(archive.read("v1.tgz", 99, 999), data[99:1098])
+        self.assertEqual(archive.search(TEXT[:50], limit=1), [("v1.tar", 0)])
 
     def test_any_name_comes_back(self):
         names = ["/abs", "../up", "é\n", "a\0b", "\udcff"]
