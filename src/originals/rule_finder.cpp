@@ -33,6 +33,15 @@ constexpr auto level_rows = std::to_array<level_row>({
     {false, 258, 8, 4, 32},
 });
 
+/// Those of Chromium's fork, and those of zlib with the usual and the highest memLevel.
+constexpr auto known_hashes = std::to_array<std::pair<hash_kind, u32>>({
+    {hash_kind::crc_of_three, 15},
+    {hash_kind::crc_of_four, 15},
+    {hash_kind::multiplied, 15},
+    {hash_kind::shifted, 15},
+    {hash_kind::shifted, 16},
+});
+
 constexpr u32 first_sample = 1024;
 constexpr u32 later_sample = 96;
 constexpr u64 most_later_samples = 3;
@@ -69,6 +78,7 @@ rule_finder::rule_finder(const stretch& own, predictor& trials,
     add_sample(std::midpoint(own.history, own.text_end()), first_sample);
     misses_ = count_misses(best_, ~u64{0});
     try_levels(best_);
+    if (!so_far().is_kin()) try_all_kin();
   }
   first_ = is_as_before ? hint->earlier : so_far();
   // A deep search takes long, and tells little more about a writer of another kind.
@@ -143,15 +153,9 @@ bool rule_finder::try_guess(const search_rules& guess) {
   return true;
 }
 
-// Those of zlib with the usual and the highest memLevel, and those of Chromium's fork.
 bool rule_finder::try_hashes() {
-  using enum hash_kind;
   bool gains = false;
-  for (const auto& [hash, bits] : {std::pair(crc_of_three, 15U),
-                                   {crc_of_four, 15U},
-                                   {multiplied, 15U},
-                                   {shifted, 15U},
-                                   {shifted, 16U}}) {
+  for (const auto& [hash, bits] : known_hashes) {
     search_rules guess = best_;
     guess.hash = hash;
     guess.bits = bits;
@@ -165,6 +169,15 @@ bool rule_finder::try_levels(search_rules base) {
   for (const u64 level : {6U, 5U, 7U, 9U, 8U, 4U, 1U, 2U, 3U, 10U, 11U, 0U})
     gains = try_guess(at_level(base, level)) || gains;
   return gains;
+}
+
+// One change at a time can end far from the truth. Any trial that is not nearly right stops early.
+void rule_finder::try_all_kin() {
+  const u64 before = std::exchange(misses_, judged_ / 64);
+  bool gains = false;
+  for (const auto& [hash, bits] : known_hashes)
+    gains = try_levels({.hash = hash, .bits = bits}) || gains;
+  if (!gains) misses_ = before;
 }
 
 // zlib's memLevel gives both the bits of the hash and the tokens of a block.

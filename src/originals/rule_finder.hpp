@@ -54,6 +54,7 @@ class rule_finder {
   bool try_guess(const search_rules& guess);
   bool try_hashes();
   bool try_levels(search_rules base);
+  void try_all_kin();
   bool try_rarities();
   [[nodiscard]] found_rules so_far() const { return {best_, misses_, judged_}; }
   void improve();
