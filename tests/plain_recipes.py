@@ -22,8 +22,8 @@ RUNS = {16: (3, 2), 17: (3, 3), 18: (11, 7)}
 class Predictor:
     def __init__(self, view, fields):
         (self.lazy, self.threshold, self.steps, self.good, self.nice,
-         self.short, self.reach, self.kind, self.bits,
-         self.offered) = (fields.number() for _ in range(10))
+         self.least, self.short, self.reach, self.kind, self.bits,
+         self.offered) = (fields.number() for _ in range(11))
         self.view, self.at, self.floor = view, 0, 1
         self.left_out, self.kept = set(), {}
         self.copy_end = self.refilled = None
@@ -71,8 +71,8 @@ class Predictor:
                 best, result = length, (length, distance)
                 if length >= self.nice:
                     break
-        is_dropped = result and best == 3 and result[1] > self.short
-        return None if is_dropped else result
+        is_too_far = result and best == 3 and result[1] > self.short
+        return None if is_too_far or best < self.least else result
 
     def predict(self, horizon):
         copy = self.kept.get(self.at) or self.search(self.at, 2, horizon)

@@ -63,6 +63,10 @@ command::command(const options& settings)
 
 std::string command::explain(const std::exception& problem, bool is_archive) const {
   const auto* lack = dynamic_cast<const memory_error*>(&problem);
+  const auto* own = dynamic_cast<const error*>(&problem);
+  if (hides_originals_ && own != nullptr && own->cause() == errc::unknown_member)
+    return own->what() +
+           std::string("; gzip files are found under their own names with --originals");
   if (lack == nullptr) return tool::explain(problem, budget_, is_archive);
   const memory_error whole =
       with_whole_figure(*lack, settings_, inputs_, library_memory(), least_to_append_);
@@ -183,6 +187,13 @@ mode_t command::mode_by_walk(const std::string& path,
   return mode_for(above, directory_of(path));
 }
 
+void command::prepare_to_rebuild(const archive& source, const std::string& path) {
+  expect_rebuildable(source);
+  if (!has_originals(source))
+    report_.notice(display_name(path) +
+                   ": has no originals; --originals keeps them as files are stored");
+}
+
 contents command::contents_of(archive source, const std::string& path) {
   const auto tell = [this, path](const std::string& member, const std::string& flaw,
                                  bool is_partial) {
@@ -191,7 +202,8 @@ contents command::contents_of(archive source, const std::string& path) {
     const bool names_file = settings_.mode->makes != product::files && !settings_.inside;
     is_partial && !names_file ? report_.warning(message) : report_.notice(message);
   };
-  if (settings_.originals && !settings_.is("list")) expect_rebuildable(source);
+  hides_originals_ = !settings_.originals && has_originals(source);
+  if (settings_.originals && !settings_.is("list")) prepare_to_rebuild(source, path);
   const auto tell_fault = [this, path](const data_error& fault) {
     report_.error(display_name(path) + ": some originals are lost: " + explain(fault));
   };

@@ -82,6 +82,8 @@ class command {
   /// Without `opens_tear`, a torn archive behind whole ones is left out, with a warning.
   archive open_or_recover(input& file, bool opens_tear);
   [[nodiscard]] archive open_archive(input& file, std::uint64_t memory);
+  /// For --originals: refuses a budget that is too small, and tells of an archive that has none.
+  void prepare_to_rebuild(const archive& source, const std::string& path);
   /// The files of the archive at `path`, as the options want them.
   [[nodiscard]] contents contents_of(archive source, const std::string& path);
   /// No path means standard output. A new file is as private as the most private of `inputs`.
@@ -117,6 +119,7 @@ class command {
   process_budget budget_{};
   base_list bases_;
   protected_files base_files_;
+  bool hides_originals_ = false;  // Whether the last `contents` has some, and shows their text.
   std::uint64_t least_to_append_ = 0;       // To an archive, or to bases.
   std::optional<std::string> output_name_;  // Of the archive that is being written.
 };

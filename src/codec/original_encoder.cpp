@@ -189,7 +189,7 @@ class original_encoder final : public encoder_layer {
                        hash_.take()}});
     deliver_ends();
     if (flaw.empty()) return;
-    notice(name, flaw + "; it comes back as it is, but its text may be wrong or incomplete");
+    notice(name, flaw + "; the file comes back as it is");
   }
 
   // It comes from a stretch that is a set number back, and not from the last that happens to be

@@ -149,7 +149,10 @@ void collection_reader::search(const string_finder& wanted,
                                const match_callback& take) const {
   detail::process_view& view = detail::unmoved(state_).view();
   view.text.give_up();
-  const contents& all = view.files.as_text();
+  const contents& all = view.files;
+  if (&all.as_text() != &all)
+    throw error(errc::bad_argument,
+                "a search sees the text, so open the archive without originals");
   find_in_files(all, selection_of(patterns, inside), wanted,
                 [&](const selected_file& own, u64 offset) {
                   return take(with_stored_name(all, own), offset);

@@ -97,17 +97,10 @@ class collection_writer::state {
     expect_usable();
     expect_order(!member_, "the last member has not ended");
     expect_order(!name.empty(), "a member's name must not be empty");
-    // Which of its two names an original takes is not known yet.
-    const std::string text_name =
-        extra_.originals() ? without_compression_suffix(std::string(name)) : std::string(name);
-    for (const std::string_view own : {name, std::string_view(text_name)}) {
-      if (is_taken(own))
-        throw error(errc::bad_argument,
-                    "the archive has a member '" + printable(own) + "' already");
-    }
+    if (is_taken(name))
+      throw error(errc::bad_argument, "the archive has a member '" + printable(name) + "' already");
     run([&] {
       const std::string& kept = *names_.emplace(name).first;
-      if (names_.insert(text_name).second) count_name(text_name);
       has_members_ = true;
       end_unnamed();
       member_ = kept;
@@ -122,7 +115,7 @@ class collection_writer::state {
       take({}, true);
       const std::string name = *std::exchange(member_, {});
       if (extra_.originals()) {
-        builder_->end_original(name, without_compression_suffix(name));
+        end_original(name);
       } else {
         builder_->add_member(name, std::exchange(size_, 0));
       }
@@ -216,6 +209,7 @@ class collection_writer::state {
 
   void take(std::string_view bytes, bool last) {
     if (extra_.originals()) {
+      start_ += bytes.substr(0, detection_bytes - start_.size());
       builder_->write_original(bytes);
     } else if (source_ == compression::none) {
       builder_->write(bytes);
@@ -225,6 +219,15 @@ class collection_writer::state {
     }
     is_in_text_ = !last;
     tell_of_frames();
+  }
+
+  // No name may stand for two files, so the text keeps its suffix where it has to.
+  void end_original(const std::string& name) {
+    const std::string bare = without_compression_suffix(name);
+    const bool is_gzip = detect_compression(std::exchange(start_, {})) == compression::gzip;
+    const bool is_free = is_gzip && !is_taken(bare);
+    builder_->end_original(name, is_free ? bare : name);
+    if (is_free) count_name(*names_.insert(bare).first);
   }
 
   void end_unnamed() {
@@ -255,6 +258,7 @@ class collection_writer::state {
   std::set<std::string, std::less<>> names_;
   std::optional<std::string> member_;  // The one that has begun.
   u64 size_ = 0;                       // Of the text that has no name yet.
+  std::string start_;                  // Of an original.
   u64 widest_window_ = 0;
   u64 names_memory_ = 0;
   bool is_in_text_ = false;

@@ -25,6 +25,7 @@ original_table::original_table(const archive& source)
 }
 
 block original_table::read_listed(const recipe_block& listed, std::string& buffer) const {
+  if (listed.size == 0) throw_missing(listed.offset);
   return read_block(file_, listed.offset, {listed.offset - listed.position, file_format::version_2},
                     buffer, listed.offset + listed.size);
 }
@@ -33,6 +34,7 @@ block original_table::read_listed(const recipe_block& listed, std::string& buffe
 void original_table::load(const archive& source) {
   all_.clear();
   fault_ = nullptr;
+  recipes_ = 0;
   u64 listed_bytes = 0;
   for (const archive_part& part : map_.parts()) {
     for (const recipe_block& next : part.recipes.all()) {
@@ -76,6 +78,7 @@ void original_table::load_part(u64 number, const std::function<void(u64)>& count
   const auto expect_next = [&](u64 start, u64 last_end, u64 offset) {
     if (start != last_end) note([&] { throw_missing(offset); });
   };
+  const u64 earlier = std::exchange(recipes_, recipes_ + part.recipes.total());
   u64 text_end = 0;
   u64 recipe_end = 0;
   std::string buffer;
@@ -91,7 +94,7 @@ void original_table::load_part(u64 number, const std::function<void(u64)>& count
         expect_next(file.recipe.offset, std::exchange(recipe_end, file.recipe.end()), next.offset);
         text_end = file.text.end();
         file.text.offset += part.text.offset;
-        all_.push_back({std::move(file), number});
+        all_.push_back({std::move(file), number, earlier});
       }
     });
     if (!all_.empty()) count_memory(next.size);

@@ -10,6 +10,8 @@ namespace lzend::detail {
 /// One with its text counted from the start of the file's, and the number of its archive.
 struct placed_original : listed_original {
   u64 part;
+  /// The bytes of all recipes in the archives before that.
+  u64 earlier_recipes;
 };
 
 /// The originals of an open archive, and their recipes. Safe from many threads.
@@ -45,6 +47,7 @@ class original_table {
   const file_map& map_;
   patient_mutex loading_;
   bool is_loaded_ = false;
+  u64 recipes_ = 0;  // Of the archives that are loaded.
   std::vector<placed_original> all_;
   std::exception_ptr fault_;
   name_budget::claim claim_;

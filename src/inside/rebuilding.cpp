@@ -129,18 +129,23 @@ recipe_head largest_stretch(u64 bytes, u64 text) {
 
 [[noreturn]] void refuse_rebuilding(const archive& source, u64 bytes) {
   const reading_budget& budget = budget_of(source);
-  // A later stretch may be larger, and those that have been rebuilt stay for a while.
-  bytes = std::max(bytes, memory_with_margin(largest_stretch(no_limit, no_limit)));
-  const u64 reading =
-      std::max(budget.memory(), budget.least_to_read() + shares::least_windows + budget.index());
-  throw memory_error("rebuilding an original",
-                     shares::budget_beside_list(reading, bytes + bytes / 3), budget.memory());
+  // Beside that, the names are held in several lists, and rebuilt stretches stay for a while.
+  const u64 lists = 8 * budget.index() + bytes + bytes / 4;
+  const u64 enough =
+      std::max(divide_up(lists, 3) * 4, lists + budget.least_to_read() + shares::least_windows) +
+      mebibyte;
+  throw memory_error(
+      "rebuilding an original",
+      enough > budget.memory() ? enough : shares::budget_beside_list(budget.memory(), bytes),
+      budget.memory());
 }
 
 name_budget::claim claim_to_rebuild(const archive& source, u64 bytes) try {
   return shared_listings::of(source).names().take(bytes);
 } catch (const memory_error&) {
-  refuse_rebuilding(source, bytes);
+  // A later stretch may be larger.
+  refuse_rebuilding(source,
+                    std::max(bytes, memory_with_margin(largest_stretch(no_limit, no_limit))));
 }
 
 void rebuild_whole(const archive& source, const placed_original& file, const byte_callback& output,
@@ -189,6 +194,39 @@ void rebuild_whole(const archive& source, const placed_original& file, const byt
     throw_damaged("a rebuilt file that differs from its SHA-256", stretches.offset_of({}));
 }
 
+/// Where some stretches of an original start, as far as its recipe has been gone through. It thins
+/// out as it grows.
+class stretch_index {
+ public:
+  found_stretch find(stretch_reader& reader, u64 byte) {
+    stretch_place place =
+        *std::prev(std::ranges::upper_bound(places_, byte, {}, &stretch_place::byte));
+    if (last_.byte <= byte && last_.byte > place.byte) place = last_;
+    for (;;) {
+      const found_stretch next = reader.find(place);
+      last_ = place;
+      if (next.end.byte > byte) return next;
+      note(place = next.end);
+    }
+  }
+
+ private:
+  static constexpr u64 most_places = 2048;
+
+  void note(const stretch_place& place) {
+    if (place.byte < places_.back().byte + spacing_) return;
+    places_.push_back(place);
+    if (places_.size() < most_places) return;
+    for (u64 i = 0; i < most_places / 2; ++i) places_[i] = places_[2 * i];
+    places_.resize(most_places / 2);
+    spacing_ = places_.back().byte / places_.size();
+  }
+
+  std::vector<stretch_place> places_ = {stretch_place{}};
+  u64 spacing_ = 1;
+  stretch_place last_;
+};
+
 /// What reads of ranges share: where the stretches start, and the last that were rebuilt.
 class range_rebuilder {
  public:
@@ -207,8 +245,9 @@ class range_rebuilder {
             const byte_callback& output) {
     stretch_reader stretches(source, file, 0);
     for (u64 at = range.offset; at < range.end();) {
-      const auto [next, key] = stretch_at(stretches, file, at);
-      const auto held = rebuilt_.get(key, next.head.bytes, [&, &own = next] {
+      const found_stretch own = stretch_at(stretches, file, at);
+      const u64 key = file.earlier_recipes + file.recipe.offset + own.start.recipe;
+      const auto held = rebuilt_.get(key, own.head.bytes + overhead, [&] {
         std::unique_lock turn(turn_, std::defer_lock);
         if (takes_turns_) turn.lock();
         const auto work = claim_to_rebuild(source, recipe_decoder::memory_for(own.head));
@@ -219,7 +258,7 @@ class range_rebuilder {
             kept_bytes{std::move(job.bytes()), claim_to_rebuild(source, own.head.bytes)});
       });
       const std::string_view wanted =
-          std::string_view(held->bytes).substr(at - next.start.byte, range.end() - at);
+          std::string_view(held->bytes).substr(at - own.start.byte, range.end() - at);
       at += wanted.size();
       output(wanted);
     }
@@ -228,38 +267,25 @@ class range_rebuilder {
  private:
   /// In less, threads that rebuilt side by side might not all get their memory.
   static constexpr u64 roomy_lists = 512 * mebibyte;
-  static constexpr u64 most_indexes = 64;
+  static constexpr u64 most_indexes = 16;
+  /// What the cache takes for each stretch, beside its bytes.
+  static constexpr u64 overhead = 512;
 
   struct kept_bytes {
     std::string bytes;
     name_budget::claim claim;
   };
-  struct stretch_index {
-    /// The key of its first stretch in the cache.
-    u64 first_key;
-    std::vector<found_stretch> stretches;
-  };
 
-  /// It goes through the recipe only as far as it has to.
-  std::pair<found_stretch, u64> stretch_at(stretch_reader& reader, const placed_original& file,
-                                           u64 byte) {
+  found_stretch stretch_at(stretch_reader& reader, const placed_original& file, u64 byte) {
     const std::scoped_lock lock(index_mutex_);
     if (indexes_.size() >= most_indexes && !indexes_.contains(&file)) indexes_.clear();
-    const auto [place, is_new] = indexes_.try_emplace(&file, stretch_index{next_key_, {}});
-    if (is_new) next_key_ += bit(32);
-    std::vector<found_stretch>& all = place->second.stretches;
-    while (all.empty() || all.back().end.byte <= byte)
-      all.push_back(reader.find(all.empty() ? stretch_place{} : all.back().end));
-    const auto found = std::ranges::partition_point(
-        all, [&](const found_stretch& next) { return next.end.byte <= byte; });
-    return {*found, place->second.first_key + static_cast<u64>(found - all.begin())};
+    return indexes_[&file].find(reader, byte);
   }
 
   bool takes_turns_;
   patient_mutex turn_;
   patient_mutex index_mutex_;
   std::map<const placed_original*, stretch_index> indexes_;
-  u64 next_key_ = 0;
   lru_cache<kept_bytes> rebuilt_;
 };
 

@@ -26,7 +26,7 @@ enum key : int {
 
 // To libfuse, a space stands for a value in the same word or in the next.
 constexpr unsigned long no_field = -1U;
-constexpr std::array<fuse_opt, 16> our_options = {{{"--memory=", no_field, memory_key},
+constexpr std::array<fuse_opt, 17> our_options = {{{"--memory=", no_field, memory_key},
                                                    {"--memory ", no_field, memory_key},
                                                    {"-M ", no_field, memory_key},
                                                    {"memory=", no_field, memory_key},
@@ -37,6 +37,7 @@ constexpr std::array<fuse_opt, 16> our_options = {{{"--memory=", no_field, memor
                                                    {"allow_root", no_field, shared_key},
                                                    {"inside", no_field, inside_key},
                                                    {"originals", no_field, originals_key},
+                                                   {"--originals", no_field, originals_key},
                                                    {"uid=", no_field, number_key},
                                                    {"gid=", no_field, number_key},
                                                    {"umask=", no_field, number_key},

@@ -77,7 +77,7 @@ std::string gzip_cutter::finish() {
   }
   if (bit_ != 0) cut();
   ended_ = false;
-  text_end_ = counted_ = own_.history = 0;
+  begin_stretch();
   return std::exchange(file_, {}).flaw;
 }
 
@@ -96,7 +96,7 @@ bool gzip_cutter::step() {
     case phase::block:
       return read_block_start();
     default:
-      return take_bytes(unread().size()) != 0;
+      return read_rest();
   }
 }
 
@@ -132,8 +132,11 @@ u64 gzip_cutter::take_bytes(u64 most) {
 }
 
 void gzip_cutter::note_flaw(const std::string& problem) {
-  if (file_.flaw.empty())
-    file_.flaw = problem + " at byte " + std::to_string(file_.offset + bit_ / 8);
+  if (file_.flaw.empty()) file_.flaw = problem + ", so its text may be wrong or incomplete";
+}
+
+std::string gzip_cutter::at_this_byte() const {
+  return " at byte " + std::to_string(file_.offset + bit_ / 8);
 }
 
 bool gzip_cutter::give_up(const std::string& problem) {
@@ -142,13 +145,20 @@ bool gzip_cutter::give_up(const std::string& problem) {
   return true;
 }
 
+// Zeros are padding, from tape blocks or a preallocated file.
+bool gzip_cutter::read_rest() {
+  const std::string_view bytes = unread();
+  const u64 count = take_bytes(bytes.size());
+  if (file_.flaw.empty() &&
+      bytes.substr(0, count).find_first_not_of('\0') != std::string_view::npos)
+    file_.flaw = "goes on with other bytes, which are no part of its text";
+  return count != 0;
+}
+
 bool gzip_cutter::read_member_start() {
   const std::string_view start = unread().substr(0, fixed_header);
   if (start.empty() || (start.size() < fixed_header && !ended_)) return false;
   if (!start.starts_with(member_magic)) {
-    // Zeros are padding, from tape blocks or a preallocated file.
-    if (start.find_first_not_of('\0') != std::string_view::npos)
-      note_flaw("goes on with other bytes");
     file_.at = phase::rest;
     return true;
   }
@@ -206,11 +216,11 @@ bool gzip_cutter::read_block_start() {
   std::optional<code_table> table;
   if (type == 1) table = {"", 0, fixed_lengths()};
   if (type == 2) table = read_table(in);
-  if (!table) return in.has(0) ? give_up("is damaged") : cut_short();
+  if (!table) return in.has(0) ? meet_damage() : cut_short();
   if (type != 1 || !has_fixed_codes_) {
     has_fixed_codes_ = type == 1;
     if (!main_.set(table->lengths.main) || !distances_.set(table->lengths.distances))
-      return give_up("is damaged");
+      return meet_damage();
   }
   part& block = add_part(type == 1 ? part_kind::fixed : part_kind::given_table);
   block.is_final = is_final;
@@ -226,7 +236,7 @@ bool gzip_cutter::read_stored(bit_reader in, bool is_final) {
   const u32 size = in.take(16);
   const u32 inverse = in.take(16);
   if (!in.has(0)) return cut_short();
-  if (size + inverse != longest_stored) return give_up("is damaged");
+  if (size + inverse != longest_stored) return meet_damage();
   const std::string_view text = std::string_view(own_.bytes).substr(in.position() / 8, size);
   if (text.size() < size && !ended_) return false;
   make_room(size);
@@ -309,7 +319,7 @@ bool gzip_cutter::read_tokens() {
   block.lowest_source = lowest;
   if (result == outcome::ended) end_block();
   if (result != outcome::stuck) return true;
-  return in.has(longest_token_bits) ? give_up("is damaged") : cut_short();
+  return in.has(longest_token_bits) ? meet_damage() : cut_short();
 }
 
 void gzip_cutter::end_block() {
@@ -330,7 +340,7 @@ bool gzip_cutter::read_trailer() {
   if (unread().size() < trailer_size) return cut_short();
   count_text();
   const bool is_right = unread().starts_with(trailer_of(file_.crc, file_.member_text));
-  if (!is_right) note_flaw("has a wrong checksum or size");
+  if (!is_right) note_flaw("has a wrong checksum or size" + at_this_byte());
   bit_reader in = reader();
   part& trailer =
       add_part(is_right && !file_.is_member_split ? part_kind::trailer : part_kind::bytes);
@@ -373,7 +383,9 @@ void gzip_cutter::begin_stretch() {
   own_.bytes.reserve(unit_ * bytes_a_unit + 3 * input_piece);
   own_.tokens.reserve(unit_);
   own_.parts.clear();
-  token_end_ = 0;
+  own_.lead = 1;
+  own_.starts_round = false;
+  text_end_ = token_end_ = counted_ = own_.history = 0;
 }
 
 }  // namespace lzend::detail::deflate

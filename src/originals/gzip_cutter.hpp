@@ -59,12 +59,15 @@ class gzip_cutter {
   bool read_stored(bit_reader in, bool is_final);
   bool read_tokens();
   bool read_trailer();
+  bool read_rest();
 
   void next_header_field();
   void end_block();
   u64 take_bytes(u64 most);
   bool give_up(const std::string& problem);
   bool cut_short() { return ended_ && give_up("is cut short"); }
+  bool meet_damage() { return give_up("is damaged" + at_this_byte()); }
+  [[nodiscard]] std::string at_this_byte() const;
   void note_flaw(const std::string& problem);
 
   [[nodiscard]] bit_reader reader() const { return bit_reader(own_.bytes, bit_); }

@@ -145,29 +145,29 @@ token predictor::search(u32 at, u32 best, u32 end) {
   u32 enough = std::min(rules_.nice, most);
   const u8* const here = text_ + at;
   token found;
-  const auto ends_search = [&](u32 distance, u32 least) {
+  const auto ends_search = [&](u32 distance, u32 to_beat) {
     const u32 length = shared_bytes(here, distance, most);
-    if (length <= least) return false;
+    if (length <= to_beat) return false;
     found = copy_of(best = length, distance);
     return length >= enough;
   };
 
   if (has_long_chains_ && most >= long_key) {
     const u16 rank = ranks_[at % ring];
-    u32 least = std::max(best, long_key - 1);
+    u32 to_beat = std::max(best, long_key - 1);
     for (u32 distance = long_links_[at % ring]; distance <= farthest;) {
       const u32 place = (at - distance) % ring;
       const u8* const there = here - distance;
       if (static_cast<u16>(rank - ranks_[place]) > steps &&
           load_as<u32>(there) == load_as<u32>(here))
         break;
-      if (load_as<u32>(there + least - 3) == load_as<u32>(here + least - 3)) {
-        if (ends_search(distance, least)) break;
-        least = std::max(least, best);
+      if (load_as<u32>(there + to_beat - 3) == load_as<u32>(here + to_beat - 3)) {
+        if (ends_search(distance, to_beat)) break;
+        to_beat = std::max(to_beat, best);
       }
       distance += long_links_[place];
     }
-    if (best >= long_key - 1) return found;
+    if (best >= long_key - 1) return found.length < rules_.least ? token{} : found;
     enough = long_key - 1;
   }
   for (u32 distance = nearest; distance <= farthest && steps-- != 0;) {
@@ -178,7 +178,8 @@ token predictor::search(u32 at, u32 best, u32 end) {
     }
     distance += links_[(at - distance) % ring];
   }
-  return found.length == shortest_copy && found.distance > rules_.short_reach ? token{} : found;
+  const bool is_too_far = found.length == shortest_copy && found.distance > rules_.short_reach;
+  return is_too_far || found.length < rules_.least ? token{} : found;
 }
 
 token predictor::predict(u32 end) {

@@ -35,6 +35,8 @@ struct search_rules {
   u32 good = 8;
   /// One of this length ends it.
   u32 nice = 128;
+  /// A shorter one is dropped.
+  u32 least = shortest_copy;
   /// The largest distance for a copy of three bytes, and for any.
   u32 short_reach = 4096;
   u32 reach = window - lookahead;
@@ -44,6 +46,8 @@ struct search_rules {
   u32 choices = 32;
 
   [[nodiscard]] bool skips() const { return !is_lazy && threshold < longest_copy; }
+  /// A rehearsal gives no bytes, so it must be quick.
+  [[nodiscard]] bool may_rehearse() const { return skips() && chain <= 32; }
   bool operator==(const search_rules&) const = default;
 };
 

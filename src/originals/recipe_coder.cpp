@@ -67,7 +67,7 @@ void put_miss(const predictor& guesser, token actual, u32 end, recipe_columns& o
 }
 
 recipe_start start_for(const stretch& own, const search_rules& rules) {
-  const bool rehearses = rules.skips() && rules.chain != 0 && !own.starts_round;
+  const bool rehearses = rules.may_rehearse() && rules.chain != 0 && !own.starts_round;
   const u32 known = own.history - own.first_known;
   recipe_start start{check_of(own.bytes), rehearses ? known : std::min(known, window), 0, own.lead,
                      rules};

@@ -33,6 +33,14 @@ constexpr auto level_rows = std::to_array<level_row>({
     {false, 258, 8, 4, 32},
 });
 
+/// That of the smallest window which holds all copies. To look further could only miss.
+u32 reach_of(const stretch& own) {
+  u16 farthest = 0;
+  for (const token next : own.tokens) farthest = std::max(farthest, next.distance);
+  return std::min(window, std::bit_ceil(farthest + search_rules::lookahead)) -
+         search_rules::lookahead;
+}
+
 /// Those of Chromium's fork, and those of zlib with the usual and the highest memLevel.
 constexpr auto known_hashes = std::to_array<std::pair<hash_kind, u32>>({
     {hash_kind::crc_of_three, 15},
@@ -62,15 +70,17 @@ search_rules at_level(search_rules guess, u64 level) {
 // Behind a window of true tokens, a trial knows which positions the writer has left out.
 rule_finder::rule_finder(const stretch& own, predictor& trials,
                          const std::optional<rule_hint>& hint)
-    : own_(own), trials_(trials) {
+    : own_(own), trials_(trials), reach_(reach_of(own)) {
   const search_rules likely = at_level({}, static_cast<u64>(own.likely_level));
   add_sample(own.history + std::min(window, (own.text_end() - own.history) / 2), first_sample);
   best_ = hint ? hint->earlier.rules : likely;
+  best_.reach = reach_;
+  const search_rules first_guess = best_;
   misses_ = count_misses(best_, ~u64{0});
   try_guess(likely);
   const bool is_as_before = hint && hint->is_trusted && !hint->earlier.is_kin() && misses_ != 0 &&
                             misses_ * hint->earlier.judged <= 3 * hint->earlier.misses * judged_;
-  if (is_as_before) best_ = hint->earlier.rules;
+  if (is_as_before) best_ = first_guess;
   if (!is_as_before) improve();
   if (!is_as_before && !so_far().is_kin() && own.tokens.size() > 8 * u64{first_sample}) {
     // The sample may have met a place where even the right rules fail.
@@ -144,7 +154,8 @@ u64 rule_finder::count_misses(const search_rules& guess, u64 most) {
   return misses;
 }
 
-bool rule_finder::try_guess(const search_rules& guess) {
+bool rule_finder::try_guess(search_rules guess) {
+  guess.reach = reach_;
   if (misses_ == 0 || guess == best_) return false;
   const u64 misses = count_misses(guess, misses_);
   if (misses >= misses_) return false;
@@ -192,13 +203,13 @@ bool rule_finder::try_rarities() {
     gains = try_guess(guess) || gains;
     break;
   }
-  if (misses_ == 0) return gains;
-  u16 farthest = 0;
-  for (const token next : own_.tokens) farthest = std::max(farthest, next.distance);
-  search_rules guess = best_;
-  guess.reach =
-      std::min(window, std::bit_ceil(farthest + search_rules::lookahead)) - search_rules::lookahead;
-  return try_guess(guess) || gains;
+  // Some writers have no copies of three bytes, and zlib's Z_FILTERED none below six.
+  for (const u32 least : {shortest_copy, 4U, 6U}) {
+    search_rules guess = best_;
+    guess.least = least;
+    gains = try_guess(guess) || gains;
+  }
+  return gains;
 }
 
 void rule_finder::improve() {

@@ -51,7 +51,7 @@ class rule_finder {
   /// It stops at `most`.
   u64 count_misses(const search_rules& guess, u64 most);
   void judge(const search_rules& guess, const sample& from, u64 most, u64& misses, u64& judged);
-  bool try_guess(const search_rules& guess);
+  bool try_guess(search_rules guess);
   bool try_hashes();
   bool try_levels(search_rules base);
   void try_all_kin();
@@ -61,6 +61,7 @@ class rule_finder {
 
   const stretch& own_;
   predictor& trials_;
+  u32 reach_;
   std::vector<sample> samples_;
   found_rules first_;
   search_rules best_;

@@ -30,8 +30,9 @@ class token_writer {
 
   [[nodiscard]] bool is_sound() const { return is_sound_; }
 
-  // Literals and copies alternate at random, so both take the same path.
-  void put(std::span<const token> tokens, const u8* text, bit_writer& target) const {
+  // Literals and copies alternate at random, so both take the same path. It returns where their
+  // text ends.
+  const u8* put(std::span<const token> tokens, const u8* text, bit_writer& target) const {
     bit_writer out = target;  // A local one stays in registers.
     for (const token next : tokens) {
       const u32 as_literal = *text;
@@ -45,6 +46,7 @@ class token_writer {
       text += next.length;
     }
     target = out;
+    return text;
   }
 
   void put_end(bit_writer& out) const {
@@ -80,7 +82,9 @@ void put_start(const part& block, u64 type, bit_writer& out) {
   out.put(2 * type + (block.is_final ? 1 : 0), 3);
 }
 
-bool put_coded(const part& block, std::span<const token> tokens, const u8* text, bit_writer& out) {
+bool put_coded(const part& block, std::span<const token> tokens, std::string_view own_text,
+               bit_writer& out) {
+  const u8* const text = as_bytes(own_text.data());
   const std::optional<code_table> table = table_of(block, tokens, text);
   if (!table) return false;
   const token_writer codes(table->lengths);
@@ -89,7 +93,7 @@ bool put_coded(const part& block, std::span<const token> tokens, const u8* text,
     put_start(block, block.kind == part_kind::fixed ? 1 : 2, out);
     out.put_from(table->bytes, table->bits);
   }
-  codes.put(tokens, text, out);
+  if (codes.put(tokens, text, out) != text + own_text.size()) return false;
   if (!block.lacks_end) codes.put_end(out);
   return true;
 }
@@ -120,9 +124,11 @@ bool write_stretch(const stretch& from, u64 size, std::string& out) {
   u32 member_start = start;
   u32 first_token = 0;
   for (const part& next : from.parts) {
+    if (next.text_end < start || next.text_end > from.text_end()) return false;
     if (next.has_tokens()) {
       const auto tokens = std::span(from.tokens).subspan(first_token, next.token_end - first_token);
-      if (!put_coded(next, tokens, text + start, bits)) return false;
+      if (!put_coded(next, tokens, as_text(text + start, next.text_end - start), bits))
+        return false;
     } else if (next.kind == part_kind::stored) {
       put_stored(next, as_text(text + start, next.text_end - start), bits);
     } else {

@@ -46,6 +46,9 @@ class archive_appender::work final : public detail::text_encoder {
     parsing_ = last().parsing == parsing::unknown ? parsing::greedy : last().parsing;
     expect_level_for_originals();
     for (const member& next : before().members) names_.insert(next.name);
+    list_originals(source(), [this](const original& next) {
+      if (!next.name.empty()) names_.insert(next.name);
+    });
     if (!growth_) choose_tail();
   }
 
@@ -83,15 +86,16 @@ class archive_appender::work final : public detail::text_encoder {
   }
 
   void add_member(std::string_view name, u64 size) override {
-    if (!names_.emplace(name).second) {
-      throw error(errc::bad_argument, "the archive has a member '" + printable(name) + "' already");
-    }
+    if (!names_.emplace(name).second) refuse_name(name);
     added_.push_back({std::string(name), 0, size});
     if (encoder_) pass_members();
   }
 
   void add_recipe(std::string_view bytes) override { begun().add_recipe(bytes); }
-  void add_original(const original& file) override { begun().add_original(file); }
+  void add_original(const original& file) override {
+    if (file.name != file.member && !names_.insert(file.name).second) refuse_name(file.name);
+    begun().add_original(file);
+  }
   u64 text_size() override { return begun().text_size(); }
 
   void set_memory(u64 bytes) override {
@@ -138,6 +142,10 @@ class archive_appender::work final : public detail::text_encoder {
     return detail::map_of(source()).parts().back();
   }
   [[nodiscard]] const archive& source() const { return *old_; }
+
+  [[noreturn]] static void refuse_name(std::string_view name) {
+    throw error(errc::bad_argument, "the archive has a member '" + printable(name) + "' already");
+  }
 
   void expect_level_for_originals() const {
     if (keeps_originals_ && parsing_ != parsing::packed) detail::refuse_originals_without_level();

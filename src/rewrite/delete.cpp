@@ -2,6 +2,9 @@
 
 #include <lzend/delete.hpp>
 
+#include <lzend/text.hpp>
+
+#include <map>
 #include <set>
 
 #include "access/given_bases.hpp"
@@ -198,6 +201,22 @@ class member_filter {
   bool ends_nameless_ = false;  // Whether the last of those may go on in the next archive.
 };
 
+/// An original's own name stands for its member, unless a member has that name too.
+std::vector<member> chosen_members(const archive& source, std::vector<std::string> patterns) {
+  std::multimap<std::string, std::string*> wanted;
+  for (std::string& pattern : patterns) wanted.emplace(pattern, &pattern);
+  list_originals(source, [&](const original& next) {
+    const auto [first, end] = wanted.equal_range(next.name);
+    if (first == end || next.name.empty() || next.name == next.member) return;
+    if (detail::map_of(source).members_named(next.name)[0] != nullptr) {
+      throw error(errc::unknown_member, "'" + printable(next.name) +
+                                            "' is the name of a member, and of another's original");
+    }
+    for (auto at = first; at != end; ++at) *at->second = next.member;
+  });
+  return detail::members_to_delete(source, patterns);
+}
+
 }  // namespace
 
 std::vector<member> delete_members_with(const std::string& path,
@@ -209,8 +228,7 @@ std::vector<member> delete_members_with(const std::string& path,
   extra_options bases = extra_options().set_bases(extra.bases());
   const archive_options reading{options.memory, nullptr, options.threads};
   if (options.dry_run)
-    return detail::members_to_delete(archive(path, reading, bases.set_may_lack_base(true)),
-                                     patterns);
+    return chosen_members(archive(path, reading, bases.set_may_lack_base(true)), patterns);
 
   detail::replacement file(path, 0, options.on_temporary);
   errno = ENOENT;
@@ -218,7 +236,7 @@ std::vector<member> delete_members_with(const std::string& path,
   const archive old =
       archive::open(file.old_descriptor(), archive::recovery::never, reading, bases);
   const u64 memory = detail::budget_of(old).for_rewrite();
-  std::vector<member> going = detail::members_to_delete(old, patterns);
+  std::vector<member> going = chosen_members(old, patterns);
   file.begin(0);
   member_filter filter(old, going, file, options, extra.bases(), memory);
   detail::with_whole_figure(old, detail::map_of(old).parts(),

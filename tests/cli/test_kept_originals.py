@@ -151,12 +151,21 @@ class Damage(WithOriginals):
             self.harm(b"o", -1, cut)
             self.extracted("bad", status=1, says="some originals are lost")
             self.lzend("--salvage", "-f", "bad", "-o", "saved", status=2,
-                       says="originals are lost whose names are not known")
+                       says="originals may be lost together with their names")
         self.harm(b"o", -1)
         for words in (["-l", "--json"], ["-dc", "--originals"],
                       ["--convert", "-c"]):
             self.lzend(*words, "bad", status=1, says="damaged")
         self.lzend("--append", "-o", "bad", data=b"x", status=1)
+
+    def test_nor_is_one_that_is_lost_with_its_recipes_and_the_directory(self):
+        self.store("one", LAST)
+        data = bytearray(self.get("one"))
+        for kind, start, end in blocks_of(self.get("one")):
+            data[(start + end) // 2] ^= kind in b"roD"
+        self.put("bad", data)
+        self.lzend("--salvage", "bad", "-o", "saved", status=2,
+                   says="originals may be lost")
 
     def test_a_lost_header_directory_or_end_costs_none(self):
         for kind in b"H", b"D", b"E":

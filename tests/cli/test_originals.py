@@ -56,6 +56,15 @@ class ComingBack(WithOriginals):
         self.store("x", files, "-M60Mi")
         self.assertHolds("x", files)
 
+    def test_one_that_breaks_off_where_a_stretch_ends_spares_the_next(self):
+        # Each literal takes a byte, and five take a bit more.
+        stream = Stream()
+        stream.fixed([200] * 5 + [97] * (65536 - 5))
+        files = {"cut.gz": stream.file()[:10 + 65537],
+                 "next.gz": by_zlib(bytes(200_000))}
+        self.store("x", files, "-M60Mi")
+        self.assertHolds("x", files)
+
     def test_pipes_do_and_give_the_same_archive_with_any_threads(self):
         data = by_zlib(LONG, 1) + by_zlib(LONG[:999])
         self.store("x", {"a.gz": data}, "-M60Mi", "-T1")
@@ -91,7 +100,8 @@ class Sizes(WithOriginals):
                        "pigz -5", "pigz -i", "pigz -9"):
             with self.subTest(writer):
                 self.assertLess(self.recipe_share(tool(writer, text)), 0.001)
-        for options in {"memory": 9}, {"memory": 5}, {"window": 13}:
+        for options in ({"memory": 9}, {"memory": 5}, {"window": 9},
+                        {"strategy": zlib.Z_FILTERED}):
             with self.subTest(options):
                 self.assertLess(self.recipe_share(by_zlib(text, **options)),
                                 0.001)
@@ -189,9 +199,25 @@ class Commands(WithOriginals):
         for words in (["--greedy"], ["--format=tsv"], ["--from-auto"],
                       ["-x", "--inside"], ["--range=0:1"], ["--convert"]):
             self.lzend("--originals", *words, "x", status=1, says="--help")
-        self.put("v1.tar")
-        self.lzend("--originals", "-c", "v1.tar", "v1.tgz", status=1,
-                   says="duplicate member name 'v1.tar'")
+
+    def test_no_name_stands_for_two_files(self):
+        files = {"a.gz": by_zlib(b"1"), "a": b"2", "a.gz.gz": by_zlib(b"3"),
+                 "b.tgz": by_zlib(b"4"), "b.tar.gz": by_zlib(b"5")}
+        self.store("y", files, "--rm", says="'a' is taken")
+        self.assertEqual(self.names("y"),
+                         ["a.gz", "a", "a.gz.gz", "b.tar", "b.tar.gz"])
+        self.assertHolds("y", files)
+        self.put("b.tgz", files["b.tgz"])
+        for words in [], ["--originals"]:
+            self.lzend("--append", *words, "b.tgz", "-o", "y", status=1,
+                       says="'b.tgz' already")
+        self.lzend("--delete", "y", "a.gz", "b.tgz")
+        self.assertEqual(self.names("y"), ["a", "a.gz.gz", "b.tar.gz"])
+
+    def test_a_forgotten_option_is_told_of(self):
+        self.lzend("--member=v1.tgz", "x", status=1, says="with --originals")
+        self.lzend("-3", "v1.tgz", "-o", "y", says="--originals would keep")
+        self.lzend("-t", "--originals", "y", says="has no originals")
 
     def test_rm_removes_what_comes_back(self):
         self.lzend("--originals", "--rm", "-o", "all", *self.given)

@@ -12,9 +12,16 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string file = input.substr(changes.size());
 
   std::string back;
-  const std::vector<kept_stretch> stretches = recipes_of(file, 1 + data[0] * std::size_t{7});
+  // With so small a unit, a short file is cut in many places.
+  const std::size_t unit = std::size_t{512} << data[0] / 64 * 2;
+  std::vector<kept_stretch> stretches = recipes_of(file, 1 + data[0] * std::size_t{7}, 2, unit);
   for (const kept_stretch& next : stretches) back += next.rebuild();
-  require(back == file, "any bytes come back");
+  require(back == file + file, "any bytes come back, also behind another file");
+  const std::vector<kept_stretch> once = recipes_of(file, file.size(), 1, unit);
+  require(stretches.size() == 2 * once.size(), "as many stretches each time");
+  for (std::size_t i = 0; i < stretches.size(); ++i)
+    require(stretches[i].recipe == once[i % once.size()].recipe, "the same recipes each time");
+  stretches.resize(once.size());
   if (changes.empty() && detect_compression(file) == compression::gzip) {
     std::string text;
     for (const kept_stretch& next : stretches) text += next.text.substr(next.history);

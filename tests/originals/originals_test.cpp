@@ -52,6 +52,7 @@ token plain_search(const std::string& text, const search_rules& rules, std::uint
     found = copy_of(best = length, at - from);
     if (length >= rules.nice) break;
   }
+  if (found.length < rules.least) return {};
   return found.length == shortest_copy && found.distance > rules.short_reach ? token{} : found;
 }
 
@@ -67,6 +68,7 @@ TEST(Predictor, TakesNoShortCutThatChangesAResult) {
                              up_to(50, 200),
                              up_to(3, 12),
                              up_to(3, 40),
+                             up_to(3, 7),
                              up_to(0, 5000),
                              up_to(1, 2) == 1 ? window : up_to(9, 999),
                              hash_kind::shifted,

@@ -36,7 +36,7 @@ class Members(Case):
         self.assertEqual(archive.names(), ["v1.tgz", "b.xz"])
         self.assertSame(archive.read("v1.tgz"), data)
         self.assertSame(archive.read("v1.tgz", 99, 999), data[99:1098])
-        self.assertEqual(archive.search(TEXT[:50], limit=1), [("v1.tar", 0)])
+        self.assertRaisesRegex(ValueError, "originals", archive.search, "e")
 
     def test_any_name_comes_back(self):
         names = ["/abs", "../up", "é\n", "a\0b", "\udcff"]

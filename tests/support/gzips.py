@@ -146,6 +146,7 @@ def flawed_files():
     good = by_zlib(prose(9000))
     return {
         "trailing.gz": (good + b"signature", "goes on with other bytes"),
+        "hidden.gz": (good + bytes(20) + good, "goes on with other bytes"),
         "magic.gz": (good[:3], "is cut short"),
         "name.gz": (by_zlib(b"x", name=b"abcdef")[:13], "is cut short"),
         "table.gz": (good[:20], "is cut short"),

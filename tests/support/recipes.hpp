@@ -32,17 +32,21 @@ struct kept_stretch {
   }
 };
 
-/// The cutter gets the file in pieces of this size.
-inline std::vector<kept_stretch> recipes_of(std::string_view file, std::size_t piece) {
+/// The cutter gets the file in pieces of this size, and as often as `times` says.
+inline std::vector<kept_stretch> recipes_of(
+    std::string_view file, std::size_t piece, int times = 1,
+    std::size_t unit = detail::deflate::gzip_cutter::smallest_unit) {
   using namespace detail::deflate;
   std::vector<kept_stretch> all;
   recipe_coder coder;
-  gzip_cutter cutter(gzip_cutter::smallest_unit, [&](detail::deflate::stretch& next) {
+  gzip_cutter cutter(unit, [&](detail::deflate::stretch& next) {
     all.push_back({next.text.substr(0, next.text_end()), next.history, ""});
     coder.code(next, std::nullopt, all.back().recipe);
   });
-  for (std::size_t at = 0; at < file.size(); at += piece) cutter.write(file.substr(at, piece));
-  cutter.finish();
+  for (; times != 0; --times) {
+    for (std::size_t at = 0; at < file.size(); at += piece) cutter.write(file.substr(at, piece));
+    cutter.finish();
+  }
   return all;
 }
 

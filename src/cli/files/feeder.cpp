@@ -47,10 +47,6 @@ std::string decompressed_name(const options& settings, const std::string& path) 
 
 }  // namespace
 
-std::string own_name(const options& settings, const std::string& path) {
-  return settings.prefix + (path == "-" ? settings.stdin_name.value_or(path) : path);
-}
-
 std::string text_name(const options& settings, const std::string& path) {
   std::string name = decompressed_name(settings, path);
   const bool keeps_name = path != "-" && settings.from == compression::none &&
@@ -59,7 +55,8 @@ std::string text_name(const options& settings, const std::string& path) {
 }
 
 std::string member_name(const options& settings, const std::string& path) {
-  return settings.prefix + text_name(settings, path);
+  const bool keeps_name = settings.originals && path != "-";
+  return settings.prefix + (keeps_name ? path : text_name(settings, path));
 }
 
 std::optional<parser_options> parsing_asked_for(const options& settings, const archive& old) {
@@ -173,17 +170,27 @@ void feeder::pass_on(std::string_view bytes) {
   run_.done().text.add(bytes.size());
 }
 
+// No name may stand for two files, so the text keeps its suffix where it has to.
+std::uint64_t feeder::end_original(const std::string& path) {
+  const std::string own = member_name(run_.settings(), path);
+  const std::string bare = run_.settings().prefix + text_name(run_.settings(), path);
+  const auto* old = dynamic_cast<const archive_appender*>(&target_);
+  if (bare == own || ((old == nullptr || !old->has_member(bare)) && names_.insert(bare).second))
+    return target_.end_original(own, bare);
+  if (!std::exchange(has_told_of_names_, true)) {
+    run_.report().notice(display_name(path) + ": '" + printable(bare) +
+                         "' is taken, so its text keeps the suffix in its name");
+  }
+  return target_.end_original(own, own);
+}
+
 void feeder::name_ended_members() {
   const options& settings = run_.settings();
   const std::scoped_lock lock(ended_mutex_);
   for (; !ended_.empty() && ended_[0].bytes.end() <= consumed_; ended_.pop_front()) {
     const std::string* path = ended_[0].path;
     if (settings.originals) {
-      run_.done().text.add(
-          path == nullptr
-              ? target_.end_original("", "")
-              : target_.end_original(own_name(settings, *path),
-                                     settings.prefix + decompressed_name(settings, *path)));
+      run_.done().text.add(path == nullptr ? target_.end_original("", "") : end_original(*path));
     } else if (path != nullptr) {
       target_.add_member(member_name(settings, *path), ended_[0].bytes.size);
     }
@@ -193,6 +200,9 @@ void feeder::name_ended_members() {
 void feeder::feed(task& job, bool named) {
   const options& settings = run_.settings();
   const double start = time_beside_builder();
+  for (const std::string& path : job.inputs) {
+    if (settings.originals) names_.insert(member_name(settings, path));
+  }
   relay_.run([&] {
     std::uint64_t offset = 0;
     for (std::size_t i = 0; i < job.inputs.size(); ++i) {
@@ -336,9 +346,10 @@ void feeder::suggest_flag(input& file) {
   const compression looks = detect_compression(file.peek(detection_bytes));
   if (looks == compression::none) return;
   suggested_ = true;
-  run_.report().notice(file.name() + ": looks like " + name_of(looks) +
-                       " data, and is taken as it is; --from-" + name_of(looks) +
-                       " would decompress it first");
+  run_.report().notice(
+      file.name() + ": looks like " + name_of(looks) + " data, and is taken as it is; --from-" +
+      name_of(looks) + " would decompress it first" +
+      (looks == compression::gzip ? ", and --originals would keep the file too" : ""));
 }
 
 void feeder::name_unread_format(const input& file) {

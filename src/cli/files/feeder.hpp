@@ -9,12 +9,10 @@
 
 namespace lzend::cli {
 
-/// An input's name once it is decompressed. Its member has --prefix before that.
+/// An input's name once it is decompressed.
 std::string text_name(const options& settings, const std::string& path);
+/// That with --prefix, or with --originals the name of the file itself.
 std::string member_name(const options& settings, const std::string& path);
-
-/// What --originals calls the input itself, with --prefix.
-std::string own_name(const options& settings, const std::string& path);
 
 /// Throws if two inputs would have one name.
 void refuse_equal_names(const command& run);
@@ -85,6 +83,7 @@ class feeder {
   bool send_input(task& job, std::size_t number, std::uint64_t& size);
   void send(source_stream& text, std::uint64_t& size);
   void pass_on(std::string_view bytes);
+  std::uint64_t end_original(const std::string& path);
   void name_ended_members();
   /// The processor time of the process so far, less that of the builder's stages.
   [[nodiscard]] double time_beside_builder() const;
@@ -101,6 +100,8 @@ class feeder {
   relay relay_;
   window widest_;  // It changes only while the producer waits.
   bool suggested_ = false;
+  std::set<std::string> names_;  // With --originals: those of the files, and of their texts.
+  bool has_told_of_names_ = false;
   std::uint64_t sent_ = 0;
   std::set<std::string_view> unread_formats_;  // Those that have been named.
   // What the builder can spare: for the relay, and for the decoders.

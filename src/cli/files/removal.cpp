@@ -25,8 +25,8 @@ class stored_inputs {
         files_(archive(*job.output, {run.library_memory(), nullptr, run.settings().parsing.threads},
                        run.extra()),
                "", extra_options().set_originals(true)) {
-    for (const std::string& input : job.inputs) numbers_[own_name(run.settings(), input)] = none;
-    // An append may have brought a second file of one name, which is then the later.
+    for (const std::string& input : job.inputs) numbers_[member_name(run.settings(), input)] = none;
+    // Concatenated archives may have an older file of the same name.
     for (std::size_t number = 0; number < files_.size(); ++number) {
       if (const auto found = numbers_.find(files_[number].name); found != numbers_.end())
         found->second = number;
@@ -34,7 +34,7 @@ class stored_inputs {
   }
 
   void compare(const std::string& path) const {
-    const std::size_t number = numbers_.at(own_name(run_.settings(), path));
+    const std::size_t number = numbers_.at(member_name(run_.settings(), path));
     if (number == none) throw failure(display_name(path) + ": is not in " + name_);
     const member stored = files_[number];
     counter ignored;

@@ -41,7 +41,7 @@ void test_originals(command& run, const std::string& path) {
         archive::recovery::never, {run.library_memory(), nullptr, run.settings().parsing.threads},
         run.extra());
     run.done().add(source.info());
-    expect_rebuildable(source);
+    run.prepare_to_rebuild(source, path);
     source.decode(count);
     const contents files(source, name_of_text(path), extra_options().set_originals(true));
     files.select(every_file, [&](const selected_file& next) {

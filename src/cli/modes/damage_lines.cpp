@@ -34,13 +34,13 @@ void describe_damage(const contents& left, const damage_report& damage,
       say(quoted(left.is_nameless() ? file : whole.name + '/' + file) + " is damaged");
     }
   }
-  for (const std::string& name : originals.names)
-    say((name.empty() ? "an original with no name" : "the original " + quoted(name)) + " is lost");
-  if (originals.has_more) say("originals are lost whose names are not known");
   if (damage.is_cut) say("more text may have followed, of which nothing is left");
   if (has_lost_names(left.source()))
     say("text is left whose members' names, if it had any, are lost");
   if (damage.members.empty()) say("all the text that is left is whole");
+  for (const std::string& name : originals.names)
+    say((name.empty() ? "an original with no name" : "the original " + quoted(name)) + " is lost");
+  if (originals.has_more) say("originals may be lost together with their names");
 }
 
 }  // namespace lzend::cli

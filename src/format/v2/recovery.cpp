@@ -234,10 +234,35 @@ std::optional<recovered_part> by_directory(const storage& file, const found_arch
   return std::nullopt;
 }
 
-recipe_blocks recipes_left(const storage& file, const found_archive& found) {
+/// Whether the lost blocks in a gap may have listed originals. Their starts may still tell.
+bool may_hide_originals(const storage& file, extent gap) {
+  for (u64 at = gap.offset; at != gap.end();) {
+    const std::string head = read_string(
+        file, at,
+        std::min({telling_size, gap.end() - at, file.size() - std::min(file.size(), at)}));
+    const u64 size = claimed_size(head).value_or(no_limit);
+    if (size > gap.end() - at || head.substr(block_start_size).starts_with(originals_tag) ||
+        static_cast<block_kind>(head[0]) == block_kind::originals) {
+      return true;
+    }
+    at += size;
+  }
+  return false;
+}
+
+/// With `is_flagged`, a gap that may have been a list stands for one, which cannot be read.
+recipe_blocks recipes_left(const storage& file, const found_archive& found, bool is_flagged) {
   recipe_blocks left;
   std::string buffer;
+  const found_block* last = nullptr;
   for (const found_block& next : found.blocks) {
+    const found_block* before = std::exchange(last, &next);
+    if (before != nullptr && (is_flagged || !left.all().empty()) &&
+        next.position > before->position + before->size) {
+      const u64 position = before->position + before->size;
+      const extent gap{before->offset + before->size, next.position - position};
+      if (may_hide_originals(file, gap)) left.add({position, 0, {left.total(), 0}, gap.offset});
+    }
     if (next.kind != block_kind::recipes && next.kind != block_kind::originals) continue;
     try {
       left.add(found.read(file, next, buffer), next.position);
@@ -294,7 +319,8 @@ std::vector<recovered_part> recover_packed(const storage& file, const found_arch
   parts = frame_builder(file, found, head.facts()).build();
   recovered_part& first = parts[0];
   first.facts.members = noted_in(file, found, memory);
-  if (!has_header || head.has_originals) first.facts.recipes = recipes_left(file, found);
+  if (!has_header || head.has_originals)
+    first.facts.recipes = recipes_left(file, found, head.has_originals);
   u64 unnamed = 0;
   for (const recovered_part& next : parts) unnamed += next.text_size();
   for (const member& next : first.facts.members) unnamed -= std::min(unnamed, next.size);

@@ -77,7 +77,7 @@ class LZEND_API archive_appender final : public archive_builder {
   /// In place: cuts the file back, for a process that is about to end. It is safe in a signal
   /// handler, and while another thread writes, which then fails.
   void cut_back() const noexcept;
-  /// Whether a new member cannot have this name.
+  /// Whether a new member cannot have this name, as a member or an original has it.
   [[nodiscard]] bool has_member(std::string_view name) const;
   /// As `least_memory_for`, with the old names, and with the old text where that is parsed again.
   [[nodiscard]] std::uint64_t least_memory() const;

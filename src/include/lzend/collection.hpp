@@ -23,7 +23,7 @@ namespace lzend {
 /// Writes members whose sizes need not be known, plain or compressed, to a file or a callback. Of
 /// its `extra_options` it takes the bases, `in_place`, `may_spool`, `on_warning` and the stop
 /// token. With `originals`, each member is a file as it came, and a gzip file's text gets its name
-/// `without_compression_suffix`. Text outside members is then refused.
+/// `without_compression_suffix`, if that is free. Text outside members is then refused.
 ///
 /// Only `finish` completes the archive. Without it, or after a failure, a path is as it was before.
 /// A call out of order, or a name that is taken, is `errc::bad_argument` and changes nothing. After
@@ -72,7 +72,7 @@ class LZEND_API collection_writer {
 
 /// Reads members, and the files inside those that are tars. Of its `extra_options` it takes what an
 /// `archive` and a `contents` do. A torn increment at the end is left out, and `on_warning` hears
-/// of that, and of tars that are cut or odd.
+/// of that, and of tars that are cut or odd. With `originals`, it refuses to search.
 ///
 /// All functions are safe from many threads, and copies share the file. In the child of a `fork`,
 /// it reads the index again and goes on, whatever the parent's threads were doing.

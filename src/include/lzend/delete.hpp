@@ -29,7 +29,8 @@ struct delete_options {
 /// Removes the members that the patterns match, as for a `selection`, from an archive in a file,
 /// and returns them. If a pattern matches none, or is the name of several, that is
 /// `errc::unknown_member`, and nothing changes. A leading slash matches only a name that has one,
-/// and a pattern for the whole tree, such as "/" or ".", is `errc::bad_argument`.
+/// and a pattern for the whole tree, such as "/" or ".", is `errc::bad_argument`. The exact name of
+/// an original stands for its member.
 ///
 /// The rest is parsed again, so nothing stays that only those members held. That is done with the
 /// archive's own options, at the highest level that its blocks show. Of concatenated archives,
