@@ -19,6 +19,14 @@ constexpr u64 memory_of_part = detail::kibibyte;
 constexpr u64 least_memory_a_directory_byte = 2;
 constexpr u64 most_memory_a_directory_byte = 6;
 
+bool starts_archive_behind(const storage& file, const detail::found_block& last) {
+  const u64 start = detail::zeros_after(file, last.offset + last.size, file.size());
+  const std::string bytes =
+      detail::read_string(file, start, std::min(file.size() - start, detail::signature_size - 1));
+  return last.kind == detail::block_kind::end && !bytes.empty() &&
+         detail::archive_signature(file_format::version_2).starts_with(bytes);
+}
+
 }  // namespace
 
 archive::state::state(detail::opened_storage file, u64 memory, unsigned threads)
@@ -156,6 +164,7 @@ void archive::state::read_sound_blocks(const extra_options& extra) {
   if (const u64 tables = all.size() * memory_of_part;
       tables > std::max(budget.for_lists(), detail::mebibyte))
     budget.refuse_lists(2 * tables);
+  if (!all.empty() && starts_archive_behind(file(), all.back().blocks.back())) map.note_stump();
   detail::frame_joiner joiner(file(), frames, budget, extra, true);
   for (detail::found_archive& found : all) {
     const u64 start =

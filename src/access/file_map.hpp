@@ -71,9 +71,12 @@ class file_map {
   /// Notes that a torn archive is left out behind the text so far.
   void note_tear() { info_.torn_at = info_.text_size; }
   void note_recovery() { is_recovered_ = true; }
+  /// Notes that a recovered file ends with the start of an archive, of which no block is whole.
+  void note_stump() { has_stump_ = true; }
 
   [[nodiscard]] const archive_info& info() const { return info_; }
   [[nodiscard]] bool is_recovered() const { return is_recovered_; }
+  [[nodiscard]] bool has_stump() const { return has_stump_; }
   /// Whether some frame copies from text that is not its own.
   [[nodiscard]] bool has_hidden_text() const { return has_hidden_text_; }
   [[nodiscard]] part_span parts() const { return parts_; }
@@ -94,6 +97,7 @@ class file_map {
  private:
   archive_info info_;
   bool is_recovered_ = false;
+  bool has_stump_ = false;
   bool has_hidden_text_ = false;
   std::vector<archive_part> parts_;
   std::vector<frame> frames_;

@@ -131,6 +131,7 @@ damage_report find_damage(const contents& shown) {
   const hole_list holes = holes_of(left.source());
   damage_report report;
   report.is_cut =
+      detail::map_of(left.source()).has_stump() ||
       std::ranges::any_of(detail::map_of(left.source()).parts(), &detail::archive_part::is_cut);
   for (std::size_t number = 0; number < left.size(); ++number) {
     const member next = left[number];

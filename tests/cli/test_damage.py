@@ -20,6 +20,14 @@ class Damage(Case):
         packed[at] ^= 1
         self.put("x", packed)
 
+    def test_an_archive_that_is_cut_within_its_header_counts_as_lost(self):
+        whole = self.lzend("-3", "--name=a", data=b"text")
+        for size in 1, 8, 15:
+            self.put("stump", whole + whole[:size])
+            self.lzend("--salvage", "-f", "stump", "-o", "saved", status=2,
+                       says="more text may have followed")
+            self.assertEqual(self.lzend("--member=a", "saved"), b"text")
+
     def test_a_member_of_a_cut_archive_is_tested(self):
         self.shell("""seq 9000 >one; seq 5 >two
             lzend -3 one two -c | head -c -20 >cut""")
