@@ -5,18 +5,18 @@ namespace lzend {
 struct extra_options::values {
   exclusion excluded;
   flaw_callback on_flaw;
-  bool may_spool = true;
   failure_callback on_spool_failure;
-  int output_file = -1;
   fault_callback on_fault;
   base_list bases;
-  bool may_lack_base = false;
   fault_callback on_torn_append;
-  bool in_place = false;
   warning_callback on_warning;
-  bool originals = false;
   warning_callback on_notice;
   std::stop_token stop_token;
+  int output_file = -1;
+  bool may_spool = true;
+  bool may_lack_base = false;
+  bool in_place = false;
+  bool originals = false;
 };
 
 const extra_options::values& extra_options::get() const {

@@ -70,8 +70,10 @@ class contents::state {
     }
     add_unnamed(info.text_size);
     if (stretches.empty()) stretches.push_back({nullptr, {}});
-    if (!options.originals() || !has_originals(source)) return;
-    text_view.emplace(source, own_name, extra_options(options).set_originals(false));
+  }
+
+  void show_originals(contents text) {
+    text_view = std::move(text);
     stretches = originals.emplace(source, own_name, options.on_fault()).in_place_of(stretches);
   }
 
@@ -182,7 +184,11 @@ contents::contents(archive source, std::string own_name)
     : contents(std::move(source), std::move(own_name), {}) {}
 
 contents::contents(archive source, std::string own_name, extra_options options)
-    : state_(std::make_shared<state>(std::move(source), std::move(own_name), std::move(options))) {}
+    : state_(std::make_shared<state>(std::move(source), std::move(own_name), std::move(options))) {
+  if (!state_->options.originals() || !has_originals(state_->source)) return;
+  state_->show_originals(
+      contents(std::make_shared<state>(state_->source, state_->own_name, state_->options)));
+}
 
 const archive& contents::source() const { return detail::unmoved(state_).source; }
 const contents& contents::as_text() const {

@@ -19,7 +19,8 @@ bool has_originals(const archive& source) {
 }
 
 void list_originals(const archive& source, const std::function<void(const original&)>& take) {
-  const archive kept = source;  // The callback may destroy the other.
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the callback may destroy `source`.
+  const archive kept = source;
   const detail::original_table& table = detail::original_table::of(kept);
   for (const original& next : table.all()) take(next);
   if (table.fault()) std::rethrow_exception(table.fault());

@@ -33,8 +33,10 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
 
   for (kept_stretch next : stretches) {
     const std::string right = next.rebuild();
-    for (std::size_t i = 0; i + 1 < changes.size(); i += 2)
-      next.recipe[static_cast<unsigned char>(changes[i]) % next.recipe.size()] ^= changes[i + 1];
+    for (std::size_t i = 0; i + 1 < changes.size(); i += 2) {
+      char& byte = next.recipe[static_cast<unsigned char>(changes[i]) % next.recipe.size()];
+      byte = static_cast<char>(byte ^ changes[i + 1]);
+    }
     cause_of([&] {
       const std::string got = next.rebuild();
       require(next.is_raw() || got == right, "a changed recipe is refused, or is as good");

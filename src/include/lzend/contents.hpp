@@ -122,6 +122,8 @@ class LZEND_API contents {
 
  private:
   class state;
+  explicit contents(std::shared_ptr<state> made) : state_(std::move(made)) {}
+
   std::shared_ptr<state> state_;
 };
 
