@@ -84,8 +84,7 @@ std::string gzip_cutter::finish() {
 bool gzip_cutter::step() {
   if (file_.at == phase::tokens) return read_tokens();
   if (file_.at == phase::trailer) return read_trailer();
-  const bool waits = file_.at == phase::block && file_.has_round_end && member_text() % window != 0;
-  if (fullness() >= (waits ? nearly_full : half_full)) cut();
+  if (is_due_to_cut()) cut();
   switch (file_.at) {
     case phase::member:
       return read_member_start();
@@ -98,6 +97,16 @@ bool gzip_cutter::step() {
     default:
       return read_rest();
   }
+}
+
+bool gzip_cutter::is_due_to_cut() const {
+  if (file_.at == phase::block)
+    return fullness() >=
+           (file_.has_round_end && member_text() % window != 0 ? nearly_full : half_full);
+  // Within a run of bytes, only its length may decide, or the place would depend on the pieces.
+  const bool is_in_run = file_.at != phase::member && !own_.parts.empty() &&
+                         own_.parts.back().kind == part_kind::bytes;
+  return is_in_run ? bit_ / 8 >= unit_ * bytes_a_unit / 2 : fullness() >= half_full;
 }
 
 u64 gzip_cutter::fullness() const {

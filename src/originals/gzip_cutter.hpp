@@ -75,6 +75,7 @@ class gzip_cutter {
     return std::string_view(own_.bytes).substr(divide_up(bit_, 8));
   }
   [[nodiscard]] u64 member_text() const { return file_.member_text + (text_end_ - counted_); }
+  [[nodiscard]] bool is_due_to_cut() const;
   /// In sixteenths of the limit that is nearest.
   [[nodiscard]] u64 fullness() const;
   part& add_part(part_kind kind);

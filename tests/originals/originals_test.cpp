@@ -120,6 +120,18 @@ TEST(Recipes, DoNotDependOnThePiecesThatAFileComesIn) {
   EXPECT_TRUE(all_in(65'537) == whole);
 }
 
+TEST(Recipes, NorWhereTheirCountOfPartsEndsAStretchWithinAHeader) {
+  std::string file = gzip_at(6, "a") + "trailing bytes";
+  for (std::size_t count = 0; count < 9; ++count, file.insert(0, gzip_at(6, "b"))) {
+    const auto recipes_in = [&](std::size_t piece) {
+      std::string all;
+      for (const kept_stretch& next : recipes_of(file, piece, 1, 1024)) all += next.recipe;
+      return all;
+    };
+    EXPECT_EQ(recipes_in(1), recipes_in(file.size())) << count;
+  }
+}
+
 TEST(Recipes, AreRefusedOrRightAfterAnyChangeOfOneBit) {
   std::mt19937_64 random(2);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
   const std::string file = gzip_at(6, chained_text(random, 1500)) + gzip_at(1, "other rules");
