@@ -12,7 +12,7 @@
 #include "base/memory_budget.hpp"
 #include "base/shares.hpp"
 #include "codec/tar_notice.hpp"
-#include "format/recipe_blocks.hpp"
+#include "format/packed.hpp"
 #include "originals/gzip_cutter.hpp"
 #include "originals/recipe.hpp"
 #include "originals/sha256.hpp"
@@ -116,6 +116,7 @@ class original_encoder final : public encoder_layer {
     bool is_gzip = false;
     u64 first_stretch = 0;
     u64 size = 0;
+    u64 in_stretches = 0;
     u64 text = 0;
     u64 reported_text = 0;
   };
@@ -181,6 +182,7 @@ class original_encoder final : public encoder_layer {
 
   void end_gzip(std::string_view name, std::string_view text_name) {
     const std::string flaw = cutter_.finish();
+    if (file_.in_stretches != file_.size) throw_miscoded();
     ended_.push_back({started_,
                       {std::string(name),
                        std::string(name.empty() ? name : text_name),
@@ -210,6 +212,7 @@ class original_encoder final : public encoder_layer {
     // A smaller stretch takes less time than starting a thread does.
     constexpr u64 least_threaded = 2 * kibibyte;
     file_.text += next.own_text().size();
+    file_.in_stretches += next.bytes.size();
     const auto fit = [&] { jobs_.fit(spare_ + inner().lendable_memory(), memory_of_job(unit_)); };
     const std::optional<deflate::rule_hint> hint = next_hint();
     for (fit(); jobs_.full(); fit()) deliver();

@@ -130,8 +130,9 @@ void gzip_cutter::make_room(u64 text) {
 // A long run of bytes stops where the stretch is half full, so that `step` cuts just there.
 u64 gzip_cutter::take_bytes(u64 most) {
   const u64 half = unit_ * bytes_a_unit / 2;
-  const std::string_view bytes = unread().substr(0, std::min(most, half - bit_ / 8));
-  if (bytes.empty() && bit_ % 8 == 0) return 0;
+  const u64 room = std::max<u64>(half - divide_up(bit_, 8), 1);
+  const std::string_view bytes = unread().substr(0, std::min(most, room));
+  if (bytes.empty() && (bit_ % 8 == 0 || !ended_)) return 0;
   bit_reader in = reader();
   if (own_.parts.empty() || own_.parts.back().kind != part_kind::bytes)
     add_part(part_kind::bytes).padding = in.take_padding();
